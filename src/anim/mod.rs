@@ -1,0 +1,42 @@
+//! The skeleton, poses and kinematics. Metres, radians and seconds; Y is up; 30 frames a second.
+
+pub(crate) mod curve;
+pub(crate) mod foot;
+pub(crate) mod ik;
+pub(crate) mod placement;
+pub(crate) mod pose;
+pub(crate) mod skeleton;
+pub(crate) mod take;
+
+pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles};
+pub(crate) use placement::Placement;
+pub(crate) use pose::{Body, Pose};
+pub(crate) use skeleton::Side;
+
+pub(crate) const FPS: f32 = 30.0;
+
+/// The point at `height` above a position on the ground plane, whose axes are world X and Z.
+pub(crate) fn raised(ground: Vec2, height: f32) -> Vec3 {
+    Vec3::new(ground.x, height, ground.y)
+}
+
+/// The rotation as axis times angle, the short way round.
+pub(crate) fn rotation_vector(rotation: Quat) -> Vec3 {
+    if rotation.w < 0.0 { -rotation } else { rotation }.to_scaled_axis()
+}
+
+/// The rotation that takes X to `x` exactly, and Y as near to `y_hint` as it can.
+pub(crate) fn frame_from_xy(x: Vec3, y_hint: Vec3) -> Quat {
+    let x = x.normalize_or(Vec3::X);
+    let z = x.cross(y_hint).try_normalize().unwrap_or_else(|| x.any_orthonormal_vector());
+    Quat::from_mat3(&Mat3::from_cols(x, z.cross(x), z)).normalize()
+}
+
+/// The weighted mean of rotations that lie close together.
+pub(crate) fn mean_rotation(rotations: impl IntoIterator<Item = (Quat, f32)>) -> Quat {
+    let mut sum = Quat::from_xyzw(0.0, 0.0, 0.0, 0.0);
+    for (rotation, weight) in rotations {
+        sum += rotation * if sum.dot(rotation) < 0.0 { -weight } else { weight };
+    }
+    if sum.length_squared() > 1e-12 { sum.normalize() } else { Quat::IDENTITY }
+}

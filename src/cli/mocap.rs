@@ -1,0 +1,84 @@
+//! `lama mocap`: how a folder of capture was read.
+
+use super::{print, warn};
+use crate::anim::foot::Foot;
+use crate::anim::{FPS, Pose, Side};
+use crate::error::Result;
+use crate::format::{bvh_writer, file};
+use crate::library::{Activity, Clip, Library};
+use clap::Subcommand;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Say how each take was read, and what it shows
+    Inspect {
+        /// A folder of BVH, FBX or ASF/AMC files
+        folder: PathBuf,
+    },
+    /// Write each take as BVH, on lama's skeleton
+    Export {
+        /// A folder of BVH, FBX or ASF/AMC files
+        folder: PathBuf,
+        /// The folder to write to
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
+}
+
+pub(super) fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Inspect { folder } => print(&describe(&load(&folder)?)),
+        Command::Export { folder, output } => export(&load(&folder)?, &folder, &output),
+    }
+}
+
+fn load(folder: &Path) -> Result<Library> {
+    let library = Library::from_folder(folder)?;
+    library.skipped.iter().for_each(|error| warn(format!("skipped {error}")));
+    Ok(library)
+}
+
+fn describe(library: &Library) -> String {
+    let mut text = String::new();
+    for clip in &library.clips {
+        let segment =
+            |at: &crate::library::Segment| format!("{} {}-{}", at.activity.name(), at.frames.start, at.frames.end - 1);
+        let shown: Vec<String> = clip.segments.iter().map(segment).collect();
+        let shown = if shown.is_empty() { "nothing that lama plays".into() } else { shown.join(", ") };
+        text += &format!(
+            "{}: {:.1} s, {}\n    {shown}\n",
+            clip.name.escape_debug(),
+            clip.poses.len() as f32 / FPS,
+            clip.reading
+        );
+    }
+    let totals =
+        Activity::ALL.map(|activity| format!("{} {:.0} s", activity.name(), library.frames_of(activity) as f32 / FPS));
+    text + &format!("{} takes read, {} skipped: {}\n", library.clips.len(), library.skipped.len(), totals.join(", "))
+}
+
+fn with_bent_toes(clip: &Clip) -> Vec<Pose> {
+    let bend = |pose: &Pose| {
+        let (mut pose, body) = (*pose, pose.body());
+        Side::BOTH.into_iter().for_each(|side| pose.rotations[side.toe()] = Foot::of(&body, side).toe_bend(0.0));
+        pose
+    };
+    clip.poses.iter().map(bend).collect()
+}
+
+fn export(library: &Library, folder: &Path, output: &Path) -> Result<()> {
+    // `walk.fbx` becomes `walk.fbx.bvh`, so that it never meets a `walk.bvh` beside it.
+    let target = |clip: &Clip| match file::extension(Path::new(&clip.name)).as_str() {
+        "bvh" => output.join(&clip.name),
+        _ => output.join(format!("{}.bvh", clip.name)),
+    };
+    let targets: Vec<PathBuf> = library.clips.iter().map(target).collect();
+    let sources: Vec<PathBuf> = library.clips.iter().map(|clip| folder.join(&clip.name)).collect();
+    let [outputs, inputs] = [&targets, &sources].map(|paths| paths.iter().map(PathBuf::as_path).collect::<Vec<_>>());
+    file::check_outputs(&outputs, &inputs)?;
+    for (clip, path) in library.clips.iter().zip(&targets) {
+        file::write_all(&[(path, bvh_writer::write(&with_bent_toes(clip), FPS, 1.0).as_bytes())])?;
+    }
+    print(&format!("wrote {} takes to {}\n", targets.len(), output.display()))
+}

@@ -1,0 +1,121 @@
+//! Reading ordinary files, and writing files whole or not at all.
+
+use crate::error::{Error, Result};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+const MOST_BYTES: u64 = 2 << 30;
+
+/// In lower case, without the dot.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The bytes of an ordinary file. A device or a pipe could block or never end, so it is refused.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |cause: std::io::Error| Error::input(format!("cannot be read: {cause}"));
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Err(Error::input("is not an ordinary file"));
+    }
+    if metadata.len() > MOST_BYTES {
+        return Err(Error::input(format!("is larger than the limit of {} GiB", MOST_BYTES >> 30)));
+    }
+    std::fs::read(path).map_err(unreadable)
+}
+
+/// A folder's entries in order of name, without hidden ones such as the `._` files that macOS leaves.
+pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(folder).and_then(|entries| entries.collect::<std::io::Result<Vec<_>>>());
+    let entries = entries.map_err(|cause| Error::input(format!("cannot be listed: {cause}")).in_file(folder))?;
+    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let mut paths: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
+    paths.sort();
+    Ok(paths)
+}
+
+/// Where results that can be made again are kept, if the system names such a place.
+pub(crate) fn cache_folder() -> Option<PathBuf> {
+    let named = |variable: &str| std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let system = || named("XDG_CACHE_HOME").or(named("LOCALAPPDATA")).or(named("HOME").map(|home| home.join(in_home)));
+    named("LAMA_CACHE").or_else(|| Some(system()?.join("lama")))
+}
+
+/// Refuses outputs that cannot be written, or that would replace an input or each other, before any work is done.
+pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
+    let resolved = |path: &Path| {
+        let in_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+    };
+    for (index, output) in outputs.iter().enumerate() {
+        let among = |paths: &[&Path]| paths.iter().any(|path| resolved(path) == resolved(output));
+        let fault = if among(inputs) {
+            "is also an input; choose another name for the output"
+        } else if among(&outputs[..index]) {
+            "is named as an output twice"
+        } else if output.exists() && !output.is_file() {
+            "cannot be written: it is not an ordinary file"
+        } else {
+            continue;
+        };
+        return Err(Error::input(fault).in_file(output));
+    }
+    Ok(())
+}
+
+/// Writes every file under a temporary name first, so that a failure leaves older files as they were.
+pub(crate) fn write_all(files: &[(&Path, &[u8])]) -> Result<()> {
+    let unwritable =
+        |path: &Path, cause: std::io::Error| Error::input(format!("cannot be written: {cause}")).in_file(path);
+    let mut staged = Vec::new();
+    for (path, bytes) in files {
+        // Write through a symbolic link, rather than replace it.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
+        staged.push((stage(&target, bytes).map_err(|cause| unwritable(path, cause))?, target));
+    }
+    for (temporary, path) in staged {
+        temporary.persist(&path).map_err(|failure| unwritable(&path, failure.error))?;
+    }
+    Ok(())
+}
+
+fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
+    std::fs::create_dir_all(folder_of(path))?;
+    // Opened by us, so that it has a new file's usual permissions and not a temporary file's private ones.
+    let mut temporary =
+        tempfile::Builder::new().prefix(".lama-").make_in(folder_of(path), |name| std::fs::File::create_new(name))?;
+    temporary.write_all(bytes)?;
+    temporary.as_file().sync_data()?;
+    Ok(temporary)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_older_files_and_no_litter() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = folder.path().join("old.bvh");
+        std::fs::write(&old, "old").unwrap();
+        let error = write_all(&[(&old, b"new"), (&old.join("under-a-file"), b"new")]).unwrap_err();
+        assert!(error.to_string().contains("under-a-file: cannot be written"));
+        assert_eq!(std::fs::read(&old).unwrap(), b"old");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_output_may_not_be_an_input_by_another_spelling() {
+        let folder = tempfile::tempdir().unwrap();
+        let input = folder.path().join("cues.json");
+        std::fs::write(&input, "{}").unwrap();
+        assert!(check_outputs(&[&folder.path().join(".").join("cues.json")], &[&input]).is_err());
+        assert!(check_outputs(&[&folder.path().join("report.json")], &[&input]).is_ok());
+    }
+}

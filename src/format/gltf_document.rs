@@ -1,0 +1,111 @@
+//! Opens a glTF or GLB file: its JSON and the bytes of its buffers. Images are left alone.
+
+use super::{file, text};
+use crate::error::{Error, Result};
+use base64::Engine;
+use gltf::json;
+use std::path::Path;
+
+/// Extensions that hide geometry from a reader that ignores them.
+const UNREAD_EXTENSIONS: [&str; 4] =
+    ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression", "EXT_mesh_gpu_instancing"];
+
+/// Indices in `root` have not been validated: follow them with `lookup`.
+pub(super) struct Document {
+    pub root: json::Root,
+    pub buffers: Vec<Vec<u8>>,
+}
+
+pub(super) fn lookup<'a, T>(items: &'a [T], index: json::Index<T>, kind: &str) -> Result<&'a T> {
+    items.get(index.value()).ok_or_else(|| Error::input(format!("there is no {kind} {index}")))
+}
+
+impl Document {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::parse(&file::read(path)?, file::folder_of(path))
+    }
+
+    /// Buffers in other files are found from `folder`.
+    pub fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
+        let (json, mut binary) = if bytes.starts_with(b"glTF") { glb_chunks(bytes)? } else { (bytes, None) };
+        let root: json::Root = serde_json::from_str(&text::decode(json))
+            .map_err(|cause| Error::input(format!("is not glTF 2: {cause}")))?;
+        let instanced = root.extensions_used.iter().filter(|name| name.ends_with("instancing"));
+        let mut needed = root.extensions_required.iter().chain(instanced);
+        if let Some(name) = needed.find(|name| UNREAD_EXTENSIONS.contains(&name.as_str())) {
+            return Err(Error::input(format!("uses {name}, which lama does not read; export the scene without it")));
+        }
+        let mut load = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
+            Some(uri) => load_uri(uri, folder).map_err(|error| error.within(format!("buffer {index}"))),
+            None => Ok(binary.take().unwrap_or_default().to_vec()),
+        };
+        let buffers = root.buffers.iter().enumerate().map(&mut load).collect::<Result<_>>()?;
+        Ok(Self { root, buffers })
+    }
+}
+
+/// The JSON chunk of a GLB, and its binary chunk if it has one.
+fn glb_chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    let cut_short = || Error::input(format!("is cut short: the GLB ends at byte {}", bytes.len()));
+    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    let chunk = |at: usize| bytes.get(at + 8..)?.get(..word(at)?);
+    match word(4).ok_or_else(cut_short)? {
+        2 => {}
+        version => return Err(Error::input(format!("is glTF version {version}; only version 2 is read"))),
+    }
+    let json = chunk(12).ok_or_else(cut_short)?;
+    let next = 20 + json.len();
+    let has_binary = word(8).is_some_and(|length| length > next);
+    Ok((json, has_binary.then(|| chunk(next).ok_or_else(cut_short)).transpose()?))
+}
+
+fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
+    if let Some(data) = uri.strip_prefix("data:") {
+        let encoded = data.split_once(";base64,").ok_or_else(|| Error::input("its data is not base64"))?.1;
+        let decoded = base64::engine::general_purpose::STANDARD_NO_PAD.decode(encoded.trim_end_matches('='));
+        return decoded.map_err(|cause| Error::input(format!("its base64 data is damaged: {cause}")));
+    }
+    if uri.contains("://") || uri.starts_with("//") || uri.starts_with("\\\\") {
+        return Err(Error::input(format!("{} is not a local file; save it beside the scene", text::quoted(uri))));
+    }
+    let path = folder.join(percent_decoded(uri));
+    file::read(&path).map_err(|error| error.in_file(&path))
+}
+
+fn percent_decoded(uri: &str) -> String {
+    let mut parts = uri.split('%');
+    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
+    for part in parts {
+        match part.split_at_checked(2).and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest))) {
+            Some((byte, rest)) => bytes.extend(std::iter::once(byte).chain(rest.bytes())),
+            None => bytes.extend(std::iter::once(b'%').chain(part.bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buffers_come_from_local_files_only() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("a b%.bin"), [7]).unwrap();
+        assert_eq!(load_uri("a%20b%.bin", folder.path()).unwrap(), [7]);
+        assert!(
+            load_uri("http://localhost/a.bin", folder.path()).unwrap_err().to_string().contains("not a local file")
+        );
+        assert!(load_uri(".", folder.path()).unwrap_err().to_string().contains("not an ordinary file"));
+    }
+
+    #[test]
+    fn a_glb_cut_at_any_byte_is_refused() {
+        let json = br#"{"asset":{"version":"2.0"},"buffers":[{"byteLength":4}]}"#;
+        let words = |words: &[usize]| words.iter().flat_map(|word| (*word as u32).to_le_bytes()).collect::<Vec<u8>>();
+        let glb = [b"glTF", &words(&[2, json.len() + 32, json.len()])[..], b"JSON", json, &words(&[4]), b"BIN\0abcd"]
+            .concat();
+        assert_eq!(Document::parse(&glb, Path::new(".")).unwrap().buffers, [b"abcd"]);
+        assert!((0..glb.len()).all(|length| Document::parse(&glb[..length], Path::new(".")).is_err()));
+    }
+}

@@ -1,0 +1,83 @@
+//! A scene file as plain data: triangle soup, and the names of its parts.
+
+use crate::anim::Vec3;
+use crate::error::{Error, Result};
+use std::ops::Range;
+
+const MOST_TRIANGLES: usize = 20_000_000;
+
+#[derive(Debug, Default)]
+pub(crate) struct Mesh {
+    /// In world space, in the file's units and axes.
+    pub triangles: Vec<[Vec3; 3]>,
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Node {
+    pub name: String,
+    /// In world space.
+    pub origin: Vec3,
+    /// Its own triangles and those of the nodes below it; none for an empty.
+    pub triangles: Vec<Range<usize>>,
+}
+
+impl Mesh {
+    /// Refuses to grow by `more` triangles past the limit.
+    pub(super) fn check_room(&self, more: usize) -> Result<()> {
+        if self.triangles.len().saturating_add(more) > MOST_TRIANGLES {
+            return Err(Error::input(format!("has more than the limit of {MOST_TRIANGLES} triangles")));
+        }
+        Ok(())
+    }
+
+    /// Adds a flat polygon. A concave one, such as an L-shaped floor, is cut ear by ear so that its notch stays open.
+    pub(super) fn add_polygon(&mut self, corners: &[Vec3]) -> Result<()> {
+        /// Cutting ears takes cubic time at worst, so polygons with more corners than this are taken as convex.
+        const MOST_CONCAVE_CORNERS: usize = 512;
+        self.check_room(corners.len())?;
+        let mut ring = corners.to_vec();
+        let normal: Vec3 = ring.windows(2).map(|edge| (edge[0] - ring[0]).cross(edge[1] - ring[0])).sum();
+        let left_of = |a: Vec3, b: Vec3, point: Vec3| (b - a).cross(point - a).dot(normal);
+        while (4..=MOST_CONCAVE_CORNERS).contains(&ring.len()) {
+            let corner = |index: usize| [ring.len() - 1, 0, 1].map(|shift| ring[(index + shift) % ring.len()]);
+            let is_ear = |index: &usize| {
+                let [a, b, c] = corner(*index);
+                let covers = |p: &Vec3| [(a, b), (b, c), (c, a)].iter().all(|edge| left_of(edge.0, edge.1, *p) >= 0.0);
+                left_of(a, b, c) > 0.0 && !ring.iter().filter(|point| ![a, b, c].contains(point)).any(covers)
+            };
+            let Some(ear) = (0..ring.len()).find(is_ear) else { break };
+            self.triangles.push(corner(ear));
+            ring.remove(ear);
+        }
+        self.triangles.extend(ring.windows(2).skip(1).map(|edge| [ring[0], edge[0], edge[1]]));
+        Ok(())
+    }
+
+    pub(super) fn checked(self) -> Result<Self> {
+        if self.triangles.is_empty() {
+            return Err(Error::input("has no triangles; export the scene as a mesh with faces"));
+        }
+        match self.triangles.iter().position(|corners| !corners.iter().all(|corner| corner.is_finite())) {
+            Some(index) => Err(Error::input(format!("triangle {index} has a corner that is not a finite number"))),
+            None => Ok(self),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_concave_polygon_keeps_its_area_from_any_first_corner() {
+        let mut outline =
+            [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)].map(|(x, z)| Vec3::new(x as f32, 0.0, z as f32));
+        for _ in 0..outline.len() {
+            outline.rotate_left(1);
+            let mut mesh = Mesh::default();
+            mesh.add_polygon(&outline).unwrap();
+            assert_eq!(mesh.triangles.iter().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum::<f32>(), 3.0);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Reads the faces of a Wavefront OBJ file. Objects and groups become nodes.
+
+use super::mesh::{Mesh, Node};
+use super::text::{quoted, triple};
+use crate::anim::Vec3;
+use crate::error::{Error, Result};
+use std::collections::HashMap;
+
+pub(super) fn parse(text: &str) -> Result<Mesh> {
+    let mut mesh = Mesh::default();
+    let mut vertices: Vec<Vec3> = Vec::new();
+    let mut node_of_name: HashMap<String, usize> = HashMap::new();
+    // The nodes that faces now belong to: the object's, then the group's.
+    let mut owners: [Option<usize>; 2] = [None, None];
+    let mut statement = String::new();
+    for (line, content) in (1..).zip(text.lines().map(str::trim)) {
+        statement.push_str(content);
+        if statement.ends_with('\\') && !statement.starts_with('#') {
+            statement.replace_range(statement.len() - 1.., " ");
+            continue;
+        }
+        let mut words = statement.split_whitespace().take_while(|word| !word.starts_with('#'));
+        match words.next() {
+            Some("v" | "V") => vertices.push(triple(&mut words, line)?.into()),
+            Some("f" | "F") => {
+                let corners = words.map(|word| corner(word, &vertices, line)).collect::<Result<Vec<Vec3>>>()?;
+                let first = mesh.triangles.len();
+                mesh.add_polygon(&corners)?;
+                for owner in owners.into_iter().flatten() {
+                    match mesh.nodes[owner].triangles.last_mut() {
+                        Some(range) if range.end >= first => range.end = mesh.triangles.len(),
+                        _ => mesh.nodes[owner].triangles.push(first..mesh.triangles.len()),
+                    }
+                }
+            }
+            Some(keyword @ ("o" | "g")) => {
+                let name = words.collect::<Vec<_>>().join(" ");
+                let node = *node_of_name.entry(name.clone()).or_insert_with(|| {
+                    mesh.nodes.push(Node { name, origin: Vec3::ZERO, triangles: Vec::new() });
+                    mesh.nodes.len() - 1
+                });
+                owners = if keyword == "o" { [Some(node), None] } else { [owners[0], Some(node)] };
+            }
+            _ => {}
+        }
+        statement.clear();
+    }
+    mesh.nodes.retain(|node| !node.name.is_empty() && !node.triangles.is_empty());
+    Ok(mesh)
+}
+
+/// The vertex of `v`, `v/vt` or `v/vt/vn`. Negative numbers count back from the latest vertex.
+fn corner(word: &str, vertices: &[Vec3], line: usize) -> Result<Vec3> {
+    let number = word.split('/').next().and_then(|number| number.parse::<isize>().ok());
+    let index =
+        number.and_then(|n| if n < 0 { vertices.len().checked_add_signed(n) } else { (n as usize).checked_sub(1) });
+    index.and_then(|index| vertices.get(index).copied()).ok_or_else(|| {
+        Error::at_line(line, format!("{} is not one of the {} vertices so far", quoted(word), vertices.len()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn polygons_groups_and_relative_indices_are_read() {
+        let mesh = parse(
+            "v 0 0 0\nv 1 0 0\nv 1 0 1 0.5 0.5 0.5\nv 0 0 1\no Low Seat\ng top\nf 1/1 2//3 \\\n3 4\no B\nf -1 -2 -3",
+        )
+        .unwrap();
+        assert_eq!(mesh.triangles.len(), 3);
+        assert_eq!(mesh.triangles[2][0], Vec3::Z);
+        let nodes: Vec<_> = mesh.nodes.iter().map(|node| (node.name.as_str(), node.triangles[0].clone())).collect();
+        assert_eq!(nodes, [("Low Seat", 0..2), ("top", 0..2), ("B", 2..3)]);
+    }
+
+    #[test]
+    fn a_missing_vertex_names_its_line() {
+        assert_eq!(
+            parse("v 0 0 0\nf 1 1 7").unwrap_err().to_string(),
+            "line 2: \"7\" is not one of the 1 vertices so far"
+        );
+    }
+}

@@ -1,0 +1,10 @@
+//! Puts a moving person into any 3D scene.
+
+mod anim;
+mod cli;
+mod error;
+mod format;
+mod library;
+
+pub use cli::run_command_line;
+pub use error::Error;

@@ -1,0 +1,150 @@
+//! A folder of capture in any mix of formats and skeletons, read into clips.
+
+use super::manifest::{self, Manifest};
+use super::retarget::Rig;
+use super::roles::Roles;
+use super::{Clip, Library, cache, footing, mend};
+use crate::anim::take::Take;
+use crate::anim::{Pose, Vec3};
+use crate::error::{Error, Result};
+use crate::format::{TAKE_EXTENSIONS, file, read_take};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+/// A file below the library's folder.
+struct Entry {
+    path: PathBuf,
+    /// Relative to the folder, with forward slashes.
+    name: String,
+}
+
+impl Entry {
+    fn is_take(&self) -> bool {
+        TAKE_EXTENSIONS.contains(&file::extension(&self.path).as_str())
+    }
+}
+
+/// A take at our frame rate, before it is retargeted.
+struct Source<'a> {
+    entry: &'a Entry,
+    take: Take,
+    roles: Roles,
+    file_fps: f32,
+    up: Option<Vec3>,
+}
+
+impl Source<'_> {
+    /// Equal for the takes of one actor, which are calibrated together: a take may never show them standing.
+    fn rig_key(&self) -> String {
+        let frame = &self.take.frames[0];
+        let length = |limb: [usize; 3]| frame[limb[1]].position.distance(frame[limb[2]].position);
+        format!(
+            "{:?} {:.2e} {:.2e} {:?}",
+            self.take.names,
+            length(self.roles.legs[0]),
+            length(self.roles.arms[0]),
+            self.up
+        )
+    }
+
+    fn clip(&self, rig: &Rig) -> Clip {
+        let poses: Vec<Pose> = self.take.frames.iter().map(|frame| rig.pose(frame)).collect();
+        let cycle = mend::looped(&poses);
+        let mut mended = mend::mend(cycle.as_ref().unwrap_or(&poses));
+        let drift = footing::level(&mut mended.poses);
+        let axis = format!(
+            "{}{}",
+            if rig.up.min_element() < 0.0 { "-" } else { "" },
+            ["X", "Y", "Z"][rig.up.abs().max_position()]
+        );
+        let mut reading = format!(
+            "{:.0} fps, {axis} up, {:.4} m a unit, floor drift {:.1} cm",
+            self.file_fps,
+            rig.scale,
+            100.0 * drift
+        );
+        if cycle.is_some() {
+            reading += ", looped";
+        }
+        if mended.repairs > 0 {
+            reading += &format!(", glitches mended: {}", mended.repairs);
+        }
+        Clip::new(self.entry.name.clone(), reading, mended.poses, &mended.broken)
+    }
+}
+
+/// The files that a library is made from, in order of name.
+fn entries(folder: &Path, prefix: &str, found: &mut Vec<Entry>) -> Result<()> {
+    /// Also ends a loop of symbolic links.
+    const DEEPEST: usize = 8;
+    for path in file::list(folder)? {
+        let name = format!("{prefix}{}", path.file_name().unwrap_or_default().to_string_lossy());
+        let entry = Entry { path, name };
+        if entry.path.is_dir() {
+            if prefix.matches('/').count() < DEEPEST {
+                entries(&entry.path, &format!("{}/", entry.name), found)?;
+            }
+        } else if entry.is_take() || file::extension(&entry.path) == "asf" || entry.name == manifest::FILE_NAME {
+            found.push(entry);
+        }
+    }
+    Ok(())
+}
+
+fn fingerprint(entries: &[Entry]) -> blake3::Hash {
+    let content = |entry: &Entry| file::read(&entry.path).ok().map(|bytes| blake3::hash(&bytes));
+    let lines: Vec<String> =
+        entries.par_iter().map(|entry| format!("{:?} {:?}\n", entry.name, content(entry))).collect();
+    blake3::hash(lines.concat().as_bytes())
+}
+
+pub(super) fn load(folder: &Path) -> Result<Library> {
+    let mut found = Vec::new();
+    entries(folder, "", &mut found)?;
+    let names: Vec<&str> = found.iter().filter(|entry| entry.is_take()).map(|entry| entry.name.as_str()).collect();
+    if names.is_empty() {
+        return Err(Error::input("has no .bvh, .fbx or .amc files").in_file(folder));
+    }
+    let manifest = Manifest::of(folder, &names)?;
+    let key = fingerprint(&found);
+    // A library with unreadable takes is not kept, so that each run warns of them.
+    Ok(cache::read(key).unwrap_or_else(|| {
+        let library = build(&found, &manifest);
+        if library.skipped.is_empty() {
+            cache::write(key, &library);
+        }
+        library
+    }))
+}
+
+fn build(entries: &[Entry], manifest: &Manifest) -> Library {
+    let wanted = |entry: &&Entry| entry.is_take() && manifest.overrides(&entry.name).skip != Some(true);
+    let sources: Vec<Result<Source>> = entries.par_iter().filter(wanted).map(|entry| read(entry, manifest)).collect();
+    let mut library = Library::default();
+    let mut actors: BTreeMap<String, Vec<Source>> = BTreeMap::new();
+    for source in sources {
+        match source {
+            Ok(source) => actors.entry(source.rig_key()).or_default().push(source),
+            Err(error) => library.skipped.push(error),
+        }
+    }
+    for sources in actors.values() {
+        let takes: Vec<&Take> = sources.iter().map(|source| &source.take).collect();
+        match Rig::calibrate(sources[0].roles.clone(), &takes, sources[0].up) {
+            Ok(rig) => library.clips.par_extend(sources.par_iter().map(|source| source.clip(&rig))),
+            Err(error) => {
+                library.skipped.extend(sources.iter().map(|source| error.clone().in_file(&source.entry.path)))
+            }
+        }
+    }
+    library.clips.sort_by(|a, b| a.name.cmp(&b.name));
+    library
+}
+
+fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Source<'a>> {
+    let (mut take, overrides) = (read_take(&entry.path)?, manifest.overrides(&entry.name));
+    take.fps = overrides.fps.unwrap_or(take.fps);
+    let roles = Roles::find(&take).map_err(|error| error.in_file(&entry.path))?;
+    Ok(Source { entry, roles, file_fps: take.fps, take: take.resampled(), up: overrides.up.map(|axis| axis.vector()) })
+}

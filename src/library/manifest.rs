@@ -1,0 +1,119 @@
+//! `library.toml`, which overrides what would be inferred about a folder's takes.
+
+use crate::anim::Vec3;
+use crate::error::{Error, Result, suggestion};
+use crate::format::{FRAME_RATES, file, text};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub(super) const FILE_NAME: &str = "library.toml";
+const VERSION: u32 = 1;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Manifest {
+    version: Option<u32>,
+    /// By the path of a take or a folder below the library's own, with forward slashes.
+    #[serde(default)]
+    takes: BTreeMap<String, Overrides>,
+}
+
+#[derive(Debug, Default, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Overrides {
+    pub skip: Option<bool>,
+    pub fps: Option<f32>,
+    pub up: Option<UpAxis>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum UpAxis {
+    X,
+    Y,
+    Z,
+}
+
+impl UpAxis {
+    pub fn vector(self) -> Vec3 {
+        Vec3::AXES[self as usize]
+    }
+}
+
+fn covers(key: &str, name: &str) -> bool {
+    Path::new(name).starts_with(key)
+}
+
+impl Manifest {
+    /// The folder's manifest, or an empty one. `names` are those of the folder's takes.
+    pub fn of(folder: &Path, names: &[&str]) -> Result<Self> {
+        let path = folder.join(FILE_NAME);
+        if !path.exists() {
+            return Ok(Self::default());
+        }
+        file::read(&path)
+            .and_then(|bytes| Self::parse(&text::decode(&bytes), names))
+            .map_err(|error| error.in_file(&path))
+    }
+
+    fn parse(text: &str, names: &[&str]) -> Result<Self> {
+        let manifest: Self = toml::from_str(text).map_err(|error| {
+            let line =
+                error.span().map_or(1, |span| 1 + text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
+            Error::at_line(line, error.message())
+        })?;
+        if manifest.version.is_some_and(|version| version != VERSION) {
+            return Err(Error::input(format!("this lama reads version {VERSION} of the format; upgrade lama")));
+        }
+        for (key, overrides) in &manifest.takes {
+            if !names.iter().any(|name| covers(key, name)) {
+                return Err(Error::input(format!(
+                    "no take or folder is named {key:?}{}",
+                    suggestion(key, names.iter().copied())
+                )));
+            }
+            if overrides.fps.is_some_and(|fps| !FRAME_RATES.contains(&fps)) {
+                return Err(Error::input(format!(
+                    "{key:?}: fps must be from {} to {}",
+                    FRAME_RATES.start(),
+                    FRAME_RATES.end()
+                )));
+            }
+        }
+        Ok(manifest)
+    }
+
+    /// A take's own entry wins over that of its folder.
+    pub fn overrides(&self, name: &str) -> Overrides {
+        let entries = self.takes.iter().filter(|(key, _)| covers(key, name));
+        entries.fold(Overrides::default(), |outer, (_, inner)| Overrides {
+            skip: inner.skip.or(outer.skip),
+            fps: inner.fps.or(outer.fps),
+            up: inner.up.or(outer.up),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NAMES: [&str; 2] = ["a/one.amc", "a/two.amc"];
+
+    #[test]
+    fn a_take_inherits_from_its_folder() {
+        let text = "version = 1\n[takes.a]\nfps = 60\nup = 'z'\n[takes.'a/two.amc']\nfps = 100\n";
+        let manifest = Manifest::parse(text, &NAMES).unwrap();
+        assert_eq!(NAMES.map(|name| manifest.overrides(name).fps), [Some(60.0), Some(100.0)]);
+        assert_eq!(manifest.overrides(NAMES[1]).up, Some(UpAxis::Z));
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        let fault = |text: &str| Manifest::parse(text, &NAMES).unwrap_err().to_string();
+        assert!(fault("[takes.a]\n\nfsp = 60").starts_with("line 3: unknown field `fsp`"));
+        assert!(fault("[takes.'a/on.amc']").contains("did you mean \"a/one.amc\""));
+        assert!(fault("version = 2").contains("upgrade"));
+    }
+}

@@ -1,0 +1,126 @@
+//! What a take shows, told from the motion alone. Frames that show anything else belong to no segment.
+
+use super::footing::{OFF_THE_FLOOR, lower_sole};
+use crate::anim::curve::{around, drop_short_runs, mean, runs, smooth, velocities};
+use crate::anim::foot::Contacts;
+use crate::anim::pose::bodies;
+use crate::anim::skeleton::{HEAD, HIPS, NECK};
+use crate::anim::{Body, Pose, Side, Vec3, Vec3Swizzles};
+use std::ops::Range;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Activity {
+    /// On the feet with relaxed arms: walks, starts, stops, turns and side steps.
+    Walk,
+    /// Standing still.
+    Idle,
+    /// From the last steps towards a seat until the body has settled on it.
+    SitDown,
+    Seated,
+    /// From the last still moment on a seat until the body is upright.
+    StandUp,
+}
+
+impl Activity {
+    pub const ALL: [Self; 5] = [Self::Walk, Self::Idle, Self::SitDown, Self::Seated, Self::StandUp];
+
+    pub fn name(self) -> &'static str {
+        ["walk", "idle", "sit down", "seated", "stand up"][self as usize]
+    }
+}
+
+/// Segments may overlap: the steps before a sit are also a walk.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Segment {
+    pub activity: Activity,
+    pub frames: Range<usize>,
+}
+
+/// Hips above this height are standing.
+pub(crate) const STANDING_HIPS: f32 = 0.84;
+
+fn lean(body: &Body) -> f32 {
+    (body.positions[NECK] - body.positions[HIPS]).angle_between(Vec3::Y)
+}
+
+fn is_upright(body: &Body) -> bool {
+    let feet_are_low = body.pair(Side::ankle).iter().all(|ankle| ankle.y < 0.36);
+    body.positions[HIPS].y > STANDING_HIPS && lean(body) < 0.3 && feet_are_low && lower_sole(body) < OFF_THE_FLOOR
+}
+
+/// The hips are at a chair's height, and too far behind the feet for the legs to hold them there.
+fn is_on_a_seat(body: &Body) -> bool {
+    let (hips, [left, right]) = (body.positions[HIPS], body.pair(Side::ankle));
+    let ahead = (body.rotations[HIPS] * Vec3::X).cross(Vec3::Y).normalize_or_zero();
+    let knees_are_up = body.pair(Side::knee).iter().all(|knee| knee.y > 0.3);
+    (0.42..0.72).contains(&hips.y)
+        && (left.midpoint(right) - hips).dot(ahead) > 0.2
+        && knees_are_up
+        && lower_sole(body) < OFF_THE_FLOOR
+}
+
+/// Whether the hands are free and the head looks roughly where the body goes, frame by frame.
+fn relaxed(bodies: &[Body]) -> Vec<bool> {
+    let raised = |body: &Body| body.pair(Side::wrist).map(|wrist| wrist.y - body.positions[HIPS].y);
+    // A swing lifts one hand at a time and briefly; carrying keeps both up.
+    let lower_hand = smooth(&bodies.iter().map(|body| raised(body)[0].min(raised(body)[1])).collect::<Vec<f32>>(), 6.0);
+    let is_relaxed = |(body, lower_hand): (&Body, f32)| {
+        let gaze = body.rotations[HIPS].inverse() * body.rotations[HEAD] * Vec3::Z;
+        let spread =
+            body.pair(Side::wrist).iter().map(|wrist| (wrist - body.positions[HIPS]).xz().length()).fold(0.0, f32::max);
+        lower_hand < 0.03
+            && raised(body).iter().all(|height| *height < 0.22)
+            && spread < 0.48
+            && gaze.z > 0.45
+            && gaze.y > -0.6
+    };
+    bodies.iter().zip(lower_hand).map(is_relaxed).collect()
+}
+
+pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) -> Vec<Segment> {
+    /// In frames: the longest lowering or rise, the most of an approach that is kept, and the least of a useful walk.
+    const LONGEST_CHANGE: usize = 110;
+    const APPROACH: usize = 100;
+    const SHORTEST: usize = 20;
+    let (bodies, length) = (bodies(poses), poses.len());
+    let speeds = |joint: usize| {
+        let path: Vec<Vec3> = bodies.iter().map(|body| body.positions[joint]).collect();
+        velocities(&smooth(&path, 1.5)).iter().map(|velocity| velocity.length()).collect::<Vec<f32>>()
+    };
+    let (hips, head, hands) = (speeds(HIPS), speeds(HEAD), Side::BOTH.map(|side| speeds(side.wrist())));
+    let flags = |test: &dyn Fn(usize) -> bool| (0..length).map(|at| !broken[at] && test(at)).collect::<Vec<bool>>();
+    let calm = |at: usize| {
+        hips[at] < 0.06 && head[at] < 0.12 && hands.iter().all(|hand| hand[at] < 0.2) && contacts[at] == [true; 2]
+    };
+    let (upright, relaxed) = (flags(&|at| is_upright(&bodies[at])), relaxed(&bodies));
+    let walking = flags(&|at| upright[at] && relaxed[at] && mean(hips[around(at, 8, length)].iter().copied()) < 2.1);
+    let mut on_seat = flags(&|at| is_on_a_seat(&bodies[at]) && hips[at] < 0.12);
+    drop_short_runs(&mut on_seat, false, 10);
+    let settled = flags(&|at| on_seat[at] && lean(&bodies[at]) < 0.45 && hips[at] < 0.05 && head[at] < 0.2);
+
+    let mut segments = Vec::new();
+    let mut add = |activity: Activity, frames: Range<usize>| {
+        if frames.len() >= SHORTEST && !broken[frames.clone()].contains(&true) {
+            segments.push(Segment { activity, frames });
+        }
+    };
+    runs(walking.iter().copied()).into_iter().for_each(|run| add(Activity::Walk, run));
+    runs((0..length).map(|at| walking[at] && calm(at))).into_iter().for_each(|run| add(Activity::Idle, run));
+    runs((0..length).map(|at| settled[at] && calm(at))).into_iter().for_each(|run| add(Activity::Seated, run));
+    for stay in runs(on_seat) {
+        let mut still = stay.filter(|at| settled[*at]);
+        let Some(first) = still.next() else { continue };
+        let last = still.next_back().unwrap_or(first);
+        if let Some(lowering) = (first.saturating_sub(LONGEST_CHANGE)..first).rfind(|at| upright[*at]) {
+            let on_foot =
+                |at: &usize| !broken[*at] && poses[*at].hips.y > STANDING_HIPS - 0.04 && lean(&bodies[*at]) < 0.6;
+            let start = (lowering.saturating_sub(APPROACH)..=lowering).rev().take_while(on_foot).last();
+            add(Activity::SitDown, start.unwrap_or(lowering)..first + 1);
+        }
+        if let Some(risen) = (last..length.min(last + LONGEST_CHANGE)).find(|at| upright[*at]) {
+            let end = (risen..length.min(risen + APPROACH / 2)).take_while(|at| upright[*at]).last();
+            add(Activity::StandUp, last..end.unwrap_or(risen) + 1);
+        }
+    }
+    segments
+}

@@ -1,0 +1,5 @@
+//! The `lama` command.
+
+fn main() -> std::process::ExitCode {
+    lama::run_command_line()
+}
