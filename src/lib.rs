@@ -4,7 +4,9 @@ mod anim;
 mod cli;
 mod error;
 mod format;
+mod learn;
 mod library;
+mod scene;
 
 pub use cli::run_command_line;
 pub use error::Error;

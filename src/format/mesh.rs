@@ -54,7 +54,7 @@ impl Mesh {
         Ok(())
     }
 
-    pub(super) fn checked(self) -> Result<Self> {
+    pub(crate) fn checked(self) -> Result<Self> {
         if self.triangles.is_empty() {
             return Err(Error::input("has no triangles; export the scene as a mesh with faces"));
         }

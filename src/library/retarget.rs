@@ -13,7 +13,7 @@ use crate::anim::{FPS, Pose, Quat, Side, Vec3, Vec3Swizzles, frame_from_xy, mean
 use crate::error::{Error, Result};
 
 /// The share of its length that a standing person's leg spans.
-const STRAIGHT_LEG: f32 = 0.992;
+const STRAIGHT_LEG: f32 = 0.995;
 /// How far relaxed shoulders hang below those of the T-pose.
 const SHOULDER_DROP: f32 = 0.08;
 

@@ -1,0 +1,131 @@
+//! The geodesic field: the cost of walking from one point to every other, by fast marching.
+
+use super::walkable::{CELL, Walkable};
+use crate::anim::curve::ramp;
+use crate::anim::{Vec3, Vec3Swizzles};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The clearance below which nobody passes, even sideways.
+pub(crate) const NARROWEST: f32 = 0.15;
+
+/// Cost per metre. People keep away from things, and squeeze past them only to save a long way round.
+pub(crate) fn slowness(clearance: f32) -> f32 {
+    1.0 + 0.6 * ramp(clearance, 0.75, 0.3)
+        + 5.0 * ramp(clearance, 0.36, NARROWEST)
+        + if clearance < NARROWEST { 15.0 } else { 0.0 }
+}
+
+pub(crate) struct Field<'a> {
+    walkable: &'a Walkable,
+    source: Vec3,
+    /// For each tile; infinite where there is no way.
+    costs: Vec<f32>,
+}
+
+impl<'a> Field<'a> {
+    /// `source` is on the floor. If furniture overhangs it, the field starts from the nearest free tile.
+    pub fn from(walkable: &'a Walkable, source: Vec3) -> Self {
+        let mut costs = vec![f32::INFINITY; walkable.tiles.len()];
+        let mut is_final = vec![false; costs.len()];
+        let is_usable = |tile: &usize| {
+            walkable.tiles[*tile].clearance > 1.5 * CELL && (walkable.position(*tile).y - source.y).abs() < 0.2
+        };
+        // Costs are not negative, so their bits sort as they do.
+        let mut front: BinaryHeap<Reverse<(u32, usize)>> = BinaryHeap::new();
+        if let Some(first) = walkable.tiles_near(source, 0.4).into_iter().find(is_usable) {
+            costs[first] = 0.0;
+            front.push(Reverse((0, first)));
+        }
+        while let Some(Reverse((_, tile))) = front.pop() {
+            if std::mem::replace(&mut is_final[tile], true) {
+                continue;
+            }
+            // A slot too narrow to pass may be entered from the side, to stand by a seat, but never gone through.
+            let is_narrow = |tile: usize| walkable.tiles[tile].clearance < NARROWEST;
+            let is_dead_end = is_narrow(tile) && walkable.position(tile).xz().distance(source.xz()) > 0.5;
+            for other in (0..4).filter_map(|direction| walkable.next(tile, direction)).filter(|other| !is_final[*other])
+            {
+                if is_dead_end && walkable.tiles[other].clearance >= walkable.tiles[tile].clearance {
+                    continue;
+                }
+                let known = |direction: usize| {
+                    walkable.next(other, direction).filter(|at| is_final[*at]).map_or(f32::INFINITY, |at| costs[at])
+                };
+                let (x, z, step) =
+                    (known(0).min(known(1)), known(2).min(known(3)), CELL * slowness(walkable.tiles[other].clearance));
+                let cost = if (x - z).abs() >= step {
+                    x.min(z) + step
+                } else {
+                    0.5 * (x + z + (2.0 * step * step - (x - z).powi(2)).sqrt())
+                };
+                if cost < costs[other] {
+                    costs[other] = cost;
+                    front.push(Reverse((cost.to_bits(), other)));
+                }
+            }
+        }
+        Self { walkable, source, costs }
+    }
+
+    /// In metres of open floor. `None` if there is no way.
+    pub fn cost(&self, point: Vec3) -> Option<f32> {
+        self.walkable.tile_at(point).map(|tile| self.costs[tile]).filter(|cost| cost.is_finite())
+    }
+
+    /// The nearest spot within `reach` of a point that has this much clearance and can be walked to.
+    pub fn spot_near(&self, point: Vec3, reach: f32, clearance: f32) -> Option<Vec3> {
+        let is_usable =
+            |tile: &usize| self.costs[*tile].is_finite() && self.walkable.tiles[*tile].clearance >= clearance;
+        self.walkable.tiles_near(point, reach).into_iter().find(is_usable).map(|tile| self.walkable.position(tile))
+    }
+
+    /// The cheapest way from the source to `goal`, tile by tile.
+    pub fn path_to(&self, goal: Vec3) -> Option<Vec<Vec3>> {
+        let walkable = self.walkable;
+        let downhill = |&tile: &usize| {
+            let straight = (0..4).filter_map(|direction| Some((walkable.next(tile, direction)?, 1.0)));
+            let corner =
+                |(x, z): (usize, usize)| Some((walkable.next(walkable.next(tile, x)?, z)?, std::f32::consts::SQRT_2));
+            let steps = straight.chain([(0, 2), (0, 3), (1, 2), (1, 3)].into_iter().filter_map(corner));
+            let slopes = steps.map(|(other, length)| (other, (self.costs[tile] - self.costs[other]) / length));
+            slopes.filter(|(_, slope)| *slope > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| other)
+        };
+        self.cost(goal)?;
+        let mut path: Vec<Vec3> =
+            std::iter::successors(walkable.tile_at(goal), downhill).map(|tile| walkable.position(tile)).collect();
+        path[0] = goal.with_y(path[0].y);
+        path.push(self.source);
+        path.reverse();
+        Some(path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::tests::{FLOOR, blocks};
+
+    #[test]
+    fn open_floor_costs_its_distance_in_any_direction() {
+        let walkable = Walkable::around(&blocks(&[FLOOR]), &[Vec3::ZERO]).unwrap();
+        let field = Field::from(&walkable, Vec3::ZERO);
+        for goal in [Vec3::X * 3.0, Vec3::new(2.0, 0.0, -2.0), Vec3::new(-1.0, 0.0, 2.5)] {
+            assert!((field.cost(goal).unwrap() / goal.length() - 1.0).abs() < 0.04);
+        }
+    }
+
+    #[test]
+    fn the_way_leads_through_a_door_but_not_through_a_slot() {
+        for (gap, passable) in [(0.8, true), (0.18, false)] {
+            let walls =
+                [FLOOR, ("Wall", [-4.0, 0.0, 0.0], [2.0, 2.5, 0.1]), ("Wall", [2.0 + gap, 0.0, 0.0], [4.0, 2.5, 0.1])];
+            let walkable = Walkable::around(&blocks(&walls), &[Vec3::ZERO]).unwrap();
+            let path = Field::from(&walkable, Vec3::NEG_Z).path_to(Vec3::Z);
+            assert_eq!(path.is_some(), passable);
+            assert!(
+                path.iter().flatten().filter(|point| point.z.abs() < 0.1).all(|point| (point.x - 2.4).abs() < 0.15)
+            );
+        }
+    }
+}
