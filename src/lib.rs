@@ -1,12 +1,25 @@
-//! Puts a moving person into any 3D scene.
+//! Puts a moving person into any 3D scene. [`Shot`] is the way in.
+//!
+//! A PPO controller, optimised for the scene at hand, steers motion matching over a motion library. The result is then
+//! fitted to the seat and the floor, and checked against the scene's triangles.
 
+#![warn(missing_docs)]
+
+mod action;
 mod anim;
 mod cli;
+mod controller;
+mod cue;
+mod editor;
 mod error;
 mod format;
 mod learn;
 mod library;
+mod matcher;
+mod quality;
 mod scene;
+mod synth;
 
 pub use cli::run_command_line;
 pub use error::Error;
+pub use synth::{Effort, Motion, Shot};

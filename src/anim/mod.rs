@@ -1,13 +1,17 @@
 //! The skeleton, poses and kinematics. Metres, radians and seconds; Y is up; 30 frames a second.
 
+pub(crate) mod arm;
+pub(crate) mod blend;
 pub(crate) mod curve;
 pub(crate) mod foot;
+mod frame;
 pub(crate) mod ik;
 pub(crate) mod placement;
 pub(crate) mod pose;
 pub(crate) mod skeleton;
 pub(crate) mod take;
 
+pub(crate) use frame::Frame;
 pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles};
 pub(crate) use placement::Placement;
 pub(crate) use pose::{Body, Pose};

@@ -1,6 +1,8 @@
 //! The command line. Each command's file parses, calls and prints.
 
+mod eval;
 mod mocap;
+mod synth;
 
 use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};
@@ -22,6 +24,10 @@ struct Arguments {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Make the motion for a cue file in a scene
+    Synth(synth::Arguments),
+    /// Measure a motion's quality in a scene
+    Eval(eval::Arguments),
     /// Look into a motion library
     #[command(subcommand)]
     Mocap(mocap::Command),
@@ -30,6 +36,8 @@ enum Command {
 /// Runs the `lama` command on this process's arguments.
 pub fn run_command_line() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Synth(arguments) => synth::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
         Command::Mocap(command) => mocap::run(command),
     };
     outcome.map_or_else(

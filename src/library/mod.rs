@@ -4,13 +4,15 @@ mod cache;
 mod folder;
 mod footing;
 mod manifest;
+mod measured;
 mod mend;
 mod retarget;
 mod roles;
 mod segment;
 
-pub(crate) use footing::contacts;
-pub(crate) use segment::{Activity, STANDING_HIPS, Segment};
+use footing::contacts;
+pub(crate) use measured::bodies_as_they_are;
+pub(crate) use segment::{Activity, Segment};
 
 use crate::anim::Pose;
 use crate::anim::foot::Contacts;

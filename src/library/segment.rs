@@ -37,7 +37,7 @@ pub(crate) struct Segment {
 }
 
 /// Hips above this height are standing.
-pub(crate) const STANDING_HIPS: f32 = 0.84;
+const STANDING_HIPS: f32 = 0.84;
 
 fn lean(body: &Body) -> f32 {
     (body.positions[NECK] - body.positions[HIPS]).angle_between(Vec3::Y)
@@ -108,7 +108,8 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
     runs((0..length).map(|at| walking[at] && calm(at))).into_iter().for_each(|run| add(Activity::Idle, run));
     runs((0..length).map(|at| settled[at] && calm(at))).into_iter().for_each(|run| add(Activity::Seated, run));
     for stay in runs(on_seat) {
-        let mut still = stay.filter(|at| settled[*at]);
+        // A take that was cut to the action alone may begin or end before the body is quite still.
+        let mut still = stay.filter(|at| settled[*at] || *at == 0 || *at == length - 1);
         let Some(first) = still.next() else { continue };
         let last = still.next_back().unwrap_or(first);
         if let Some(lowering) = (first.saturating_sub(LONGEST_CHANGE)..first).rfind(|at| upright[*at]) {

@@ -73,6 +73,11 @@ impl<'a> Field<'a> {
         self.walkable.tile_at(point).map(|tile| self.costs[tile]).filter(|cost| cost.is_finite())
     }
 
+    /// The floor area that can be walked to, in m².
+    pub fn area(&self) -> f32 {
+        self.costs.iter().filter(|cost| cost.is_finite()).count() as f32 * CELL * CELL
+    }
+
     /// The nearest spot within `reach` of a point that has this much clearance and can be walked to.
     pub fn spot_near(&self, point: Vec3, reach: f32, clearance: f32) -> Option<Vec3> {
         let is_usable =

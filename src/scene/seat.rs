@@ -17,7 +17,7 @@ const HEIGHTS: RangeInclusive<f32> = 0.25..=0.85;
 /// A change of height by this much ends the seat.
 const RIM: f32 = 0.11;
 /// The furthest that the hips can be from the edge with the knees still bent over it.
-const DEEPEST: f32 = 0.46;
+const DEEPEST: f32 = 0.42;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Seat {
@@ -89,7 +89,7 @@ impl Finder {
             return Err("something is in the way of the legs");
         }
         if front.distance >= DEEPEST {
-            return Err("it is more than 0.45 m from the front edge, so the knees could not bend");
+            return Err("it is more than 0.4 m from the front edge, so the knees could not bend");
         }
         let beyond = |aside: f32, further: f32| {
             self.columns.top_below(placement.point(Vec2::new(aside, front.distance + further)), at.y)
@@ -193,7 +193,7 @@ pub(crate) fn at_point(scene: &Scene, point: Vec3, facing: Option<f32>) -> Resul
             .map_err(|cause| no_seat(&format!("with that facing, {cause}"))),
         None => Some(distinct(finder.all_round(at, 120).collect(), &finder))
             .filter(|seats| !seats.is_empty())
-            .ok_or_else(|| no_seat("no side of it has an edge within 0.45 m that is 0.25 to 0.85 m above a floor")),
+            .ok_or_else(|| no_seat("no side of it has an edge within 0.4 m that is 0.25 to 0.85 m above a floor")),
     }
 }
 

@@ -1,0 +1,104 @@
+//! Ways to walk into an ending: a route that arrives at one of its entries, heading as the clip does there.
+
+use super::Task;
+use super::follower::USUAL_SPEED;
+use crate::anim::placement::wrap;
+use crate::anim::{FPS, Vec3, raised};
+use crate::matcher::SEARCH_INTERVAL;
+use crate::scene::field::Field;
+use crate::scene::route::Route;
+use rayon::prelude::*;
+
+/// How many approaches share the episodes. No estimate says for sure which will look best.
+const TRIED: usize = 4;
+/// How many are smoothed and judged in full.
+const SHORTLIST: usize = 48;
+/// Lengths of the straight line before an entry.
+const LEAD_INS: [f32; 3] = [0.6, 0.3, 0.0];
+
+pub(super) struct Approach {
+    pub route: Route,
+    pub ending: usize,
+    pub entry: usize,
+    /// How far along the route the last via point is.
+    pub last_via: f32,
+    cost: f32,
+}
+
+impl Approach {
+    pub fn expected_steps(&self, task: &Task) -> usize {
+        3 + (self.route.length / task.speed.unwrap_or(USUAL_SPEED) * FPS) as usize / SEARCH_INTERVAL
+    }
+
+    /// In metres of open floor.
+    fn estimate(&self, task: &Task) -> f32 {
+        let (ending, route) = (&task.endings[self.ending], &self.route);
+        let (start, entry) = (task.start[1].pose.placement().heading, ending.track.roots[self.entry].heading);
+        let (first_turn, last_turn) = if route.length < 0.25 {
+            (0.0, entry - start)
+        } else {
+            (route.heading(0.0) - start, entry - route.heading(route.length))
+        };
+        let in_ending = (ending.frames.len() - self.entry) as f32 / FPS;
+        // The later the entry, the fewer steps are left to make up for a miss.
+        let haste = 0.5 * (-((ending.entries.end - self.entry) as f32) / 12.0).exp();
+        route.cost(task.obstacles.walkable)
+            + 0.7 * route.bending()
+            + 0.15 * wrap(first_turn).abs()
+            + 2.0 * wrap(last_turn).powi(2)
+            + 0.5 * in_ending
+            + haste
+            + ending.cost
+    }
+}
+
+/// The most promising approaches, each to another ending, best first.
+pub(super) fn best(task: &Task) -> Vec<Approach> {
+    let walkable = task.obstacles.walkable;
+    let (mut field, mut through_via) = (Field::from(walkable, task.start[1].ground()), Vec::new());
+    for via in task.via {
+        through_via.extend(field.path_to(*via).unwrap_or_default());
+        field = Field::from(walkable, *via);
+    }
+    let via_length = if through_via.is_empty() { 0.0 } else { Route::through(&through_via).length };
+    let sketch = |number: usize, entry: usize, lead_in: f32| {
+        let ending = &task.endings[number];
+        let root = ending.track.roots[entry];
+        let (end, back) = (raised(root.position, ending.frames[entry].floor), raised(-root.forward() * lead_in, 0.0));
+        let is_free = (1..=4).all(|step| lead_in == 0.0 || walkable.clearance(end + back * step as f32 / 4.0) >= 0.2);
+        let corners: Vec<Vec3> =
+            [through_via.as_slice(), &field.path_to(end + back).filter(|_| is_free)?, &[end]].concat();
+        let approach =
+            Approach { route: Route::through(&corners), ending: number, entry, last_via: via_length, cost: 0.0 };
+        Some(Approach { cost: approach.estimate(task), ..approach })
+    };
+    let sketches = |number: usize| {
+        let entries = task.endings[number].entries.clone().skip(1).step_by(7);
+        let mut own: Vec<Approach> =
+            entries.flat_map(|entry| LEAD_INS.map(|lead_in| sketch(number, entry, lead_in))).flatten().collect();
+        own.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        own.into_iter().take(4)
+    };
+    let mut approaches: Vec<Approach> = (0..task.endings.len()).into_par_iter().flat_map_iter(sketches).collect();
+    approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    approaches.truncate(SHORTLIST);
+    approaches.par_iter_mut().for_each(|approach| {
+        let (rough, end) = (&approach.route, approach.route.length);
+        // Holding the point before the end keeps the heading of arrival.
+        let lead_in = Some(rough.point(end - 0.1)).filter(|_| {
+            wrap(rough.heading(end) - task.endings[approach.ending].track.roots[approach.entry].heading).abs() < 0.3
+        });
+        approach.route = rough.clone().relaxed(walkable, &[task.via, lead_in.as_slice()].concat());
+        approach.last_via *= approach.route.length / end.max(1e-3);
+        approach.cost = approach.estimate(task);
+    });
+    approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    let mut kept: Vec<Approach> = Vec::new();
+    for approach in approaches {
+        let is_close = kept.first().is_none_or(|best| approach.cost < best.cost + 2.5);
+        if kept.len() < TRIED && is_close && kept.iter().all(|other| other.ending != approach.ending) {
+            kept.push(approach);
+        }
+    }
+    kept
+}

@@ -1,0 +1,166 @@
+//! One JSON object of a cue file, read key by key with errors that say what was expected.
+
+use super::place::{Facing, Place};
+use crate::anim::Vec3;
+use crate::error::{Error, Result, suggestion};
+use crate::format::text::quoted;
+use crate::scene::Conversion;
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+use std::ops::RangeInclusive;
+
+/// Beyond this, in metres, single precision cannot keep a foot still.
+const FURTHEST: f64 = 1e6;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Fields {
+    map: Map<String, Value>,
+    /// From the axes that points are written in to the scene's.
+    axes: Conversion,
+}
+
+/// Any JSON in which no object has a key twice. serde_json would silently keep the last.
+struct NoRepeats;
+
+impl<'de> Deserialize<'de> for NoRepeats {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        deserializer.deserialize_any(Self)
+    }
+}
+
+macro_rules! accept {
+    ($($method:ident($($kind:ty)?)),*) => {
+        $(fn $method<E>(self $(, _: $kind)?) -> std::result::Result<Self, E> { Ok(self) })*
+    };
+}
+
+impl<'de> Visitor<'de> for NoRepeats {
+    type Value = Self;
+
+    accept!(visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64), visit_str(&str), visit_unit());
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("JSON")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> std::result::Result<Self, A::Error> {
+        while items.next_element::<Self>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> std::result::Result<Self, A::Error> {
+        let mut seen = std::collections::HashSet::new();
+        while let Some((key, Self)) = entries.next_entry::<String, Self>()? {
+            if !seen.insert(key.to_lowercase()) {
+                return Err(de::Error::custom(format!("{} is given twice", quoted(&key))));
+            }
+        }
+        Ok(self)
+    }
+}
+
+fn must_be(key: &str, expected: impl std::fmt::Display, found: &Value) -> Error {
+    let found: String = found.to_string().chars().take(60).collect();
+    Error::input(format!("{key:?} must be {expected}, not {found}"))
+}
+
+impl Fields {
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let value =
+            serde_json::from_str::<NoRepeats>(text).and_then(|_| serde_json::from_str(text)).map_err(|error| {
+                let cause = error.to_string();
+                Error::input(cause.rsplit_once(" at line").map_or(&*cause, |parts| parts.0)).within(format!(
+                    "line {}, column {}",
+                    error.line(),
+                    error.column()
+                ))
+            })?;
+        Self::new(&value, Conversion::NONE)
+    }
+
+    /// Keys are read in any letter case, and `null` is the same as leaving a key out.
+    pub(super) fn new(value: &Value, axes: Conversion) -> Result<Self> {
+        let map = value.as_object().ok_or_else(|| Error::input("must be an object, in { }"))?;
+        Ok(Self {
+            map: map
+                .iter()
+                .filter(|(_, value)| !value.is_null())
+                .map(|(key, value)| (key.to_lowercase(), value.clone()))
+                .collect(),
+            axes,
+        })
+    }
+
+    /// Refuses any other key, since a mistyped one would be silently ignored.
+    pub fn allow(&self, keys: &[&str]) -> Result<()> {
+        match self.map.keys().find(|key| !keys.contains(&key.as_str())) {
+            Some(key) => {
+                Err(Error::input(format!("unknown key {}{}", quoted(key), suggestion(key, keys.iter().copied()))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn required<'a, T>(&'a self, key: &str, read: fn(&'a Self, &str) -> Result<Option<T>>) -> Result<T> {
+        read(self, key)?.ok_or_else(|| Error::input(format!("{key:?} is missing")))
+    }
+
+    pub(super) fn value(&self, key: &str) -> Result<Option<&Value>> {
+        Ok(self.map.get(key))
+    }
+
+    fn read<'a, T>(&'a self, key: &str, expected: &str, convert: impl Fn(&'a Value) -> Option<T>) -> Result<Option<T>> {
+        self.map.get(key).map(|value| convert(value).ok_or_else(|| must_be(key, expected, value))).transpose()
+    }
+
+    pub fn text(&self, key: &str) -> Result<Option<&str>> {
+        self.read(key, "a name in quotes", Value::as_str)
+    }
+
+    pub fn number(&self, key: &str, range: RangeInclusive<f32>) -> Result<Option<f32>> {
+        let expected = format!("a number from {} to {}", range.start(), range.end());
+        self.read(key, &expected, |value| Some(value.as_f64()? as f32).filter(|number| range.contains(number)))
+    }
+
+    pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
+        let Some(word) = self.text(key)? else { return Ok(None) };
+        let chosen = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, option)| Some(*option));
+        chosen.ok_or_else(|| {
+            Error::input(format!(
+                "{key:?} cannot be {}{}",
+                quoted(word),
+                suggestion(word, options.iter().map(|option| option.0))
+            ))
+        })
+    }
+
+    fn to_place(&self, value: &Value) -> Option<Place> {
+        let coordinate =
+            |value: &Value| value.as_f64().filter(|number| number.abs() <= FURTHEST).map(|number| number as f32);
+        match (value.as_str(), value.as_array().map(Vec::as_slice)) {
+            (Some(name), _) => Some(Place::Node(name.to_owned())),
+            (_, Some([x, y, z])) => {
+                Some(Place::Point(self.axes.apply(Vec3::new(coordinate(x)?, coordinate(y)?, coordinate(z)?))))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn place(&self, key: &str) -> Result<Option<Place>> {
+        self.read(key, "a point such as [1, 0, -2], or the name of a node", |value| self.to_place(value))
+    }
+
+    pub fn places(&self, key: &str) -> Result<Vec<Place>> {
+        let list =
+            |value: &Value| value.as_array()?.iter().map(|item| self.to_place(item)).collect::<Option<Vec<Place>>>();
+        Ok(self.read(key, "a list of points or names, such as [[1, 0, -2], \"Door\"]", list)?.unwrap_or_default())
+    }
+
+    /// Degrees mean the same in Blender's axes: its -Y is +Z here, and both turn towards +X.
+    pub fn facing(&self, key: &str) -> Result<Option<Facing>> {
+        let angle = |degrees: f64| Facing::Angle((degrees % 360.0).to_radians() as f32);
+        self.read(key, "degrees, a point or the name of a node", |value| {
+            value.as_f64().map(angle).or_else(|| self.to_place(value).map(Facing::Towards))
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! Points and facings as a cue gives them, resolved against a scene.
+
+use crate::anim::placement::heading_of;
+use crate::anim::{Vec3, Vec3Swizzles};
+use crate::error::Result;
+use crate::scene::{Scene, written};
+use std::fmt::{self, Display};
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Place {
+    /// In the scene's space.
+    Point(Vec3),
+    Node(String),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Facing {
+    /// In radians.
+    Angle(f32),
+    Towards(Place),
+}
+
+impl Place {
+    /// An empty stands for its origin, and an object for the middle of its base.
+    pub fn point(&self, scene: &Scene) -> Result<Vec3> {
+        match self {
+            Self::Point(point) => Ok(*point),
+            Self::Node(name) => scene.node(name).map(|node| {
+                scene.node_bounds(node).map_or(node.origin, |bounds| bounds.center().with_y(bounds.mins.y))
+            }),
+        }
+    }
+
+    /// For an object, how far it reaches from its middle across the floor. `None` for a point or an empty.
+    pub fn radius(&self, scene: &Scene) -> Option<f32> {
+        let Self::Node(name) = self else { return None };
+        Some(scene.node_bounds(scene.node(name).ok()?)?.half_extents().xz().length())
+    }
+}
+
+impl Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Point(point) => formatter.write_str(&written(*point)),
+            Self::Node(name) => write!(formatter, "{name:?}"),
+        }
+    }
+}
+
+impl Facing {
+    /// The heading that is meant, as a function of where the character is.
+    pub fn resolve(&self, scene: &Scene) -> Result<impl Fn(Vec3) -> f32 + Sync + use<>> {
+        let (angle, target) = match self {
+            Self::Angle(angle) => (*angle, None),
+            Self::Towards(place) => (0.0, Some(place.point(scene)?)),
+        };
+        Ok(move |from: Vec3| target.map_or(angle, |target| heading_of((target - from).xz())))
+    }
+}

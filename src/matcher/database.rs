@@ -1,0 +1,86 @@
+//! The library as the matcher plays it: mirrored, sorted by activity and indexed.
+
+use super::SEARCH_INTERVAL;
+use super::features::{Features, features};
+use super::index::Index;
+use super::track::Track;
+use crate::error::{Error, Result};
+use crate::library::{Activity, Library};
+use rayon::prelude::*;
+
+/// A frame of a walk.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Cursor {
+    pub track: usize,
+    pub frame: usize,
+}
+
+pub(crate) struct Database {
+    /// By `Activity`.
+    tracks: [Vec<Track>; Activity::ALL.len()],
+    /// The frames that can be jumped to, in the index's order.
+    targets: Vec<Cursor>,
+    index: Index,
+}
+
+/// Whether the body is about to step or turn. Standing about is left to the idles, or the matcher would linger in it.
+fn is_going_somewhere(track: &Track, frame: usize) -> bool {
+    let soon = track.future(frame)[1];
+    let steps = track.contacts[frame..].iter().take(SEARCH_INTERVAL + 2).any(|contacts| contacts.contains(&false));
+    steps && (soon.position.length() > 0.08 || soon.heading.abs() > 0.2)
+}
+
+impl Database {
+    pub fn new(library: &Library) -> Result<Self> {
+        let tracks = Activity::ALL.map(|activity| {
+            let segments =
+                library.clips.iter().flat_map(|clip| clip.segments.iter().map(move |segment| (clip, segment)));
+            let segments: Vec<_> = segments.filter(|(_, segment)| segment.activity == activity).collect();
+            segments
+                .par_iter()
+                .flat_map_iter(|(clip, segment)| Track::both_ways(clip, segment.frames.clone()))
+                .collect::<Vec<Track>>()
+        });
+        let (mut targets, mut points) = (Vec::new(), Vec::new());
+        for (number, track) in tracks[Activity::Walk as usize].iter().enumerate() {
+            for frame in
+                (1..track.len().saturating_sub(SEARCH_INTERVAL)).filter(|frame| is_going_somewhere(track, *frame))
+            {
+                targets.push(Cursor { track: number, frame });
+                points.push(features(&track.postures[frame], &track.future(frame)));
+            }
+        }
+        let index = Index::new(points).ok_or_else(|| lacks(Activity::Walk))?;
+        Ok(Self { tracks, targets, index })
+    }
+
+    /// Never empty.
+    pub fn tracks(&self, activity: Activity) -> Result<&[Track]> {
+        Some(self.tracks[activity as usize].as_slice())
+            .filter(|tracks| !tracks.is_empty())
+            .ok_or_else(|| lacks(activity))
+    }
+
+    pub(super) fn walk(&self, cursor: Cursor) -> &Track {
+        &self.tracks[Activity::Walk as usize][cursor.track]
+    }
+
+    /// The best frame to jump to, and its cost. Frames just behind `playing` would make a stutter, so they are left out.
+    pub(super) fn search(&self, query: &Features, playing: Option<Cursor>) -> (Cursor, f32) {
+        let stutters = |to: Cursor| {
+            playing.is_some_and(|now| now.track == to.track && to.frame <= now.frame + 3 && now.frame < to.frame + 20)
+        };
+        let found = self.index.nearest(query, |point| !stutters(self.targets[point]));
+        let (point, cost) = found
+            .or_else(|| self.index.nearest(query, |_| true).map(|(point, _)| (point, f32::MAX)))
+            .unwrap_or((0, f32::MAX));
+        (self.targets[point], cost)
+    }
+}
+
+fn lacks(activity: Activity) -> Error {
+    Error::input(format!(
+        "the motion library has no take that shows {:?}; `lama mocap inspect` says what each one shows",
+        activity.name()
+    ))
+}

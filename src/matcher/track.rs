@@ -1,0 +1,83 @@
+//! A stretch of motion split into a smooth root on the floor and the poses that ride on it.
+
+use super::SEARCH_INTERVAL;
+use super::features::{Future, Posture, posture};
+use crate::anim::curve::{smooth, unwound};
+use crate::anim::foot::Contacts;
+use crate::anim::pose::bodies;
+use crate::anim::{FPS, Placement, Pose, Vec2};
+use crate::library::Clip;
+use std::ops::Range;
+
+/// In frames. Wide enough that the sway of each step stays in the pose and out of the root.
+const ROOT_SMOOTHING: f32 = 5.0;
+
+/// At least two frames.
+#[derive(Debug, Clone)]
+pub(crate) struct Track {
+    /// Each in its root's frame.
+    pub poses: Vec<Pose>,
+    pub roots: Vec<Placement>,
+    pub contacts: Vec<Contacts>,
+    pub postures: Vec<Posture>,
+}
+
+impl Track {
+    /// `floor` is the height that the poses stand on; the track's stand on 0.
+    pub fn new(poses: &[Pose], contacts: &[Contacts], floor: f32) -> Self {
+        let under: Vec<Placement> = poses.iter().map(Pose::placement).collect();
+        let positions = smooth(&under.iter().map(|at| at.position).collect::<Vec<Vec2>>(), ROOT_SMOOTHING);
+        let headings = smooth(&unwound(under.iter().map(|at| at.heading)), ROOT_SMOOTHING);
+        let roots: Vec<Placement> =
+            positions.into_iter().zip(headings).map(|(position, heading)| Placement::new(position, heading)).collect();
+        let bodies = bodies(poses);
+        let at = |frame: usize| posture([&bodies[frame - 1], &bodies[frame]], roots[frame], floor, contacts[frame]);
+        let local = |(pose, root): (&Pose, &Placement)| {
+            Pose { hips: pose.hips.with_y(pose.hips.y - floor), ..*pose }.placed(root.inverse())
+        };
+        Self {
+            poses: poses.iter().zip(&roots).map(local).collect(),
+            postures: (0..poses.len()).map(|frame| at(frame.max(1))).collect(),
+            contacts: contacts.to_vec(),
+            roots,
+        }
+    }
+
+    /// Frames of a clip, as they are and mirrored.
+    pub fn both_ways(clip: &Clip, frames: Range<usize>) -> [Self; 2] {
+        let (poses, contacts) = (&clip.poses[frames.clone()], &clip.contacts[frames]);
+        let mirrored: Vec<Pose> = poses.iter().map(Pose::mirrored).collect();
+        let swapped: Vec<Contacts> = contacts.iter().map(|[left, right]| [*right, *left]).collect();
+        [Self::new(poses, contacts, 0.0), Self::new(&mirrored, &swapped, 0.0)]
+    }
+
+    pub fn len(&self) -> usize {
+        self.poses.len()
+    }
+
+    /// In the track's own space.
+    pub fn pose(&self, frame: usize) -> Pose {
+        self.poses[frame].placed(self.roots[frame])
+    }
+
+    /// How the root moved to reach this frame, in its frame before.
+    pub fn step(&self, frame: usize) -> Placement {
+        let frame = frame.clamp(1, self.len() - 1);
+        self.roots[frame - 1].to(self.roots[frame])
+    }
+
+    /// Of the root, in m/s.
+    pub fn speed(&self, frame: usize) -> f32 {
+        self.step(frame).position.length() * FPS
+    }
+
+    /// Past the end, the root carries straight on at its last speed.
+    pub fn future(&self, frame: usize) -> Future {
+        let last = self.len() - 1;
+        [1, 2, 3].map(|interval| {
+            let then = frame + interval * SEARCH_INTERVAL;
+            let beyond = Placement::new(self.step(last).position * then.saturating_sub(last) as f32, 0.0);
+            self.roots[frame].to(self.roots[then.min(last)].then(beyond))
+        })
+    }
+}

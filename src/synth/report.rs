@@ -1,0 +1,104 @@
+//! What `--report` writes. `docs/quality.md` describes the format.
+
+use crate::action::{Cue, Met};
+use crate::anim::curve::runs;
+use crate::anim::{FPS, Frame, Side};
+use crate::controller::Training;
+use crate::quality::Figures;
+use serde_json::{Map, Value, json};
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+pub(super) const VERSION: u32 = 1;
+
+#[derive(Debug, Clone)]
+pub(super) struct CueReport {
+    kind: &'static str,
+    frames: RangeInclusive<usize>,
+    met: Met,
+    training: Option<Training>,
+}
+
+impl CueReport {
+    pub fn new(cue: &Cue, frames: RangeInclusive<usize>, met: Met, training: Option<Training>) -> Self {
+        Self { kind: cue.kind, frames, met, training }
+    }
+
+    /// `rate` is the output's frames for each of ours.
+    pub fn to_json(&self, rate: f32) -> Value {
+        let frames = [self.frames.start(), self.frames.end()].map(|frame| (*frame as f32 * rate) as usize);
+        let mut entry =
+            json!({"do": self.kind, "frames": frames, "error_cm": self.met.error.map(|error| 100.0 * error)});
+        if let Some(training) = &self.training {
+            entry["controller"] = json!(training);
+        }
+        entry
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Report {
+    pub seed: u64,
+    pub library: String,
+    pub cues: Vec<CueReport>,
+    pub quality: Figures,
+    pub warnings: Vec<String>,
+    pub seconds: Map<String, Value>,
+}
+
+/// JSON text with numbers to four decimals, which is all that they mean.
+pub(super) fn tidy(mut value: Value) -> String {
+    fn round(value: &mut Value) {
+        match value {
+            Value::Number(number) if number.is_f64() => {
+                *value = json!(number.as_f64().map(|exact| (exact * 1e4).round() / 1e4))
+            }
+            Value::Array(items) => items.iter_mut().for_each(round),
+            Value::Object(map) => map.values_mut().for_each(round),
+            _ => {}
+        }
+    }
+    round(&mut value);
+    format!("{value:#}\n")
+}
+
+impl Report {
+    /// `frames` are the output's, at `fps`.
+    pub fn to_json(&self, frames: &[Frame], fps: f32) -> String {
+        let planted = |side: Side| -> Vec<[usize; 2]> {
+            runs(frames.iter().map(|frame| frame.contacts[side as usize]))
+                .iter()
+                .map(|run| [run.start, run.end - 1])
+                .collect()
+        };
+        tidy(json!({
+            "version": VERSION,
+            "lama": env!("CARGO_PKG_VERSION"),
+            "seed": self.seed,
+            "library": self.library,
+            "fps": fps,
+            "frames": frames.len(),
+            "cues": self.cues.iter().map(|cue| cue.to_json(fps / FPS)).collect::<Vec<Value>>(),
+            "quality": self.quality,
+            "warnings": self.warnings,
+            "contacts": {"left": planted(Side::Left), "right": planted(Side::Right)},
+            "seconds": self.seconds,
+        }))
+    }
+}
+
+pub(super) struct Stopwatch {
+    last: Instant,
+    pub laps: Map<String, Value>,
+}
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self { last: Instant::now(), laps: Map::new() }
+    }
+
+    pub fn lap(&mut self, stage: &str) {
+        self.laps
+            .insert(stage.to_owned(), json!(std::mem::replace(&mut self.last, Instant::now()).elapsed().as_secs_f64()));
+    }
+}
