@@ -2,7 +2,7 @@
 
 use super::ik::Limb;
 use super::skeleton::{CHEST, HIPS};
-use super::{Body, Pose, Side, Vec3};
+use super::{Body, Pose, Side, Vec3, frame_from_xy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tuck {
@@ -27,14 +27,21 @@ impl Tuck {
             Self::Back => (in_chest(0.0, -0.51, -0.09), in_chest(0.1, 0.0, -1.0)),
             Self::Raised => (in_chest(-0.1, -0.24, 0.24), in_chest(0.3, -1.0, -0.4)),
             Self::Lap => {
-                let on_thigh = body.positions[side.hip()].lerp(body.positions[side.knee()], 0.5)
-                    + body.rotations[side.hip()] * Vec3::Z * 0.1;
+                let on_thigh = body.positions[side.hip()].lerp(body.positions[side.knee()], 0.42)
+                    + body.rotations[side.hip()] * Vec3::new(0.025 * sign, 0.0, 0.1);
                 ((on_thigh - shoulder).clamp_length_max(0.5), body.rotations[HIPS] * Vec3::new(0.3 * sign, -0.3, -1.0))
             }
         };
-        let [upper, lower] = arm.solve(span, elbow_points.cross(span).normalize_or(Vec3::X));
+        let [upper, mut lower] = arm.solve(span, elbow_points.cross(span).normalize_or(Vec3::X));
+        let mut hand = lower;
+        if self == Self::Lap {
+            // The palm lies on the thigh, and the forearm takes half of the twist.
+            let thigh = body.rotations[side.hip()];
+            hand = frame_from_xy(thigh * Vec3::new(-0.2, -sign, -0.12 * sign), thigh * Vec3::Z);
+            lower = lower.slerp(frame_from_xy(lower * Vec3::X, hand * Vec3::Y), 0.5);
+        }
         let mut tucked = *pose;
-        arm.set(&mut tucked, body, [upper, lower, lower]);
+        arm.set(&mut tucked, body, [upper, lower, hand]);
         for joint in side.shoulder()..=side.wrist() {
             pose.rotations[joint] = pose.rotations[joint].slerp(tucked.rotations[joint], share);
         }

@@ -10,7 +10,7 @@ use crate::scene::walkable::LOW_STEP;
 use std::ops::Range;
 
 /// Shares of the leg's length. Near full stretch, a millimetre at the foot moves the knee by a centimetre.
-const EASY_STRETCH: f32 = 0.98;
+const EASY_STRETCH: f32 = 0.991;
 const FULL_STRETCH: f32 = 0.997;
 /// How high the sole is, at least, in the middle of a step.
 const SWING_CLEARANCE: f32 = 0.028;

@@ -3,11 +3,12 @@
 //! The work is done in the seat's frame: the hips end over the origin, facing +Z, and the floor is Y = 0.
 
 use super::planting::bridge_swings;
+use crate::anim::arm::Tuck;
 use crate::anim::curve::{ease, envelope, ramp, runs, smooth, soft_positive};
 use crate::anim::foot::{BALL, Contacts, Foot, HEEL};
 use crate::anim::ik::Limb;
 use crate::anim::pose::bodies;
-use crate::anim::skeleton::{HIPS, HIPS_ABOVE_SEAT, LEG_LENGTH, NECK, SHIN_LENGTH, THIGH_LENGTH};
+use crate::anim::skeleton::{HEAD, HIPS, HIPS_ABOVE_SEAT, LEG_LENGTH, NECK, SHIN_LENGTH, THIGH_LENGTH};
 use crate::anim::{Body, Frame, Pose, Quat, Side, Vec3};
 use crate::scene::seat::Seat;
 
@@ -18,6 +19,9 @@ const HEEL_ROOM: f32 = 0.055;
 const THIGH_ROOM: f32 = 0.05;
 /// The most that a heel rises before the toes leave the floor too.
 const TIPTOE: f32 = 0.06;
+
+/// The fewest frames in which the hands come to rest in the lap.
+const HANDS_SETTLE: usize = 20;
 
 /// From 0 while standing to 1 once the hips are down.
 fn seatedness(poses: &[Pose]) -> Vec<f32> {
@@ -125,9 +129,13 @@ pub(crate) fn fit(poses: &[Pose], contacts: &[Contacts], seat: &Seat) -> Vec<Fra
         pose.hips.z += shift * (1.0 - sliding[index]);
         let trunk = captured[index].positions[NECK] - captured[index].positions[HIPS];
         let lean = trunk.angle_between(Vec3::Y);
-        let straighten = soft_positive(lean - 0.2, 0.1) * (1.0 - bow) + bow * 0.6 * soft_positive(lean - 0.7, 0.2);
+        let straighten = soft_positive(lean - 0.2, 0.1) * (1.0 - bow) + bow * 0.7 * soft_positive(lean - 0.6, 0.2);
         pose.rotations[HIPS] =
             Quat::from_axis_angle(trunk.cross(Vec3::Y).normalize_or(Vec3::X), straighten) * pose.rotations[HIPS];
+        // An actor who sits on a low stool stares at the floor.
+        let gaze = (pose.body().rotations[HEAD] * Vec3::Z).y.clamp(-1.0, 1.0).asin();
+        let raise = Quat::from_rotation_x(-0.35 * soft_positive(-gaze - 0.4, 0.2));
+        [NECK, HEAD].into_iter().for_each(|joint| pose.rotations[joint] *= raise);
         // The thighs keep their direction, so that the knees go on pointing as they did.
         for side in Side::BOTH {
             pose.rotations[side.hip()] = pose.rotations[HIPS].inverse() * captured[index].rotations[side.hip()];
@@ -139,8 +147,14 @@ pub(crate) fn fit(poses: &[Pose], contacts: &[Contacts], seat: &Seat) -> Vec<Fra
     let mut frames: Vec<Frame> = poses.iter().enumerate().map(fitted).collect();
     let edge_height = seat.edge_height.min(seat.at.y + 0.05) - seat.floor;
     Side::BOTH.into_iter().for_each(|side| lift_leg(&mut frames, side, seat.edge, edge_height));
-    for (frame, captured) in frames.iter_mut().zip(&captured) {
+    let landed =
+        seated.iter().position(|share| *share > 0.8).unwrap_or(0).min(frames.len().saturating_sub(HANDS_SETTLE));
+    let last = frames.len() - 1;
+    for (index, (frame, captured)) in frames.iter_mut().zip(&captured).enumerate() {
         follow_thighs(&mut frame.pose, captured, frame.seated);
+        // The actor's hands may end on a table or an armrest that this seat does not have.
+        let (body, share) = (frame.pose.body(), ramp(index as f32, landed as f32, last as f32));
+        Side::BOTH.into_iter().for_each(|side| Tuck::Lap.apply(&mut frame.pose, &body, side, share));
         frame.pose = frame.pose.placed(seat.placement());
         frame.pose.hips.y += seat.floor;
     }

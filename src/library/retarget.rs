@@ -4,7 +4,7 @@
 //! hands and feet are calibrated: their mean rotation while the actor is upright stands for our neutral one.
 
 use super::roles::Roles;
-use crate::anim::curve::{mean, percentile};
+use crate::anim::curve::{mean, percentile, ramp, soft_positive};
 use crate::anim::ik::Limb;
 use crate::anim::placement::heading_of;
 use crate::anim::skeleton::{CHEST, HEAD, HIPS, JOINTS, LEG_LENGTH, NECK, SKELETON, SPINE, SPINE1};
@@ -70,6 +70,13 @@ impl Roles {
 
 fn bones(frame: &Frame, limb: [usize; 3]) -> [Vec3; 2] {
     [0, 1].map(|bone| (frame[limb[bone + 1]].position - frame[limb[bone]].position).normalize_or(Vec3::NEG_Y))
+}
+
+/// How far to lift the hips, for a leg that spans `stretch` of its length; both are shares of that length.
+/// Skeletons solved from markers walk with their knees about 10 degrees more bent than people do, which reads as a crouch.
+fn straightening(stretch: f32) -> f32 {
+    let lift = 0.016 * ramp(stretch, 0.88, 0.96);
+    lift - soft_positive(stretch + lift - 0.997, 0.008)
 }
 
 fn mean_hinge(frames: &[&Frame], limb: [usize; 3]) -> Vec3 {
@@ -192,7 +199,8 @@ impl Rig {
         for &(ours, theirs, rest) in &self.followed {
             world[ours] = self.turn() * frame[theirs].rotation * rest;
         }
-        let hips = place(self.roles.hips(frame)) - world[HIPS] * Vec3::Y * SKELETON[Side::Left.hip()].offset.y;
+        let lift = Vec3::Y * straightening(self.roles.longer_leg(frame) * self.scale / LEG_LENGTH) * LEG_LENGTH;
+        let hips = place(self.roles.hips(frame)) + lift - world[HIPS] * Vec3::Y * SKELETON[Side::Left.hip()].offset.y;
         for side in Side::BOTH {
             let (arm, leg) = (self.roles.arms[side as usize], self.roles.legs[side as usize]);
             [world[side.shoulder()], world[side.elbow()]] = self.arm(frame, side);
