@@ -68,21 +68,18 @@ impl Walk {
     }
 }
 
-/// A track's stops, each laid so that it ends on `goal`.
-fn stops_on(track: &Track, goal: Placement, floor: f32) -> Vec<Ending> {
-    let laid = |frames: std::ops::Range<usize>| {
-        let anchor = goal.then(track.pose(frames.end - 1).placement().inverse());
-        let frame = |at: usize| {
-            let mut pose = track.pose(at).placed(anchor);
-            pose.hips.y += floor;
-            Frame { pose, contacts: track.contacts[at], floor, seated: 0.0 }
-        };
-        // People do not back or sidle up to a spot unless they must.
-        let unusual: f32 =
-            frames.clone().map(|at| track.step(at).position).map(|step| (step.x.abs() - step.y).max(0.0)).sum();
-        Ending::new(frames.map(frame).collect(), 1.5 * unusual.min(1.0))
+/// A stop, laid so that it ends on `goal`.
+fn stop_on(track: &Track, goal: Placement, floor: f32) -> Option<Ending> {
+    let anchor = goal.then(track.pose(track.len() - 1).placement().inverse());
+    let frame = |at: usize| {
+        let mut pose = track.pose(at).placed(anchor);
+        pose.hips.y += floor;
+        Frame { pose, contacts: track.contacts[at], floor, seated: 0.0 }
     };
-    Ending::stops(track).into_iter().filter_map(laid).collect()
+    // People do not back or sidle up to a spot unless they must.
+    let unusual: f32 =
+        (1..track.len()).map(|at| track.step(at).position).map(|step| (step.x.abs() - step.y).max(0.0)).sum();
+    Ending::new((0..track.len()).map(frame).collect(), 1.5 * unusual.min(1.0))
 }
 
 impl Action for Walk {
@@ -117,7 +114,7 @@ impl Action for Walk {
             return Ok(());
         }
         let obstacles = stage.obstacles;
-        let endings = database.tracks(Activity::Walk)?.par_iter().flat_map_iter(|track| stops_on(track, goal, floor));
+        let endings = database.tracks(Activity::Stop)?.par_iter().filter_map(|track| stop_on(track, goal, floor));
         let endings: Vec<Ending> = endings.filter_map(|ending| vetted(obstacles, ending)).collect();
         stage.travel(self, (via, self.speed), endings, |last| rest::standing(database, last, goal, SETTLING))
     }

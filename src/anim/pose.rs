@@ -78,6 +78,14 @@ pub(crate) fn bodies(poses: &[Pose]) -> Vec<Body> {
     poses.iter().map(Pose::body).collect()
 }
 
+/// A smooth path under the hips. The sway of each step stays out of it.
+pub(crate) fn roots(poses: &[Pose]) -> Vec<Placement> {
+    const SIGMA: f32 = 5.0;
+    let positions = curve::smooth(&poses.iter().map(|pose| pose.hips.xz()).collect::<Vec<_>>(), SIGMA);
+    let headings = curve::smooth(&curve::unwound(poses.iter().map(|pose| pose.placement().heading)), SIGMA);
+    positions.into_iter().zip(headings).map(|(position, heading)| Placement::new(position, heading)).collect()
+}
+
 /// Poses under a Gaussian filter, `sigma` frames wide. The first and last stay as they are.
 pub(crate) fn smoothed(poses: &[Pose], sigma: f32) -> Vec<Pose> {
     let smooth = |frame: usize| {

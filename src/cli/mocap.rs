@@ -5,7 +5,7 @@ use crate::anim::foot::Foot;
 use crate::anim::{FPS, Pose, Side};
 use crate::error::Result;
 use crate::format::{bvh_writer, file};
-use crate::library::{Activity, Clip, Library};
+use crate::library::{Activity, Clip, Library, fit_starter_model};
 use clap::Subcommand;
 use std::path::{Path, PathBuf};
 
@@ -24,17 +24,29 @@ pub(super) enum Command {
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
     },
+    /// Pool a library into the statistics that the starter library is built from
+    Fit {
+        /// A folder of BVH, FBX or ASF/AMC files
+        folder: PathBuf,
+        /// The model to write; a build takes it from mocap/starter.json
+        #[arg(short, long, value_name = "FILE.json")]
+        output: PathBuf,
+    },
 }
 
 pub(super) fn run(command: Command) -> Result<()> {
     match command {
         Command::Inspect { folder } => print(&describe(&load(&folder)?)),
         Command::Export { folder, output } => export(&load(&folder)?, &folder, &output),
+        Command::Fit { folder, output } => {
+            let model = fit_starter_model(&load(&folder)?).map_err(|error| error.in_file(&folder))?;
+            file::write_all(&[(&output, model.as_bytes())])
+        }
     }
 }
 
 fn load(folder: &Path) -> Result<Library> {
-    let library = Library::from_folder(folder)?;
+    let library = Library::open(folder)?;
     library.skipped.iter().for_each(|error| warn(format!("skipped {error}")));
     Ok(library)
 }

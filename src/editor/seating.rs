@@ -9,7 +9,7 @@ use crate::anim::foot::{BALL, Contacts, Foot, HEEL};
 use crate::anim::ik::Limb;
 use crate::anim::pose::bodies;
 use crate::anim::skeleton::{HEAD, HIPS, HIPS_ABOVE_SEAT, LEG_LENGTH, NECK, SHIN_LENGTH, THIGH_LENGTH};
-use crate::anim::{Body, Frame, Pose, Quat, Side, Vec3};
+use crate::anim::{Body, Frame, Pose, Quat, Side, Vec2, Vec3};
 use crate::scene::seat::Seat;
 
 /// Of someone who has just begun to bend their knees.
@@ -54,9 +54,9 @@ fn foot_shifts(feet: &[Foot], planted: impl Iterator<Item = bool>, seated: &[f32
     shifts
 }
 
-/// The angle by which a thigh must rise to pass over the seat's edge, which is the point (`edge`, `height`) in side view.
-fn thigh_lift(hip: Vec3, knee: Vec3, edge: f32, height: f32) -> f32 {
-    let (ahead, up) = (edge - hip.z, (height - hip.y).min(-1e-3));
+/// The angle by which a thigh must rise to pass over a point of the seat's profile.
+fn thigh_lift(hip: Vec3, knee: Vec3, point: Vec2) -> f32 {
+    let (ahead, up) = (point.x - hip.z, (point.y - hip.y).min(-1e-3));
     let distance = ahead.hypot(up);
     let lowest = up.atan2(ahead) + (THIGH_ROOM / distance).min(1.0).asin();
     let own = (knee.y - hip.y).atan2((knee.z - hip.z).hypot(knee.x - hip.x).copysign(knee.z - hip.z));
@@ -70,10 +70,14 @@ fn reach(pose: &mut Pose, side: Side, foot: Foot) {
 }
 
 /// Raises one leg over a high seat's edge: first onto its toes, then to dangle.
-fn lift_leg(frames: &mut [Frame], side: Side, edge: f32, height: f32) {
+fn lift_leg(frames: &mut [Frame], side: Side, seat: &Seat) {
     let bodies: Vec<Body> = frames.iter().map(|frame| frame.pose.body()).collect();
     let needed = |(body, frame): (&Body, &Frame)| {
-        thigh_lift(body.positions[side.hip()], body.positions[side.knee()], edge, height) * ramp(frame.seated, 0.1, 0.4)
+        // What is just in front of the hips is under the buttocks, and no lift would clear it.
+        let under_thigh = seat.profile.iter().filter(|point| point.x >= seat.edge.min(0.12) - 1e-4);
+        let lifts =
+            under_thigh.map(|point| thigh_lift(body.positions[side.hip()], body.positions[side.knee()], *point));
+        lifts.fold(0.0, f32::max) * ramp(frame.seated, 0.1, 0.4)
     };
     let lifts = envelope(&bodies.iter().zip(&*frames).map(needed).collect::<Vec<f32>>(), 9);
     let mut is_dangling = false;
@@ -145,8 +149,8 @@ pub(crate) fn fit(poses: &[Pose], contacts: &[Contacts], seat: &Seat) -> Vec<Fra
         Frame { pose, contacts: contacts[index], floor: seat.floor, seated: seated[index] }
     };
     let mut frames: Vec<Frame> = poses.iter().enumerate().map(fitted).collect();
-    let edge_height = seat.edge_height.min(seat.at.y + 0.05) - seat.floor;
-    Side::BOTH.into_iter().for_each(|side| lift_leg(&mut frames, side, seat.edge, edge_height));
+
+    Side::BOTH.into_iter().for_each(|side| lift_leg(&mut frames, side, seat));
     let landed =
         seated.iter().position(|share| *share > 0.8).unwrap_or(0).min(frames.len().saturating_sub(HANDS_SETTLE));
     let last = frames.len() - 1;

@@ -9,14 +9,17 @@ mod mend;
 mod retarget;
 mod roles;
 mod segment;
+mod starter;
 
 use footing::contacts;
 pub(crate) use measured::bodies_as_they_are;
 pub(crate) use segment::{Activity, Segment};
+pub(crate) use starter::fit as fit_starter_model;
 
 use crate::anim::Pose;
 use crate::anim::foot::Contacts;
 use crate::error::{Error, Result};
+use std::ops::Range;
 use std::path::Path;
 
 /// One take on our skeleton, at our frame rate, on the floor Y = 0.
@@ -36,6 +39,12 @@ impl Clip {
         let contacts = contacts(&poses);
         Self { name, reading, segments: segment::segment(&poses, &contacts, broken), contacts, poses }
     }
+
+    /// The poses and contacts of some frames, with left and right swapped.
+    pub fn mirrored(&self, frames: Range<usize>) -> (Vec<Pose>, Vec<Contacts>) {
+        let swapped = self.contacts[frames.clone()].iter().map(|[left, right]| [*right, *left]).collect();
+        (self.poses[frames].iter().map(Pose::mirrored).collect(), swapped)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -46,13 +55,43 @@ pub(crate) struct Library {
 }
 
 impl Library {
-    pub fn from_folder(folder: &Path) -> Result<Self> {
-        folder::load(folder)
+    /// `source` is what `--mocap` takes. A folder that has a library's name is reached as `./starter`.
+    pub fn open(source: &Path) -> Result<Self> {
+        match source.to_str() {
+            Some("starter") => Ok(Self { clips: starter::clips(), skipped: Vec::new() }),
+            _ => folder::load(source),
+        }
+    }
+
+    /// Takes what this library lacks from the starter library, and returns what that was.
+    pub fn fill_in(&mut self) -> Vec<Activity> {
+        /// With fewer stops than this, there are too few ways to arrive, and likely no starts or turns either.
+        const FEWEST_STOPS: usize = 6;
+        let count = |activity: Activity| self.segments_of(activity).count();
+        let lacking: Vec<Activity> = Activity::ALL
+            .into_iter()
+            .filter(|activity| count(*activity) < if *activity == Activity::Stop { FEWEST_STOPS } else { 1 })
+            .collect();
+        for mut clip in if lacking.is_empty() { Vec::new() } else { starter::clips() } {
+            let starts_or_stops = lacking.contains(&Activity::Stop)
+                && clip.contacts.windows(12).any(|frames| !frames.as_flattened().contains(&false));
+            clip.segments.retain(|segment| {
+                lacking.contains(&segment.activity) || (starts_or_stops && segment.activity == Activity::Walk)
+            });
+            self.clips.push(clip);
+        }
+        lacking
+    }
+
+    pub fn segments_of(&self, activity: Activity) -> impl Iterator<Item = (&Clip, Range<usize>)> {
+        let segments = self.clips.iter().flat_map(|clip| clip.segments.iter().map(move |segment| (clip, segment)));
+        segments
+            .filter(move |(_, segment)| segment.activity == activity)
+            .map(|(clip, segment)| (clip, segment.frames.clone()))
     }
 
     /// Frames of one activity, over all clips.
     pub fn frames_of(&self, activity: Activity) -> usize {
-        let segments = self.clips.iter().flat_map(|clip| &clip.segments);
-        segments.filter(|segment| segment.activity == activity).map(|segment| segment.frames.len()).sum()
+        self.segments_of(activity).map(|(_, frames)| frames.len()).sum()
     }
 }

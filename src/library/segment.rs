@@ -3,15 +3,17 @@
 use super::footing::{OFF_THE_FLOOR, lower_sole};
 use crate::anim::curve::{around, drop_short_runs, mean, runs, smooth, velocities};
 use crate::anim::foot::Contacts;
-use crate::anim::pose::bodies;
+use crate::anim::pose::{bodies, roots};
 use crate::anim::skeleton::{HEAD, HIPS, NECK};
-use crate::anim::{Body, Pose, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Body, FPS, Pose, Side, Vec3, Vec3Swizzles};
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Activity {
     /// On the feet with relaxed arms: walks, starts, stops, turns and side steps.
     Walk,
+    /// The last steps of a walk, or a turn on the spot, until the body is at rest.
+    Stop,
     /// Standing still.
     Idle,
     /// From the last steps towards a seat until the body has settled on it.
@@ -22,10 +24,10 @@ pub(crate) enum Activity {
 }
 
 impl Activity {
-    pub const ALL: [Self; 5] = [Self::Walk, Self::Idle, Self::SitDown, Self::Seated, Self::StandUp];
+    pub const ALL: [Self; 6] = [Self::Walk, Self::Stop, Self::Idle, Self::SitDown, Self::Seated, Self::StandUp];
 
     pub fn name(self) -> &'static str {
-        ["walk", "idle", "sit down", "seated", "stand up"][self as usize]
+        ["walk", "stop", "idle", "sit down", "seated", "stand up"][self as usize]
     }
 }
 
@@ -77,6 +79,30 @@ fn relaxed(bodies: &[Body]) -> Vec<bool> {
     bodies.iter().zip(lower_hand).map(is_relaxed).collect()
 }
 
+/// The parts of a walk that step and then come to rest with the feet side by side.
+fn stops(poses: &[Pose], contacts: &[Contacts]) -> Vec<Range<usize>> {
+    const LONGEST: usize = 70;
+    const SETTLING: usize = 6;
+    let roots = roots(poses);
+    let is_at_rest = |frame: usize| {
+        let step = roots[frame.saturating_sub(1)].to(roots[frame.max(1).min(poses.len() - 1)]);
+        let [left, right] = poses[frame].body().pair(Side::ankle).map(|ankle| roots[frame].local_point(ankle.xz()));
+        let stands_square = (left.y - right.y).abs() < 0.2 && (0.1..0.36).contains(&(left.x - right.x));
+        contacts[frame] == [true; 2]
+            && step.position.length() * FPS < 0.13
+            && step.heading.abs() * FPS < 0.45
+            && stands_square
+    };
+    let mut rests = runs((0..poses.len()).map(is_at_rest));
+    rests.retain(|rest| rest.len() >= SETTLING || rest.end == poses.len());
+    let stop = |(number, rest): (usize, &Range<usize>)| {
+        let start = if number == 0 { 0 } else { rests[number - 1].end.saturating_sub(SETTLING) };
+        let end = rest.end.min(rest.start + SETTLING);
+        start.max(end.saturating_sub(LONGEST))..end
+    };
+    rests.iter().enumerate().map(stop).filter(|stop| contacts[stop.clone()].as_flattened().contains(&false)).collect()
+}
+
 pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) -> Vec<Segment> {
     /// In frames: the longest lowering or rise, the most of an approach that is kept, and the least of a useful walk.
     const LONGEST_CHANGE: usize = 110;
@@ -104,7 +130,12 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
             segments.push(Segment { activity, frames });
         }
     };
-    runs(walking.iter().copied()).into_iter().for_each(|run| add(Activity::Walk, run));
+    for walk in runs(walking.iter().copied()) {
+        add(Activity::Walk, walk.clone());
+        for stop in stops(&poses[walk.clone()], &contacts[walk.clone()]) {
+            add(Activity::Stop, walk.start + stop.start..walk.start + stop.end);
+        }
+    }
     runs((0..length).map(|at| walking[at] && calm(at))).into_iter().for_each(|run| add(Activity::Idle, run));
     runs((0..length).map(|at| settled[at] && calm(at))).into_iter().for_each(|run| add(Activity::Seated, run));
     for stay in runs(on_seat) {

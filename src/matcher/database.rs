@@ -33,12 +33,10 @@ fn is_going_somewhere(track: &Track, frame: usize) -> bool {
 impl Database {
     pub fn new(library: &Library) -> Result<Self> {
         let tracks = Activity::ALL.map(|activity| {
-            let segments =
-                library.clips.iter().flat_map(|clip| clip.segments.iter().map(move |segment| (clip, segment)));
-            let segments: Vec<_> = segments.filter(|(_, segment)| segment.activity == activity).collect();
+            let segments: Vec<_> = library.segments_of(activity).collect();
             segments
                 .par_iter()
-                .flat_map_iter(|(clip, segment)| Track::both_ways(clip, segment.frames.clone()))
+                .flat_map_iter(|(clip, frames)| Track::both_ways(clip, frames.clone()))
                 .collect::<Vec<Track>>()
         });
         let (mut targets, mut points) = (Vec::new(), Vec::new());

@@ -6,7 +6,7 @@
 use super::features::{Posture, distance};
 use super::track::Track;
 use crate::anim::blend::Blend;
-use crate::anim::curve::{runs, smooth};
+use crate::anim::curve::smooth;
 use crate::anim::foot::Contacts;
 use crate::anim::placement::wrap;
 use crate::anim::pose::bodies;
@@ -47,28 +47,6 @@ impl Ending {
         let entries =
             1..(0..frames.len() - 1).take_while(|frame| frames[*frame].seated < 0.08 && travel[*frame] > 0.12).count();
         (!entries.is_empty()).then(|| Self { frames, track, entries, cost, travel: smooth(&travel, 3.0) })
-    }
-
-    /// The parts of a walk that come to rest, as frames of the track.
-    pub fn stops(track: &Track) -> Vec<Range<usize>> {
-        const LONGEST: usize = 70;
-        const SETTLING: usize = 6;
-        let is_at_rest = |frame: usize| {
-            let feet = track.poses[frame].body().pair(Side::ankle);
-            let stands_square = (feet[0].z - feet[1].z).abs() < 0.2 && (0.1..0.36).contains(&(feet[0].x - feet[1].x));
-            track.contacts[frame] == [true; 2]
-                && track.speed(frame) < 0.13
-                && track.step(frame).heading.abs() < 0.015
-                && stands_square
-        };
-        let rests = runs((0..track.len()).map(is_at_rest));
-        let stop = |(number, rest): (usize, &Range<usize>)| {
-            let start = if number == 0 { 0 } else { rests[number - 1].end.saturating_sub(SETTLING) };
-            let end = rest.end.min(rest.start + SETTLING);
-            Some(start.max(end.saturating_sub(LONGEST))..end)
-                .filter(|frames| frames.len() > 20 && (rest.len() >= SETTLING || rest.end == track.len()))
-        };
-        rests.iter().enumerate().filter_map(stop).collect()
     }
 
     /// The gap in position and in heading that can be hidden in the steps after a frame.

@@ -2,15 +2,11 @@
 
 use super::SEARCH_INTERVAL;
 use super::features::{Future, Posture, posture};
-use crate::anim::curve::{smooth, unwound};
 use crate::anim::foot::Contacts;
-use crate::anim::pose::bodies;
-use crate::anim::{FPS, Placement, Pose, Vec2};
+use crate::anim::pose::{bodies, roots};
+use crate::anim::{FPS, Placement, Pose};
 use crate::library::Clip;
 use std::ops::Range;
-
-/// In frames. Wide enough that the sway of each step stays in the pose and out of the root.
-const ROOT_SMOOTHING: f32 = 5.0;
 
 /// At least two frames.
 #[derive(Debug, Clone)]
@@ -25,11 +21,7 @@ pub(crate) struct Track {
 impl Track {
     /// `floor` is the height that the poses stand on; the track's stand on 0.
     pub fn new(poses: &[Pose], contacts: &[Contacts], floor: f32) -> Self {
-        let under: Vec<Placement> = poses.iter().map(Pose::placement).collect();
-        let positions = smooth(&under.iter().map(|at| at.position).collect::<Vec<Vec2>>(), ROOT_SMOOTHING);
-        let headings = smooth(&unwound(under.iter().map(|at| at.heading)), ROOT_SMOOTHING);
-        let roots: Vec<Placement> =
-            positions.into_iter().zip(headings).map(|(position, heading)| Placement::new(position, heading)).collect();
+        let roots = roots(poses);
         let bodies = bodies(poses);
         let at = |frame: usize| posture([&bodies[frame - 1], &bodies[frame]], roots[frame], floor, contacts[frame]);
         let local = |(pose, root): (&Pose, &Placement)| {
@@ -45,10 +37,8 @@ impl Track {
 
     /// Frames of a clip, as they are and mirrored.
     pub fn both_ways(clip: &Clip, frames: Range<usize>) -> [Self; 2] {
-        let (poses, contacts) = (&clip.poses[frames.clone()], &clip.contacts[frames]);
-        let mirrored: Vec<Pose> = poses.iter().map(Pose::mirrored).collect();
-        let swapped: Vec<Contacts> = contacts.iter().map(|[left, right]| [*right, *left]).collect();
-        [Self::new(poses, contacts, 0.0), Self::new(&mirrored, &swapped, 0.0)]
+        let (mirrored, swapped) = clip.mirrored(frames.clone());
+        [Self::new(&clip.poses[frames.clone()], &clip.contacts[frames], 0.0), Self::new(&mirrored, &swapped, 0.0)]
     }
 
     pub fn len(&self) -> usize {

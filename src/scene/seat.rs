@@ -18,6 +18,7 @@ const HEIGHTS: RangeInclusive<f32> = 0.25..=0.85;
 const RIM: f32 = 0.11;
 /// The furthest that the hips can be from the edge with the knees still bent over it.
 const DEEPEST: f32 = 0.42;
+const PROFILE: usize = 6;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Seat {
@@ -26,9 +27,10 @@ pub(crate) struct Seat {
     pub facing: f32,
     /// The height of the floor in front.
     pub floor: f32,
-    /// How far ahead of `at` the front edge is, and the greatest height on the way there.
+    /// How far ahead of `at` the front edge is.
     pub edge: f32,
-    pub edge_height: f32,
+    /// What the thighs must pass over: the highest point across the seat, as (ahead of `at`, above the floor).
+    pub profile: [Vec2; PROFILE],
     /// Higher for a place that people would choose. Comparable between seats.
     pub comfort: f32,
 }
@@ -45,7 +47,6 @@ struct Rim {
     distance: f32,
     /// At a backrest or an armrest, not at an edge.
     rises: bool,
-    highest: f32,
 }
 
 struct Finder {
@@ -60,17 +61,17 @@ impl Finder {
     /// Things that hang more than `clear` above the seat, such as a table, are passed under. Gaps between slats are bridged.
     fn rim(&self, from: Vec3, direction: Vec2, clear: f32, furthest: f32) -> Rim {
         let rise = |distance: f32| self.columns.top_below(from.xz() + direction * distance, from.y + clear) - from.y;
-        let (mut distance, mut highest) = (0.0, 0.0_f32);
+        let mut distance = 0.0;
         while distance < furthest {
             let here = rise(distance);
             if here > RIM || (here < -RIM && rise(distance + 2.0 * CELL) < -RIM) {
                 // An open-backed chair has a gap between its seat and its back.
                 let rises = (0..5).any(|step| rise(distance + step as f32 * CELL) > RIM);
-                return Rim { distance, rises, highest: from.y + highest };
+                return Rim { distance, rises };
             }
-            (distance, highest) = (distance + CELL, highest.max(here));
+            distance += CELL;
         }
-        Rim { distance, rises: false, highest: from.y + highest }
+        Rim { distance, rises: false }
     }
 
     /// Whether there is a level patch around the point, with room above it.
@@ -131,7 +132,16 @@ impl Finder {
             .iter()
             .filter(|rim| !rim.rises && rim.distance < front.distance + 0.06)
             .fold(front.distance, |most, rim| most.max(rim.distance));
-        Ok(Seat { at, facing, floor, edge, edge_height: front.highest, comfort })
+        let profile = std::array::from_fn(|step| {
+            let ahead = edge * (step + 1) as f32 / PROFILE as f32;
+            let across = [-0.14, -0.07, 0.0, 0.07, 0.14]
+                .map(|aside| self.columns.top_below(placement.point(Vec2::new(aside, ahead - CELL)), at.y + RIM));
+            Vec2::new(
+                ahead,
+                across.into_iter().filter(|height| *height < at.y + RIM).fold(at.y - RIM, f32::max) - floor,
+            )
+        });
+        Ok(Seat { at, facing, floor, edge, profile, comfort })
     }
 
     /// Seats at a point, for every few degrees of facing.

@@ -117,8 +117,16 @@ impl Shot {
         // Everything that can be wrong with the cues is found before the library is read.
         let plan = Plan::read(&self.scene, &self.cues)?;
         stopwatch.lap("scene");
-        let library = Library::from_folder(&self.mocap)?;
+        let mut library = Library::open(&self.mocap)?;
         let mut warnings: Vec<String> = library.skipped.iter().map(|error| format!("skipped {error}")).collect();
+        let lacking: Vec<&str> = library.fill_in().into_iter().map(|activity| activity.name()).collect();
+        if !lacking.is_empty() {
+            warnings.push(format!(
+                "{}: the starter library fills in for what it lacks: {}",
+                self.mocap.display(),
+                lacking.join(", ")
+            ));
+        }
         let database = Database::new(&library).map_err(|error| error.in_file(&self.mocap))?;
         stopwatch.lap("library");
 

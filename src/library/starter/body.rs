@@ -1,0 +1,114 @@
+//! The whole body for a script: the model's curves above the hips, and legs that reach their footprints.
+
+use super::model::{CHANGE_SECONDS, Curves, Model, STANDING_SECONDS, pose_from};
+use super::scripts::{Script, Seating};
+use super::steps::Steps;
+use crate::anim::curve::{envelope, ramp, soft_positive};
+use crate::anim::foot::Foot;
+use crate::anim::ik::Limb;
+use crate::anim::pose::smoothed;
+use crate::anim::skeleton::{CHEST, HEAD, HIPS, HIPS_ABOVE_SEAT, LEG_LENGTH, NECK, SPINE1};
+use crate::anim::{FPS, Pose, Quat, Side, Vec3, Vec3Swizzles};
+use std::f32::consts::TAU;
+
+/// Breathing, and a slow drift of weight and gaze. The periods share no factor, so the whole does not seem to repeat.
+fn breathing(mut pose: Pose, seconds: f32) -> Pose {
+    let wave = |period: f32| (TAU * seconds / period).sin();
+    let breath = wave(3.7);
+    pose.rotations[SPINE1] *= Quat::from_rotation_x(-0.008 * breath) * Quat::from_rotation_z(0.008 * wave(9.1));
+    pose.rotations[CHEST] *= Quat::from_rotation_x(-0.012 * breath);
+    pose.rotations[NECK] *= Quat::from_rotation_x(0.014 * breath);
+    pose.rotations[HEAD] *= Quat::from_rotation_y(0.04 * wave(7.9)) * Quat::from_rotation_x(0.015 * wave(5.3));
+    Side::BOTH
+        .into_iter()
+        .for_each(|side| pose.rotations[side.clavicle()] *= Quat::from_rotation_z(0.012 * breath * side.sign()));
+    pose
+}
+
+/// The body above the legs, over the root.
+fn on_foot(model: &Model, steps: &Steps, time: f32) -> Pose {
+    let mut standing = breathing(pose_from(&model.standing), time / FPS);
+    standing.hips += Vec3::new(0.007 * (time / FPS * 0.69).sin(), 0.0, 0.004 * (time / FPS * 1.03).sin());
+    let (Some((side, phase)), Some(first), Some(last)) = (steps.phase(time), steps.swings.first(), steps.swings.last())
+    else {
+        return standing;
+    };
+    let velocity = steps.velocity(time);
+    // The eyes and the trunk go into a turn before the hips do.
+    let turning = steps.velocity(time + 4.0).heading.clamp(-1.6, 1.6);
+    let walking_on = |side: Side| {
+        let pose = pose_from(&model.step.at(phase, velocity.position.y.abs().max(0.6), turning * side.sign()));
+        if side == Side::Left { pose } else { pose.mirrored() }
+    };
+    // Halfway between a step and its mirror image, the arms do not swing; beyond it, they swing as in walking backwards.
+    let (own, opposite) = (walking_on(side), walking_on(Side::BOTH[1 - side as usize]));
+    let stride = (velocity.position.y / 0.6).clamp(-0.7, 1.0);
+    let mut walking = opposite.blend(&own, 0.5 + 0.5 * stride);
+    walking.hips = own.hips.with_y(standing.hips.y - 0.012 + (own.hips.y - standing.hips.y + 0.012) * stride.abs());
+    walking.hips.z *= stride;
+    standing.blend(
+        &walking,
+        ramp(time, first.lifts - 11.0, first.lifts + 5.0) * ramp(time, last.lands + 12.0, last.lands - 5.0),
+    )
+}
+
+/// A pose of the model's sit or rise, for a seat of this height, over the place where the body stands.
+fn changing(curves: &Curves, phase: f32, standing_phase: f32, height: f32) -> Pose {
+    let [mut pose, standing, seated] =
+        [phase, standing_phase, 1.0 - standing_phase].map(|phase| pose_from(&curves.at(phase)));
+    pose.hips.y = standing.hips.y
+        + (pose.hips.y - standing.hips.y) * (standing.hips.y - height - HIPS_ABOVE_SEAT)
+            / (standing.hips.y - seated.hips.y);
+    // The actors stepped as they sat, and these feet stay, so the hips travel as far as suits seated legs.
+    pose.hips.z = -0.39 * (standing.hips.z - pose.hips.z) / (standing.hips.z - seated.hips.z);
+    pose
+}
+
+pub(super) fn perform(model: &Model, script: &Script) -> Vec<Pose> {
+    let steps = Steps::plan(model, script);
+    let (last_landing, change) = (steps.swings.last().map_or(0.0, |swing| swing.lands), CHANGE_SECONDS * FPS);
+    // The knees give while the last foot is still on its way.
+    let lowering = last_landing + 13.0 - STANDING_SECONDS * FPS;
+    let length = match script.seating {
+        Seating::SitDown(_) => (lowering + change) as usize + 8,
+        _ => script.roots.len().max(last_landing as usize + 25),
+    };
+    let frames = script.kept.clone().map_or(0..length, |kept| kept.start..kept.end.min(length));
+    let upper_body = |frame: usize| {
+        let (time, standing) = (frame as f32, on_foot(model, &steps, frame as f32));
+        let pose = match script.seating {
+            Seating::None => standing,
+            Seating::SitDown(height) => standing.blend(
+                &changing(&model.sit, (time - lowering) / change, 0.0, height),
+                ramp(time - lowering, -3.0, 20.0),
+            ),
+            Seating::StandUp(height) => changing(&model.rise, (time - 4.0) / change, 1.0, height)
+                .blend(&standing, ramp(time - change, -18.0, 8.0)),
+            Seating::Seated(height) => breathing(changing(&model.sit, 1.0, 0.0, height), time / FPS),
+        };
+        pose.placed(steps.root(time))
+    };
+    let mut poses = smoothed(&frames.clone().map(upper_body).collect::<Vec<Pose>>(), 1.0);
+    let feet: Vec<[Foot; 2]> = frames.map(|frame| Side::BOTH.map(|side| steps.foot(side, frame as f32))).collect();
+
+    let overreach = |(pose, feet): (&Pose, &[Foot; 2])| {
+        let spans = pose.body().pair(Side::hip).into_iter().zip(feet).map(|(hip, foot)| hip - foot.ankle);
+        spans
+            .map(|span| span.y - ((0.996 * LEG_LENGTH).powi(2) - span.xz().length_squared()).max(0.25).sqrt())
+            .fold(0.0, f32::max)
+    };
+    let drops = envelope(&poses.iter().zip(&feet).map(overreach).collect::<Vec<f32>>(), 5);
+    for ((pose, feet), drop) in poses.iter_mut().zip(feet).zip(drops) {
+        pose.hips.y -= drop;
+        let body = pose.body();
+        for (side, foot) in Side::BOTH.into_iter().zip(feet) {
+            let span = foot.ankle - body.positions[side.hip()];
+            let span = span.normalize() * (span.length() - soft_positive(span.length() - 0.997 * LEG_LENGTH, 0.003));
+            // A knee points between the pelvis and the toes.
+            let [thigh, shin] =
+                Limb::leg(side).solve(span, (body.rotations[HIPS] * Vec3::X).lerp(foot.rotation * Vec3::X, 0.65));
+            Limb::leg(side).set(pose, &body, [thigh, shin, foot.rotation]);
+        }
+    }
+    poses
+}

@@ -1,0 +1,63 @@
+//! The starter library: motion that is generated, so that lama works with no capture at hand.
+//!
+//! `fit` pools many takes into a small `model` of means and trends. `scripts` says where the body goes, `steps` places
+//! the feet for that, and `body` poses the rest from the model.
+
+mod body;
+mod fit;
+mod model;
+mod scripts;
+mod steps;
+
+pub(crate) use fit::fit;
+
+use super::Clip;
+use rayon::prelude::*;
+
+pub(super) fn clips() -> Vec<Clip> {
+    let model = model::Model::built_in();
+    let clip = |script: &scripts::Script| {
+        let poses = body::perform(&model, script);
+        let broken = vec![false; poses.len()];
+        Clip::new(format!("starter/{}.bvh", script.name), "generated".into(), poses, &broken)
+    };
+    scripts::all().par_iter().map(clip).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::anim::Side;
+    use crate::anim::pose::bodies;
+    use crate::library::Activity;
+    use crate::library::footing::lower_sole;
+
+    #[test]
+    fn every_clip_is_recognised_and_keeps_a_foot_on_the_floor() {
+        let clips = clips();
+        for activity in Activity::ALL {
+            assert!(
+                clips.iter().flat_map(|clip| &clip.segments).any(|segment| segment.activity == activity),
+                "{activity:?}"
+            );
+        }
+        for clip in &clips {
+            let shows = |activity: Activity| clip.segments.iter().any(|segment| segment.activity == activity);
+            let named = [
+                ("sit", Activity::SitDown),
+                ("rise", Activity::StandUp),
+                ("stop", Activity::Stop),
+                ("turn-90", Activity::Stop),
+            ];
+            assert!(
+                named.iter().all(|(word, activity)| !clip.name.contains(word) || shows(*activity)),
+                "{}",
+                clip.name
+            );
+            for body in bodies(&clip.poses) {
+                let [left, right] = body.pair(Side::ankle);
+                assert!(lower_sole(&body).abs() < 0.006 && left.distance(right) > 0.08, "{}", clip.name);
+            }
+        }
+    }
+}

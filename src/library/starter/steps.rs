@@ -1,0 +1,163 @@
+//! Footprints for a path of the root, and feet that roll on them and swing between them. Times are in frames.
+
+use super::model::Model;
+use super::scripts::Script;
+use crate::anim::curve::{ease, ramp};
+use crate::anim::foot::Foot;
+use crate::anim::skeleton::ANKLE_HEIGHT;
+use crate::anim::{FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use std::f32::consts::PI;
+
+/// Half the distance between the ankles of someone who stands at ease, and how far they are ahead of the hips.
+const STANDING_PRINT: Vec2 = Vec2::new(0.105, -0.03);
+/// Added to the model's angle, which is that of the toe joint and so points along the foot's inner edge.
+const TOES_OUT: f32 = 0.07;
+/// In seconds. The model's trend is for walking, where slower steps take longer; steps on the spot are quick.
+const STEP_ON_THE_SPOT: f32 = 0.46;
+
+/// One foot's way through the air.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Swing {
+    pub side: Side,
+    pub lifts: f32,
+    pub lands: f32,
+    from: Placement,
+    to: Placement,
+}
+
+impl Swing {
+    /// 1 for a full stride ahead, which rolls from heel to toe; 0 for a step aside or back, which lands flat.
+    fn roll(&self) -> f32 {
+        ramp(self.from.local_point(self.to.position).y.min(-self.to.local_point(self.from.position).y), 0.05, 0.9)
+    }
+}
+
+pub(super) struct Steps<'a> {
+    model: &'a Model,
+    roots: &'a [Placement],
+    pub swings: Vec<Swing>,
+}
+
+/// The foot on a print, rolled onto its heel or its ball.
+fn on_print(print: Placement, pitch: f32) -> Foot {
+    let flat = Foot { ankle: raised(print.position, ANKLE_HEIGHT), rotation: print.rotation() };
+    let rotation = flat.rotation * Quat::from_rotation_x(pitch);
+    let pivot = Foot { rotation, ..flat }.pivot();
+    Foot { ankle: flat.point(pivot) - rotation * pivot, rotation }
+}
+
+impl<'a> Steps<'a> {
+    /// Steps go on until the root has stopped and both feet are under it.
+    pub fn plan(model: &'a Model, script: &'a Script) -> Self {
+        let mut steps = Self { model, roots: &script.roots, swings: Vec::new() };
+        let Some(moves) = script.roots.iter().position(|root| *root != script.roots[0]) else { return steps };
+        let (mut side, mut lifts) = (script.first_foot, moves as f32 + 5.0);
+        let mut prints = Side::BOTH.map(|side| steps.print(0.0, side));
+        let end = script.roots.len() as f32 + FPS;
+        let is_home = |steps: &Self, print: Placement, side: Side| {
+            let gap = print.to(steps.print(end, side));
+            gap.position.length() < 0.05 && gap.heading.abs() < 0.2
+        };
+        while steps.swings.is_empty()
+            || !Side::BOTH.into_iter().all(|side| is_home(&steps, prints[side as usize], side))
+        {
+            let speed = steps.velocity(lifts + 8.0).position.length();
+            let footprint = model.footprint.at(0.0, speed.max(0.6), 0.0);
+            let step = FPS * (STEP_ON_THE_SPOT + (footprint[0] - STEP_ON_THE_SPOT) * ramp(speed, 0.1, 0.6));
+            // A foot is labelled as planted only once it is still, so the measured overlap is too short to walk on.
+            let overlap = footprint[1].max(0.0) + 0.06;
+            let lands = lifts + step * (1.0 - overlap);
+            let to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
+            steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to });
+            (prints[side as usize], lifts, side) = (to, lifts + step, Side::BOTH[1 - side as usize]);
+        }
+        steps
+    }
+
+    pub fn root(&self, time: f32) -> Placement {
+        let [before, after] = [time, time + 1.0].map(|time| self.roots[(time as usize).min(self.roots.len() - 1)]);
+        Placement::new(
+            before.position.lerp(after.position, time.fract()),
+            before.heading + (after.heading - before.heading) * time.fract(),
+        )
+    }
+
+    /// In the root's frame, per second.
+    pub fn velocity(&self, time: f32) -> Placement {
+        let step = self.root(time).to(self.root(time + 1.0));
+        Placement::new(step.position * FPS, step.heading * FPS)
+    }
+
+    /// Where a foot stands if the body passes over it at this time.
+    fn print(&self, time: f32, side: Side) -> Placement {
+        let velocity = self.velocity(time);
+        let (walking, footprint) =
+            (ramp(velocity.position.y, 0.0, 0.7), self.model.footprint.at(0.0, velocity.position.y.max(0.6), 0.0));
+        let usual = STANDING_PRINT.lerp(Vec2::new(footprint[2], footprint[3]), walking);
+        // Going sideways, the trailing foot must not land on the leading one.
+        let aside = usual.x + 0.2 * velocity.position.x.abs();
+        self.root(time)
+            .then(Placement::new(Vec2::new(aside * side.sign(), usual.y), (footprint[4] + TOES_OUT) * side.sign()))
+    }
+
+    fn on_the_floor(&self, side: Side, time: f32) -> Foot {
+        let own = || self.swings.iter().filter(|swing| swing.side == side);
+        let (before, after) = (own().rfind(|swing| swing.lands <= time), own().find(|swing| swing.lands > time));
+        let print = before.map_or(self.print(0.0, side), |swing| swing.to);
+        let (since, until) =
+            (before.map_or(f32::MAX, |swing| time - swing.lands), after.map_or(f32::MAX, |swing| swing.lifts - time));
+        // A first or last stance lasts for ever, and rolls only at its one end.
+        let length = (since + until).min(0.9 * FPS);
+        let (phase, swing) =
+            if since < until { ((since / length).min(0.5), before) } else { ((1.0 - until / length).max(0.5), after) };
+        let pitch = self.model.stance.at(phase, self.velocity(time).position.y.max(0.6), 0.0)[0];
+        let pitch =
+            if phase < 0.5 { pitch.min(0.0) * ramp(phase, 0.4, 0.2) } else { pitch.max(0.0) * ramp(phase, 0.5, 0.75) };
+        on_print(
+            print,
+            pitch * swing.map_or(0.0, |swing| if phase < 0.5 { swing.roll() } else { 0.25 + 0.75 * swing.roll() }),
+        )
+    }
+
+    pub fn foot(&self, side: Side, time: f32) -> Foot {
+        /// The least distance between the ankles as one passes the other.
+        const PASSING: f32 = 0.13;
+        let Some(swing) =
+            self.swings.iter().find(|swing| swing.side == side && swing.lifts < time && time < swing.lands)
+        else {
+            return self.on_the_floor(side, time);
+        };
+        let (phase, roll) = ((time - swing.lifts) / (swing.lands - swing.lifts), swing.roll());
+        let (from, to) = (self.on_the_floor(side, swing.lifts), self.on_the_floor(side, swing.lands));
+        let speed = self.velocity(time).position.y.max(0.6);
+        let [first, now, last] = [0.0, phase, 1.0].map(|phase| self.model.swing.at(phase, speed, 0.0));
+        let (share, arc) = (ease(phase) + (now[0] - ease(phase)) * roll, (PI * phase).sin().powi(2));
+        let between = |start: f32, end: f32| start + (end - start) * ease(phase);
+        let pitch = between(from.pitch(), to.pitch()) + roll * (now[2] - between(first[2], last[2]));
+        let rotation =
+            Quat::from_rotation_y(between(swing.from.heading, swing.to.heading)) * Quat::from_rotation_x(pitch);
+        let mut foot = Foot {
+            ankle: from.ankle.lerp(to.ankle, share) + Vec3::Y * (roll * now[1] + (1.0 - roll) * 0.035 * arc),
+            rotation,
+        };
+        foot.ankle.y += (0.012 * arc - foot.sole_height()).max(0.0);
+        let gap = (foot.ankle - self.on_the_floor(Side::BOTH[1 - side as usize], time).ankle).xz();
+        let outward = crate::anim::placement::direction_of(self.root(time).heading + side.sign() * PI / 2.0);
+        foot.ankle += raised(outward, 0.0)
+            * (PASSING - gap.dot(outward)).max(0.0)
+            * ramp(gap.perp_dot(outward).abs(), 0.4, 0.1)
+            * (PI * phase).sin();
+        foot
+    }
+
+    /// The foot that landed last, and how far the step is towards the other's landing. `None` with no steps.
+    pub fn phase(&self, time: f32) -> Option<(Side, f32)> {
+        let next = self.swings.partition_point(|swing| swing.lands <= time);
+        let (swing, usual) = (self.swings.get(next).or(self.swings.last())?, 0.55 * FPS);
+        if next == self.swings.len() {
+            return Some((swing.side, ((time - swing.lands) / usual).min(1.0)));
+        }
+        let began = if next == 0 { swing.lands - usual } else { self.swings[next - 1].lands };
+        Some((Side::BOTH[1 - swing.side as usize], ((time - began) / (swing.lands - began)).max(0.0)))
+    }
+}
