@@ -70,10 +70,6 @@ impl Placement {
     pub fn inverse(self) -> Self {
         self.to(Self::default())
     }
-
-    pub fn mirrored(self) -> Self {
-        Self::new(self.position * Vec2::new(-1.0, 1.0), -self.heading)
-    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,6 @@
+//! The `lama` binary, end to end. Tests marked `ignore` need the folder of test data that `LAMA_DATA` names.
+
+mod errors;
+mod real_data;
+mod sandbox;
+mod synth;
