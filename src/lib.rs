@@ -16,6 +16,7 @@ mod format;
 mod learn;
 mod library;
 mod matcher;
+mod preview;
 mod quality;
 mod scene;
 mod synth;

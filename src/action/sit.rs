@@ -57,11 +57,6 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     Ok(Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }))
 }
 
-/// Where one stands to sit down.
-fn front(seat: &Seat) -> Vec3 {
-    raised(seat.placement().point(Vec2::Y * (seat.edge + 0.25)), seat.floor)
-}
-
 /// What speaks against a clip of sitting down or rising on any seat: crossed or splayed legs, and a deep bow.
 pub(super) fn oddness(track: &Track, seated_frame: usize) -> f32 {
     let knees = track.poses[seated_frame].body().pair(Side::knee);
@@ -100,9 +95,7 @@ impl Sit {
 
     fn is_on(&self, scene: &Scene, hips: Vec3) -> bool {
         match &self.object {
-            Some(node) => scene
-                .cast(hips, Vec3::NEG_Y, 0.15)
-                .is_some_and(|(triangle, _)| node.triangles.iter().any(|range| range.contains(&triangle))),
+            Some(node) => scene.cast(hips, Vec3::NEG_Y, 0.15).is_some_and(|(triangle, _)| node.owns(triangle)),
             None => hips.distance(self.seats[0].at + Vec3::Y * HIPS_ABOVE_SEAT) < 0.2,
         }
     }
@@ -120,11 +113,11 @@ impl Action for Sit {
 
     fn plan(&mut self, _walkable: &Walkable, field: &Field) -> Result<()> {
         let best = self.seats[0];
-        self.seats.retain(|seat| field.spot_near(front(seat), 0.45, NARROWEST).is_some());
+        self.seats.retain(|seat| field.spot_near(seat.front(), 0.45, NARROWEST).is_some());
         let cut_off = || {
             format!(
                 "there is no way to walk to the front of the seat, {}: it is cut off by walls, furniture, steps or gaps under 0.3 m wide",
-                written(front(&best))
+                written(best.front())
             )
         };
         let best = *self.seats.first().ok_or_else(|| Error::unmet(cut_off()))?;
@@ -150,7 +143,7 @@ impl Action for Sit {
         stand::rise(stage)?;
         let (field, mut seats) = (Field::from(obstacles.walkable, stage.shown()[1].ground()), self.seats.clone());
         let effort = |seat: &Seat| {
-            let walk = field.spot_near(front(seat), 0.45, NARROWEST).and_then(|spot| field.cost(spot));
+            let walk = field.spot_near(seat.front(), 0.45, NARROWEST).and_then(|spot| field.cost(spot));
             walk.unwrap_or(now.ground().distance(seat.at) + 100.0) - 4.0 * seat.comfort
         };
         seats.sort_by_cached_key(|seat| (effort(seat) * 1e3) as i64);

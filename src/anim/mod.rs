@@ -6,6 +6,7 @@ pub(crate) mod curve;
 pub(crate) mod foot;
 mod frame;
 pub(crate) mod ik;
+pub(crate) mod mannequin;
 pub(crate) mod placement;
 pub(crate) mod pose;
 pub(crate) mod skeleton;

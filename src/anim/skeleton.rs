@@ -119,10 +119,6 @@ impl Side {
     pub const fn toe(self) -> usize {
         self.hip() + 3
     }
-
-    pub const fn toe_tip(self) -> usize {
-        25 + self as usize
-    }
 }
 
 /// The same joint on the other side of the body.

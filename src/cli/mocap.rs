@@ -1,4 +1,4 @@
-//! `lama mocap`: how a folder of capture was read.
+//! `lama mocap`: how a library was read.
 
 use super::{print, warn};
 use crate::anim::foot::Foot;
@@ -11,14 +11,16 @@ use std::path::{Path, PathBuf};
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
+    /// Download the capture library, for `--mocap capture`
+    Fetch(super::fetch::Arguments),
     /// Say how each take was read, and what it shows
     Inspect {
-        /// A folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
         folder: PathBuf,
     },
     /// Write each take as BVH, on lama's skeleton
     Export {
-        /// A folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
         folder: PathBuf,
         /// The folder to write to
         #[arg(short, long, value_name = "DIR")]
@@ -26,7 +28,7 @@ pub(super) enum Command {
     },
     /// Pool a library into the statistics that the starter library is built from
     Fit {
-        /// A folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
         folder: PathBuf,
         /// The model to write; a build takes it from mocap/starter.json
         #[arg(short, long, value_name = "FILE.json")]
@@ -36,6 +38,7 @@ pub(super) enum Command {
 
 pub(super) fn run(command: Command) -> Result<()> {
     match command {
+        Command::Fetch(arguments) => super::fetch::run(arguments),
         Command::Inspect { folder } => print(&describe(&load(&folder)?)),
         Command::Export { folder, output } => export(&load(&folder)?, &folder, &output),
         Command::Fit { folder, output } => {

@@ -1,11 +1,17 @@
 //! The command line. Each command's file parses, calls and prints.
 
 mod eval;
+mod example;
+mod fetch;
+mod inspect;
+mod manual;
 mod mocap;
+mod outputs;
 mod synth;
 
 use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};
+use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -26,11 +32,19 @@ struct Arguments {
 enum Command {
     /// Make the motion for a cue file in a scene
     Synth(synth::Arguments),
+    /// List a scene's size, floors, objects and seats, with cues to paste
+    Inspect(inspect::Arguments),
     /// Measure a motion's quality in a scene
     Eval(eval::Arguments),
-    /// Look into a motion library
+    /// Get the capture library, or look into one of your own
     #[command(subcommand)]
     Mocap(mocap::Command),
+    /// Write the demo scenes and their cues to a folder
+    Example(example::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 /// Runs the `lama` command on this process's arguments.
@@ -38,11 +52,15 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Synth(arguments) => synth::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
         Command::Mocap(command) => mocap::run(command),
+        Command::Example(arguments) => example::run(arguments),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
     };
     outcome.map_or_else(
         |error| {
-            let _ = writeln!(std::io::stderr(), "error: {error}");
+            note(format!("error: {error}"));
             ExitCode::from(error.exit_status())
         },
         |()| ExitCode::SUCCESS,
@@ -58,6 +76,16 @@ fn print(text: &str) -> Result<()> {
     }
 }
 
+fn note(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
 fn warn(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "warning: {message}");
+    note(format!("warning: {message}"));
+}
+
+/// indicatif draws nothing unless standard error is a terminal.
+fn progress_bar(length: u64, template: &str) -> ProgressBar {
+    ProgressBar::new(length)
+        .with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

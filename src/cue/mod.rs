@@ -7,8 +7,8 @@ pub(crate) use fields::Fields;
 pub(crate) use place::{Facing, Place};
 
 use crate::error::{Error, Result};
+use crate::format::mesh::{Conversion, UNITS};
 use crate::format::{file, text};
-use crate::scene::Conversion;
 use serde_json::Value;
 use std::path::Path;
 
@@ -26,10 +26,11 @@ pub(crate) struct Sheet {
 
 fn conversion(scene: &Fields) -> Result<Conversion> {
     scene.allow(&["up", "units", "scale"])?;
-    let units = [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
+
     Ok(Conversion {
         z_is_up: scene.choice("up", &[("y", false), ("z", true)])?.unwrap_or(false),
-        scale: scene.choice("units", &units)?.unwrap_or(1.0) * scene.number("scale", 1e-6..=1e6)?.unwrap_or(1.0),
+        scale: scene.choice("units", &UNITS)?.unwrap_or(1.0)
+            * scene.number("scale", Conversion::SCALES)?.unwrap_or(1.0),
     })
 }
 

@@ -12,6 +12,14 @@ pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// `what` is the file's part in the command, such as "a map".
+pub(crate) fn check_extension(path: &Path, what: &str, allowed: &[&str]) -> Result<()> {
+    if allowed.contains(&extension(path).as_str()) {
+        return Ok(());
+    }
+    Err(Error::input(format!("{what} must be a .{} file", allowed.join(" or ."))).in_file(path))
+}
+
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -69,10 +77,12 @@ pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
     Ok(())
 }
 
+pub(crate) fn unwritable(path: &Path, cause: std::io::Error) -> Error {
+    Error::input(format!("cannot be written: {cause}")).in_file(path)
+}
+
 /// Writes every file under a temporary name first, so that a failure leaves older files as they were.
 pub(crate) fn write_all(files: &[(&Path, &[u8])]) -> Result<()> {
-    let unwritable =
-        |path: &Path, cause: std::io::Error| Error::input(format!("cannot be written: {cause}")).in_file(path);
     let mut staged = Vec::new();
     for (path, bytes) in files {
         // Write through a symbolic link, rather than replace it.

@@ -13,6 +13,8 @@ const UNREAD_EXTENSIONS: [&str; 4] =
 /// Indices in `root` have not been validated: follow them with `lookup`.
 pub(super) struct Document {
     pub root: json::Root,
+    /// All of it, with the parts that `root` has no place for.
+    pub json: serde_json::Value,
     pub buffers: Vec<Vec<u8>>,
 }
 
@@ -28,8 +30,10 @@ impl Document {
     /// Buffers in other files are found from `folder`.
     pub fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
         let (json, mut binary) = if bytes.starts_with(b"glTF") { glb_chunks(bytes)? } else { (bytes, None) };
-        let root: json::Root = serde_json::from_str(&text::decode(json))
-            .map_err(|cause| Error::input(format!("is not glTF 2: {cause}")))?;
+        let (text, invalid) = (text::decode(json), |cause| Error::input(format!("is not glTF 2: {cause}")));
+        let root: json::Root = serde_json::from_str(&text).map_err(invalid)?;
+        // serde takes a list for a struct too, which nothing else does.
+        let json = serde_json::Value::Object(serde_json::from_str(&text).map_err(invalid)?);
         let instanced = root.extensions_used.iter().filter(|name| name.ends_with("instancing"));
         let mut needed = root.extensions_required.iter().chain(instanced);
         if let Some(name) = needed.find(|name| UNREAD_EXTENSIONS.contains(&name.as_str())) {
@@ -40,7 +44,7 @@ impl Document {
             None => Ok(binary.take().unwrap_or_default().to_vec()),
         };
         let buffers = root.buffers.iter().enumerate().map(&mut load).collect::<Result<_>>()?;
-        Ok(Self { root, buffers })
+        Ok(Self { root, json, buffers })
     }
 }
 
@@ -59,7 +63,7 @@ fn glb_chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     Ok((json, has_binary.then(|| chunk(next).ok_or_else(cut_short)).transpose()?))
 }
 
-fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
+pub(super) fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
     if let Some(data) = uri.strip_prefix("data:") {
         let encoded = data.split_once(";base64,").ok_or_else(|| Error::input("its data is not base64"))?.1;
         let decoded = base64::engine::general_purpose::STANDARD_NO_PAD.decode(encoded.trim_end_matches('='));

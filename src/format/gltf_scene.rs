@@ -67,6 +67,12 @@ impl Walk<'_> {
             _ => Vec::new(),
         };
         self.mesh.check_room(added.len())?;
+        let material = primitive.material.and_then(|material| self.document.root.materials.get(material.value()));
+        let surface = material.map(|material| &material.pbr_metallic_roughness);
+        if let Some(surface) = surface.filter(|surface| surface.base_color_texture.is_none()) {
+            let first = self.mesh.triangles.len();
+            self.mesh.colours.push((first..first + added.len(), Vec3::from_slice(&surface.base_color_factor.0)));
+        }
         self.mesh.triangles.extend(added);
         Ok(())
     }

@@ -2,15 +2,36 @@
 
 use crate::anim::Vec3;
 use crate::error::{Error, Result};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 const MOST_TRIANGLES: usize = 20_000_000;
+
+/// Metres in each unit that a scene may be in.
+pub(crate) const UNITS: [(&str, f32); 5] = [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
+
+/// What takes a scene file to metres and Y up.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Conversion {
+    pub z_is_up: bool,
+    pub scale: f32,
+}
+
+impl Conversion {
+    pub const NONE: Self = Self { z_is_up: false, scale: 1.0 };
+    pub const SCALES: RangeInclusive<f32> = 1e-6..=1e6;
+
+    pub fn apply(self, point: Vec3) -> Vec3 {
+        self.scale * if self.z_is_up { Vec3::new(point.x, point.z, -point.y) } else { point }
+    }
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Mesh {
     /// In world space, in the file's units and axes.
     pub triangles: Vec<[Vec3; 3]>,
     pub nodes: Vec<Node>,
+    /// Each run of triangles that has a plain colour, in linear RGB; in order.
+    pub colours: Vec<(Range<usize>, Vec3)>,
 }
 
 #[derive(Debug, Clone)]
@@ -22,7 +43,27 @@ pub(crate) struct Node {
     pub triangles: Vec<Range<usize>>,
 }
 
+impl Node {
+    pub fn owns(&self, triangle: usize) -> bool {
+        self.triangles.iter().any(|run| run.contains(&triangle))
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.triangles.iter().map(Range::len).sum()
+    }
+}
+
 impl Mesh {
+    pub fn convert(&mut self, conversion: Conversion) {
+        self.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = conversion.apply(*corner));
+        self.nodes.iter_mut().for_each(|node| node.origin = conversion.apply(node.origin));
+    }
+
+    pub fn colour(&self, triangle: usize) -> Option<Vec3> {
+        let (run, colour) = self.colours.get(self.colours.partition_point(|(run, _)| run.end <= triangle))?;
+        run.contains(&triangle).then_some(*colour)
+    }
+
     /// Refuses to grow by `more` triangles past the limit.
     pub(super) fn check_room(&self, more: usize) -> Result<()> {
         if self.triangles.len().saturating_add(more) > MOST_TRIANGLES {

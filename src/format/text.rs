@@ -20,6 +20,14 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }
 
+/// A TOML document, with the line of any fault.
+pub(crate) fn from_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| {
+        let before = error.span().map_or(0, |span| span.start);
+        Error::at_line(1 + text.bytes().take(before).filter(|byte| *byte == b'\n').count(), error.message())
+    })
+}
+
 /// Lines with their numbers, trimmed, without `#` comments and without blank ones.
 pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let content = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());

@@ -58,11 +58,7 @@ impl Manifest {
     }
 
     fn parse(text: &str, names: &[&str]) -> Result<Self> {
-        let manifest: Self = toml::from_str(text).map_err(|error| {
-            let line =
-                error.span().map_or(1, |span| 1 + text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
-            Error::at_line(line, error.message())
-        })?;
+        let manifest: Self = text::from_toml(text)?;
         if manifest.version.is_some_and(|version| version != VERSION) {
             return Err(Error::input(format!("this lama reads version {VERSION} of the format; upgrade lama")));
         }

@@ -1,6 +1,7 @@
 //! The motion library: capture from any skeleton, retargeted, levelled, mended, labelled and segmented.
 
 mod cache;
+pub(crate) mod capture;
 mod folder;
 mod footing;
 mod manifest;
@@ -59,6 +60,7 @@ impl Library {
     pub fn open(source: &Path) -> Result<Self> {
         match source.to_str() {
             Some("starter") => Ok(Self { clips: starter::clips(), skipped: Vec::new() }),
+            Some("capture") => folder::load(&capture::fetched()?),
             _ => folder::load(source),
         }
     }

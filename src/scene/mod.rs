@@ -7,10 +7,13 @@ mod columns;
 pub(crate) mod field;
 pub(crate) mod route;
 pub(crate) mod seat;
+pub(crate) mod survey;
+pub(crate) mod units;
 pub(crate) mod walkable;
 
 use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result, suggestion};
+pub(crate) use crate::format::mesh::Conversion;
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
 use parry3d::partitioning::{Bvh, BvhBuildStrategy};
@@ -18,25 +21,9 @@ use parry3d::query::{Ray, RayCast};
 use parry3d::shape::Triangle;
 use std::path::Path;
 
-/// What takes a scene file to metres and Y up.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Conversion {
-    pub z_is_up: bool,
-    pub scale: f32,
-}
-
-impl Conversion {
-    pub const NONE: Self = Self { z_is_up: false, scale: 1.0 };
-
-    pub fn apply(self, point: Vec3) -> Vec3 {
-        self.scale * if self.z_is_up { Vec3::new(point.x, point.z, -point.y) } else { point }
-    }
-}
-
 /// In metres, with Y up.
 pub(crate) struct Scene {
-    triangles: Vec<[Vec3; 3]>,
-    nodes: Vec<Node>,
+    pub mesh: Mesh,
     tree: Bvh,
     pub bounds: Aabb,
 }
@@ -48,34 +35,29 @@ fn bounds_of(corners: &[Vec3; 3]) -> Aabb {
 impl Scene {
     pub fn load(path: &Path, conversion: Conversion) -> Result<Self> {
         let mut mesh = crate::format::read_mesh(path)?;
-        mesh.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = conversion.apply(*corner));
-        mesh.nodes.iter_mut().for_each(|node| node.origin = conversion.apply(node.origin));
+        mesh.convert(conversion);
         mesh.checked().map(Self::new).map_err(|error| error.in_file(path))
     }
 
     pub fn new(mesh: Mesh) -> Self {
         let boxes: Vec<Aabb> = mesh.triangles.iter().map(bounds_of).collect();
         let bounds = Aabb::from_points(mesh.triangles.as_flattened().iter().copied());
-        Self {
-            tree: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes),
-            triangles: mesh.triangles,
-            nodes: mesh.nodes,
-            bounds,
-        }
+        Self { tree: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes), mesh, bounds }
     }
 
     /// The node of this name, or of this name in other letter case if there is only one such.
     pub fn node(&self, name: &str) -> Result<&Node> {
-        let matching =
-            |same: &dyn Fn(&str) -> bool| self.nodes.iter().filter(|node| same(&node.name)).collect::<Vec<&Node>>();
+        let matching = |same: &dyn Fn(&str) -> bool| {
+            self.mesh.nodes.iter().filter(|node| same(&node.name)).collect::<Vec<&Node>>()
+        };
         let mut found = matching(&|other| other == name);
         if found.is_empty() {
             found = matching(&|other| other.to_lowercase() == name.to_lowercase());
         }
-        let names = self.nodes.iter().map(|node| node.name.as_str()).filter(|name| !name.is_empty());
+        let names = self.mesh.nodes.iter().map(|node| node.name.as_str()).filter(|name| !name.is_empty());
         match found[..] {
             [node] => Ok(node),
-            [] if self.nodes.is_empty() => {
+            [] if self.mesh.nodes.is_empty() => {
                 Err(Error::input(format!("the scene has no named nodes, so no {name:?}; give a point instead")))
             }
             [] => Err(Error::input(format!("the scene has no node named {name:?}{}", suggestion(name, names)))),
@@ -86,10 +68,21 @@ impl Scene {
         }
     }
 
+    /// The name of the smallest node that holds the first triangle below a point.
+    fn name_under(&self, point: Vec3) -> Option<String> {
+        let (triangle, _) = self.cast(point, Vec3::NEG_Y, 0.3)?;
+        let owners = self.mesh.nodes.iter().filter(|node| node.owns(triangle));
+        owners.min_by_key(|node| node.triangle_count()).map(|node| node.name.clone())
+    }
+
     /// `None` for an empty.
     pub fn node_bounds(&self, node: &Node) -> Option<Aabb> {
-        let mut corners =
-            node.triangles.iter().flat_map(|range| self.triangles[range.clone()].as_flattened()).copied().peekable();
+        let mut corners = node
+            .triangles
+            .iter()
+            .flat_map(|range| self.mesh.triangles[range.clone()].as_flattened())
+            .copied()
+            .peekable();
         corners.peek().is_some().then(|| Aabb::from_points(corners))
     }
 
@@ -97,7 +90,7 @@ impl Scene {
     pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(usize, f32)> {
         let ray = Ray::new(origin, direction);
         let hit = |index: u32, nearest: f32| {
-            Triangle::from(self.triangles[index as usize]).cast_local_ray(&ray, nearest, false)
+            Triangle::from(self.mesh.triangles[index as usize]).cast_local_ray(&ray, nearest, false)
         };
         self.tree.cast_ray(&ray, reach, hit).map(|(index, distance)| (index as usize, distance))
     }
@@ -108,7 +101,7 @@ impl Scene {
     }
 
     fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = &'a [Vec3; 3]> {
-        self.tree.intersect_aabb(region).map(|index| &self.triangles[index as usize])
+        self.tree.intersect_aabb(region).map(|index| &self.mesh.triangles[index as usize])
     }
 
     /// Whether a box touches any triangle that rises above the height `above`.
@@ -127,6 +120,8 @@ impl Scene {
 
 /// A point as a cue file would give it.
 pub(crate) fn written(point: Vec3) -> String {
+    // Adding 0 turns -0 into 0.
+    let point = (point * 100.0).round() / 100.0 + 0.0;
     format!("[{:.2}, {:.2}, {:.2}]", point.x, point.y, point.z)
 }
 

@@ -39,6 +39,11 @@ impl Seat {
     pub fn placement(&self) -> Placement {
         Placement::new(self.at.xz(), self.facing)
     }
+
+    /// Where one stands to sit down.
+    pub fn front(&self) -> Vec3 {
+        raised(self.placement().point(Vec2::Y * (self.edge + 0.25)), self.floor)
+    }
 }
 
 /// Where a line from the middle of a seat leaves it.
@@ -256,7 +261,7 @@ pub(crate) fn on_node(
     } else {
         "has no seat: no level patch 0.25 to 0.85 m above the floor, with room for the legs"
     };
-    let seats = within(scene, bounds, facing, |triangle| node.triangles.iter().any(|range| range.contains(&triangle)));
+    let seats = within(scene, bounds, facing, |triangle| node.owns(triangle));
     if seats.is_empty() { Err(no_seat(cause)) } else { Ok(seats) }
 }
 

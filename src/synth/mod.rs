@@ -15,6 +15,7 @@ use crate::library::Library;
 use crate::matcher::Database;
 use crate::quality::Figures;
 use crate::scene::collision::Obstacles;
+use motion::Setting;
 use plan::Plan;
 use report::{CueReport, Report, Stopwatch};
 use std::path::PathBuf;
@@ -168,6 +169,10 @@ impl Shot {
             warnings,
             seconds: stopwatch.laps,
         };
-        Ok(Motion::new(frames, report))
+        Ok(Motion::new(
+            frames,
+            report,
+            Setting { path: self.scene.clone(), conversion: plan.conversion, scene: plan.scene },
+        ))
     }
 }

@@ -2,7 +2,13 @@
 
 use super::report::Report;
 use crate::anim::{FPS, Frame, Pose};
-use crate::format::bvh_writer;
+use crate::error::Error;
+use crate::format::{bvh_writer, glb};
+use crate::preview::Preview;
+use crate::scene::{Conversion, Scene};
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 /// What a [`Shot`](super::Shot) makes.
 #[derive(Debug, Clone)]
@@ -10,11 +16,25 @@ pub struct Motion {
     frames: Vec<Frame>,
     fps: f32,
     report: Report,
+    setting: Arc<Setting>,
+}
+
+/// The scene that a motion is in, and where it came from.
+pub(super) struct Setting {
+    pub scene: Scene,
+    pub path: PathBuf,
+    pub conversion: Conversion,
+}
+
+impl fmt::Debug for Setting {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.fmt(formatter)
+    }
 }
 
 impl Motion {
-    pub(super) fn new(frames: Vec<Frame>, report: Report) -> Self {
-        Self { frames, fps: FPS, report }
+    pub(super) fn new(frames: Vec<Frame>, report: Report, setting: Setting) -> Self {
+        Self { frames, fps: FPS, report, setting: Arc::new(setting) }
     }
 
     /// The same motion at another frame rate.
@@ -39,7 +59,25 @@ impl Motion {
     }
 
     pub(crate) fn to_bvh_in(&self, units_per_metre: f32) -> String {
-        bvh_writer::write(&self.frames.iter().map(|frame| frame.pose).collect::<Vec<Pose>>(), self.fps, units_per_metre)
+        bvh_writer::write(&self.poses(), self.fps, units_per_metre)
+    }
+
+    fn poses(&self) -> Vec<Pose> {
+        self.frames.iter().map(|frame| frame.pose).collect()
+    }
+
+    /// The animated mannequin in its scene, as the bytes of a GLB file. A glTF scene is read again for its materials.
+    pub fn to_glb(&self) -> Result<Vec<u8>, Error> {
+        self.to_glb_with_warnings().map(|(bytes, _)| bytes)
+    }
+
+    pub(crate) fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
+        let Setting { scene, path, conversion } = &*self.setting;
+        glb::write(&glb::Set { path, conversion: *conversion, mesh: &scene.mesh }, &self.poses(), self.fps)
+    }
+
+    pub(crate) fn preview(&self) -> Preview<'_> {
+        Preview { scene: &self.setting.scene, frames: &self.frames, fps: self.fps }
     }
 
     /// The report as JSON text, as `--report` writes it.

@@ -4,12 +4,13 @@ use crate::action::{Cue, Start};
 use crate::anim::Vec3;
 use crate::cue::Sheet;
 use crate::error::Result;
-use crate::scene::Scene;
 use crate::scene::walkable::Walkable;
+use crate::scene::{Conversion, Scene};
 use std::path::Path;
 
 pub(super) struct Plan {
     pub scene: Scene,
+    pub conversion: Conversion,
     pub walkable: Walkable,
     pub start: Start,
     pub cues: Vec<Cue>,
@@ -33,6 +34,6 @@ impl Plan {
         for cue in &mut cues {
             cue.action.plan(&walkable, &field).map_err(|error| error.within(cue.label()))?;
         }
-        Ok(Self { scene, walkable, start, cues })
+        Ok(Self { scene, conversion: sheet.conversion, walkable, start, cues })
     }
 }

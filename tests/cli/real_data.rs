@@ -29,3 +29,13 @@ fn capture_from_three_sources_seats_a_person_in_every_room() {
         assert_near(*hips(&sandbox.read("out.bvh")).last().unwrap(), [at[0], at[1] + 0.1, at[2]], 0.02);
     }
 }
+
+#[test]
+#[ignore = "needs LAMA_DATA"]
+fn the_manifest_matches_the_capture_and_a_refit_gives_the_starter_model() {
+    let sandbox = Sandbox::new();
+    succeed(sandbox.command("mocap fetch --from").arg(data("mocap")));
+    sandbox.run("mocap fit capture -o starter.json");
+    let built_in: Value = serde_json::from_str(include_str!("../../mocap/starter.json")).unwrap();
+    assert_eq!(sandbox.json("starter.json")["pooled"], built_in["pooled"]);
+}

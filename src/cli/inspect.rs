@@ -1,0 +1,137 @@
+//! `lama inspect`: what is in a scene, with cues to paste.
+
+use super::{print, warn};
+use crate::anim::Vec3;
+use crate::anim::placement::wrap;
+use crate::error::{Error, Result};
+use crate::format::file;
+use crate::format::mesh::{Conversion, UNITS};
+use crate::scene::survey::{Place, Survey};
+use crate::scene::{Scene, units, written};
+use clap::builder::PossibleValuesParser;
+use serde_json::{Value, json};
+use std::path::PathBuf;
+
+/// Of the output of `--json`.
+const VERSION: u32 = 1;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Arguments {
+    /// The scene: .glb, .gltf, .obj or .ply
+    scene: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Draw a top view with a grid, the walkable area and the seats
+    #[arg(long, value_name = "FILE.png")]
+    map: Option<PathBuf>,
+    /// The file's up axis, as in a cue file's "scene"
+    #[arg(long, value_parser = ["y", "z"], ignore_case = true, default_value = "y")]
+    up: String,
+    /// The file's units, as in a cue file's "scene"
+    #[arg(long, value_parser = PossibleValuesParser::new(UNITS.map(|unit| unit.0)), ignore_case = true, default_value = "m")]
+    units: String,
+    /// A factor on top of the units, as in a cue file's "scene"
+    #[arg(long, value_name = "N", default_value_t = 1.0)]
+    scale: f32,
+}
+
+impl Arguments {
+    fn conversion(&self) -> Result<Conversion> {
+        if !Conversion::SCALES.contains(&self.scale) {
+            let (least, most) = Conversion::SCALES.into_inner();
+            return Err(Error::input(format!("--scale must be a number from {least} to {most}")));
+        }
+        let unit = UNITS.iter().find(|unit| unit.0.eq_ignore_ascii_case(&self.units)).map_or(1.0, |unit| unit.1);
+        Ok(Conversion { z_is_up: self.up.eq_ignore_ascii_case("z"), scale: unit * self.scale })
+    }
+}
+
+fn rounded(value: f32) -> f64 {
+    (f64::from(value) * 100.0).round() / 100.0 + 0.0
+}
+
+fn point(point: Vec3) -> Value {
+    json!(point.to_array().map(rounded))
+}
+
+fn degrees(place: &Place) -> i32 {
+    wrap(place.seat.facing).to_degrees().round() as i32
+}
+
+fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
+    let objects = scene.mesh.nodes.iter().map(|node| match scene.node_bounds(node) {
+        Some(bounds) => json!({"name": node.name, "min": point(bounds.mins), "max": point(bounds.maxs)}),
+        None => json!({"name": node.name, "at": point(node.origin)}),
+    });
+    let floors = survey.floors.iter().map(|floor| {
+        json!({"height": rounded(floor.height), "area": rounded(floor.area), "start": {"at": point(floor.middle)}})
+    });
+    let seats = survey.seats.iter().map(|place| {
+        let cue = json!({"do": "sit", "at": point(place.seat.at), "facing": degrees(place)});
+        json!({"on": place.on, "height": rounded(place.seat.at.y - place.seat.floor), "cue": cue})
+    });
+    json!({
+        "version": VERSION,
+        "triangles": scene.mesh.triangles.len(),
+        "bounds": {"min": point(scene.bounds.mins), "max": point(scene.bounds.maxs)},
+        "floors": floors.collect::<Value>(),
+        "objects": objects.collect::<Value>(),
+        "seats": seats.collect::<Value>(),
+        "warnings": warnings,
+    })
+}
+
+fn as_text(scene: &Scene, survey: &Survey) -> String {
+    const MOST_OBJECTS: usize = 60;
+    let size = |size: Vec3| format!("{:.2} x {:.2} x {:.2} m", size.x, size.y, size.z);
+    let (bounds, nodes) = (scene.bounds, &scene.mesh.nodes);
+    let mut lines = vec![
+        format!("{} triangles, {}", scene.mesh.triangles.len(), size(bounds.extents())),
+        format!("bounds: {} to {}", written(bounds.mins), written(bounds.maxs)),
+        format!("\nfloors: {}", survey.floors.len()),
+    ];
+    lines.extend(survey.floors.iter().map(|floor| {
+        format!(
+            r#"  {:.1} m² at height {:.2}    "start": {{"at": {}}}"#,
+            floor.area,
+            rounded(floor.height),
+            written(floor.middle)
+        )
+    }));
+    lines.push(format!("\nobjects: {}", nodes.len()));
+    lines.extend(nodes.iter().take(MOST_OBJECTS).map(|node| match scene.node_bounds(node) {
+        Some(own) => {
+            format!("  {}: {} at {}", json!(node.name), size(own.extents()), written(own.center().with_y(own.mins.y)))
+        }
+        None => format!("  {}: an empty at {}", json!(node.name), written(node.origin)),
+    }));
+    lines.extend((nodes.len() > MOST_OBJECTS).then(|| "  ...; --json lists them all".to_owned()));
+    lines.push(format!("\nseats: {}", survey.seats.len()));
+    lines.extend((1..).zip(&survey.seats).map(|(number, place)| {
+        let (seat, on) = (place.seat, place.on.as_ref().map_or(String::new(), |name| format!(", on {}", json!(name))));
+        let cue = format!(r#"{{"do": "sit", "at": {}, "facing": {}}}"#, written(seat.at), degrees(place));
+        format!("  {number:>2}. {cue}    {:.2} m high{on}", seat.at.y - seat.floor)
+    }));
+    lines.join("\n")
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    if let Some(map) = &arguments.map {
+        file::check_extension(map, "a map", &["png"])?;
+        file::check_outputs(&[map], &[&arguments.scene])?;
+    }
+    let scene = Scene::load(&arguments.scene, arguments.conversion()?)?;
+    let mut warnings = units::doubts(&scene);
+    let survey = Survey::of(&scene).unwrap_or_else(|_| {
+        warnings.push("the scene is larger than 150 m by 150 m, so floors and seats were not looked for".to_owned());
+        Survey::default()
+    });
+    warnings.iter().for_each(warn);
+    if let Some(map) = &arguments.map {
+        file::write_all(&[(map, &crate::preview::map(&scene, &survey))])?;
+    }
+    let text =
+        if arguments.json { format!("{:#}", as_json(&scene, &survey, &warnings)) } else { as_text(&scene, &survey) };
+    print(&(text + "\n"))
+}

@@ -1,0 +1,134 @@
+//! The scene in a GLB: a glTF scene as it came, and any other as plain triangles.
+
+use super::{Glb, INDICES, UNSIGNED_INT, VERTICES};
+use crate::anim::{Quat, Vec3};
+use crate::error::Result;
+use crate::format::file;
+use crate::format::gltf_document::{Document, load_uri};
+use crate::format::mesh::{Conversion, Mesh};
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+/// A scene, and where it came from.
+pub(crate) struct Set<'a> {
+    pub path: &'a Path,
+    pub conversion: Conversion,
+    /// Already converted.
+    pub mesh: &'a Mesh,
+}
+
+pub(super) fn begin(set: &Set) -> Result<Glb> {
+    match file::extension(set.path).as_str() {
+        "glb" | "gltf" => copied(set),
+        _ => Ok(rebuilt(set.mesh)),
+    }
+}
+
+pub(super) fn index(value: &Value) -> Option<usize> {
+    value.as_u64().map(|index| index as usize)
+}
+
+fn copied(set: &Set) -> Result<Glb> {
+    let document = Document::open(set.path)?;
+    let mut glb = Glb::new(document.json);
+    let starts: Vec<usize> = document.buffers.iter().map(|bytes| glb.append(bytes)).collect();
+    for view in glb.list("bufferViews") {
+        let start = index(&view["buffer"]).and_then(|buffer| starts.get(buffer)).unwrap_or(&0);
+        view["byteOffset"] = json!(start.saturating_add(index(&view["byteOffset"]).unwrap_or(0)));
+        view["buffer"] = json!(0);
+    }
+    embed_images(&mut glb, file::folder_of(set.path));
+
+    let shown = &glb.json["scenes"][index(&glb.json["scene"]).unwrap_or(0)]["nodes"];
+    glb.roots = shown.as_array().into_iter().flatten().filter_map(index).collect();
+    if set.conversion != Conversion::NONE {
+        let Conversion { z_is_up, scale } = set.conversion;
+        let rotation = Quat::from_rotation_arc(if z_is_up { Vec3::Z } else { Vec3::Y }, Vec3::Y).to_array();
+        let holder =
+            json!({"name": "Set", "rotation": rotation, "scale": [scale, scale, scale], "children": glb.roots});
+        glb.roots = vec![glb.push("nodes", holder)];
+    }
+    Ok(glb)
+}
+
+fn media_type(image: &[u8]) -> Option<&'static str> {
+    let signatures: [(usize, &[u8], &str); 4] = [
+        (1, b"PNG", "image/png"),
+        (0, b"\xFF\xD8", "image/jpeg"),
+        (8, b"WEBP", "image/webp"),
+        (1, b"KTX", "image/ktx2"),
+    ];
+    signatures.iter().find(|(at, mark, _)| image.get(*at..at + mark.len()) == Some(mark)).map(|found| found.2)
+}
+
+/// Takes images from other files into the GLB, which must work from any folder. Materials do without missing ones.
+fn embed_images(glb: &mut Glb, folder: &Path) {
+    let mut missing = Vec::new();
+    for number in 0..glb.list("images").len() {
+        let image = glb.list("images")[number].as_object_mut();
+        let Some(Value::String(uri)) = image.and_then(|image| image.remove("uri")) else { continue };
+        let loaded = load_uri(&uri, folder).map_err(|error| error.to_string());
+        let typed =
+            loaded.and_then(|bytes| Ok((media_type(&bytes).ok_or("it is of no type that glTF allows")?, bytes)));
+        let (kind, bytes) = typed.unwrap_or_else(|cause| {
+            glb.warnings.push(format!("the GLB does without the scene's image {number}: {cause}"));
+            missing.push(number);
+            // One white pixel stands in, so that no index changes.
+            ("image/png", crate::format::image::Image::filled(1, 1, [255; 3]).to_png())
+        });
+        let view = glb.view(&bytes, None);
+        let image = &mut glb.list("images")[number];
+        (image["bufferView"], image["mimeType"]) = (json!(view), json!(kind));
+    }
+    let is_lost = |texture: &Value| index(&texture["source"]).is_some_and(|image| missing.contains(&image));
+    let lost: Vec<bool> = glb.list("textures").iter().map(is_lost).collect();
+    glb.list("materials").iter_mut().for_each(|material| drop_textures(material, &lost));
+}
+
+fn drop_textures(value: &mut Value, lost: &[bool]) {
+    if let Value::Object(map) = value {
+        map.retain(|key, item| {
+            !key.ends_with("Texture") || index(&item["index"]).and_then(|at| lost.get(at)) != Some(&true)
+        });
+        map.values_mut().for_each(|item| drop_textures(item, lost));
+    }
+}
+
+/// One node for each name. Where names overlap, as an OBJ's objects and groups do, the smallest has the triangles.
+fn rebuilt(mesh: &Mesh) -> Glb {
+    let mut by_size: Vec<usize> = (0..mesh.nodes.len()).collect();
+    by_size.sort_by_key(|node| std::cmp::Reverse(mesh.nodes[*node].triangle_count()));
+    let mut owners = vec![None; mesh.triangles.len()];
+    for node in by_size {
+        mesh.nodes[node].triangles.iter().for_each(|run| owners[run.clone()].fill(Some(node)));
+    }
+    let mut parts: BTreeMap<Option<usize>, Vec<Vec3>> = BTreeMap::new();
+    owners
+        .into_iter()
+        .zip(&mesh.triangles)
+        .for_each(|(owner, corners)| parts.entry(owner).or_default().extend(corners));
+
+    let mut glb = Glb::new(json!({}));
+    let material = glb.material("Set", [0.6, 0.6, 0.58], true);
+    for (owner, corners) in parts {
+        let (mut known, mut positions) = (HashMap::new(), Vec::new());
+        let mut welded = |corner: &Vec3| {
+            *known.entry(corner.to_array().map(f32::to_bits)).or_insert_with(|| {
+                positions.push(corner.to_array());
+                positions.len() as u32 - 1
+            })
+        };
+        let indices: Vec<u8> = corners.iter().flat_map(|corner| welded(corner).to_le_bytes()).collect();
+        let primitive = json!({
+            "attributes": {"POSITION": glb.bounded_floats(&positions, VERTICES)},
+            "indices": glb.accessor(&indices, UNSIGNED_INT, 1, corners.len(), INDICES),
+            "material": material,
+        });
+        let name = owner.map_or("Set", |node| &mesh.nodes[node].name);
+        let node = json!({"name": name, "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
+        let node = glb.push("nodes", node);
+        glb.roots.push(node);
+    }
+    glb
+}

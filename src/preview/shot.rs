@@ -1,0 +1,176 @@
+//! A shot as a sheet of poses or as an animation.
+
+use super::pen::INK;
+use super::raster::Camera;
+use super::view::{Cutaway, Face, SAMPLES, View};
+use crate::anim::mannequin::{COLOUR, Mannequin};
+use crate::anim::placement::direction_of;
+use crate::anim::skeleton::{CHEST, HEAD};
+use crate::anim::{Frame, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::format::image::{Image, to_gif};
+use crate::scene::Scene;
+use rayon::prelude::*;
+use std::f32::consts::{FRAC_PI_2, TAU};
+
+const OVERVIEW: [usize; 2] = [1440, 760];
+const CLOSE_UP: [usize; 2] = [240, 320];
+const STRIP: [usize; 2] = [6, 2];
+const ANIMATION: [usize; 2] = [720, 450];
+const ROUTE_COLOUR: Vec3 = Vec3::new(0.05, 0.22, 0.6);
+
+pub(crate) struct Preview<'a> {
+    pub scene: &'a Scene,
+    /// Never empty.
+    pub frames: &'a [Frame],
+    pub fps: f32,
+}
+
+fn figure(frame: &Frame, colour: Vec3) -> impl Iterator<Item = Face> + use<> {
+    let vertices = Mannequin::get().posed(&frame.pose.body());
+    Mannequin::get().triangles.iter().map(move |triangle| {
+        let corners = triangle.map(|corner| vertices[usize::from(corner)]);
+        Face { corners: corners.map(|corner| corner.0), normals: corners.map(|corner| corner.1), colour }
+    })
+}
+
+fn looking(heading: f32, slope: f32) -> Vec3 {
+    raised(direction_of(heading), -slope).normalize()
+}
+
+impl Preview<'_> {
+    /// `count` frames, from the first to the last.
+    fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let last = self.frames.len() - 1;
+        (0..count).map(move |step| step * last / (count - 1))
+    }
+
+    fn floors(&self) -> (f32, f32) {
+        self.frames
+            .iter()
+            .fold((f32::MAX, f32::MIN), |(low, high), frame| (low.min(frame.floor), high.max(frame.floor)))
+    }
+
+    fn cutaway(&self, ahead: Vec3) -> Cutaway {
+        let depth = |frame: &&Frame| frame.pose.hips.xz().dot(ahead.xz());
+        let nearest = self.frames.iter().min_by(|a, b| depth(a).total_cmp(&depth(b))).unwrap_or(&self.frames[0]);
+        let top = self.floors().1;
+        Cutaway { ceiling: top + 2.15, front: (nearest.pose.hips - 0.7 * ahead).with_y(top + 1.0) }
+    }
+
+    fn camera(&self, ahead: Vec3, size: [usize; 2]) -> Camera {
+        let around = [Vec3::X * 1.3, Vec3::X * -1.3, Vec3::Z * 1.3, Vec3::Z * -1.3, Vec3::Y * 2.3];
+        let points: Vec<Vec3> =
+            self.spread(200).flat_map(|at| around.map(|offset| self.frames[at].ground() + offset)).collect();
+        Camera::framing(ahead, &points, size.map(|side| side * SAMPLES))
+    }
+
+    /// The share of the figure that nothing hides.
+    fn visibility(&self, frame: &Frame, ahead: Vec3, cutaway: Cutaway) -> f32 {
+        let body = frame.pose.body();
+        let is_seen = |joint: &usize| {
+            let mut point = body.positions[*joint] - ahead * 0.15;
+            // A few surfaces on the way may have been cut away.
+            for _ in 0..8 {
+                let Some((_, distance)) = self.scene.cast(point, -ahead, 10.0) else { break };
+                point -= ahead * (distance + 0.002);
+                if cutaway.shows(point, ahead) {
+                    return false;
+                }
+            }
+            true
+        };
+        [HEAD, CHEST, Side::Left.knee(), Side::Right.ankle()].into_iter().filter(is_seen).count() as f32 / 4.0
+    }
+
+    /// From the side that shows the figure large, unhidden and facing the viewer at the end.
+    fn overview(&self, size: [usize; 2]) -> View {
+        let facing = self.frames[self.frames.len() - 1].pose.placement().forward();
+        let merit = |ahead: Vec3| {
+            let cutaway = self.cutaway(ahead);
+            let seen: f32 = self.spread(24).map(|at| self.visibility(&self.frames[at], ahead, cutaway)).sum();
+            // Rooms are mostly square to the axes, and read best from a corner.
+            let slant = (2.0 * ahead.x * ahead.z).abs();
+            seen / 8.0 + self.camera(ahead, size).pixels_per_metre.ln() - 0.3 * facing.dot(ahead.xz()) + 0.4 * slant
+        };
+        let views = (0..24).map(|step| looking(TAU * step as f32 / 24.0, 0.62)).map(|ahead| (ahead, merit(ahead)));
+        let ahead = views.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Vec3::Z, |best| best.0);
+        let mut view = self.view(self.camera(ahead, size), self.cutaway(ahead));
+        view.see_through = self.floors().1 + 1.1;
+        view
+    }
+
+    fn view(&self, camera: Camera, cutaway: Cutaway) -> View {
+        let floor = self.floors().0;
+        View::new(camera, cutaway, (0..self.scene.mesh.triangles.len()).map(|at| super::face(self.scene, at, floor)))
+    }
+
+    /// A ribbon on the floor, under the hips.
+    fn route(&self) -> Vec<Face> {
+        let mut points: Vec<Vec3> = self.frames.iter().map(|frame| frame.ground() + Vec3::Y * 0.02).collect();
+        points.dedup_by(|next, last| next.distance(*last) < 0.08);
+        let piece = |ends: &[Vec3]| {
+            let aside = (ends[1] - ends[0]).cross(Vec3::Y).normalize_or_zero() * 0.02;
+            let [a, b, c, d] = [ends[0] - aside, ends[0] + aside, ends[1] + aside, ends[1] - aside];
+            [[a, b, c], [a, c, d]].map(|corners| Face::flat(corners, ROUTE_COLOUR))
+        };
+        points.windows(2).flat_map(piece).collect()
+    }
+
+    fn close_up(&self, at: usize) -> Image {
+        let (frame, heading) = (&self.frames[at], self.frames[at].pose.placement().heading);
+        let cutaway = |ahead: Vec3| Cutaway {
+            ceiling: frame.floor + 2.15,
+            front: (frame.pose.hips - 0.8 * ahead).with_y(frame.floor + 0.08),
+        };
+        let [left, right] = [1.0, -1.0].map(|side| looking(heading + side * (FRAC_PI_2 + 0.5), 0.25));
+        let [from_left, from_right] = [left, right].map(|ahead| self.visibility(frame, ahead, cutaway(ahead)));
+        let ahead = if from_right > from_left { right } else { left };
+        let corners = [-0.25, 2.0].map(|height| frame.ground() + Vec3::Y * height);
+        let view = self.view(Camera::framing(ahead, &corners, CLOSE_UP.map(|side| side * SAMPLES)), cutaway(ahead));
+        let mut image = view.with(&figure(frame, COLOUR.into()).collect::<Vec<Face>>());
+        INK.write(&mut image, &at.to_string(), Vec2::new(26.0, 14.0));
+        image
+    }
+
+    /// The route with a trail of figures, over close-ups that carry their frame numbers.
+    pub fn png(&self) -> Vec<u8> {
+        let mut trail: Vec<&Frame> = self.frames.iter().rev().collect();
+        trail.dedup_by(|earlier, later| earlier.pose.hips.distance(later.pose.hips) < 0.75);
+        let stride = trail.len().div_ceil(40);
+        let faded = |(age, frame): (usize, &&Frame)| {
+            figure(frame, Vec3::from(COLOUR).lerp(Vec3::new(0.9, 0.8, 0.65), 0.8 * age as f32 / trail.len() as f32))
+        };
+        let faces: Vec<Face> = trail.iter().enumerate().step_by(stride).flat_map(faded).chain(self.route()).collect();
+        let mut sheet = Image::filled(OVERVIEW[0], OVERVIEW[1] + STRIP[1] * CLOSE_UP[1], [255; 3]);
+        sheet.paste(&self.overview(OVERVIEW).with(&faces), 0, 0);
+        for (slot, at) in self.spread(STRIP[0] * STRIP[1]).enumerate() {
+            sheet.paste(&self.close_up(at), slot % STRIP[0] * CLOSE_UP[0], OVERVIEW[1] + slot / STRIP[0] * CLOSE_UP[1]);
+        }
+        sheet.to_png()
+    }
+
+    /// In real time at 20 frames a second. A shot of more than a minute is sped up to last one.
+    pub fn gif(&self) -> Vec<u8> {
+        const DELAY: u16 = 5;
+        const MOST_FRAMES: usize = 1200;
+        let (view, last) = (self.overview(ANIMATION), self.frames.len() - 1);
+        let count = ((last as f32 / self.fps * 100.0 / f32::from(DELAY)) as usize).clamp(1, MOST_FRAMES);
+        let picture = |index: usize| {
+            let time = index as f32 * last as f32 / count as f32;
+            let (before, after) =
+                (&self.frames[(time as usize).min(last)], &self.frames[(time as usize + 1).min(last)]);
+            let frame = Frame { pose: before.pose.blend(&after.pose, time.fract()), ..*before };
+            view.with(&figure(&frame, COLOUR.into()).collect::<Vec<Face>>())
+        };
+        let samples: Vec<Image> = (0..6).map(|step| picture(step * count / 5)).collect();
+        // A few at a time, so that memory does not grow with the shot.
+        let batches = (0..=count).step_by(8).flat_map(|first| {
+            let delay = |index: usize| if index == count { 20 * DELAY } else { DELAY };
+            (first..(first + 8).min(count + 1))
+                .into_par_iter()
+                .map(|index| (picture(index), delay(index)))
+                .collect::<Vec<_>>()
+        });
+        to_gif(&samples, batches)
+    }
+}

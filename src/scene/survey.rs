@@ -1,0 +1,157 @@
+//! What a whole scene offers, with no cues to go by: its floors and its seats.
+
+use super::Scene;
+use super::field::NARROWEST;
+use super::seat::{self, Seat};
+use super::walkable::{CELL, Walkable};
+use crate::anim::curve::percentile;
+use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
+use crate::error::Result;
+use parry3d::bounding_volume::Aabb;
+
+/// In m².
+const SMALLEST_FLOOR: f32 = 1.5;
+/// Tables and the backs of sofas can be sat on too, but are less comfortable than this.
+const WORTH_LISTING: f32 = 0.15;
+
+/// A surface that one can walk all over.
+#[derive(Debug, Clone)]
+pub(crate) struct Floor {
+    /// The median.
+    pub height: f32,
+    /// In m².
+    pub area: f32,
+    /// The spot that is furthest from everything.
+    pub middle: Vec3,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Place {
+    pub seat: Seat,
+    /// The name of the smallest node that it is on.
+    pub on: Option<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// With whether each tile is part of a floor.
+    walkable: Option<(Walkable, Vec<bool>)>,
+    /// Lowest storey first, and in each the largest first.
+    pub floors: Vec<Floor>,
+    /// Most comfortable first.
+    pub seats: Vec<Place>,
+}
+
+/// The sets of tiles that are joined by gaps wide enough to pass.
+fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
+    let mut is_open: Vec<bool> = walkable.tiles.iter().map(|tile| tile.clearance >= NARROWEST).collect();
+    let mut found = Vec::new();
+    for first in 0..is_open.len() {
+        let (mut region, mut front) = (Vec::new(), vec![first]);
+        while let Some(tile) = front.pop() {
+            if std::mem::take(&mut is_open[tile]) {
+                region.push(tile);
+                front.extend((0..4).filter_map(|direction| walkable.next(tile, direction)));
+            }
+        }
+        if region.len() as f32 * CELL * CELL >= SMALLEST_FLOOR {
+            found.push(region);
+        }
+    }
+    found
+}
+
+impl Survey {
+    pub fn of(scene: &Scene) -> Result<Self> {
+        let walkable = Walkable::around(scene, &[scene.bounds.mins, scene.bounds.maxs])?;
+        let floor = |tiles: Vec<usize>| {
+            let middle =
+                tiles.iter().max_by(|a, b| walkable.tiles[**a].clearance.total_cmp(&walkable.tiles[**b].clearance));
+            let height = percentile(tiles.iter().map(|tile| walkable.position(*tile).y), 0.5);
+            let middle = walkable.position(middle.copied().unwrap_or(0));
+            (Floor { height, area: tiles.len() as f32 * CELL * CELL, middle }, tiles)
+        };
+        let mut surfaces: Vec<(Floor, Vec<usize>)> = regions(&walkable).into_iter().map(floor).collect();
+        let all: Vec<Floor> = surfaces.iter().map(|surface| surface.0.clone()).collect();
+        let is_on_top = |own: &Floor| {
+            let is_roof = own.height > scene.bounds.maxs.y - 1.0;
+            let is_under = |other: &Floor| {
+                let rise = own.height - other.height;
+                rise > 0.25 && (is_roof || (rise < 1.9 && other.area > own.area))
+            };
+            all.iter().any(is_under)
+        };
+        surfaces.retain(|(floor, _)| !is_on_top(floor));
+        let lowest = all.iter().map(|floor| floor.height).fold(f32::MAX, f32::min);
+        surfaces
+            .sort_by_key(|(floor, tiles)| (((floor.height - lowest) / 1.5) as usize, std::cmp::Reverse(tiles.len())));
+
+        let mut is_floor = vec![false; walkable.tiles.len()];
+        surfaces.iter().flat_map(|surface| &surface.1).for_each(|tile| is_floor[*tile] = true);
+        let floors = surfaces.into_iter().map(|surface| surface.0).collect();
+        let mut survey = Self { walkable: Some((walkable, is_floor)), floors, seats: Vec::new() };
+        survey.seats = survey.find_seats(scene);
+        Ok(survey)
+    }
+
+    pub fn is_walkable(&self, point: Vec3) -> bool {
+        self.walkable
+            .as_ref()
+            .is_some_and(|(walkable, is_floor)| walkable.tile_at(point).is_some_and(|tile| is_floor[tile]))
+    }
+
+    fn find_seats(&self, scene: &Scene) -> Vec<Place> {
+        /// The search goes square by square, so that its memory does not grow with the scene.
+        const SQUARE: f32 = 8.0;
+        let mut heights: Vec<f32> = self.floors.iter().map(|floor| floor.height).collect();
+        heights.dedup_by(|a, b| (*a - *b).abs() < 0.15);
+        let (origin, counts) = (scene.bounds.mins.xz(), (scene.bounds.extents().xz() / SQUARE).ceil());
+        let squares =
+            (0..counts.x as usize).flat_map(|x| (0..counts.y as usize).map(move |z| Vec2::new(x as f32, z as f32)));
+        let mut seats: Vec<Seat> = Vec::new();
+        for (square, height) in squares.flat_map(|square| heights.iter().map(move |height| (square, *height))) {
+            let low = origin + square * SQUARE;
+            let region = Aabb::new(raised(low - 0.5, height + 0.25), raised(low + SQUARE + 0.5, height + 0.85));
+            if scene.triangles_near(&region).next().is_some() {
+                let is_own = |seat: &Seat| ((seat.at.xz() - origin) / SQUARE).floor() == square;
+                seats.extend(seat::within(scene, region, |_| None, |_| true).into_iter().filter(is_own));
+            }
+        }
+        let can_be_reached = |seat: &Seat| {
+            let around = (0..25).map(|step| Vec2::new((step % 5) as f32 - 2.0, (step / 5) as f32 - 2.0) * 0.15);
+            around.into_iter().any(|offset| self.is_walkable(seat.front() + raised(offset, 0.0)))
+        };
+        seats.retain(|seat| seat.comfort > WORTH_LISTING && can_be_reached(seat));
+        seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
+
+        let mut places: Vec<Place> = Vec::new();
+        for seat in seats {
+            if places.iter().all(|place| place.seat.at.distance(seat.at) > 0.45) {
+                places.push(Place { seat, on: scene.name_under(seat.at + Vec3::Y * 0.05) });
+            }
+        }
+        places
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::tests::{FLOOR, blocks};
+
+    #[test]
+    fn a_roof_and_a_table_are_neither_floors_nor_seats() {
+        let scene = blocks(&[
+            FLOOR,
+            ("Roof", [-4.0, 2.6, -4.0], [4.0, 2.7, 4.0]),
+            ("Table", [1.0, 0.7, 1.0], [3.0, 0.75, 3.0]),
+            ("Chair", [-0.25, 0.0, -2.25], [0.25, 0.45, -1.78]),
+            ("Chair", [-0.25, 0.45, -2.3], [0.25, 0.95, -2.22]),
+        ]);
+        let survey = Survey::of(&scene).unwrap();
+        assert_eq!((survey.floors.len(), survey.floors[0].height), (1, 0.0));
+        assert!(survey.is_walkable(Vec3::ZERO) && !survey.is_walkable(Vec3::new(2.0, 0.0, 2.0)));
+        let [place] = &survey.seats[..] else { panic!("{:?}", survey.seats) };
+        assert!(place.on.as_deref() == Some("Chair") && place.seat.facing.abs() < 0.1, "{place:?}");
+    }
+}

@@ -1,0 +1,66 @@
+//! Signs that a scene is not in metres, or does not have Y up.
+
+use super::Scene;
+
+/// The area that faces along an axis and lies at the scene's low end of it: a floor, if that axis is up.
+fn base_area(scene: &Scene, axis: usize) -> f32 {
+    let top = scene.bounds.mins[axis] + 0.12 * scene.bounds.extents()[axis];
+    let low = scene.mesh.triangles.iter().filter(|corners| corners.iter().all(|corner| corner[axis] <= top));
+    low.map(|[a, b, c]| (b - a).cross(c - a)[axis].abs() / 2.0).sum()
+}
+
+fn seems_z_up(scene: &Scene) -> bool {
+    let (low, size) = (scene.bounds.mins, scene.bounds.extents());
+    // A room is lower than it is wide. A single piece of furniture need not be, but it stands on its origin.
+    let is_a_room = size.z < 0.9 * size.y && base_area(scene, 2) > 0.8 * base_area(scene, 1);
+    is_a_room || (low.z.abs() < 0.01 * size.z && low.y < -0.2 * size.y)
+}
+
+/// What looks wrong, each with the setting that mends it.
+pub(crate) fn doubts(scene: &Scene) -> Vec<String> {
+    let (size, is_z_up) = (scene.bounds.extents(), seems_z_up(scene));
+    let height = if is_z_up { size.z } else { size.y };
+    let mut doubts = Vec::new();
+    if is_z_up {
+        doubts.push(r#"the scene looks as if Z were up; if so, add "scene": {"up": "z"} to the cue file"#.to_owned());
+    }
+    let units = match height {
+        700.0.. => Some(("millimetres", "mm")),
+        150.0.. => Some(("centimetres", "cm")),
+        70.0.. => Some(("inches", "in")),
+        _ => None,
+    };
+    if let Some((name, setting)) = units {
+        doubts.push(format!(
+            r#"the scene is {height:.0} high, as if it were in {name}; if so, add "scene": {{"units": "{setting}"}} to the cue file"#
+        ));
+    } else if size.max_element() < 1.5 {
+        doubts.push(format!(
+            r#"the scene is only {:.2} m across, too small for a person; if it is a model, add "scene": {{"scale": N}} to the cue file"#,
+            size.max_element()
+        ));
+    }
+    doubts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::mesh::Conversion;
+    use crate::scene::tests::{FLOOR, blocks};
+
+    #[test]
+    fn each_mistake_is_named_with_its_setting() {
+        let room = || blocks(&[FLOOR, ("Wall", [-4.0, 0.0, -4.0], [4.0, 2.6, -3.9])]);
+        assert!(doubts(&room()).is_empty());
+        for (turns, scale, setting) in
+            [(3, 1.0, r#""up": "z""#), (0, 1e3, r#""mm""#), (0, 100.0, r#""cm""#), (0, 0.1, "scale")]
+        {
+            let mut mesh = room().mesh;
+            (0..turns).for_each(|_| mesh.convert(Conversion { z_is_up: true, scale: 1.0 }));
+            mesh.convert(Conversion { z_is_up: false, scale });
+            let found = doubts(&Scene::new(mesh));
+            assert!(found.len() == 1 && found[0].contains(setting), "{found:?}");
+        }
+    }
+}
