@@ -62,9 +62,9 @@ const SKULL: [Section; 8] = [
 const NOSE: [Section; 4] =
     [[1.8, 0.0, 9.4, 0.0, 0.0], [2.8, 0.0, 9.7, 1.4, 1.7], [5.5, 0.0, 9.3, 1.0, 1.3], [8.5, 0.0, 9.0, 0.0, 0.0]];
 const ARM: [Section; 14] = [
-    [-6.0, 0.0, 0.0, 0.0, 0.0],
-    [-4.3, 0.0, 0.0, 3.9, 4.0],
-    [1.0, 0.0, 0.0, 5.4, 5.5],
+    [-9.0, 0.0, 0.0, 0.0, 0.0],
+    [-5.5, -0.3, 0.0, 3.8, 4.6],
+    [1.0, -0.2, 0.0, 5.0, 5.4],
     [8.0, 0.0, 0.0, 4.9, 5.0],
     [17.0, 0.0, 0.0, 4.2, 4.5],
     [27.0, 0.0, 0.0, 3.6, 3.7],
@@ -131,17 +131,17 @@ impl Mannequin {
 
     fn new() -> Self {
         let (mut figure, upward) = (Self::default(), [Vec3::Y, Vec3::X, Vec3::Z]);
-        figure.loft(&TRUNK, upward, &[(HIPS, 0.0), (SPINE, 0.06), (SPINE1, 0.06), (CHEST, 0.06), (NECK, 0.035)]);
-        figure.loft(&SKULL, upward, &[(HEAD, 0.0)]);
-        figure.loft(&NOSE, upward, &[(HEAD, 0.0)]);
+        figure.loft(&TRUNK, HIPS, upward, &[(HIPS, 0.0), (SPINE, 0.06), (SPINE1, 0.06), (CHEST, 0.06), (NECK, 0.035)]);
+        figure.loft(&SKULL, HEAD, upward, &[(HEAD, 0.0)]);
+        figure.loft(&NOSE, HEAD, upward, &[(HEAD, 0.0)]);
         for side in Side::BOTH {
             let outward = Vec3::X * side.sign();
-            let arm = [(side.shoulder(), 0.0), (side.elbow(), 0.045), (side.wrist(), 0.025)];
-            figure.loft(&ARM, [outward, Vec3::Y, Vec3::Z], &arm);
-            figure.loft(&THUMB, [outward, Vec3::Y, Vec3::Z], &[(side.wrist(), 0.0)]);
+            let arm = [(side.clavicle(), 0.0), (side.shoulder(), 0.05), (side.elbow(), 0.045), (side.wrist(), 0.025)];
+            figure.loft(&ARM, side.shoulder(), [outward, Vec3::Y, Vec3::Z], &arm);
+            figure.loft(&THUMB, side.wrist(), [outward, Vec3::Y, Vec3::Z], &[(side.wrist(), 0.0)]);
             let leg = [(side.hip(), 0.0), (side.knee(), 0.045), (side.ankle(), 0.03)];
-            figure.loft(&LEG, [Vec3::NEG_Y, outward, Vec3::Z], &leg);
-            figure.loft(&FOOT, [Vec3::Z, outward, Vec3::Y], &[(side.ankle(), 0.0), (side.toe(), 0.025)]);
+            figure.loft(&LEG, side.hip(), [Vec3::NEG_Y, outward, Vec3::Z], &leg);
+            figure.loft(&FOOT, side.ankle(), [Vec3::Z, outward, Vec3::Y], &[(side.ankle(), 0.0), (side.toe(), 0.025)]);
         }
         for triangle in &figure.triangles {
             let [a, b, c] = triangle.map(|corner| figure.vertices[usize::from(corner)].position);
@@ -151,10 +151,10 @@ impl Mannequin {
         figure
     }
 
-    /// Adds a closed tube from the first joint of `chain`. Each later joint takes over within the distance given with it.
-    fn loft(&mut self, sections: &[Section], [along, first, second]: [Vec3; 3], chain: &[(usize, f32)]) {
+    /// Adds a closed tube that is measured from the joint `base`. Each later joint of `chain` takes over within the distance given with it.
+    fn loft(&mut self, sections: &[Section], base: usize, [along, first, second]: [Vec3; 3], chain: &[(usize, f32)]) {
         let (rest, rings, start) = (rest_pose().body(), (sections.len() - 1) * BETWEEN + 1, self.vertices.len());
-        let origin = rest.positions[chain[0].0];
+        let origin = rest.positions[base];
         for index in 0..rings {
             let [distance, shift_1, shift_2, radius_1, radius_2] = ring(sections, index).map(|cm| cm / 100.0);
             let past = |link: usize| distance - (rest.positions[chain[link].0] - origin).dot(along);

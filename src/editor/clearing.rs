@@ -105,7 +105,8 @@ mod tests {
         Side::BOTH
             .into_iter()
             .for_each(|side| pose.rotations[side.shoulder()] = Quat::from_rotation_z(-1.2 * side.sign()));
-        let passing = |at: usize| Pose { hips: Vec3::new(0.0, 0.94, at as f32 / 30.0 - 1.5), ..pose };
+        let passing =
+            |at: usize| Pose { hips: Vec3::new(0.0, 0.94, at as f32 / 30.0 - 1.5), rotations: pose.rotations };
         let mut frames: Vec<Frame> =
             (0..90).map(|at| Frame { pose: passing(at), contacts: [true; 2], floor: 0.0, seated: 0.0 }).collect();
         let cores = |frames: &[Frame]| {

@@ -45,6 +45,16 @@ pub(crate) fn map(scene: &Scene, survey: &Survey) -> Vec<u8> {
     image.paste(&plan, MARGIN, MARGIN);
     let pixel = |ground: Vec2| camera.project(raised(ground, 0.0)).xy() / SAMPLES as f32 + MARGIN as f32;
 
+    // Seen from straight above, a wall has no width, so its cut is drawn.
+    for corners in &scene.mesh.triangles {
+        let crossing = |edge: usize| {
+            let (from, to) = (corners[edge], corners[(edge + 1) % 3]);
+            ((from.y < ceiling) != (to.y < ceiling)).then(|| from.lerp(to, (ceiling - from.y) / (to.y - from.y)).xz())
+        };
+        if let [from, to] = (0..3).filter_map(crossing).collect::<Vec<Vec2>>()[..] {
+            INK.line(&mut image, pixel(from), pixel(to));
+        }
+    }
     let step = spacing(span.max_element());
     let decimals = (-step.log10().floor()).max(0.0) as usize;
     for (axis, name) in ["X", "Z"].into_iter().enumerate() {

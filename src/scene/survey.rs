@@ -61,6 +61,22 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
     found
 }
 
+/// Tells a seat from a window sill, an armrest or a table, on which one could only perch.
+fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
+    const TABLE_HEIGHT: f32 = 0.68;
+    let (placement, turn) = (seat.placement(), seat.placement().rotation());
+    let is_level = |[x, z]: [f32; 2]| {
+        let height = scene.height_below(raised(placement.point(Vec2::new(x, z)), seat.at.y + 0.3), 0.4);
+        height.is_some_and(|height| (height - seat.at.y).abs() < 0.06)
+    };
+    let level = |points: &[[f32; 2]]| points.iter().filter(|point| is_level(**point)).count();
+    let is_table = seat.at.y - seat.floor > TABLE_HEIGHT && level(&[[-0.3, 0.0], [0.3, 0.0], [0.0, -0.3]]) > 0;
+    let trunk = seat.at + turn * Vec3::new(0.0, 0.55, 0.06);
+    level(&[[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]]) >= 5
+        && !is_table
+        && !scene.touches(trunk, turn, Vec3::new(0.16, 0.25, 0.08), f32::MIN)
+}
+
 impl Survey {
     pub fn of(scene: &Scene) -> Result<Self> {
         let walkable = Walkable::around(scene, &[scene.bounds.mins, scene.bounds.maxs])?;
@@ -121,7 +137,7 @@ impl Survey {
             let around = (0..25).map(|step| Vec2::new((step % 5) as f32 - 2.0, (step / 5) as f32 - 2.0) * 0.15);
             around.into_iter().any(|offset| self.is_walkable(seat.front() + raised(offset, 0.0)))
         };
-        seats.retain(|seat| seat.comfort > WORTH_LISTING && can_be_reached(seat));
+        seats.retain(|seat| seat.comfort > WORTH_LISTING && can_be_reached(seat) && is_roomy(scene, seat));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
 
         let mut places: Vec<Place> = Vec::new();
