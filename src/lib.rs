@@ -22,5 +22,6 @@ mod scene;
 mod synth;
 
 pub use cli::run_command_line;
+pub use editor::manifold::Device;
 pub use error::Error;
 pub use synth::{Effort, Motion, Shot};

@@ -1,24 +1,38 @@
 //! What each kind of cue does. A new kind is a new file with an `Action`, and a line in `KINDS`.
 
+mod carry;
+mod handwork;
+mod haul;
+mod lie;
+mod open;
+pub(crate) mod parts;
+mod reach;
+mod revision;
 mod sit;
 mod stage;
+mod stance;
 mod stand;
 mod start;
+mod travel;
 mod wait;
 mod walk;
 
-pub(crate) use stage::Stage;
+pub(crate) use revision::Revision;
+pub(crate) use stage::{Crew, Stage};
 pub(crate) use start::Start;
 
 use crate::anim::curve::runs;
 use crate::anim::skeleton::HIPS;
+use crate::anim::take::Transform;
 use crate::anim::{Body, FPS, Vec3, Vec3Swizzles, placement};
 use crate::cue::Fields;
+use crate::editor::manner::Manner;
 use crate::error::{Error, Result};
-use crate::scene::Scene;
 use crate::scene::field::Field;
-use crate::scene::walkable::Walkable;
+use crate::scene::seat::Seat;
+use crate::scene::{Scene, World};
 use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 
 const SECONDS: RangeInclusive<f32> = 0.0..=3600.0;
 /// How far from a cue's facing the hips may face.
@@ -33,27 +47,61 @@ pub(crate) struct Met {
     pub error: Option<f32>,
 }
 
-pub(crate) trait Action: Sync {
+/// The scene as the cues before one leave it, and a field from somewhere that the character has been since.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub world: &'a World,
+    pub field: &'a Field,
+}
+
+/// Roughly where the character will be, once the cues so far are done.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Forecast {
+    pub ground: Vec3,
+    pub seat: Option<Seat>,
+}
+
+pub(crate) trait Action: Send + Sync {
     /// Where it takes the character, so that the floor there is mapped.
     fn points(&self) -> Vec<Vec3> {
         Vec::new()
     }
 
-    /// Settles what depends on the floor, and refuses a goal with no way to it. `field` is from the character's start.
-    fn plan(&mut self, _walkable: &Walkable, _field: &Field) -> Result<()> {
+    /// Settles what depends on the floor, refuses a goal with no way to it, and moves the forecast on.
+    fn plan(&mut self, _site: Site, _forecast: &mut Forecast) -> Result<()> {
         Ok(())
+    }
+
+    /// The prop that it moves and where that is expected to end, once planned.
+    fn moves(&self) -> Option<(usize, Transform)> {
+        None
     }
 
     /// Adds its motion to the stage.
     fn perform(&self, stage: &mut Stage) -> Result<()>;
+
+    /// Fits a motion from anywhere to the cue, as far as that takes no new steps.
+    fn edit(&self, _revision: &mut Revision) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether a motion from anywhere does what the cue asks, at or after the frame `from`.
     fn judge(&self, scene: &Scene, bodies: &[Body], from: usize) -> Result<Met>;
 }
 
 type Reader = fn(&Fields, &Scene) -> Result<Box<dyn Action>>;
-const KINDS: [(&str, Reader); 4] =
-    [("walk", walk::read), ("sit", sit::read), ("stand", stand::read), ("wait", wait::read)];
+
+/// Each kind's name, its own keys and its reader.
+pub(crate) const KINDS: [(&str, &[&str], Reader); 8] = [
+    ("walk", walk::KEYS, walk::read),
+    ("sit", sit::KEYS, sit::read),
+    ("stand", &[], stand::read),
+    ("wait", wait::KEYS, wait::read),
+    ("reach", reach::KEYS, reach::read),
+    ("open", open::KEYS, open::read),
+    ("lie", lie::KEYS, lie::read),
+    ("carry", carry::KEYS, carry::read),
+];
 
 /// One cue, resolved against a scene.
 pub(crate) struct Cue {
@@ -61,17 +109,22 @@ pub(crate) struct Cue {
     pub number: usize,
     pub kind: &'static str,
     pub action: Box<dyn Action>,
+    pub manner: Manner,
 }
 
 impl Cue {
-    pub fn read(number: usize, fields: &Fields, scene: &Scene) -> Result<Self> {
+    /// `folder` is the cue file's.
+    pub fn read(number: usize, fields: &Fields, scene: &Scene, folder: &Path) -> Result<Self> {
         let named = KINDS.map(|kind| (kind.0, kind));
         let unnamed =
             || Error::input(format!("\"do\" is missing; it is one of {}", KINDS.map(|kind| kind.0).join(", ")));
         let kind = fields.choice("do", &named).and_then(|kind| kind.ok_or_else(unnamed));
-        let (kind, read) = kind.map_err(|error| error.within(format!("cue {number}")))?;
-        let action = read(fields, scene).map_err(|error| error.within(format!("cue {number} ({kind})")))?;
-        Ok(Self { number, kind, action })
+        let (kind, keys, read) = kind.map_err(|error| error.within(format!("cue {number}")))?;
+        let cue = || {
+            fields.allow(&[&["do"], keys, parts::KEYS].concat())?;
+            Ok(Self { number, kind, manner: parts::read(fields, scene, folder)?, action: read(fields, scene)? })
+        };
+        cue().map_err(|error: Error| error.within(format!("cue {number} ({kind})")))
     }
 
     /// How messages name it.

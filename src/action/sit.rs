@@ -1,7 +1,11 @@
 //! `sit`: walk to a seat, turn into it and stay a while.
 
-use super::stage::{Candidate, vetted};
-use super::{Action, Met, SECONDS, Stage, check_facing, facing_error, first_run, frames_in, hips_speed, stand};
+use super::stage::Candidate;
+use super::travel::{Way, vetted};
+use super::{
+    Action, Forecast, Met, Revision, SECONDS, Site, Stage, check_facing, facing_error, first_run, frames_in,
+    hips_speed, stand,
+};
 use crate::anim::curve::percentile;
 use crate::anim::foot::Foot;
 use crate::anim::placement::wrap;
@@ -14,12 +18,13 @@ use crate::format::mesh::Node;
 use crate::library::Activity;
 use crate::matcher::ending::Ending;
 use crate::matcher::{Database, Track, rest};
+use crate::scene::collision::Obstacles;
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::seat::{self, Seat};
-use crate::scene::walkable::Walkable;
 use crate::scene::{Scene, written};
 use rayon::prelude::*;
 
+pub(super) const KEYS: &[&str] = &["at", "on", "facing", "left_foot", "right_foot", "seconds"];
 const TOLERANCE: f32 = 0.05;
 /// How much less comfortable than the best a seat may be, and still be taken for being nearer.
 const NEARLY_AS_GOOD: f32 = 0.5;
@@ -34,20 +39,24 @@ struct Sit {
     frames: usize,
 }
 
+/// `thing` is what the cue is about, such as "seat".
+pub(super) fn at_or_on(fields: &Fields, thing: &str) -> Result<Place> {
+    match (fields.place("at")?, fields.text("on")?) {
+        (Some(place), None) => Ok(place),
+        (None, Some(name)) => Ok(Place::Node(name.to_owned())),
+        _ => Err(Error::input(format!("needs either \"at\", a point on the {thing}, or \"on\", the name of a node"))),
+    }
+}
+
 pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
-    fields.allow(&["do", "at", "on", "facing", "left_foot", "right_foot", "seconds"])?;
     let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
     let foot = |key: &str| fields.place(key)?.map(|place| place.point(scene)).transpose();
     let feet = [foot("left_foot")?, foot("right_foot")?];
-    let place = match (fields.place("at")?, fields.text("on")?) {
-        (Some(place), None) => place,
-        (None, Some(name)) => Place::Node(name.to_owned()),
-        _ => return Err(Error::input("needs either \"at\", a point on the seat, or \"on\", the name of a node")),
-    };
+    let place = at_or_on(fields, "seat")?;
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
-    let node = if let Place::Node(name) = &place { Some(scene.node(name)?) } else { None };
-    let (seats, object) = match node.and_then(|node| Some((node, scene.node_bounds(node)?))) {
+
+    let (seats, object) = match place.object(scene)? {
         Some((node, bounds)) => (seat::on_node(scene, node, bounds, facing_at)?, Some(node.clone())),
         None => place
             .point(scene)
@@ -63,6 +72,46 @@ pub(super) fn oddness(track: &Track, seated_frame: usize) -> f32 {
     let lean = |pose: &Pose| (pose.body().positions[NECK] - pose.hips).angle_between(Vec3::Y);
     let (apart, bow) = (knees[0].x - knees[1].x, track.poses.iter().step_by(3).map(lean).fold(0.0, f32::max));
     12.0 * (0.14 - apart).max(0.0) + 3.0 * (apart - 0.4).max(0.0) + 0.8 * (bow - 0.85).max(0.0)
+}
+
+/// The field's cost of walking to a seat.
+pub(super) fn walk_to(field: &Field, seat: &Seat) -> f32 {
+    field.spot_near(seat.front(), 0.45, NARROWEST).and_then(|spot| field.cost(spot)).unwrap_or(1e4)
+}
+
+/// The library's ways of sitting down, fitted to each of some seats that they have room for.
+pub(crate) fn sits_on(database: &Database, obstacles: Obstacles, seats: &[Seat]) -> Result<Vec<Ending>> {
+    let best = seats.iter().map(|seat| seat.comfort).fold(f32::MIN, f32::max);
+    let ending = |track: &Track, seat: &Seat| {
+        let poses: Vec<Pose> = (0..track.len()).map(|frame| track.pose(frame)).collect();
+        let cost = oddness(track, track.len() - 1) + 2.0 * (best - seat.comfort);
+        vetted(obstacles, Ending::new(seating::fit(&poses, &track.contacts, seat), cost)?)
+    };
+    Ok(database
+        .tracks(Activity::SitDown)?
+        .par_iter()
+        .flat_map_iter(|track| seats.iter().filter_map(|seat| ending(track, seat)))
+        .collect())
+}
+
+fn nearest(seats: &[Seat], hips: Vec3, heading: f32) -> Seat {
+    let gap = |seat: &&Seat| seat.at.xz().distance(hips.xz()) + 0.2 * wrap(seat.facing - heading).abs();
+    *seats.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&seats[0])
+}
+
+/// Walks to one of some seats and sits down. `stay` gives what follows the last two frames of that.
+pub(super) fn take_seat(
+    stage: &mut Stage,
+    seats: &[Seat],
+    judge: Option<&dyn Action>,
+    stay: impl Fn(&[Frame; 2]) -> Vec<Frame> + Sync,
+) -> Result<()> {
+    let way = stage.climb_towards(Way { judge, ..Way::default() }, seats[0].front(), false)?;
+    let endings = sits_on(stage.crew.database, stage.world().obstacles(), seats)?;
+    stage.walk_into(way, endings, |_, last| Ok(stay(last)))?;
+    let end = stage.shown()[1].pose;
+    stage.state.seat = Some(nearest(seats, end.hips, end.placement().heading));
+    Ok(())
 }
 
 impl Sit {
@@ -99,11 +148,6 @@ impl Sit {
             None => hips.distance(self.seats[0].at + Vec3::Y * HIPS_ABOVE_SEAT) < 0.2,
         }
     }
-
-    fn nearest_seat(&self, hips: Vec3, heading: f32) -> Seat {
-        let gap = |seat: &&Seat| seat.at.xz().distance(hips.xz()) + 0.2 * wrap(seat.facing - heading).abs();
-        *self.seats.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&self.seats[0])
-    }
 }
 
 impl Action for Sit {
@@ -111,16 +155,13 @@ impl Action for Sit {
         self.seats.iter().map(|seat| seat.at).collect()
     }
 
-    fn plan(&mut self, _walkable: &Walkable, field: &Field) -> Result<()> {
-        let best = self.seats[0];
-        self.seats.retain(|seat| field.spot_near(seat.front(), 0.45, NARROWEST).is_some());
-        let cut_off = || {
-            format!(
-                "there is no way to walk to the front of the seat, {}: it is cut off by walls, furniture, steps or gaps under 0.3 m wide",
-                written(best.front())
-            )
-        };
-        let best = *self.seats.first().ok_or_else(|| Error::unmet(cut_off()))?;
+    fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<()> {
+        let front = self.seats[0].front();
+        self.seats.retain(|seat| site.field.spot_near(seat.front(), 0.45, NARROWEST).is_some());
+        let cut_off =
+            || site.world.no_way(forecast.ground, front, format!("the front of the seat, {}", written(front)));
+        let best = *self.seats.first().ok_or_else(cut_off)?;
+        *forecast = Forecast { ground: best.front(), seat: Some(best) };
         self.check_feet(&best)?;
         self.seats = self
             .seats
@@ -132,35 +173,42 @@ impl Action for Sit {
     }
 
     fn perform(&self, stage: &mut Stage) -> Result<()> {
-        let (database, obstacles, now) = (stage.database, stage.obstacles, stage.shown()[1]);
-        if stage.seat.is_some_and(|taken| {
-            self.seats
-                .iter()
-                .any(|seat| seat.at.distance(taken.at) < 0.03 && wrap(seat.facing - taken.facing).abs() < 0.1)
-        }) {
-            return stage.add_best(&[Candidate { frames: self.stay(database, &stage.shown()), blemish: 0.0 }], self);
+        super::lie::sit_up(stage)?;
+        let (database, world) = (stage.crew.database, stage.world());
+        let is_taken = |seat: &Seat| {
+            stage
+                .state
+                .seat
+                .is_some_and(|taken| seat.at.distance(taken.at) < 0.03 && wrap(seat.facing - taken.facing).abs() < 0.1)
+        };
+        if self.seats.iter().any(is_taken) {
+            return stage
+                .add_best(&[Candidate { frames: self.stay(database, &stage.shown()), blemish: 0.0 }], Some(self));
         }
         stand::rise(stage)?;
-        let (field, mut seats) = (Field::from(obstacles.walkable, stage.shown()[1].ground()), self.seats.clone());
-        let effort = |seat: &Seat| {
-            let walk = field.spot_near(seat.front(), 0.45, NARROWEST).and_then(|spot| field.cost(spot));
-            walk.unwrap_or(now.ground().distance(seat.at) + 100.0) - 4.0 * seat.comfort
-        };
-        seats.sort_by_cached_key(|seat| (effort(seat) * 1e3) as i64);
-        let ending = |track: &Track, seat: &Seat| {
-            let poses: Vec<Pose> = (0..track.len()).map(|frame| track.pose(frame)).collect();
-            let cost = oddness(track, track.len() - 1) + 2.0 * (self.seats[0].comfort - seat.comfort);
-            vetted(obstacles, Ending::new(seating::fit(&poses, &track.contacts, seat), cost)?)
-        };
-        let tracks = database.tracks(Activity::SitDown)?;
-        let endings = tracks
-            .par_iter()
-            .flat_map_iter(|track| seats.iter().take(2).filter_map(|seat| ending(track, seat)))
-            .collect();
-        stage.travel(self, (&[], None), endings, |last| Ok(self.stay(database, last)))?;
-        let end = stage.shown()[1].pose;
-        stage.seat = Some(self.nearest_seat(end.hips, end.placement().heading));
-        Ok(())
+        let mut seats = self.seats.clone();
+        if seats.len() > 1 {
+            let field = Field::from(&world.walkable, stage.shown()[1].ground());
+            seats.sort_by_cached_key(|seat| (1e3 * (walk_to(&field, seat) - 4.0 * seat.comfort)) as i64);
+            seats.rotate_left(stage.attempt % self.seats.len());
+        }
+        take_seat(stage, &seats[..seats.len().min(2)], Some(self), |last| self.stay(database, last))
+    }
+
+    fn edit(&self, revision: &mut Revision) -> Result<()> {
+        let (first, manifold) = (revision.cursor, revision.manifold);
+        let hips = revision.frames[first..].iter().map(|frame| frame.pose).min_by(|a, b| {
+            let gap = |pose: &Pose| pose.hips.distance(nearest(&self.seats, pose.hips, 0.0).at) + pose.hips.y;
+            gap(a).total_cmp(&gap(b))
+        });
+        let seat = hips.map_or(self.seats[0], |pose| nearest(&self.seats, pose.hips, pose.placement().heading));
+        crate::editor::reseating::reseat(
+            manifold,
+            revision.world.obstacles(),
+            &mut revision.frames[first..],
+            &seat,
+            self.feet,
+        )
     }
 
     fn judge(&self, scene: &Scene, bodies: &[Body], from: usize) -> Result<Met> {
@@ -181,7 +229,7 @@ impl Action for Sit {
             return Err(Error::unmet(format!("sits {:.1} cm off", 100.0 * error)));
         }
         if self.has_facing {
-            check_facing(facing_error(middle, self.nearest_seat(middle.positions[HIPS], seat.facing).facing))?;
+            check_facing(facing_error(middle, nearest(&self.seats, middle.positions[HIPS], seat.facing).facing))?;
         }
         for (side, point) in Side::BOTH.into_iter().filter_map(|side| Some((side, self.feet[side as usize]?))) {
             let off = (middle.positions[side.ankle()] - point).xz().length();

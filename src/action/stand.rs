@@ -2,7 +2,7 @@
 
 use super::sit::oddness;
 use super::stage::Candidate;
-use super::{Action, Met, Stage, first_run};
+use super::{Action, Forecast, Met, Site, Stage, first_run};
 use crate::anim::blend::Blend;
 use crate::anim::foot::{Contacts, Foot};
 use crate::anim::skeleton::{HIPS, NECK};
@@ -20,8 +20,7 @@ use rayon::prelude::*;
 
 struct Stand;
 
-pub(super) fn read(fields: &Fields, _scene: &Scene) -> Result<Box<dyn Action>> {
-    fields.allow(&["do"])?;
+pub(super) fn read(_fields: &Fields, _scene: &Scene) -> Result<Box<dyn Action>> {
     Ok(Box::new(Stand))
 }
 
@@ -70,16 +69,23 @@ fn candidate(obstacles: Obstacles, track: &Track, seat: &Seat, shown: &[Frame; 2
 
 /// Does nothing if the character is on its feet.
 pub(super) fn rise(stage: &mut Stage) -> Result<()> {
-    let Some(seat) = stage.seat.take() else { return Ok(()) };
-    let (obstacles, shown) = (stage.obstacles, stage.shown());
-    let tracks = stage.database.tracks(Activity::StandUp)?;
+    super::lie::sit_up(stage)?;
+    let Some(seat) = stage.state.seat.take() else { return Ok(()) };
+    let world = stage.world();
+    let (obstacles, shown) = (world.obstacles(), stage.shown());
+    let tracks = stage.crew.database.tracks(Activity::StandUp)?;
     let mut candidates: Vec<Candidate> =
         tracks.par_iter().map(|track| candidate(obstacles, track, &seat, &shown)).collect();
     candidates.sort_by(|a, b| a.blemish.total_cmp(&b.blemish));
-    stage.add_best(&candidates, &Stand)
+    stage.add_best(&candidates, None)
 }
 
 impl Action for Stand {
+    fn plan(&mut self, _site: Site, forecast: &mut Forecast) -> Result<()> {
+        forecast.seat = None;
+        Ok(())
+    }
+
     fn perform(&self, stage: &mut Stage) -> Result<()> {
         rise(stage)
     }

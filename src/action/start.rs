@@ -29,9 +29,21 @@ pub(super) fn standing_room(walkable: &Walkable, point: Vec3) -> Result<Vec3> {
     })
 }
 
+/// Stairs are taken in one go, so a shot cannot begin or stop on them.
+pub(super) fn off_the_stairs(walkable: &Walkable, ground: Vec3) -> Result<()> {
+    const ROOM: f32 = 0.22;
+    if walkable.to_step(ground) >= ROOM {
+        return Ok(());
+    }
+    Err(Error::unmet(format!(
+        "{} is on stairs; give a point on a floor or a landing, 0.3 m from any step",
+        written(ground)
+    )))
+}
+
 impl Start {
     pub fn read(sheet: &Sheet, scene: &Scene) -> Result<Self> {
-        let ground = sheet.start.point(scene)?;
+        let ground = sheet.start.as_ref().ok_or_else(|| Error::input("it is missing"))?.point(scene)?;
         let facing = sheet.start_facing.as_ref().map(|facing| facing.resolve(scene)).transpose()?;
         Ok(Self { ground, facing: facing.map(|facing| facing(ground)) })
     }
@@ -41,10 +53,11 @@ impl Start {
     }
 
     /// Finds the floor, and returns the field from there.
-    pub fn plan<'a>(&mut self, walkable: &'a Walkable) -> Result<Field<'a>> {
+    pub fn plan(&mut self, walkable: &std::sync::Arc<Walkable>) -> Result<Field> {
         /// In m². A wardrobe is hollow, and its inside looks like a floor.
         const SMALLEST_ROOM: f32 = 1.2;
         self.ground = standing_room(walkable, self.ground)?;
+        off_the_stairs(walkable, self.ground)?;
         let field = Field::from(walkable, self.ground);
         if field.area() < SMALLEST_ROOM {
             return Err(Error::unmet(format!(

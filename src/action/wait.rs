@@ -6,6 +6,7 @@ use crate::cue::Fields;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 
+pub(super) const KEYS: &[&str] = &["seconds"];
 /// Hips slower than this, in m/s, are waiting.
 const STILL: f32 = 0.15;
 
@@ -14,7 +15,6 @@ struct Wait {
 }
 
 pub(super) fn read(fields: &Fields, _scene: &Scene) -> Result<Box<dyn Action>> {
-    fields.allow(&["do", "seconds"])?;
     Ok(Box::new(Wait { frames: frames_in(fields.required("seconds", |fields, key| fields.number(key, SECONDS))?) }))
 }
 

@@ -1,23 +1,18 @@
 //! `walk`: through any via points to a stop, with a facing and at a speed if they are given.
 
-use super::stage::vetted;
-use super::start::standing_room;
-use super::{Action, Met, Stage, check_facing, facing_error, first_run, stand};
+use super::start::{off_the_stairs, standing_room};
+use super::travel::Way;
+use super::{Action, Forecast, Met, Site, Stage, check_facing, facing_error, first_run};
 use crate::anim::curve::percentile;
-use crate::anim::placement::wrap;
 use crate::anim::skeleton::HIPS;
-use crate::anim::{Body, FPS, Frame, Placement, Vec3, Vec3Swizzles};
+use crate::anim::{Body, FPS, Vec3, Vec3Swizzles};
 use crate::cue::{Fields, Place};
 use crate::error::{Error, Result};
-use crate::library::Activity;
-use crate::matcher::ending::Ending;
-use crate::matcher::{Track, rest};
 use crate::scene::field::Field;
 use crate::scene::route::Route;
-use crate::scene::walkable::Walkable;
 use crate::scene::{Scene, written};
-use rayon::prelude::*;
 
+pub(super) const KEYS: &[&str] = &["to", "via", "facing", "speed"];
 const VIA_TOLERANCE: f32 = 0.3;
 const STOP_TOLERANCE: f32 = 0.1;
 const SPEED_TOLERANCE: f32 = 0.15;
@@ -35,12 +30,11 @@ struct Stop {
 struct Walk {
     /// The via points, and then the goal.
     stops: Vec<Stop>,
-    facing: Option<Box<dyn Fn(Vec3) -> f32 + Sync>>,
+    facing: Option<Box<dyn Fn(Vec3) -> f32 + Send + Sync>>,
     speed: Option<f32>,
 }
 
 pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
-    fields.allow(&["do", "to", "via", "facing", "speed"])?;
     let stop = |place: Place| Ok(Stop { point: place.point(scene)?, radius: place.radius(scene), place });
     let places = fields.places("via")?.into_iter().chain([fields.required("to", Fields::place)?]);
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
@@ -61,25 +55,11 @@ impl Walk {
         if let Some(facing) = &self.facing {
             return facing(self.goal());
         }
-        let (now, walkable) = (stage.shown()[1], stage.obstacles.walkable);
+        let (now, walkable) = (stage.shown()[1], &stage.state.world.walkable);
         let path = Field::from(walkable, via.last().copied().unwrap_or(now.ground())).path_to(self.goal());
         let route = path.map(|path| Route::through(&path).relaxed(walkable, &[])).filter(|route| route.length > 0.3);
         route.map_or(now.pose.placement().heading, |route| route.heading(route.length - 0.2))
     }
-}
-
-/// A stop, laid so that it ends on `goal`.
-fn stop_on(track: &Track, goal: Placement, floor: f32) -> Option<Ending> {
-    let anchor = goal.then(track.pose(track.len() - 1).placement().inverse());
-    let frame = |at: usize| {
-        let mut pose = track.pose(at).placed(anchor);
-        pose.hips.y += floor;
-        Frame { pose, contacts: track.contacts[at], floor, seated: 0.0 }
-    };
-    // People do not back or sidle up to a spot unless they must.
-    let unusual: f32 =
-        (1..track.len()).map(|at| track.step(at).position).map(|step| (step.x.abs() - step.y).max(0.0)).sum();
-    Ending::new((0..track.len()).map(frame).collect(), 1.5 * unusual.min(1.0))
 }
 
 impl Action for Walk {
@@ -87,36 +67,22 @@ impl Action for Walk {
         self.stops.iter().map(|stop| stop.point).collect()
     }
 
-    fn plan(&mut self, walkable: &Walkable, field: &Field) -> Result<()> {
+    fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
         for stop in &mut self.stops {
             let spot = match stop.radius {
                 Some(radius) => field.spot_near(stop.point, radius.min(10.0) + 1.0, 0.4),
-                None => Some(standing_room(walkable, stop.point)?).filter(|spot| field.cost(*spot).is_some()),
+                None => Some(standing_room(&world.walkable, stop.point)?).filter(|spot| field.cost(*spot).is_some()),
             };
-            let cut_off = || {
-                Error::unmet(format!(
-                    "there is no way to walk to {}: it is cut off by walls, furniture, steps or gaps under 0.3 m wide",
-                    stop.place
-                ))
-            };
-            stop.point = spot.ok_or_else(cut_off)?;
+            stop.point = spot.ok_or_else(|| world.no_way(forecast.ground, stop.point, &stop.place))?;
         }
+        off_the_stairs(&world.walkable, self.goal())?;
+        *forecast = Forecast { ground: self.goal(), seat: None };
         Ok(())
     }
 
     fn perform(&self, stage: &mut Stage) -> Result<()> {
-        stand::rise(stage)?;
-        let via = &self.points()[..self.stops.len() - 1];
-        let (goal, floor, database) =
-            (Placement::new(self.goal().xz(), self.heading(stage, via)), self.goal().y, stage.database);
-        let gap = stage.shown()[1].pose.placement().to(goal);
-        if via.is_empty() && gap.position.length() < 0.8 * STOP_TOLERANCE && wrap(gap.heading).abs() < 0.2 {
-            return Ok(());
-        }
-        let obstacles = stage.obstacles;
-        let endings = database.tracks(Activity::Stop)?.par_iter().filter_map(|track| stop_on(track, goal, floor));
-        let endings: Vec<Ending> = endings.filter_map(|ending| vetted(obstacles, ending)).collect();
-        stage.travel(self, (via, self.speed), endings, |last| rest::standing(database, last, goal, SETTLING))
+        let way = Way { via: &self.points()[..self.stops.len() - 1], speed: self.speed, judge: Some(self) };
+        stage.go_to(way, self.goal(), |stage, via| self.heading(stage, via), SETTLING)
     }
 
     fn judge(&self, _scene: &Scene, bodies: &[Body], from: usize) -> Result<Met> {
@@ -141,9 +107,11 @@ impl Action for Walk {
             .map(|pair| (pair[1].positions[HIPS] - pair[0].positions[HIPS]).xz().length())
             .collect();
         let pace = percentile(steps.iter().copied(), 0.5) * FPS;
-        // A short walk is all start and stop, and has no pace to speak of.
+        let is_level =
+            bodies[from..=frame].iter().all(|body| (body.positions[HIPS].y - self.goal().y - 0.92).abs() < 0.25);
+        // A short walk is all start and stop, and has no pace to speak of; stairs set their own.
         if self.speed.is_some_and(|speed| {
-            (pace / speed - 1.0).abs() > SPEED_TOLERANCE && steps.iter().sum::<f32>() > 4.0 * speed
+            (pace / speed - 1.0).abs() > SPEED_TOLERANCE && steps.iter().sum::<f32>() > 4.0 * speed && is_level
         }) {
             return Err(Error::unmet(format!("walks at {pace:.2} m/s")));
         }

@@ -141,6 +141,19 @@ impl<T: Linear> Spring<T> {
     }
 }
 
+/// The value at a fractional index, by straight lines; beyond either end, that end.
+pub(crate) fn between<T: Linear>(values: &[T], place: f32) -> T {
+    let place = place.clamp(0.0, (values.len() - 1) as f32);
+    values[place as usize] + (values[place.ceil() as usize] - values[place as usize]) * place.fract()
+}
+
+/// The value at `x` of the straight lines through these points, which are in order of x.
+pub(crate) fn through<T: Linear>(points: &[(f32, T)], x: f32) -> T {
+    let after = points.partition_point(|point| point.0 < x).min(points.len() - 1);
+    let (from, to) = (points[after.saturating_sub(1)], points[after]);
+    from.1 + (to.1 - from.1) * ((x - from.0) / (to.0 - from.0).max(1e-6)).clamp(0.0, 1.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,6 +5,7 @@ pub(crate) mod blend;
 pub(crate) mod curve;
 pub(crate) mod foot;
 mod frame;
+pub(crate) mod hand;
 pub(crate) mod ik;
 pub(crate) mod mannequin;
 pub(crate) mod placement;
@@ -13,7 +14,7 @@ pub(crate) mod skeleton;
 pub(crate) mod take;
 
 pub(crate) use frame::Frame;
-pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles};
+pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles, Vec4};
 pub(crate) use placement::Placement;
 pub(crate) use pose::{Body, Pose};
 pub(crate) use skeleton::Side;

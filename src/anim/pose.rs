@@ -68,6 +68,16 @@ impl Pose {
 }
 
 impl Body {
+    /// Halfway from the wrist to the fingertips.
+    pub fn palm(&self, side: Side) -> Vec3 {
+        self.positions[side.wrist()].midpoint(self.positions[side.fingertip()])
+    }
+
+    /// The heading of a joint's frame, taken from its side so that it holds in a bow.
+    pub fn heading(&self, joint: usize) -> f32 {
+        heading_of((self.rotations[joint] * Vec3::X).cross(Vec3::Y).xz())
+    }
+
     /// The joint on each side that `joint` picks.
     pub fn pair(&self, joint: fn(Side) -> usize) -> [Vec3; 2] {
         Side::BOTH.map(|side| self.positions[joint(side)])

@@ -80,6 +80,10 @@ impl Side {
         1.0 - 2.0 * self as usize as f32
     }
 
+    pub const fn other(self) -> Self {
+        Self::BOTH[1 - self as usize]
+    }
+
     pub const fn name(self) -> &'static str {
         ["left", "right"][self as usize]
     }

@@ -11,6 +11,26 @@ pub(crate) struct Transform {
 impl Transform {
     pub const IDENTITY: Self = Self { position: Vec3::ZERO, rotation: Quat::IDENTITY };
 
+    pub fn point(self, local: Vec3) -> Vec3 {
+        self.position + self.rotation * local
+    }
+
+    pub fn inverse(self) -> Self {
+        Self { position: self.rotation.inverse() * -self.position, rotation: self.rotation.inverse() }
+    }
+
+    /// A turn about an axis through `pivot`.
+    pub fn about(pivot: Vec3, rotation: Quat) -> Self {
+        Self { position: pivot - rotation * pivot, rotation }
+    }
+
+    pub fn blend(self, other: Self, share: f32) -> Self {
+        Self {
+            position: self.position.lerp(other.position, share),
+            rotation: self.rotation.slerp(other.rotation, share),
+        }
+    }
+
     /// `local`, which is given in this transform's frame, in the outer frame.
     pub fn then(self, local: Self) -> Self {
         Self {

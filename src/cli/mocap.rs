@@ -48,7 +48,7 @@ pub(super) fn run(command: Command) -> Result<()> {
     }
 }
 
-fn load(folder: &Path) -> Result<Library> {
+pub(super) fn load(folder: &Path) -> Result<Library> {
     let library = Library::open(folder)?;
     library.skipped.iter().for_each(|error| warn(format!("skipped {error}")));
     Ok(library)

@@ -1,12 +1,15 @@
 //! The command line. Each command's file parses, calls and prints.
 
+mod edit;
 mod eval;
 mod example;
 mod fetch;
 mod inspect;
+mod manifold;
 mod manual;
 mod mocap;
 mod outputs;
+mod settings;
 mod synth;
 
 use crate::error::{Error, Result};
@@ -34,11 +37,16 @@ enum Command {
     Synth(synth::Arguments),
     /// List a scene's size, floors, objects and seats, with cues to paste
     Inspect(inspect::Arguments),
+    /// Fit a motion from anywhere to a scene's floor, seats and handles
+    Edit(edit::Arguments),
     /// Measure a motion's quality in a scene
     Eval(eval::Arguments),
     /// Get the capture library, or look into one of your own
     #[command(subcommand)]
     Mocap(mocap::Command),
+    /// Train the editor's autoencoder
+    #[command(subcommand)]
+    Manifold(manifold::Command),
     /// Write the demo scenes and their cues to a folder
     Example(example::Arguments),
     /// Print a completion script for a shell
@@ -51,11 +59,13 @@ enum Command {
 pub fn run_command_line() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Synth(arguments) => synth::run(arguments),
+        Command::Edit(arguments) => edit::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Mocap(command) => mocap::run(command),
         Command::Example(arguments) => example::run(arguments),
         Command::Completions { shell } => manual::completions(shell),
+        Command::Manifold(command) => manifold::run(command),
         Command::Man => manual::man(),
     };
     outcome.map_or_else(

@@ -50,12 +50,25 @@ pub(crate) struct Task<'a> {
 
 /// Counts steps and never seconds, so that every machine gives the same result.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Budget {
+pub(crate) struct Budget<'a> {
     pub updates: usize,
     /// Decisions that each update learns from, roughly.
     pub steps_per_update: usize,
     /// Off only to measure what the collision reward is worth.
     pub rewards_clearance: bool,
+    /// The networks of a policy that was trained before, to start from.
+    pub policy: Option<&'a [Vec<f32>]>,
+}
+
+impl Budget<'_> {
+    /// A trained policy is first tried as it is.
+    pub fn is_quick(self, attempt: usize) -> bool {
+        self.policy.is_some() && attempt == 0
+    }
+
+    pub fn for_attempt(self, attempt: usize) -> Self {
+        if self.is_quick(attempt) { Self { updates: 0, steps_per_update: 0, ..self } } else { self }
+    }
 }
 
 /// How a policy does, over one batch of sampled episodes.
@@ -110,8 +123,10 @@ pub(crate) fn optimise(
 ) -> Option<(Vec<Rollout>, Training)> {
     let approaches = approach::best(task);
     let steps_per_episode = approaches.first()?.expected_steps(task);
-    let sampled = (budget.steps_per_update / steps_per_episode).clamp(16, 128).next_multiple_of(approaches.len());
+    let fewest = if budget.steps_per_update == 0 { 4 } else { 16 };
+    let sampled = (budget.steps_per_update / steps_per_episode).clamp(fewest, 128).next_multiple_of(approaches.len());
     let mut learner = Learner::new(state::SIZE, decision::SIZE, SETTINGS, random.stream(u64::MAX));
+    budget.policy.inspect(|networks| learner.load(networks));
     let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
     for update in 0..=budget.updates {
         let rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));

@@ -27,6 +27,8 @@ pub(crate) struct Rollout {
     pub frames: Vec<Frame>,
     /// All that was penalised, and the time taken. The lower, the better it looks.
     pub blemish: f32,
+    /// The number of the ending that it entered.
+    pub ending: usize,
     pub(super) episode: Episode,
     pub(super) has_arrived: bool,
     pub(super) has_collided: bool,
@@ -161,7 +163,7 @@ pub(super) fn run(
         let roughness = reward::roughness(cut, &decision, run.offsets.values());
         let (mut tally, chance) = run.play(&decision, unavoidable + limit * decision.eagerness);
         if let Some(chance) = chance {
-            tally = run.enter(chance);
+            (tally, rollout.ending) = (run.enter(chance), chance.ending);
         }
         let mut cost = roughness + tally.slip + if rewards_clearance { tally.collision } else { 0.0 };
         let reward = match chance {

@@ -150,6 +150,16 @@ impl Fields {
         self.read(key, "a point such as [1, 0, -2], or the name of a node", |value| self.to_place(value))
     }
 
+    pub fn vector(&self, key: &str) -> Result<Option<Vec3>> {
+        self.read(key, "three numbers, such as [0, 1, 0]", |value| {
+            if let Place::Point(point) = self.to_place(value)? { Some(point) } else { None }
+        })
+    }
+
+    pub fn object(&self, key: &str) -> Result<Option<Self>> {
+        self.read(key, "an object, in { }", |value| Self::new(value, self.axes).ok())
+    }
+
     pub fn places(&self, key: &str) -> Result<Vec<Place>> {
         let list =
             |value: &Value| value.as_array()?.iter().map(|item| self.to_place(item)).collect::<Option<Vec<Place>>>();

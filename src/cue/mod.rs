@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::format::mesh::{Conversion, UNITS};
 use crate::format::{file, text};
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const VERSION: f32 = 1.0;
 const MOST_CUES: usize = 1_000;
@@ -19,9 +19,12 @@ const MOST_CUES: usize = 1_000;
 #[derive(Debug)]
 pub(crate) struct Sheet {
     pub conversion: Conversion,
-    pub start: Place,
+    /// `lama edit` needs none.
+    pub start: Option<Place>,
     pub start_facing: Option<Facing>,
     pub cues: Vec<Fields>,
+    /// Where the files that it names are found from.
+    pub folder: PathBuf,
 }
 
 fn conversion(scene: &Fields) -> Result<Conversion> {
@@ -36,7 +39,10 @@ fn conversion(scene: &Fields) -> Result<Conversion> {
 
 impl Sheet {
     pub fn read(path: &Path) -> Result<Self> {
-        file::read(path).and_then(|bytes| Self::parse(&text::decode(&bytes))).map_err(|error| error.in_file(path))
+        let sheet = file::read(path)
+            .and_then(|bytes| Self::parse(&text::decode(&bytes)))
+            .map_err(|error| error.in_file(path))?;
+        Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..sheet })
     }
 
     pub fn parse(text: &str) -> Result<Self> {
@@ -50,10 +56,10 @@ impl Sheet {
         let read_start = |value: &Value| {
             let start = object(value)?;
             start.allow(&["at", "facing"])?;
-            Ok((start.required("at", Fields::place)?, start.facing("facing")?))
+            Ok((Some(start.required("at", Fields::place)?), start.facing("facing")?))
         };
         let (start, start_facing) =
-            read_start(top.required("start", Fields::value)?).map_err(|error: Error| error.within("start"))?;
+            top.value("start")?.map_or(Ok((None, None)), read_start).map_err(|error: Error| error.within("start"))?;
         let cues = match top.required("cues", Fields::value)? {
             Value::Array(cues) if (1..=MOST_CUES).contains(&cues.len()) => cues,
             _ => return Err(Error::input(format!("\"cues\" must be a list of 1 to {MOST_CUES} cues"))),
@@ -63,6 +69,7 @@ impl Sheet {
             conversion: scene.map_err(|error| error.within("scene"))?.unwrap_or(Conversion::NONE),
             start,
             start_facing,
+            folder: PathBuf::new(),
             cues: (1..)
                 .zip(cues)
                 .map(|(number, cue)| object(cue).map_err(|error| error.within(format!("cue {number}"))))

@@ -40,7 +40,7 @@ impl Correction {
         match self {
             Self::Tuck(side, tuck, size) => {
                 let body = frame.pose.body();
-                tuck.apply(&mut frame.pose, &body, side, size * share);
+                tuck.apply(&mut frame.pose, &body, side, size * share * (1.0 - frame.grips[side as usize]));
             }
             Self::Bend(bend) => (SPINE..=CHEST)
                 .for_each(|joint| frame.pose.rotations[joint] *= Quat::from_scaled_axis(bend * share / 3.0)),
@@ -52,10 +52,13 @@ fn share(brush: &Range<usize>, frame: usize) -> f32 {
     ramp(brush.start.saturating_sub(frame).max(frame.saturating_sub(brush.end)) as f32, EASING as f32, 1.0)
 }
 
-fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part) {
+pub(super) fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part) {
     /// Frames of a brush that are tried with each correction, so that a long wait costs no more than a short one.
     const MOST_SAMPLES: usize = 80;
-    let depth = |frame: &Frame| obstacles.touch(&frame.pose.body(), frame.floor, |other| other == part).depth();
+    let depth = |frame: &Frame| match part {
+        Part::Arm(side) if frame.grips[side as usize] > 0.0 => 0.0,
+        _ => obstacles.depth(frame, |other| other == part),
+    };
     // A back rests against its backrest, so there only the core counts.
     let allowed = |frame: &Frame| if part == Part::Trunk && frame.seated > 0.5 { 0.45 } else { 0.0 };
     let mut touching: Vec<bool> = frames.iter().map(|frame| depth(frame) > allowed(frame)).collect();
@@ -99,7 +102,7 @@ mod tests {
     #[test]
     fn only_the_arm_that_would_hit_a_post_is_tucked_and_only_there() {
         let scene = blocks(&[FLOOR, ("Post", [0.3, 0.0, -0.05], [0.6, 2.0, 0.05])]);
-        let walkable = Walkable::around(&scene, &[Vec3::ZERO]).unwrap();
+        let walkable = std::sync::Arc::new(Walkable::around(&scene, &[Vec3::ZERO]).unwrap());
         let obstacles = Obstacles { scene: &scene, walkable: &walkable };
         let mut pose = Pose::REST;
         Side::BOTH
@@ -107,8 +110,7 @@ mod tests {
             .for_each(|side| pose.rotations[side.shoulder()] = Quat::from_rotation_z(-1.2 * side.sign()));
         let passing =
             |at: usize| Pose { hips: Vec3::new(0.0, 0.94, at as f32 / 30.0 - 1.5), rotations: pose.rotations };
-        let mut frames: Vec<Frame> =
-            (0..90).map(|at| Frame { pose: passing(at), contacts: [true; 2], floor: 0.0, seated: 0.0 }).collect();
+        let mut frames: Vec<Frame> = (0..90).map(|at| Frame::standing(passing(at), [true; 2], 0.0)).collect();
         let cores = |frames: &[Frame]| {
             frames.iter().map(|frame| obstacles.touch(&frame.pose.body(), 0.0, |_| true).core).sum::<u32>()
         };

@@ -3,9 +3,11 @@
 use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::foot::{BALL, Foot, HEEL};
 use crate::anim::ik::Limb;
+use crate::anim::placement::direction_of;
 use crate::anim::skeleton::{LEG_LENGTH, TOE_HEIGHT};
-use crate::anim::{Body, Frame, Quat, Side, Vec3, Vec3Swizzles, rotation_vector};
-use crate::scene::Scene;
+use crate::anim::take::Transform;
+use crate::anim::{Body, Frame, Quat, Side, Vec3, Vec3Swizzles, raised, rotation_vector};
+use crate::scene::collision::Obstacles;
 use crate::scene::walkable::LOW_STEP;
 use std::ops::Range;
 
@@ -15,10 +17,39 @@ const FULL_STRETCH: f32 = 0.997;
 /// How high the sole is, at least, in the middle of a step.
 const SWING_CLEARANCE: f32 = 0.028;
 
+/// The floor under a point of a foot. It is looked for from the body's own, along any ramp between the two.
+fn floor_at(obstacles: Obstacles, point: Vec3, rough: f32) -> Option<f32> {
+    let near = point.with_y(rough);
+    let on_a_ramp = obstacles.walkable.floor(near).filter(|_| obstacles.walkable.free_radius(near) > 0.25);
+    obstacles.scene.height_below(point.with_y(on_a_ramp.unwrap_or(rough) + LOW_STEP + 0.01), 3.0 * LOW_STEP)
+}
+
 /// The floor under a foot: the higher of what is under its heel and its ball.
-fn floor_under(scene: &Scene, foot: Foot, rough: f32) -> f32 {
-    let under = |local: Vec3| scene.height_below(foot.point(local).with_y(rough + LOW_STEP + 0.01), 3.0 * LOW_STEP);
-    [Vec3::ZERO, BALL].into_iter().filter_map(under).reduce(f32::max).unwrap_or(rough)
+fn floor_under(obstacles: Obstacles, foot: Foot, rough: f32) -> f32 {
+    [Vec3::ZERO, BALL]
+        .into_iter()
+        .filter_map(|local| floor_at(obstacles, foot.point(local), rough))
+        .reduce(f32::max)
+        .unwrap_or(rough)
+}
+
+/// What takes a footprint from the level 0 onto the floor: tilted on an even slope, and else level on its highest point.
+fn onto_floor(obstacles: Obstacles, print: Foot, rough: f32) -> Transform {
+    let ahead = raised(direction_of(print.heading()), 0.0);
+    let heights = [-0.1, 0.0, 0.1, 0.2].map(|along| floor_at(obstacles, print.ankle + ahead * along, rough));
+    if let [Some(a), Some(b), Some(c), Some(d)] = heights
+        && (d - a).abs() > 0.015
+        && [b - a, c - b, d - c].iter().all(|rise| (rise - (d - a) / 3.0).abs() < 0.003)
+    {
+        let tilt =
+            Transform::about(print.ankle.with_y(0.0), Quat::from_axis_angle(ahead.cross(Vec3::Y), (d - a).atan2(0.3)));
+        return Transform { position: tilt.position + Vec3::Y * b, ..tilt };
+    }
+    Transform { position: Vec3::Y * floor_under(obstacles, print, rough), ..Transform::IDENTITY }
+}
+
+fn rough_floor(frame: &Frame, side: Side) -> f32 {
+    frame.floor + frame.treads[side as usize]
 }
 
 /// 0 within `width` of zero, and close to `value` well outside it.
@@ -27,7 +58,7 @@ fn without_noise(value: f32, width: f32) -> f32 {
 }
 
 /// One stance with no slip. `is_fixed` keeps the footprint where it starts.
-fn rolled(scene: &Scene, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<Foot> {
+fn rolled(obstacles: Obstacles, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<Foot> {
     /// A foot that stands for long is placed by its first moments, which later cues cannot change.
     const DECISIVE: usize = 22;
     let decisive = if is_fixed { 1 } else { raw.len().min(DECISIVE) };
@@ -44,8 +75,10 @@ fn rolled(scene: &Scene, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<
     }
     let shift = mean(raw.iter().zip(&feet).take(decisive).map(|(raw, foot)| raw.ankle - foot.ankle)).with_y(0.0);
     let print = Foot { ankle: feet[decisive / 2].ankle + shift, ..feet[decisive / 2] };
-    let shift = shift.with_y(floor_under(scene, print, rough_floor));
-    feet.iter().map(|foot| Foot { ankle: foot.ankle + shift, ..*foot }).collect()
+    let onto = onto_floor(obstacles, print, rough_floor);
+    feet.iter()
+        .map(|foot| Foot { ankle: onto.point(foot.ankle + shift), rotation: onto.rotation * foot.rotation })
+        .collect()
 }
 
 /// The stretches between stances, and before the first and after the last.
@@ -65,7 +98,7 @@ pub(super) fn bridge_swings<T: Linear>(values: &mut [T], stances: &[Range<usize>
 }
 
 /// Raises each step until it clears the floor, so that no foot is dragged.
-fn lift_swings(scene: &Scene, feet: &mut [Foot], frames: &[Frame], stances: &[Range<usize>]) {
+fn lift_swings(obstacles: Obstacles, side: Side, feet: &mut [Foot], frames: &[Frame], stances: &[Range<usize>]) {
     for swing in swings(stances, feet.len()) {
         let ends = [swing.start.saturating_sub(1), swing.end.min(feet.len() - 1)]
             .map(|frame| feet[frame].point(HEEL.midpoint(BALL)));
@@ -74,7 +107,13 @@ fn lift_swings(scene: &Scene, feet: &mut [Foot], frames: &[Frame], stances: &[Ra
             * ramp(swing.len() as f32, 0.0, 8.0);
         let lack = |frame: usize| {
             let from_an_end = (frame + 1 - swing.start).min(swing.end - frame) as f32;
-            let floor = floor_under(scene, feet[frame], frames[frame].floor);
+            // Over stairs, the floor that matters is the one just under the foot.
+            let is_on_stairs = frames[frame].treads != [0.0; 2];
+            let floor = floor_under(
+                obstacles,
+                feet[frame],
+                if is_on_stairs { feet[frame].sole_height() - 0.04 } else { rough_floor(&frames[frame], side) },
+            );
             (floor + height * (from_an_end / 2.5).min(1.0) - feet[frame].sole_height()).max(0.0)
         };
         let lacks: Vec<f32> = [0.0].into_iter().chain(swing.clone().map(lack)).chain([0.0]).collect();
@@ -86,14 +125,17 @@ fn lift_swings(scene: &Scene, feet: &mut [Foot], frames: &[Frame], stances: &[Ra
 }
 
 /// Where one foot should be in every frame.
-fn foot_path(scene: &Scene, frames: &[Frame], bodies: &[Body], side: Side) -> Vec<Foot> {
+fn foot_path(obstacles: Obstacles, frames: &[Frame], bodies: &[Body], side: Side) -> Vec<Foot> {
     let raw: Vec<Foot> = bodies.iter().map(|body| Foot::of(body, side)).collect();
     let stances = runs(frames.iter().map(|frame| frame.contacts[side as usize]));
     let (mut shifts, mut turns) = (vec![Vec3::ZERO; raw.len()], vec![Vec3::ZERO; raw.len()]);
     for stance in &stances {
-        for (frame, foot) in
-            stance.clone().zip(rolled(scene, &raw[stance.clone()], frames[stance.start].floor, stance.start == 0))
-        {
+        for (frame, foot) in stance.clone().zip(rolled(
+            obstacles,
+            &raw[stance.clone()],
+            rough_floor(&frames[stance.start], side),
+            stance.start == 0,
+        )) {
             shifts[frame] = foot.ankle - raw[frame].ankle;
             turns[frame] = rotation_vector(foot.rotation * raw[frame].rotation.inverse());
         }
@@ -105,7 +147,7 @@ fn foot_path(scene: &Scene, frames: &[Frame], bodies: &[Body], side: Side) -> Ve
         rotation: Quat::from_scaled_axis(turns[frame]) * raw[frame].rotation,
     };
     let mut feet: Vec<Foot> = (0..raw.len()).map(moved).collect();
-    lift_swings(scene, &mut feet, frames, &stances);
+    lift_swings(obstacles, side, &mut feet, frames, &stances);
     feet
 }
 
@@ -120,7 +162,7 @@ fn longest_span(body: &Body, side: Side) -> f32 {
 fn raise_heels(feet: &mut [Foot], bodies: &[Body], side: Side) {
     let wanted = |(foot, body): (&Foot, &Body)| {
         let span = foot.ankle - body.positions[side.hip()];
-        let behind = -span.xz().dot(crate::anim::placement::direction_of(foot.heading()));
+        let behind = -span.xz().dot(direction_of(foot.heading()));
         ((span.length() - longest_span(body, side)) / 0.12).clamp(0.0, 0.35) * ramp(behind, 0.1, 0.25)
     };
     let angles = envelope(&feet.iter().zip(bodies).map(wanted).collect::<Vec<f32>>(), 4);
@@ -130,16 +172,16 @@ fn raise_heels(feet: &mut [Foot], bodies: &[Body], side: Side) {
     }
 }
 
-pub(super) fn plant(scene: &Scene, frames: &mut [Frame]) {
+pub(super) fn plant(obstacles: Obstacles, frames: &mut [Frame]) {
     for side in 0..2 {
         let mut flags: Vec<bool> = frames.iter().map(|frame| frame.contacts[side]).collect();
         drop_short_runs(&mut flags, true, 3);
         drop_short_runs(&mut flags, false, 4);
         frames.iter_mut().zip(flags).for_each(|(frame, flag)| frame.contacts[side] = flag);
     }
-    let bodies: Vec<Body> = frames.iter().map(|frame| frame.pose.body()).collect();
+    let bodies = Frame::bodies(frames);
     let paths = Side::BOTH.map(|side| {
-        let mut feet = foot_path(scene, frames, &bodies, side);
+        let mut feet = foot_path(obstacles, frames, &bodies, side);
         raise_heels(&mut feet, &bodies, side);
         feet
     });
@@ -160,7 +202,37 @@ pub(super) fn plant(scene: &Scene, frames: &mut [Frame]) {
                 (foot.ankle - hip, (longest_span(&bodies[index], side) + 0.006).min(0.9985 * LEG_LENGTH));
             let length = span.length() - soft_positive(span.length() - longest, 0.004);
             Limb::leg(side).reach(&mut frame.pose, &body, hip + span.normalize_or_zero() * length, foot.rotation);
-            frame.pose.rotations[side.toe()] = foot.toe_bend(floor_under(scene, foot, frame.floor));
+            frame.pose.rotations[side.toe()] = foot.toe_bend(floor_under(obstacles, foot, rough_floor(frame, side)));
+        }
+    }
+}
+
+/// Puts the feet of edited frames back where `planted` has them. The hips sink wherever a leg would not reach.
+pub(super) fn keep_feet(frames: &mut [Frame], planted: &[Body]) {
+    let drop = |(frame, planted): (&Frame, &Body)| {
+        let body = frame.pose.body();
+        let for_foot = |side: Side| {
+            let span = body.positions[side.hip()] - planted.positions[side.ankle()];
+            let longest =
+                planted.positions[side.hip()].distance(planted.positions[side.ankle()]).max(EASY_STRETCH * LEG_LENGTH);
+            span.y - (longest.powi(2) - span.xz().length_squared()).max(0.25).sqrt()
+        };
+        Side::BOTH.into_iter().map(for_foot).fold(0.0, f32::max) * (1.0 - frame.seated)
+    };
+    let drops = envelope(&frames.iter().zip(planted).map(drop).collect::<Vec<f32>>(), 5);
+    for ((frame, planted), drop) in frames.iter_mut().zip(planted).zip(drops) {
+        frame.pose.hips.y -= drop;
+        let body = frame.pose.body();
+        for side in Side::BOTH {
+            let (leg, foot) = (Limb::leg(side), Foot::of(planted, side));
+            // In a squat, a knee goes over its foot.
+            let sunk =
+                ramp(planted.positions[side.hip()].y - body.positions[side.hip()].y, 0.0, 0.3) * (1.0 - frame.seated);
+            let over_foot = Quat::from_rotation_y(foot.heading() + 0.12 * side.sign()) * Vec3::X;
+            let hinge = leg.hinge_towards(planted, foot.ankle).lerp(over_foot, sunk);
+            let [thigh, shin] = leg.solve(foot.ankle - body.positions[side.hip()], hinge);
+            leg.set(&mut frame.pose, &body, [thigh, shin, foot.rotation]);
+            frame.pose.rotations[side.toe()] = foot.rotation.inverse() * planted.rotations[side.toe()];
         }
     }
 }
@@ -175,9 +247,8 @@ mod tests {
     fn feet_stay_on_the_real_floor_while_the_body_drifts() {
         let scene = blocks(&[FLOOR, ("Rug", [0.0, 0.0, -1.0], [1.0, 0.03, 1.0])]);
         let drifting = |frame: usize| Pose { hips: Vec3::new(0.0, 0.95, 0.004 * frame as f32), ..Pose::REST };
-        let mut frames: Vec<Frame> =
-            (0..30).map(|at| Frame { pose: drifting(at), contacts: [true; 2], floor: 0.0, seated: 0.0 }).collect();
-        plant(&scene, &mut frames);
+        let mut frames: Vec<Frame> = (0..30).map(|at| Frame::standing(drifting(at), [true; 2], 0.0)).collect();
+        plant(crate::scene::World::around(scene, &[Vec3::ZERO]).unwrap().obstacles(), &mut frames);
         for frame in &frames {
             let [left, right] = frame.pose.body().pair(Side::toe);
             assert!(

@@ -146,7 +146,8 @@ pub(crate) fn fit(poses: &[Pose], contacts: &[Contacts], seat: &Seat) -> Vec<Fra
             let foot = feet[side as usize][index];
             reach(&mut pose, side, Foot { ankle: foot.ankle + Vec3::Z * shifts[side as usize][index], ..foot });
         }
-        Frame { pose, contacts: contacts[index], floor: seat.floor, seated: seated[index] }
+        let refit = seat.placement().rotation() * (pose.hips - poses[index].hips) * seated[index];
+        Frame { seated: seated[index], refit, ..Frame::standing(pose, contacts[index], seat.floor) }
     };
     let mut frames: Vec<Frame> = poses.iter().enumerate().map(fitted).collect();
 

@@ -78,7 +78,7 @@ impl Walk<'_> {
     }
 }
 
-fn local_matrix(node: &json::Node) -> Mat4 {
+pub(super) fn local_matrix(node: &json::Node) -> Mat4 {
     node.matrix.as_ref().map(Mat4::from_cols_array).unwrap_or_else(|| {
         Mat4::from_scale_rotation_translation(
             node.scale.map_or(Vec3::ONE, Vec3::from),

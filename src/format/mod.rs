@@ -14,6 +14,7 @@ pub(crate) mod mesh;
 mod obj;
 mod ply;
 pub(crate) mod text;
+pub(crate) mod weights;
 
 use crate::anim::take::Take;
 use crate::error::{Error, Result};

@@ -1,6 +1,8 @@
 //! Networks and their training. Nothing here knows of bodies or scenes.
 
 pub(crate) mod adam;
+pub(crate) mod backend;
+pub(crate) mod convolution;
 pub(crate) mod matrix;
 pub(crate) mod network;
 pub(crate) mod ppo;

@@ -152,6 +152,17 @@ impl Learner {
         Self { policy, values, optimisers, settings, random }
     }
 
+    /// The parameters of the means, the deviations and the values.
+    pub fn networks(&self) -> Vec<Vec<f32>> {
+        vec![self.policy.means.parameters.clone(), self.policy.log_deviations.clone(), self.values.parameters.clone()]
+    }
+
+    /// `networks` are as `networks` gives them.
+    pub fn load(&mut self, networks: &[Vec<f32>]) {
+        let own = [&mut self.policy.means.parameters, &mut self.policy.log_deviations, &mut self.values.parameters];
+        own.into_iter().zip(networks).for_each(|(own, other)| own.copy_from_slice(other));
+    }
+
     /// Also returns the explained variance.
     fn batch(&self, episodes: &[&Episode]) -> (Batch, f32) {
         let steps: usize = episodes.iter().map(|episode| episode.rewards.len()).sum();

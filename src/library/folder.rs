@@ -148,3 +148,11 @@ fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Source<'a>> {
     let roles = Roles::find(&take).map_err(|error| error.in_file(&entry.path))?;
     Ok(Source { entry, roles, file_fps: take.fps, take: take.resampled(), up: overrides.up.map(|axis| axis.vector()) })
 }
+
+/// One take by itself.
+pub(crate) fn read_clip(path: &Path) -> Result<Clip> {
+    let entry = Entry { path: path.to_owned(), name: path.display().to_string() };
+    let source = read(&entry, &Manifest::default())?;
+    let rig = Rig::calibrate(source.roles.clone(), &[&source.take], None).map_err(|error| error.in_file(path))?;
+    Ok(source.clip(&rig))
+}

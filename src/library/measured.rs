@@ -1,19 +1,46 @@
-//! A motion on any skeleton, for measuring: its joints stay exactly where the file has them.
+//! A motion on any skeleton, that is already in a scene: to be measured with its joints just as they are, or edited.
 
 use super::retarget::Rig;
 use super::roles::Roles;
-use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK};
+use crate::anim::skeleton::{ANKLE_HEIGHT, CHEST, HEAD, HEAD_TOP, HIPS, NECK};
 use crate::anim::take::{Take, Transform};
-use crate::anim::{Body, Side, Vec3};
+use crate::anim::{Body, Frame, Pose, Side, Vec3};
 use crate::error::{Error, Result};
 
-/// Bodies at our frame rate, in metres. The take is Y up, in metres or centimetres.
-pub(crate) fn bodies_as_they_are(take: Take) -> Result<Vec<Body>> {
+/// The take at our frame rate, its roles, its rig and the metres in its unit. It is Y up, in metres or centimetres.
+fn calibrated(take: Take) -> Result<(Take, Roles, Rig, f32)> {
     let (roles, take) = (Roles::find(&take)?, take.resampled());
     let rig = Rig::calibrate(roles.clone(), &[&take], Some(Vec3::Y))?;
     let unit = [1.0, 0.01].into_iter().find(|unit| (0.5..2.0).contains(&(rig.scale / unit)));
     let unit =
         unit.ok_or_else(|| Error::input("its skeleton is not of a person's size in metres or in centimetres"))?;
+    Ok((take, roles, rig, unit))
+}
+
+/// The take on our skeleton, with its hips over the same path. `floor_under` gives the scene's floor below a foot.
+pub(crate) fn frames_in_place(take: Take, floor_under: impl Fn(Vec3) -> Option<f32>) -> Result<Vec<Frame>> {
+    let (take, roles, rig, unit) = calibrated(take)?;
+    let (mut poses, mut floors) = (Vec::new(), Vec::new());
+    for frame in &take.frames {
+        let lower = roles.legs.map(|leg| frame[leg[2]].position * unit).into_iter().min_by(|a, b| a.y.total_cmp(&b.y));
+        let (hips, lower) = (frame[roles.above_thighs[0]].position * unit, lower.unwrap_or_default());
+        let floor = floor_under(lower).or(floors.last().copied()).unwrap_or(lower.y - ANKLE_HEIGHT);
+        let mut pose = rig.pose(frame);
+        pose.hips = hips.with_y(pose.hips.y - floor * rig.scale / unit);
+        poses.push(pose);
+        floors.push(floor);
+    }
+    super::footing::level(&mut poses);
+    let placed = |((mut pose, contacts), floor): ((Pose, _), f32)| {
+        pose.hips.y += floor;
+        Frame::standing(pose, contacts, floor)
+    };
+    Ok(poses.iter().copied().zip(super::contacts(&poses)).zip(floors).map(placed).collect())
+}
+
+/// Bodies at our frame rate, in metres.
+pub(crate) fn bodies_as_they_are(take: Take) -> Result<Vec<Body>> {
+    let (take, roles, rig, unit) = calibrated(take)?;
     let child = |joint: usize| take.parents.iter().position(|parent| *parent == Some(joint));
     let hips = roles.above_thighs[0];
     let mut pairs = vec![

@@ -12,13 +12,14 @@ mod roles;
 mod segment;
 mod starter;
 
+pub(crate) use folder::read_clip;
 use footing::contacts;
-pub(crate) use measured::bodies_as_they_are;
+pub(crate) use measured::{bodies_as_they_are, frames_in_place};
 pub(crate) use segment::{Activity, Segment};
-pub(crate) use starter::fit as fit_starter_model;
+pub(crate) use starter::{fit as fit_starter_model, footwork};
 
-use crate::anim::Pose;
 use crate::anim::foot::Contacts;
+use crate::anim::{Frame, Pose};
 use crate::error::{Error, Result};
 use std::ops::Range;
 use std::path::Path;
@@ -39,6 +40,10 @@ impl Clip {
     fn new(name: String, reading: String, poses: Vec<Pose>, broken: &[bool]) -> Self {
         let contacts = contacts(&poses);
         Self { name, reading, segments: segment::segment(&poses, &contacts, broken), contacts, poses }
+    }
+
+    pub fn frames(&self) -> Vec<Frame> {
+        self.poses.iter().zip(&self.contacts).map(|(pose, contacts)| Frame::standing(*pose, *contacts, 0.0)).collect()
     }
 
     /// The poses and contacts of some frames, with left and right swapped.

@@ -100,12 +100,7 @@ impl<'a> Player<'a> {
         ));
         self.posture = track.postures[frame];
         let pose = self.placed(&track.poses[frame], self.root);
-        let shown = Frame {
-            pose: self.blend.apply(pose, 1.0),
-            contacts: track.contacts[frame],
-            floor: self.floor.value,
-            seated: 0.0,
-        };
+        let shown = Frame::standing(self.blend.apply(pose, 1.0), track.contacts[frame], self.floor.value);
         self.shown = [self.shown[1], shown];
         shown
     }

@@ -34,7 +34,7 @@ pub(crate) fn first_frames(database: &Database, at: Placement, floor: f32) -> Re
     let pose = least(database.tracks(Activity::Idle)?, restlessness).pose(0);
     let mut pose = pose.placed(pose.placement().inverse()).placed(at);
     pose.hips.y += floor;
-    Ok([Frame { pose, contacts: [true; 2], floor, seated: 0.0 }; 2])
+    Ok([Frame::standing(pose, [true; 2], floor); 2])
 }
 
 /// `count` frames of standing at ease over `at`, after `shown`.
@@ -48,9 +48,7 @@ pub(crate) fn standing(database: &Database, shown: &[Frame; 2], at: Placement, c
         Pose { hips: pose.hips + Vec3::Y * floor, ..pose }
     };
     let mut blend = Blend::between([&shown[0].pose, &shown[1].pose], [&pose(0); 2]);
-    Ok((1..=count)
-        .map(|frame| Frame { pose: blend.apply(pose(frame), 1.4), contacts: [true; 2], ..shown[1] })
-        .collect())
+    Ok((1..=count).map(|frame| Frame::standing(blend.apply(pose(frame), 1.4), [true; 2], floor)).collect())
 }
 
 /// `count` frames of sitting as in `shown`. Only the idle's changes are added, as no other pose would fit the seat.
@@ -72,5 +70,7 @@ pub(crate) fn seated(database: &Database, shown: &[Frame; 2], count: usize) -> V
         pose
     };
     let mut blend = Blend::between([&shown[0].pose, &held], [&held; 2]);
-    (1..=count).map(|frame| Frame { pose: blend.apply(pose(frame), 0.7), ..shown[1] }).collect()
+    (1..=count)
+        .map(|frame| Frame { pose: blend.apply(pose(frame), 0.7), grips: [0.0; 2], moved: None, ..shown[1] })
+        .collect()
 }

@@ -101,7 +101,22 @@ impl Preview<'_> {
 
     fn view(&self, camera: Camera, cutaway: Cutaway) -> View {
         let floor = self.floors().0;
-        View::new(camera, cutaway, (0..self.scene.mesh.triangles.len()).map(|at| super::face(self.scene, at, floor)))
+        View::new(
+            camera,
+            cutaway,
+            (0..self.scene.mesh.triangles.len())
+                .filter(|at| self.scene.prop_of(*at).is_none())
+                .map(|at| super::face(self.scene, at, floor)),
+        )
+    }
+
+    /// The props, with the figure, as they are at a time in frames.
+    fn moving(&self, time: f32) -> Vec<Face> {
+        let [before, after] = [0, 1].map(|step| (time as usize + step).min(self.frames.len() - 1));
+        let frame = self.frames[before].blend(&self.frames[after], time.fract());
+        let scene = self.scene.through(&self.frames[..before]).last().unwrap_or(self.scene.clone()).during(&frame);
+        let (triangles, floor) = (scene.props.iter().flat_map(|prop| &prop.triangles), self.floors().0);
+        triangles.map(|at| super::face(&scene, *at, floor)).chain(figure(&frame, COLOUR.into())).collect()
     }
 
     /// A ribbon on the floor, under the hips.
@@ -127,7 +142,7 @@ impl Preview<'_> {
         let ahead = if from_right > from_left { right } else { left };
         let corners = [-0.25, 2.0].map(|height| frame.ground() + Vec3::Y * height);
         let view = self.view(Camera::framing(ahead, &corners, CLOSE_UP.map(|side| side * SAMPLES)), cutaway(ahead));
-        let mut image = view.with(&figure(frame, COLOUR.into()).collect::<Vec<Face>>());
+        let mut image = view.with(&self.moving(at as f32));
         INK.write(&mut image, &at.to_string(), Vec2::new(26.0, 14.0));
         image
     }
@@ -140,7 +155,15 @@ impl Preview<'_> {
         let faded = |(age, frame): (usize, &&Frame)| {
             figure(frame, Vec3::from(COLOUR).lerp(Vec3::new(0.9, 0.8, 0.65), 0.8 * age as f32 / trail.len() as f32))
         };
-        let faces: Vec<Face> = trail.iter().enumerate().step_by(stride).flat_map(faded).chain(self.route()).collect();
+        let faces: Vec<Face> = trail
+            .iter()
+            .enumerate()
+            .step_by(stride)
+            .skip(1)
+            .flat_map(faded)
+            .chain(self.route())
+            .chain(self.moving(self.frames.len() as f32))
+            .collect();
         let mut sheet = Image::filled(OVERVIEW[0], OVERVIEW[1] + STRIP[1] * CLOSE_UP[1], [255; 3]);
         sheet.paste(&self.overview(OVERVIEW).with(&faces), 0, 0);
         for (slot, at) in self.spread(STRIP[0] * STRIP[1]).enumerate() {
@@ -155,13 +178,7 @@ impl Preview<'_> {
         const MOST_FRAMES: usize = 1200;
         let (view, last) = (self.overview(ANIMATION), self.frames.len() - 1);
         let count = ((last as f32 / self.fps * 100.0 / f32::from(DELAY)) as usize).clamp(1, MOST_FRAMES);
-        let picture = |index: usize| {
-            let time = index as f32 * last as f32 / count as f32;
-            let (before, after) =
-                (&self.frames[(time as usize).min(last)], &self.frames[(time as usize + 1).min(last)]);
-            let frame = Frame { pose: before.pose.blend(&after.pose, time.fract()), ..*before };
-            view.with(&figure(&frame, COLOUR.into()).collect::<Vec<Face>>())
-        };
+        let picture = |index: usize| view.with(&self.moving(index as f32 * last as f32 / count as f32));
         let samples: Vec<Image> = (0..6).map(|step| picture(step * count / 5)).collect();
         // A few at a time, so that memory does not grow with the shot.
         let batches = (0..=count).step_by(8).flat_map(|first| {

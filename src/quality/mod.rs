@@ -3,7 +3,7 @@
 mod footing;
 
 use crate::anim::skeleton::{HEAD, HIPS};
-use crate::anim::{Body, FPS, Side};
+use crate::anim::{Body, FPS, Frame, Side};
 use crate::scene::Scene;
 use crate::scene::collision::{Girth, LimbBox, Part, limb_boxes};
 pub(crate) use footing::is_upright;
@@ -17,9 +17,9 @@ pub(crate) struct Figures {
     pub trunk_acceleration_m_per_s2: f32,
     pub limb_acceleration_m_per_s2: f32,
     pub foot_slip_cm: f32,
-    /// The box that is through the scene most often, and the first frame in which it is.
+    /// What is through the scene most often, and the first frame in which it is.
     #[serde(skip)]
-    worst_clipping: Option<(&'static LimbBox, usize)>,
+    worst_clipping: Option<(String, usize)>,
 }
 
 fn peak_acceleration(bodies: &[Body], joints: &[usize]) -> f32 {
@@ -32,14 +32,37 @@ fn peak_acceleration(bodies: &[Body], joints: &[usize]) -> f32 {
 }
 
 impl Figures {
+    /// With the props where the frames move them. What is carried must not pass through the scene either.
+    pub fn of_frames(scene: &Scene, frames: &[Frame]) -> Self {
+        let (scenes, bodies): (Vec<Scene>, _) = (scene.through(frames).collect(), Frame::bodies(frames));
+        let is_load_through = |at: usize| {
+            frames[at].moved.filter(|_| frames[at].grips == [1.0; 2]).is_some_and(|(prop, transform)| {
+                let core = scene.props[prop].block.moved(transform).grown(-0.015);
+                scenes[at].moving(prop, None).touched(core, f32::MIN, |_| true).is_some()
+            })
+        };
+        Self::among(&|at| &scenes[at], &bodies, (0..frames.len()).filter(|at| is_load_through(*at)).collect())
+    }
+
     /// `bodies` are in world space, at `FPS`.
     pub fn measure(scene: &Scene, bodies: &[Body]) -> Self {
+        Self::among(&|_| scene, bodies, Vec::new())
+    }
+
+    fn among<'a>(scene_at: &dyn Fn(usize) -> &'a Scene, bodies: &[Body], load_through: Vec<usize>) -> Self {
         let clipped = |limb: &LimbBox| {
-            (0..bodies.len()).filter(|frame| limb.touches(scene, &bodies[*frame], Girth::Core, f32::MIN)).collect()
+            let side = match limb.part {
+                Part::Trunk => String::new(),
+                Part::Arm(side) | Part::Leg(side) => format!("{} ", side.name()),
+            };
+            let frames =
+                (0..bodies.len()).filter(|at| limb.touches(scene_at(*at), &bodies[*at], Girth::Core, f32::MIN));
+            (format!("{side}{}", limb.name), frames.collect())
         };
-        let by_limb: Vec<(&LimbBox, Vec<usize>)> = limb_boxes().map(|limb| (limb, clipped(limb))).collect();
+        let by_limb: Vec<(String, Vec<usize>)> =
+            limb_boxes().map(clipped).chain([("load".into(), load_through)]).collect();
         let frames: std::collections::BTreeSet<&usize> = by_limb.iter().flat_map(|(_, frames)| frames).collect();
-        let worst = by_limb.iter().max_by_key(|(_, frames)| frames.len());
+        let (worst, scene) = (by_limb.iter().max_by_key(|(_, frames)| frames.len()), scene_at(0));
         let (skate, hover) = footing::skate_and_hover(scene, bodies);
         let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
         Self {
@@ -49,7 +72,7 @@ impl Figures {
             trunk_acceleration_m_per_s2: peak_acceleration(bodies, &[HIPS, HEAD]),
             limb_acceleration_m_per_s2: peak_acceleration(bodies, limbs.as_flattened()),
             foot_slip_cm: 100.0 * footing::slip(bodies),
-            worst_clipping: worst.and_then(|(limb, frames)| Some((*limb, *frames.first()?))),
+            worst_clipping: worst.and_then(|(limb, frames)| Some((limb.clone(), *frames.first()?))),
         }
     }
 
@@ -69,12 +92,10 @@ impl Figures {
         let over = self.limited().into_iter().filter(|(_, value, limit, _)| value > limit);
         let mut faults: Vec<String> =
             over.map(|(fault, value, limit, unit)| format!("{fault}: {value:.1} {unit}, limit {limit}")).collect();
-        if let Some((limb, frame)) = self.worst_clipping.filter(|_| self.clipping_percent > self.limited()[0].2) {
-            let side = match limb.part {
-                Part::Trunk => String::new(),
-                Part::Arm(side) | Part::Leg(side) => format!("{} ", side.name()),
-            };
-            faults[0] += &format!(", mostly the {side}{} from frame {frame}", limb.name);
+        if let Some((limb, frame)) =
+            self.worst_clipping.as_ref().filter(|_| self.clipping_percent > self.limited()[0].2)
+        {
+            faults[0] += &format!(", mostly the {limb} from frame {frame}");
         }
         faults
     }

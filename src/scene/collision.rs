@@ -3,7 +3,7 @@
 use super::Scene;
 use super::walkable::{LOW_STEP, Walkable};
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK};
-use crate::anim::{Body, Side, Vec3, Vec3Swizzles, frame_from_xy};
+use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles, frame_from_xy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Part {
@@ -84,10 +84,26 @@ pub(crate) struct Touch {
 #[derive(Clone, Copy)]
 pub(crate) struct Obstacles<'a> {
     pub scene: &'a Scene,
-    pub walkable: &'a Walkable,
+    pub walkable: &'a std::sync::Arc<Walkable>,
 }
 
 impl Obstacles<'_> {
+    /// `Touch::depth` of a frame, with any prop that it moves where it has it.
+    pub fn depth(self, frame: &Frame, wanted: impl Fn(Part) -> bool) -> f32 {
+        let body = frame.pose.body();
+        if frame.moved.is_none() || self.scene.load.is_some() {
+            return self.touch(&body, frame.floor, wanted).depth();
+        }
+        // The walkable surface knows nothing of where the prop has got to, so no box can be passed over.
+        let scene = self.scene.during(frame);
+        let count = |girth: Girth| {
+            limb_boxes()
+                .filter(|limb| wanted(limb.part) && limb.touches(&scene, &body, girth, frame.floor + LOW_STEP))
+                .count() as u32
+        };
+        Touch { flesh: count(Girth::Flesh), core: count(Girth::Core) }.depth()
+    }
+
     /// `floor` is the height that the body stands on. Only boxes of the `wanted` parts are tested.
     pub fn touch(self, body: &Body, floor: f32, wanted: impl Fn(Part) -> bool) -> Touch {
         /// Covers a box's corner and the size of a tile.
@@ -96,11 +112,18 @@ impl Obstacles<'_> {
         for limb in limb_boxes().filter(|limb| wanted(limb.part)) {
             let (from, to) = (body.positions[limb.from], body.positions[limb.to]);
             let reach = from.xz().distance(to.xz()) / 2.0 + limb.halves[Girth::Flesh as usize][0] + MARGIN;
-            let is_far = self.walkable.clearance(from.midpoint(to).with_y(floor)) > reach;
+            let is_far = self.walkable.free_radius(from.midpoint(to).with_y(floor)) > reach;
             if !is_far && limb.touches(self.scene, body, Girth::Flesh, floor + LOW_STEP) {
                 touch.flesh += 1;
                 touch.core += u32::from(limb.touches(self.scene, body, Girth::Core, floor + LOW_STEP));
             }
+        }
+        if let Some(load) = self.scene.load.filter(|_| wanted(Part::Trunk)) {
+            let block = load.block.moved(super::prop::carrier(body));
+            let touches =
+                |margin: f32| u32::from(self.scene.touched(block.grown(margin), floor + LOW_STEP, |_| true).is_some());
+            touch.flesh += touches(0.04);
+            touch.core += touches(0.0);
         }
         touch
     }
@@ -123,7 +146,7 @@ mod tests {
     #[test]
     fn a_post_stops_the_arm_that_is_stretched_through_it() {
         let scene = blocks(&[FLOOR, ("Post", [0.55, 0.0, -0.05], [0.6, 2.0, 0.05])]);
-        let walkable = Walkable::around(&scene, &[Vec3::ZERO]).unwrap();
+        let walkable = std::sync::Arc::new(Walkable::around(&scene, &[Vec3::ZERO]).unwrap());
         let obstacles = Obstacles { scene: &scene, walkable: &walkable };
         let mut pose = Pose { hips: Vec3::Y * 0.94, ..Pose::REST };
         assert_eq!(obstacles.touch(&pose.body(), 0.0, |part| part == Part::Arm(Side::Left)).core, 1);
@@ -134,7 +157,7 @@ mod tests {
     #[test]
     fn culling_by_clearance_misses_nothing() {
         let scene = blocks(&[FLOOR, ("Shelf", [0.0, 0.8, -1.0], [0.4, 1.2, 1.0])]);
-        let walkable = Walkable::around(&scene, &[Vec3::ZERO]).unwrap();
+        let walkable = std::sync::Arc::new(Walkable::around(&scene, &[Vec3::ZERO]).unwrap());
         let mut touches = 0;
         for step in 0..300 {
             let body = Pose { hips: Vec3::new(step as f32 * 0.01 - 1.3, 0.9, 0.0), ..contorted(step as f32) }.body();

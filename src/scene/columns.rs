@@ -124,7 +124,7 @@ impl Columns {
         let mut spans = vec![Vec::new(); grid.len()];
         for corners in scene.triangles_near(region) {
             let mut triangle = Polygon::default();
-            corners.iter().for_each(|corner| triangle.push(*corner));
+            corners.into_iter().for_each(|corner| triangle.push(corner));
             triangle.slice(2, grid.origin.y, cell, grid.depth, |row, strip| {
                 strip.slice(0, grid.origin.x, cell, grid.width, |x, part| {
                     add(&mut spans[row * grid.width + x], part.extent(1))

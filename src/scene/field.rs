@@ -5,6 +5,7 @@ use crate::anim::curve::ramp;
 use crate::anim::{Vec3, Vec3Swizzles};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 /// The clearance below which nobody passes, even sideways.
 pub(crate) const NARROWEST: f32 = 0.15;
@@ -16,16 +17,16 @@ pub(crate) fn slowness(clearance: f32) -> f32 {
         + if clearance < NARROWEST { 15.0 } else { 0.0 }
 }
 
-pub(crate) struct Field<'a> {
-    walkable: &'a Walkable,
+pub(crate) struct Field {
+    pub walkable: Arc<Walkable>,
     source: Vec3,
     /// For each tile; infinite where there is no way.
     costs: Vec<f32>,
 }
 
-impl<'a> Field<'a> {
+impl Field {
     /// `source` is on the floor. If furniture overhangs it, the field starts from the nearest free tile.
-    pub fn from(walkable: &'a Walkable, source: Vec3) -> Self {
+    pub fn from(walkable: &Arc<Walkable>, source: Vec3) -> Self {
         let mut costs = vec![f32::INFINITY; walkable.tiles.len()];
         let mut is_final = vec![false; costs.len()];
         let is_usable = |tile: &usize| {
@@ -52,8 +53,8 @@ impl<'a> Field<'a> {
                 let known = |direction: usize| {
                     walkable.next(other, direction).filter(|at| is_final[*at]).map_or(f32::INFINITY, |at| costs[at])
                 };
-                let (x, z, step) =
-                    (known(0).min(known(1)), known(2).min(known(3)), CELL * slowness(walkable.tiles[other].clearance));
+                let (x, z, own) = (known(0).min(known(1)), known(2).min(known(3)), &walkable.tiles[other]);
+                let step = CELL * (slowness(own.clearance) + 3.0 * ramp(own.to_step, 0.4, 0.1));
                 let cost = if (x - z).abs() >= step {
                     x.min(z) + step
                 } else {
@@ -65,7 +66,7 @@ impl<'a> Field<'a> {
                 }
             }
         }
-        Self { walkable, source, costs }
+        Self { walkable: walkable.clone(), source, costs }
     }
 
     /// In metres of open floor. `None` if there is no way.
@@ -87,7 +88,7 @@ impl<'a> Field<'a> {
 
     /// The cheapest way from the source to `goal`, tile by tile.
     pub fn path_to(&self, goal: Vec3) -> Option<Vec<Vec3>> {
-        let walkable = self.walkable;
+        let walkable = &self.walkable;
         let downhill = |&tile: &usize| {
             let straight = (0..4).filter_map(|direction| Some((walkable.next(tile, direction)?, 1.0)));
             let corner =
@@ -113,7 +114,7 @@ mod tests {
 
     #[test]
     fn open_floor_costs_its_distance_in_any_direction() {
-        let walkable = Walkable::around(&blocks(&[FLOOR]), &[Vec3::ZERO]).unwrap();
+        let walkable = std::sync::Arc::new(Walkable::around(&blocks(&[FLOOR]), &[Vec3::ZERO]).unwrap());
         let field = Field::from(&walkable, Vec3::ZERO);
         for goal in [Vec3::X * 3.0, Vec3::new(2.0, 0.0, -2.0), Vec3::new(-1.0, 0.0, 2.5)] {
             assert!((field.cost(goal).unwrap() / goal.length() - 1.0).abs() < 0.04);
@@ -125,7 +126,7 @@ mod tests {
         for (gap, passable) in [(0.8, true), (0.18, false)] {
             let walls =
                 [FLOOR, ("Wall", [-4.0, 0.0, 0.0], [2.0, 2.5, 0.1]), ("Wall", [2.0 + gap, 0.0, 0.0], [4.0, 2.5, 0.1])];
-            let walkable = Walkable::around(&blocks(&walls), &[Vec3::ZERO]).unwrap();
+            let walkable = std::sync::Arc::new(Walkable::around(&blocks(&walls), &[Vec3::ZERO]).unwrap());
             let path = Field::from(&walkable, Vec3::NEG_Z).path_to(Vec3::Z);
             assert_eq!(path.is_some(), passable);
             assert!(

@@ -2,34 +2,50 @@
 //!
 //! Nothing here trusts normals, winding or watertightness, as scans have none of them.
 
+pub(crate) mod bed;
 pub(crate) mod collision;
 mod columns;
 pub(crate) mod field;
+pub(crate) mod flight;
+pub(crate) mod prop;
+mod queries;
 pub(crate) mod route;
 pub(crate) mod seat;
+mod steps;
 pub(crate) mod survey;
 pub(crate) mod units;
 pub(crate) mod walkable;
+mod world;
 
-use crate::anim::{Quat, Vec3};
-use crate::error::{Error, Result, suggestion};
 pub(crate) use crate::format::mesh::Conversion;
+pub(crate) use world::World;
+
+use crate::anim::Vec3;
+use crate::anim::take::Transform;
+use crate::error::{Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
 use parry3d::partitioning::{Bvh, BvhBuildStrategy};
-use parry3d::query::{Ray, RayCast};
-use parry3d::shape::Triangle;
+use prop::{Load, Prop};
 use std::path::Path;
+use std::sync::Arc;
 
-/// In metres, with Y up.
+/// In metres, with Y up. It is cheap to clone.
+#[derive(Clone)]
 pub(crate) struct Scene {
-    pub mesh: Mesh,
-    tree: Bvh,
+    /// As the file has it.
+    pub mesh: Arc<Mesh>,
+    tree: Arc<Bvh>,
     pub bounds: Aabb,
+    /// The nodes that cues move, and for each what takes it to where it now is; `None` while it is out of the scene.
+    pub props: Arc<[Prop]>,
+    pub layout: Vec<Option<Transform>>,
+    /// What the character is carrying.
+    pub load: Option<Load>,
 }
 
-fn bounds_of(corners: &[Vec3; 3]) -> Aabb {
-    Aabb::from_points(*corners)
+fn tree_of(mesh: &Mesh, triangles: impl Iterator<Item = usize>) -> Bvh {
+    Bvh::from_iter(BvhBuildStrategy::Binned, triangles.map(|at| (at, Aabb::from_points(mesh.triangles[at]))))
 }
 
 impl Scene {
@@ -40,9 +56,9 @@ impl Scene {
     }
 
     pub fn new(mesh: Mesh) -> Self {
-        let boxes: Vec<Aabb> = mesh.triangles.iter().map(bounds_of).collect();
         let bounds = Aabb::from_points(mesh.triangles.as_flattened().iter().copied());
-        Self { tree: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes), mesh, bounds }
+        let tree = Arc::new(tree_of(&mesh, 0..mesh.triangles.len()));
+        Self { tree, mesh: Arc::new(mesh), bounds, props: Arc::new([]), layout: Vec::new(), load: None }
     }
 
     /// The node of this name, or of this name in other letter case if there is only one such.
@@ -68,53 +84,20 @@ impl Scene {
         }
     }
 
-    /// The name of the smallest node that holds the first triangle below a point.
-    fn name_under(&self, point: Vec3) -> Option<String> {
-        let (triangle, _) = self.cast(point, Vec3::NEG_Y, 0.3)?;
+    /// The name of the smallest node that holds a triangle.
+    pub fn name_of(&self, triangle: usize) -> Option<String> {
         let owners = self.mesh.nodes.iter().filter(|node| node.owns(triangle));
         owners.min_by_key(|node| node.triangle_count()).map(|node| node.name.clone())
     }
 
-    /// `None` for an empty.
+    fn name_under(&self, point: Vec3) -> Option<String> {
+        self.name_of(self.cast(point, Vec3::NEG_Y, 0.3)?.0)
+    }
+
+    /// Where it now is. `None` for an empty.
     pub fn node_bounds(&self, node: &Node) -> Option<Aabb> {
-        let mut corners = node
-            .triangles
-            .iter()
-            .flat_map(|range| self.mesh.triangles[range.clone()].as_flattened())
-            .copied()
-            .peekable();
+        let mut corners = node.triangles.iter().flat_map(Clone::clone).flat_map(|at| self.triangle(at)).peekable();
         corners.peek().is_some().then(|| Aabb::from_points(corners))
-    }
-
-    /// The first triangle along a unit direction within `reach`, and the distance to it.
-    pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(usize, f32)> {
-        let ray = Ray::new(origin, direction);
-        let hit = |index: u32, nearest: f32| {
-            Triangle::from(self.mesh.triangles[index as usize]).cast_local_ray(&ray, nearest, false)
-        };
-        self.tree.cast_ray(&ray, reach, hit).map(|(index, distance)| (index as usize, distance))
-    }
-
-    /// The height of the first surface within `reach` below a point.
-    pub fn height_below(&self, point: Vec3, reach: f32) -> Option<f32> {
-        self.cast(point, Vec3::NEG_Y, reach).map(|(_, distance)| point.y - distance)
-    }
-
-    fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = &'a [Vec3; 3]> {
-        self.tree.intersect_aabb(region).map(|index| &self.mesh.triangles[index as usize])
-    }
-
-    /// Whether a box touches any triangle that rises above the height `above`.
-    fn touches(&self, centre: Vec3, rotation: Quat, half_extents: Vec3, above: f32) -> bool {
-        let reach = crate::anim::Mat3::from_quat(rotation).abs() * half_extents;
-        let region = Aabb::new((centre - reach).max(Vec3::new(f32::MIN, above, f32::MIN)), centre + reach);
-        let (local, inverse) = (Aabb::new(-half_extents, half_extents), rotation.inverse());
-        region.mins.y <= region.maxs.y
-            && self.triangles_near(&region).any(|corners| {
-                let corners = corners.map(|corner| inverse * (corner - centre));
-                parry3d::bounding_volume::BoundingVolume::intersects(&local, &bounds_of(&corners))
-                    && parry3d::query::details::intersection_test_aabb_triangle(&local, &Triangle::from(corners))
-            })
     }
 }
 

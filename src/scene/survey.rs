@@ -3,7 +3,7 @@
 use super::Scene;
 use super::field::NARROWEST;
 use super::seat::{self, Seat};
-use super::walkable::{CELL, Walkable};
+use super::walkable::{CELL, LOW_STEP, Walkable};
 use crate::anim::curve::percentile;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::Result;
@@ -51,7 +51,9 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
         while let Some(tile) = front.pop() {
             if std::mem::take(&mut is_open[tile]) {
                 region.push(tile);
-                front.extend((0..4).filter_map(|direction| walkable.next(tile, direction)));
+                let is_level =
+                    |other: &usize| (walkable.position(*other).y - walkable.position(tile).y).abs() <= LOW_STEP;
+                front.extend((0..4).filter_map(|direction| walkable.next(tile, direction)).filter(is_level));
             }
         }
         if region.len() as f32 * CELL * CELL >= SMALLEST_FLOOR {

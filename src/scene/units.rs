@@ -12,7 +12,7 @@ fn base_area(scene: &Scene, axis: usize) -> f32 {
 fn seems_z_up(scene: &Scene) -> bool {
     let (low, size) = (scene.bounds.mins, scene.bounds.extents());
     // A room is lower than it is wide. A single piece of furniture need not be, but it stands on its origin.
-    let is_a_room = size.z < 0.9 * size.y && base_area(scene, 2) > 0.8 * base_area(scene, 1);
+    let is_a_room = (1.8..0.9 * size.y).contains(&size.z) && base_area(scene, 2) > 0.8 * base_area(scene, 1);
     is_a_room || (low.z.abs() < 0.01 * size.z && low.y < -0.2 * size.y)
 }
 

@@ -2,6 +2,8 @@
 
 use super::Scene;
 use super::columns::{Columns, Grid, Span};
+use super::prop::Block;
+use super::steps::{HIGHEST_STEP, steps};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::{Error, Result};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
@@ -26,6 +28,8 @@ pub(super) struct Tile {
     height: f32,
     /// The distance to the nearest wall, piece of furniture or drop.
     pub clearance: f32,
+    /// The distance to the nearest step.
+    pub to_step: f32,
     links: [Option<u32>; 4],
 }
 
@@ -35,6 +39,7 @@ pub(crate) struct Walkable {
     pub(super) tiles: Vec<Tile>,
     /// Each cell's first tile, then the number of tiles.
     firsts: Vec<u32>,
+    pub has_steps: bool,
 }
 
 /// Gives a floor to cells that have floor close by on two opposite sides and nothing in the way: a scan's small holes.
@@ -72,6 +77,10 @@ fn floors(column: &[Span]) -> impl Iterator<Item = f32> {
 impl Walkable {
     /// The surface in the part of the scene that matters to these points.
     pub fn around(scene: &Scene, points: &[Vec3]) -> Result<Self> {
+        Self::with_steps(scene, points, HIGHEST_STEP)
+    }
+
+    pub(super) fn with_steps(scene: &Scene, points: &[Vec3], highest: f32) -> Result<Self> {
         let wanted = Aabb::from_points(points.iter().map(|point| point.clamp(scene.bounds.mins, scene.bounds.maxs)))
             .loosened(DETOUR);
         let region = wanted.intersection(&scene.bounds.loosened(CELL)).unwrap_or(wanted);
@@ -84,19 +93,60 @@ impl Walkable {
         }
         let mut columns = Columns::new(scene, &region, CELL);
         close_holes(&mut columns);
-        let mut walkable = Self { grid: columns.grid, tiles: Vec::new(), firsts: vec![0] };
+        let mut walkable = Self { grid: columns.grid, tiles: Vec::new(), firsts: vec![0], has_steps: false };
         for (cell, column) in (0..).zip(&columns.spans) {
             walkable.tiles.extend(floors(column).map(|height| Tile {
                 cell,
                 height,
                 clearance: OPEN_SPACE,
+                to_step: OPEN_SPACE,
                 links: [None; 4],
             }));
             walkable.firsts.push(walkable.tiles.len() as u32);
         }
         walkable.link();
-        walkable.measure_clearance();
+        let steps = steps(&walkable, highest);
+        for &(lower, direction, upper) in &steps {
+            walkable.tiles[lower].links[direction] = Some(upper as u32);
+            walkable.tiles[upper].links[direction ^ 1] = Some(lower as u32);
+        }
+        walkable.has_steps = !steps.is_empty();
+        walkable.spread(steps.iter().flat_map(|step| [step.0, step.2]).collect(), 0.0, |tile| &mut tile.to_step);
+        let edges: VecDeque<usize> =
+            (0..walkable.tiles.len()).filter(|tile| walkable.tiles[*tile].links.contains(&None)).collect();
+        walkable.spread(edges.clone(), CELL, |tile| &mut tile.clearance);
+        if let Some(load) = scene.load {
+            walkable.narrow(&columns, edges, load.block);
+        }
         Ok(walkable)
+    }
+
+    /// Takes from the clearance what a load adds to the body's width, but only beside what is as high as the load.
+    fn narrow(&mut self, columns: &Columns, mut edges: VecDeque<usize>, load: Block) {
+        const HIPS_HEIGHT: f32 = 0.92;
+        /// A wall may stand back from the edge of the floor, behind a skirting board or a low shelf.
+        const LOOKS_OUT: isize = 3;
+        edges.retain(|tile| {
+            let Tile { cell, height, .. } = self.tiles[*tile];
+            let [bottom, top] = [-1.0, 1.0].map(|end| height + HIPS_HEIGHT + load.centre.y + end * load.half.y);
+            let near = (1..=LOOKS_OUT)
+                .flat_map(|far| DIRECTIONS.map(|[x, z]| self.grid.shifted(cell as usize, [x * far, z * far])));
+            near.flatten().flat_map(|other| &columns.spans[other]).any(|span| span.top > bottom && span.bottom < top)
+        });
+        let mut wide = Self { tiles: self.tiles.clone(), firsts: Vec::new(), ..*self };
+        wide.tiles.iter_mut().for_each(|tile| tile.clearance = OPEN_SPACE);
+        wide.spread(edges, CELL, |tile| &mut tile.clearance);
+        let added = (load.half.x + 0.04 - super::field::NARROWEST).max(0.0);
+        for (tile, wide) in self.tiles.iter_mut().zip(wide.tiles) {
+            tile.clearance = tile.clearance.min((wide.clearance - added).max(0.1 * wide.clearance));
+        }
+    }
+
+    /// The tile of the next cell that is higher than this one by an amount in `rise`.
+    pub(super) fn beside(&self, tile: usize, direction: usize, rise: std::ops::Range<f32>) -> Option<usize> {
+        let Tile { cell, height, .. } = self.tiles[tile];
+        let cell = self.grid.shifted(cell as usize, DIRECTIONS[direction])?;
+        self.tile_in(cell, height + rise.start.midpoint(rise.end), (rise.end - rise.start) / 2.0)
     }
 
     fn tile_in(&self, cell: usize, height: f32, tolerance: f32) -> Option<usize> {
@@ -129,19 +179,17 @@ impl Walkable {
         }
     }
 
-    /// Each tile passes the nearest edge that it knows of to its neighbours.
-    fn measure_clearance(&mut self) {
-        let mut nearest = vec![Vec2::ZERO; self.tiles.len()];
-        let mut queue: VecDeque<usize> =
-            (0..self.tiles.len()).filter(|tile| self.tiles[*tile].links.contains(&None)).collect();
+    /// Sets a distance to the nearest of some tiles, which is `least` on them. Each tile tells its neighbours of its nearest.
+    fn spread(&mut self, mut queue: VecDeque<usize>, least: f32, distance: fn(&mut Tile) -> &mut f32) {
+        let mut nearest = vec![Vec2::ZERO; if queue.is_empty() { 0 } else { self.tiles.len() }];
         for &tile in &queue {
-            (nearest[tile], self.tiles[tile].clearance) = (self.position(tile).xz(), CELL);
+            (nearest[tile], *distance(&mut self.tiles[tile])) = (self.position(tile).xz(), least);
         }
         while let Some(tile) = queue.pop_front() {
             for other in self.tiles[tile].links.into_iter().flatten().map(|other| other as usize) {
-                let clearance = CELL + self.position(other).xz().distance(nearest[tile]);
-                if clearance < self.tiles[other].clearance - 1e-4 {
-                    (nearest[other], self.tiles[other].clearance) = (nearest[tile], clearance);
+                let offered = least + self.position(other).xz().distance(nearest[tile]);
+                if offered < *distance(&mut self.tiles[other]) - 1e-4 {
+                    (nearest[other], *distance(&mut self.tiles[other])) = (nearest[tile], offered);
                     queue.push_back(other);
                 }
             }
@@ -156,9 +204,21 @@ impl Walkable {
         raised(self.grid.centre(self.tiles[tile].cell as usize), self.tiles[tile].height)
     }
 
-    /// The tile under a point that is roughly at floor height.
+    /// The tile under a point that is roughly at floor height; on stairs, more roughly.
     pub(super) fn tile_at(&self, point: Vec3) -> Option<usize> {
-        self.tile_in(self.grid.index(point.xz())?, point.y, 0.2)
+        let cell = self.grid.index(point.xz())?;
+        let on_stairs = || self.tile_in(cell, point.y, 0.7).filter(|tile| self.tiles[*tile].to_step < 0.5);
+        self.tile_in(cell, point.y, 0.2).or_else(on_stairs)
+    }
+
+    /// The distance to the nearest step; 0 off the walkable surface.
+    pub fn to_step(&self, point: Vec3) -> f32 {
+        self.tile_at(point).map_or(0.0, |tile| self.tiles[tile].to_step)
+    }
+
+    /// The distance to anything that a limb could touch, steps included.
+    pub fn free_radius(&self, point: Vec3) -> f32 {
+        self.tile_at(point).map_or(0.0, |tile| self.tiles[tile].clearance.min(self.tiles[tile].to_step))
     }
 
     /// The height of the floor at a point that is roughly on it.

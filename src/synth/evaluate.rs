@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use super::report::{CueReport, VERSION, tidy};
 use crate::anim::{Body, FPS};
+use crate::cue::Sheet;
 use crate::error::{Error, Result};
 use crate::library::bodies_as_they_are;
 use crate::quality::Figures;
@@ -20,8 +21,10 @@ pub(crate) struct Evaluation {
 fn judge(plan: &Plan, bodies: &[Body], met: &mut Vec<CueReport>) -> Result<()> {
     plan.start.judge(&bodies[0]).map_err(|error| error.within("start"))?;
     let mut from = 0;
-    for cue in &plan.cues {
-        let done = cue.action.judge(&plan.scene, bodies, from).map_err(|error| error.within(cue.label()))?;
+    for (cue, layout) in &plan.cues {
+        let mut scene = plan.world.scene.clone();
+        scene.layout.clone_from(layout);
+        let done = cue.action.judge(&scene, bodies, from).map_err(|error| error.within(cue.label()))?;
         met.push(CueReport::new(cue, from..=done.frame, done, None));
         from = done.frame;
     }
@@ -35,9 +38,14 @@ pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Resu
     let (mut met, mut unmet) = (Vec::new(), None);
     let scene = match cues {
         Some(cues) => {
-            let plan = Plan::read(scene, cues)?;
+            let sheet = Sheet::read(cues)?;
+            let plan =
+                Plan::new(&Scene::load(scene, sheet.conversion)?, &sheet, None).map_err(|error| error.in_file(cues))?;
             unmet = judge(&plan, &bodies, &mut met).err().map(|error| error.in_file(motion));
-            plan.scene
+            // A motion's file does not say where the props are, so they are left out.
+            let mut scene = plan.world.scene;
+            scene.layout.fill(None);
+            scene
         }
         None => Scene::load(scene, Conversion::NONE)?,
     };

@@ -5,6 +5,7 @@ use crate::anim::{FPS, Frame, Pose};
 use crate::error::Error;
 use crate::format::{bvh_writer, glb};
 use crate::preview::Preview;
+use crate::scene::prop::Prop;
 use crate::scene::{Conversion, Scene};
 use std::fmt;
 use std::path::PathBuf;
@@ -20,10 +21,17 @@ pub struct Motion {
 }
 
 /// The scene that a motion is in, and where it came from.
-pub(super) struct Setting {
+#[derive(Clone)]
+pub(crate) struct Setting {
     pub scene: Scene,
     pub path: PathBuf,
     pub conversion: Conversion,
+}
+
+impl Setting {
+    pub fn load(path: &std::path::Path, conversion: Conversion) -> Result<Self, Error> {
+        Ok(Self { scene: Scene::load(path, conversion)?, path: path.to_owned(), conversion })
+    }
 }
 
 impl fmt::Debug for Setting {
@@ -44,11 +52,7 @@ impl Motion {
             let time = index as f64 * stride;
             let (before, share) = (self.frames[(time as usize).min(last)], time.fract() as f32);
             let after = self.frames[(time as usize + 1).min(last)];
-            if share == 0.0 {
-                before
-            } else {
-                Frame { pose: before.pose.blend(&after.pose, share), ..if share < 0.5 { before } else { after } }
-            }
+            if share == 0.0 { before } else { before.blend(&after, share) }
         };
         Self { frames: (0..=(last as f64 / stride + 1e-6) as usize).map(frame).collect(), fps, ..self }
     }
@@ -73,7 +77,11 @@ impl Motion {
 
     pub(crate) fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
         let Setting { scene, path, conversion } = &*self.setting;
-        glb::write(&glb::Set { path, conversion: *conversion, mesh: &scene.mesh }, &self.poses(), self.fps)
+        let layouts: Vec<Scene> = scene.through(&self.frames).collect();
+        let track =
+            |(prop, own): (usize, &Prop)| (own.node, layouts.iter().map(|scene| scene.placement_of(prop)).collect());
+        let props = scene.props.iter().enumerate().map(track).collect();
+        glb::write(&glb::Set { path, conversion: *conversion, mesh: &scene.mesh, props }, &self.poses(), self.fps)
     }
 
     pub(crate) fn preview(&self) -> Preview<'_> {

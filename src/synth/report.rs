@@ -87,7 +87,7 @@ impl Report {
     }
 }
 
-pub(super) struct Stopwatch {
+pub(crate) struct Stopwatch {
     last: Instant,
     pub laps: Map<String, Value>,
 }

@@ -3,6 +3,7 @@
 //! The document is kept as plain JSON, so that a scene's materials and extensions pass through unread.
 
 mod character;
+mod props;
 mod scene;
 
 pub(crate) use scene::Set;
@@ -146,6 +147,9 @@ pub(crate) fn write(set: &Set, poses: &[Pose], fps: f32) -> Result<(Vec<u8>, Vec
     let times: Vec<[f32; 1]> = (0..poses.len()).map(|frame| [frame as f32 / fps]).collect();
     let times = glb.bounded_floats(&times, None);
     let mut animation = Animation { times, channels: Vec::new(), samplers: Vec::new() };
+    set.props
+        .iter()
+        .for_each(|(node, track)| props::animate(&mut glb, &mut animation, &set.mesh.nodes[*node].name, track));
     character::add(&mut glb, &mut animation, poses);
     glb.json["animations"] = json!([{"name": "Shot", "channels": animation.channels, "samplers": animation.samplers}]);
     glb.finish().map_err(|error| error.in_file(set.path))

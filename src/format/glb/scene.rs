@@ -1,6 +1,7 @@
 //! The scene in a GLB: a glTF scene as it came, and any other as plain triangles.
 
 use super::{Glb, INDICES, UNSIGNED_INT, VERTICES};
+use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::error::Result;
 use crate::format::file;
@@ -16,12 +17,14 @@ pub(crate) struct Set<'a> {
     pub conversion: Conversion,
     /// Already converted.
     pub mesh: &'a Mesh,
+    /// The nodes that move, smallest first, and what takes each from its place in the file to that in each frame.
+    pub props: Vec<(usize, Vec<Transform>)>,
 }
 
 pub(super) fn begin(set: &Set) -> Result<Glb> {
     match file::extension(set.path).as_str() {
         "glb" | "gltf" => copied(set),
-        _ => Ok(rebuilt(set.mesh)),
+        _ => Ok(rebuilt(set)),
     }
 }
 
@@ -96,11 +99,13 @@ fn drop_textures(value: &mut Value, lost: &[bool]) {
 }
 
 /// One node for each name. Where names overlap, as an OBJ's objects and groups do, the smallest has the triangles.
-fn rebuilt(mesh: &Mesh) -> Glb {
+fn rebuilt(set: &Set) -> Glb {
+    let mesh = set.mesh;
     let mut by_size: Vec<usize> = (0..mesh.nodes.len()).collect();
     by_size.sort_by_key(|node| std::cmp::Reverse(mesh.nodes[*node].triangle_count()));
     let mut owners = vec![None; mesh.triangles.len()];
-    for node in by_size {
+    // A prop must move as one, whatever groups it has.
+    for node in by_size.into_iter().chain(set.props.iter().rev().map(|prop| prop.0)) {
         mesh.nodes[node].triangles.iter().for_each(|run| owners[run.clone()].fill(Some(node)));
     }
     let mut parts: BTreeMap<Option<usize>, Vec<Vec3>> = BTreeMap::new();

@@ -52,6 +52,17 @@ fn on_foot(model: &Model, steps: &Steps, time: f32) -> Pose {
     )
 }
 
+/// Lifts the body to the floor's height. People lean into stairs going up, and watch them going down.
+fn climbing(mut pose: Pose, steps: &Steps, time: f32) -> Pose {
+    let rising = (steps.floor(time + 14.0) - steps.floor(time - 8.0)) * FPS / 22.0;
+    pose.hips.y += steps.floor(time);
+    pose.rotations[HIPS] *= Quat::from_rotation_x(0.4 * rising.clamp(0.0, 0.3));
+    [NECK, HEAD]
+        .into_iter()
+        .for_each(|joint| pose.rotations[joint] *= Quat::from_rotation_x(0.5 * (-rising).clamp(0.0, 0.3)));
+    pose
+}
+
 /// A pose of the model's sit or rise, for a seat of this height, over the place where the body stands.
 fn changing(curves: &Curves, phase: f32, standing_phase: f32, height: f32) -> Pose {
     let [mut pose, standing, seated] =
@@ -64,8 +75,7 @@ fn changing(curves: &Curves, phase: f32, standing_phase: f32, height: f32) -> Po
     pose
 }
 
-pub(super) fn perform(model: &Model, script: &Script) -> Vec<Pose> {
-    let steps = Steps::plan(model, script);
+pub(super) fn perform(model: &Model, script: &Script, steps: &Steps) -> Vec<Pose> {
     let (last_landing, change) = (steps.swings.last().map_or(0.0, |swing| swing.lands), CHANGE_SECONDS * FPS);
     // The knees give while the last foot is still on its way.
     let lowering = last_landing + 13.0 - STANDING_SECONDS * FPS;
@@ -75,7 +85,7 @@ pub(super) fn perform(model: &Model, script: &Script) -> Vec<Pose> {
     };
     let frames = script.kept.clone().map_or(0..length, |kept| kept.start..kept.end.min(length));
     let upper_body = |frame: usize| {
-        let (time, standing) = (frame as f32, on_foot(model, &steps, frame as f32));
+        let (time, standing) = (frame as f32, on_foot(model, steps, frame as f32));
         let pose = match script.seating {
             Seating::None => standing,
             Seating::SitDown(height) => standing.blend(
@@ -86,7 +96,7 @@ pub(super) fn perform(model: &Model, script: &Script) -> Vec<Pose> {
                 .blend(&standing, ramp(time - change, -18.0, 8.0)),
             Seating::Seated(height) => breathing(changing(&model.sit, 1.0, 0.0, height), time / FPS),
         };
-        pose.placed(steps.root(time))
+        climbing(pose, steps, time).placed(steps.root(time))
     };
     let mut poses = smoothed(&frames.clone().map(upper_body).collect::<Vec<Pose>>(), 1.0);
     let feet: Vec<[Foot; 2]> = frames.map(|frame| Side::BOTH.map(|side| steps.foot(side, frame as f32))).collect();

@@ -5,6 +5,7 @@
 
 mod body;
 mod fit;
+pub(crate) mod footwork;
 mod model;
 mod scripts;
 mod steps;
@@ -17,7 +18,7 @@ use rayon::prelude::*;
 pub(super) fn clips() -> Vec<Clip> {
     let model = model::Model::built_in();
     let clip = |script: &scripts::Script| {
-        let poses = body::perform(&model, script);
+        let poses = body::perform(model, script, &steps::Steps::plan(model, script));
         let broken = vec![false; poses.len()];
         Clip::new(format!("starter/{}.bvh", script.name), "generated".into(), poses, &broken)
     };

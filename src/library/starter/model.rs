@@ -93,7 +93,10 @@ pub(super) const CHANGE_SECONDS: f32 = 2.4;
 pub(super) const STANDING_SECONDS: f32 = 0.95;
 
 impl Model {
-    pub fn built_in() -> Self {
-        serde_json::from_str(include_str!("../../../mocap/starter.json")).expect("the built-in model is tested")
+    pub fn built_in() -> &'static Self {
+        static MODEL: std::sync::LazyLock<Model> = std::sync::LazyLock::new(|| {
+            serde_json::from_str(include_str!("../../../mocap/starter.json")).expect("the built-in model is tested")
+        });
+        &MODEL
     }
 }

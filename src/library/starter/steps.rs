@@ -2,10 +2,10 @@
 
 use super::model::Model;
 use super::scripts::Script;
-use crate::anim::curve::{ease, ramp};
+use crate::anim::curve::{ease, ramp, smooth, through};
 use crate::anim::foot::Foot;
 use crate::anim::skeleton::ANKLE_HEIGHT;
-use crate::anim::{FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, Vec4, raised};
 use std::f32::consts::PI;
 
 /// Half the distance between the ankles of someone who stands at ease, and how far they are ahead of the hips.
@@ -23,9 +23,16 @@ pub(super) struct Swing {
     pub lands: f32,
     from: Placement,
     to: Placement,
+    /// The height of the floor where it lifts and where it lands.
+    floors: [f32; 2],
 }
 
 impl Swing {
+    /// 1 for a step up a stair, -1 for one down, and 0 on the level.
+    fn climb(&self) -> f32 {
+        ((self.floors[1] - self.floors[0]) / 0.1).clamp(-1.0, 1.0)
+    }
+
     /// 1 for a full stride ahead, which rolls from heel to toe; 0 for a step aside or back, which lands flat.
     fn roll(&self) -> f32 {
         ramp(self.from.local_point(self.to.position).y.min(-self.to.local_point(self.from.position).y), 0.05, 0.9)
@@ -34,7 +41,9 @@ impl Swing {
 
 pub(super) struct Steps<'a> {
     model: &'a Model,
-    roots: &'a [Placement],
+    roots: Vec<Placement>,
+    /// For each frame, the height that the body is carried at, as if on a ramp. After the last, it stays.
+    floors: Vec<f32>,
     pub swings: Vec<Swing>,
 }
 
@@ -48,8 +57,8 @@ fn on_print(print: Placement, pitch: f32) -> Foot {
 
 impl<'a> Steps<'a> {
     /// Steps go on until the root has stopped and both feet are under it.
-    pub fn plan(model: &'a Model, script: &'a Script) -> Self {
-        let mut steps = Self { model, roots: &script.roots, swings: Vec::new() };
+    pub fn plan(model: &'a Model, script: &Script) -> Self {
+        let mut steps = Self { model, roots: script.roots.clone(), floors: vec![0.0], swings: Vec::new() };
         let Some(moves) = script.roots.iter().position(|root| *root != script.roots[0]) else { return steps };
         let (mut side, mut lifts) = (script.first_foot, moves as f32 + 5.0);
         let mut prints = Side::BOTH.map(|side| steps.print(0.0, side));
@@ -68,10 +77,60 @@ impl<'a> Steps<'a> {
             let overlap = footprint[1].max(0.0) + 0.06;
             let lands = lifts + step * (1.0 - overlap);
             let to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
-            steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to });
+            steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to, floors: [0.0; 2] });
             (prints[side as usize], lifts, side) = (to, lifts + step, Side::BOTH[1 - side as usize]);
         }
         steps
+    }
+
+    /// From standing on the first of some places, one step onto each of the others, and a last that closes the feet.
+    pub fn over(model: &'a Model, places: &[(Placement, f32)], first_foot: Side) -> Self {
+        /// In frames, and as a share of that.
+        const STEP: f32 = 18.0;
+        const OVERLAP: f32 = 0.2;
+        const FIRST_LIFT: f32 = 12.0;
+        let mut steps = Self { model, roots: vec![places[0].0], floors: vec![places[0].1], swings: Vec::new() };
+        let mut prints = Side::BOTH.map(|side| (steps.print(0.0, side), places[0].1));
+        let carried =
+            |place: (Placement, f32)| Vec4::new(place.0.position.x, place.0.position.y, place.0.heading, place.1);
+        let mut keys = vec![(FIRST_LIFT, carried(places[0]))];
+        for number in 1..=places.len() {
+            let (side, before) = (if number % 2 == 1 { first_foot } else { first_foot.other() }, places[number - 1]);
+            let (place, lifts) = (places[number.min(places.len() - 1)], FIRST_LIFT + STEP * (number - 1) as f32);
+            let to = place.0.then(Placement::new(Vec2::X * 0.085 * side.sign(), 0.1 * side.sign()));
+            let (from, floor) = std::mem::replace(&mut prints[side as usize], (to, place.1));
+            steps.swings.push(Swing {
+                side,
+                lifts,
+                lands: lifts + STEP * (1.0 - OVERLAP),
+                from,
+                to,
+                floors: [floor, place.1],
+            });
+            // With both feet down, the body is between them, and low enough for the lower leg to reach.
+            let mut between = carried(before).midpoint(carried(place));
+            between.w -= 0.2 * (place.1 - before.1).abs();
+            keys.push((lifts + STEP * (1.0 - OVERLAP / 2.0), between));
+        }
+        let length = keys[keys.len() - 1].0 as usize + 20;
+        let path = smooth(&(0..length).map(|frame| through(&keys, frame as f32)).collect::<Vec<Vec4>>(), 4.0);
+        steps.roots = path.iter().map(|at| Placement::new(Vec2::new(at.x, at.y), at.z)).collect();
+        steps.floors = path.iter().map(|at| at.w).collect();
+        steps
+    }
+
+    pub fn floor(&self, time: f32) -> f32 {
+        crate::anim::curve::between(&self.floors, time)
+    }
+
+    pub fn swing_at(&self, side: Side, time: f32) -> Option<&Swing> {
+        self.swings.iter().find(|swing| swing.side == side && swing.lifts < time && time < swing.lands)
+    }
+
+    /// The height of the floor that a foot is on, or last was.
+    pub fn floor_under(&self, side: Side, time: f32) -> f32 {
+        let last = self.swings.iter().rfind(|swing| swing.side == side && swing.lands <= time);
+        last.map_or(self.floors[0], |swing| swing.floors[1])
     }
 
     pub fn root(&self, time: f32) -> Placement {
@@ -103,7 +162,7 @@ impl<'a> Steps<'a> {
     fn on_the_floor(&self, side: Side, time: f32) -> Foot {
         let own = || self.swings.iter().filter(|swing| swing.side == side);
         let (before, after) = (own().rfind(|swing| swing.lands <= time), own().find(|swing| swing.lands > time));
-        let print = before.map_or(self.print(0.0, side), |swing| swing.to);
+        let print = before.map(|swing| swing.to).or(after.map(|swing| swing.from)).unwrap_or(self.print(0.0, side));
         let (since, until) =
             (before.map_or(f32::MAX, |swing| time - swing.lands), after.map_or(f32::MAX, |swing| swing.lifts - time));
         // A first or last stance lasts for ever, and rolls only at its one end.
@@ -113,21 +172,22 @@ impl<'a> Steps<'a> {
         let pitch = self.model.stance.at(phase, self.velocity(time).position.y.max(0.6), 0.0)[0];
         let pitch =
             if phase < 0.5 { pitch.min(0.0) * ramp(phase, 0.4, 0.2) } else { pitch.max(0.0) * ramp(phase, 0.5, 0.75) };
-        on_print(
-            print,
-            pitch * swing.map_or(0.0, |swing| if phase < 0.5 { swing.roll() } else { 0.25 + 0.75 * swing.roll() }),
-        )
+        let pitch =
+            pitch * swing.map_or(0.0, |swing| if phase < 0.5 { swing.roll() } else { 0.25 + 0.75 * swing.roll() });
+        // On stairs a foot lands flat going up and on its ball going down, and pushes off from its ball.
+        let climb = swing.map_or(0.0, Swing::climb);
+        let on_stairs =
+            if phase < 0.5 { 0.35 * (-climb).max(0.0) * ramp(phase, 0.3, 0.0) } else { 0.55 * ramp(phase, 0.55, 1.1) };
+        let foot = on_print(print, pitch + (on_stairs - pitch) * climb.abs());
+        Foot { ankle: foot.ankle + Vec3::Y * self.floor_under(side, time), ..foot }
     }
 
     pub fn foot(&self, side: Side, time: f32) -> Foot {
         /// The least distance between the ankles as one passes the other.
         const PASSING: f32 = 0.13;
-        let Some(swing) =
-            self.swings.iter().find(|swing| swing.side == side && swing.lifts < time && time < swing.lands)
-        else {
-            return self.on_the_floor(side, time);
-        };
-        let (phase, roll) = ((time - swing.lifts) / (swing.lands - swing.lifts), swing.roll());
+        let Some(swing) = self.swing_at(side, time) else { return self.on_the_floor(side, time) };
+        let (phase, roll) =
+            ((time - swing.lifts) / (swing.lands - swing.lifts), swing.roll() * (1.0 - swing.climb().abs()));
         let (from, to) = (self.on_the_floor(side, swing.lifts), self.on_the_floor(side, swing.lands));
         let speed = self.velocity(time).position.y.max(0.6);
         let [first, now, last] = [0.0, phase, 1.0].map(|phase| self.model.swing.at(phase, speed, 0.0));
@@ -140,7 +200,14 @@ impl<'a> Steps<'a> {
             ankle: from.ankle.lerp(to.ankle, share) + Vec3::Y * (roll * now[1] + (1.0 - roll) * 0.035 * arc),
             rotation,
         };
-        foot.ankle.y += (0.012 * arc - foot.sole_height()).max(0.0);
+        foot.ankle.y += (swing.floors[0].min(swing.floors[1]) + 0.012 * arc - foot.sole_height()).max(0.0);
+        // Going up, a foot rises before it goes ahead; going down, it goes ahead before it sinks.
+        let (ahead, risen) = match swing.climb() > 0.0 {
+            true => (ramp(phase, 0.12, 1.0), ramp(phase, 0.0, 0.66)),
+            false => (ramp(phase, 0.0, 0.9), ramp(phase, 0.3, 1.0)),
+        };
+        let over_treads = from.ankle + (to.ankle - from.ankle) * Vec3::new(ahead, risen, ahead) + Vec3::Y * 0.05 * arc;
+        foot.ankle = foot.ankle.lerp(over_treads, swing.climb().abs());
         let gap = (foot.ankle - self.on_the_floor(Side::BOTH[1 - side as usize], time).ankle).xz();
         let outward = crate::anim::placement::direction_of(self.root(time).heading + side.sign() * PI / 2.0);
         foot.ankle += raised(outward, 0.0)

@@ -1,0 +1,107 @@
+//! `open`: a door or a lid swings on its hinge, or a drawer slides, with a palm on its handle.
+
+use super::Action;
+use super::handwork::{Handwork, duration, sides};
+use crate::anim::curve::ease;
+use crate::anim::take::Transform;
+use crate::anim::{Quat, Vec3};
+use crate::cue::Fields;
+use crate::error::{Error, Result};
+use crate::scene::{Scene, written};
+
+pub(super) const KEYS: &[&str] = &["object", "handle", "hinge", "degrees", "slide", "hand", "seconds"];
+const TOLERANCE: f32 = 0.045;
+const LONGEST_SLIDE: f32 = 10.0;
+/// How far from its object a handle may be.
+const HANDLE_LENGTH: f32 = 0.3;
+
+/// In the space of the scene file.
+enum Movement {
+    Swing { pivot: Vec3, axis: Vec3, degrees: f32 },
+    Slide(Vec3),
+}
+
+impl Movement {
+    fn read(fields: &Fields, scene: &Scene) -> Result<Self> {
+        match (fields.object("hinge")?, fields.number("degrees", -360.0..=360.0)?, fields.vector("slide")?) {
+            (Some(hinge), Some(degrees), None) => {
+                let read = || {
+                    hinge.allow(&["at", "axis"])?;
+                    let axis = hinge.required("axis", Fields::vector)?.try_normalize();
+                    let axis = axis.ok_or_else(|| Error::input("\"axis\" has no length"))?;
+                    Ok(Self::Swing { pivot: hinge.required("at", Fields::place)?.origin(scene)?, axis, degrees })
+                };
+                read().map_err(|error: Error| error.within("hinge"))
+            }
+            (None, None, Some(slide)) if slide.length() <= LONGEST_SLIDE => Ok(Self::Slide(slide)),
+            (None, None, Some(_)) => {
+                Err(Error::input(format!("\"slide\" is longer than the limit of {LONGEST_SLIDE} m")))
+            }
+            _ => Err(Error::input("needs either \"hinge\" with \"degrees\", or \"slide\"")),
+        }
+    }
+
+    fn at(&self, share: f32) -> Transform {
+        match *self {
+            Self::Swing { pivot, axis, degrees } => {
+                Transform::about(pivot, Quat::from_axis_angle(axis, share * degrees.to_radians()))
+            }
+            Self::Slide(slide) => Transform { position: slide * share, ..Transform::IDENTITY },
+        }
+    }
+
+    /// A share of it, in the cue's own terms.
+    fn part(&self, share: f32) -> String {
+        match self {
+            Self::Swing { degrees, .. } => format!("{:.0} of its {degrees} degrees", share * degrees),
+            Self::Slide(slide) => format!("{:.2} of its {:.2} m", share * slide.length(), slide.length()),
+        }
+    }
+}
+
+/// The first share of the movement at which the prop meets a triangle. Those that it lies against when it is shut, such
+/// as its own frame or carcass, do not count.
+fn first_hit(scene: &Scene, prop: usize, at: impl Fn(f32) -> Transform) -> Option<(f32, usize)> {
+    const CHECKS: usize = 40;
+    const PLAY: f32 = 0.02;
+    let (block, rest) = (scene.props[prop].block, scene.moving(prop, None));
+    let is_its_own = |triangle: usize| {
+        [Transform::IDENTITY, at(0.0)]
+            .iter()
+            .any(|shut| rest.touched(block.moved(*shut).grown(PLAY), f32::MIN, |other| other == triangle).is_some())
+    };
+    (1..=CHECKS).map(|step| step as f32 / CHECKS as f32).find_map(|share| {
+        Some((share, rest.touched(block.moved(at(share)).grown(-PLAY), f32::MIN, |triangle| !is_its_own(triangle))?))
+    })
+}
+
+pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
+    let name = fields.required("object", Fields::text)?;
+    let (prop, as_filed) = (scene.prop_named(name)?, scene.as_filed());
+    let (handle, movement) =
+        (fields.required("handle", Fields::place)?.middle(&as_filed)?, Movement::read(fields, &as_filed)?);
+    let apart = scene.props[prop].block.distance(handle);
+    if apart > HANDLE_LENGTH {
+        let advice = "give it as the object stands in the scene file";
+        return Err(Error::unmet(format!("\"handle\" {} is {apart:.2} m from {name:?}; {advice}", written(handle))));
+    }
+    let at = |share: f32| scene.placement_of(prop).then(movement.at(share));
+    let checkpoints: Vec<Vec3> = (0..=12).map(|step| at(step as f32 / 12.0).point(handle)).collect();
+    let metres: f32 = checkpoints.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+    let frames = duration(fields, metres, 0.7 + metres / 0.65)?;
+    let track: Vec<Transform> = (0..=frames).map(|frame| at(ease(frame as f32 / frames as f32))).collect();
+    let obstruction = first_hit(scene, prop, at).map(|(share, triangle)| {
+        let other = scene.name_of(triangle).map_or("the scene".to_owned(), |other| format!("{other:?}"));
+        let (part, short) = (movement.part(share), (1.0 - share) * metres);
+        Error::unmet(format!("{name:?} would pass through {other} after {part}, with the handle {short:.2} m short; move it less, or the other way"))
+    });
+    let path = track.iter().map(|transform| transform.point(handle)).collect();
+    Ok(Box::new(Handwork {
+        sides: sides(fields)?,
+        path,
+        prop: Some((prop, track)),
+        checkpoints,
+        tolerance: TOLERANCE,
+        obstruction,
+    }))
+}

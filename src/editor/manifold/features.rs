@@ -1,0 +1,110 @@
+//! A frame as the autoencoder sees it, and forward kinematics from that, with gradients.
+
+use crate::anim::placement::wrap;
+use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
+use crate::anim::{Frame, Mat3, Quat, Vec3};
+
+/// First come the X and Y axes of each joint's rotation; that of the hips is without their heading.
+pub(super) const HEIGHT: usize = 6 * JOINTS;
+/// The root's move since the frame before: left, ahead and turned.
+pub(super) const STEP: usize = HEIGHT + 1;
+pub(super) const CONTACTS: usize = STEP + 3;
+/// With two zeros at the end, which make it a multiple of four.
+pub(super) const WIDTH: usize = CONTACTS + 4;
+
+pub(super) type Row = [f32; WIDTH];
+pub(super) type Points = [Vec3; POINTS];
+
+pub(super) fn rows(frames: &[Frame]) -> Vec<Row> {
+    let row = |(index, frame): (usize, &Frame)| {
+        let (mut row, pose) = ([0.0; WIDTH], frame.pose.placed(frame.pose.placement().inverse()));
+        for (rotation, slots) in pose.rotations.iter().zip(row.chunks_mut(6)) {
+            slots.copy_from_slice(&Mat3::from_quat(*rotation).to_cols_array()[..6]);
+        }
+        let [before, now] =
+            [index.max(1) - 1, index.max(1).min(frames.len() - 1)].map(|at| frames[at].pose.placement());
+        let (step, [left, right]) = (before.to(now), frame.contacts.map(f32::from));
+        let rest = [pose.hips.y - frame.floor, step.position.x, step.position.y, wrap(step.heading), left, right];
+        row[HEIGHT..CONTACTS + 2].copy_from_slice(&rest);
+        row
+    };
+    frames.iter().enumerate().map(row).collect()
+}
+
+/// A row after forward kinematics.
+pub(super) struct Posed {
+    pub points: Points,
+    /// Each joint's rotation in its parent's frame, and its parent's in the world.
+    local: [Mat3; JOINTS],
+    above: [Mat3; JOINTS],
+}
+
+fn axes(row: &Row, joint: usize) -> (Vec3, Vec3) {
+    (Vec3::from_slice(&row[6 * joint..]), Vec3::from_slice(&row[6 * joint + 3..]))
+}
+
+impl Posed {
+    /// `ground` is the point of the floor under the hips.
+    pub fn new(row: &Row, ground: Vec3, heading: f32) -> Self {
+        let local: [Mat3; JOINTS] = std::array::from_fn(|joint| {
+            let (first, second) = axes(row, joint);
+            let (x, z) = (first.normalize_or(Vec3::X), first.cross(second).normalize_or(Vec3::Z));
+            Mat3::from_cols(x, z.cross(x), z)
+        });
+        let (mut points, mut above) =
+            ([ground + Vec3::Y * row[HEIGHT]; POINTS], [Mat3::from_rotation_y(heading); JOINTS]);
+        let mut world = [above[HIPS] * local[HIPS]; JOINTS];
+        for (index, point) in SKELETON.iter().enumerate().skip(1) {
+            points[index] = points[point.parent] + world[point.parent] * point.offset;
+            if index < JOINTS {
+                (above[index], world[index]) = (world[point.parent], world[point.parent] * local[index]);
+            }
+        }
+        Self { points, local, above }
+    }
+
+    pub fn pose(&self) -> crate::anim::Pose {
+        let rotation =
+            |joint: usize| if joint == HIPS { self.above[HIPS] * self.local[HIPS] } else { self.local[joint] };
+        let rotations = std::array::from_fn(|joint| Quat::from_mat3(&rotation(joint)).normalize());
+        crate::anim::Pose { hips: self.points[HIPS], rotations }
+    }
+
+    /// Takes slopes over the points to the row, and adds them to `slopes`. Returns those over the ground and the heading.
+    ///
+    /// A slope over a point acts as a force, and the slope over a joint's rotation is the torque of those below it.
+    pub fn backward(&self, row: &Row, mut forces: Points, slopes: &mut Row) -> (Vec3, f32) {
+        let mut torques = [Vec3::ZERO; POINTS];
+        for (index, point) in SKELETON.iter().enumerate().skip(1).rev() {
+            let (force, lever) = (forces[index], self.points[index] - self.points[point.parent]);
+            torques[point.parent] += torques[index] + lever.cross(force);
+            forces[point.parent] += force;
+        }
+        for (joint, slots) in slopes[..HEIGHT].chunks_mut(6).enumerate() {
+            let ((first, second), own) = (axes(row, joint), self.local[joint]);
+            let torque = own.transpose() * (self.above[joint].transpose() * torques[joint]);
+            let over_second = own.z_axis * torque.x / second.dot(own.y_axis).max(1e-3);
+            let over_first = (own.y_axis * torque.z - own.z_axis * torque.y - over_second * second.dot(own.x_axis))
+                / first.dot(own.x_axis).max(1e-3);
+            let both = [over_first.to_array(), over_second.to_array()];
+            slots.iter_mut().zip(both.as_flattened()).for_each(|(slot, slope)| *slot += slope);
+        }
+        slopes[HEIGHT] += forces[HIPS].y;
+        (forces[HIPS], torques[HIPS].y)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::anim::pose::tests::contorted;
+
+    #[test]
+    fn a_row_gives_back_its_pose() {
+        let frame = Frame::standing(contorted(0.7), [true, false], 0.2);
+        let posed = Posed::new(&rows(&[frame])[0], frame.ground(), frame.pose.placement().heading);
+        for points in [posed.points, posed.pose().body().positions] {
+            assert!(points.iter().zip(frame.pose.body().positions).all(|(a, b)| a.abs_diff_eq(b, 1e-4)));
+        }
+    }
+}

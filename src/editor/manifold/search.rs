@@ -1,0 +1,71 @@
+//! An edit: Adam moves the latent of some frames, and only the change in what it decodes to is added to them.
+//! So the autoencoder's own error never reaches the output, and a stretch that needs no edit stays as it is.
+
+use super::features::{Row, WIDTH};
+use super::model::{LAYERS, Model, STRIDE, Scales};
+use super::objective::{Brief, Objective};
+use crate::anim::Pose;
+use crate::error::Result;
+use crate::learn::backend::{Backend, Descent};
+use crate::learn::convolution::{Pass, Trainee};
+
+/// In deviations of the latent.
+const RATE: f32 = 0.16;
+const SOFTENING: f32 = 0.05;
+/// The stiffness with which the latent is held to where it began: the manifold's own idea of a likely change.
+const PULL: f32 = 0.02;
+/// Steps between looks at the scene.
+const LOOKS_EVERY: usize = 12;
+
+pub(super) trait Searcher: Send + Sync {
+    fn search(&self, brief: &Brief) -> Result<Vec<Pose>>;
+}
+
+/// A model whose weights are on a back end.
+pub(super) struct Loaded<B: Backend> {
+    backend: B,
+    parameters: Vec<B::Tensor>,
+    scales: Scales,
+}
+
+impl<B: Backend> Loaded<B> {
+    pub fn new(backend: B, model: Model) -> Self {
+        Self {
+            parameters: model.parameters.iter().map(|list| backend.tensor(list)).collect(),
+            backend,
+            scales: model.scales,
+        }
+    }
+}
+
+impl<B: Backend> Searcher for Loaded<B> {
+    fn search(&self, brief: &Brief) -> Result<Vec<Pose>> {
+        let (backend, (encoder, decoder)) = (&self.backend, self.parameters.split_at(6));
+        let (mut objective, sizes) = (Objective::new(brief), &self.scales.deviations);
+        let input = self.scales.apply(&objective.rows);
+        let frames = input.len() / WIDTH;
+        let home = Pass::new(backend, &LAYERS[..3], 1, frames).forward(encoder, &backend.tensor(&input))?;
+        let state = [vec![0.0; 2 * home.len()], home.clone()].concat();
+        let mut latent = Trainee::new(backend, &[home], &[state]);
+        let mut pass = Pass::new(backend, &LAYERS[3..], 1, frames / STRIDE);
+        let at_home = pass.forward(decoder, &latent.values[0])?;
+        let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
+        for step in 0..brief.steps {
+            if step % LOOKS_EVERY == 0 {
+                objective.look_around(&changes);
+            }
+            for (slopes, scaled) in objective.slopes(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
+                scaled.iter_mut().zip(slopes).zip(sizes).for_each(|((scaled, slope), size)| *scaled = slope * size);
+            }
+            pass.backward(decoder, &scaled, None, Some(&mut latent.gradients[0]));
+            let rate = RATE * ((step + 1) as f32 / 8.0).min(1.0) * (1.0 - step as f32 / brief.steps as f32);
+            let rate = rate * (brief.steps as f32 / 100.0).min(1.0);
+            latent.descend(backend, Descent { number: step + 1, rate, softening: SOFTENING, pull: PULL });
+            let decoded = pass.forward(decoder, &latent.values[0])?;
+            for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(at_home.chunks(WIDTH)) {
+                *change = std::array::from_fn(|at| (now[at] - then[at]) * sizes[at]);
+            }
+        }
+        Ok(objective.poses(&changes))
+    }
+}

@@ -1,0 +1,122 @@
+//! Joins level parts of the walkable surface by steps. A low box is no step: it leads nowhere.
+
+use super::field::Field;
+use super::walkable::{CELL, DIRECTIONS, LOW_STEP, Walkable};
+use super::{World, written};
+use crate::anim::{Vec2, Vec3, Vec3Swizzles};
+use crate::error::Error;
+use std::collections::BTreeSet;
+
+pub(super) const HIGHEST_STEP: f32 = 0.23;
+/// In m². A level part this large is worth stepping onto for its own sake.
+const PLATFORM: f32 = 1.5;
+
+/// Tiles that are joined with no step.
+#[derive(Default)]
+struct Level {
+    tiles: Vec<usize>,
+    /// Of a tread: its long axis, and where along that it may be stepped on. Its ends are left out.
+    width: Option<(Vec2, f32, f32)>,
+    neighbours: BTreeSet<usize>,
+}
+
+fn width(walkable: &Walkable, tiles: &[usize]) -> Option<(Vec2, f32, f32)> {
+    const DEEPEST_TREAD: f32 = 0.5;
+    let extent = |axis: Vec2| {
+        let along = || tiles.iter().map(|tile| walkable.position(*tile).xz().dot(axis));
+        (along().fold(f32::MAX, f32::min), along().fold(f32::MIN, f32::max))
+    };
+    let axes = (0..36).map(|step| Vec2::from_angle((5.0 * step as f32).to_radians()));
+    let (across, depth) =
+        axes.map(|axis| (axis, extent(axis).1 - extent(axis).0)).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let (low, high) = extent(across.perp());
+    (depth < DEEPEST_TREAD).then_some((across.perp(), low + 0.08, high - 0.08))
+}
+
+/// The levels that hold any of `seeds`, and each tile's level.
+fn levels(walkable: &Walkable, seeds: impl Iterator<Item = usize>) -> (Vec<Level>, Vec<usize>) {
+    let (mut levels, mut level_of) = (Vec::new(), vec![usize::MAX; walkable.tiles.len()]);
+    for seed in seeds {
+        let (mut level, mut front) = (Level::default(), vec![seed]);
+        while let Some(tile) = front.pop() {
+            if level_of[tile] == usize::MAX {
+                level_of[tile] = levels.len();
+                level.tiles.push(tile);
+                front.extend((0..4).filter_map(|direction| walkable.next(tile, direction)));
+            }
+        }
+        if !level.tiles.is_empty() {
+            level.width = (!level.is_platform()).then(|| width(walkable, &level.tiles)).flatten();
+            levels.push(level);
+        }
+    }
+    (levels, level_of)
+}
+
+impl Level {
+    fn is_platform(&self) -> bool {
+        self.tiles.len() as f32 * CELL * CELL >= PLATFORM
+    }
+}
+
+/// Each step up of at most `highest` that leads somewhere: the lower tile, the direction and the upper tile.
+pub(super) fn steps(walkable: &Walkable, highest: f32) -> Vec<(usize, usize, usize)> {
+    let has_depth = |tile: usize, direction: usize| {
+        std::iter::successors(Some(tile), |tile| walkable.next(*tile, direction)).nth(2).is_some()
+    };
+    let mut steps = Vec::new();
+    for (tile, direction) in
+        (0..walkable.tiles.len()).flat_map(|tile| (0..DIRECTIONS.len()).map(move |way| (tile, way)))
+    {
+        if walkable.next(tile, direction).is_none() && has_depth(tile, direction ^ 1) {
+            let above =
+                walkable.beside(tile, direction, LOW_STEP..highest).filter(|above| has_depth(*above, direction));
+            steps.extend(above.map(|above| (tile, direction, above)));
+        }
+    }
+    let (mut levels, level_of) = levels(walkable, steps.iter().flat_map(|step| [step.0, step.2]));
+    let is_within_width = |tile: &usize| {
+        levels[level_of[*tile]]
+            .width
+            .is_none_or(|(axis, low, high)| (low..high).contains(&walkable.position(*tile).xz().dot(axis)))
+    };
+    steps.retain(|step| level_of[step.0] != level_of[step.2] && [step.0, step.2].iter().all(is_within_width));
+    for [lower, upper] in steps.iter().map(|step| [level_of[step.0], level_of[step.2]]) {
+        levels[lower].neighbours.insert(upper);
+        levels[upper].neighbours.insert(lower);
+    }
+    let mut doubtful: Vec<usize> = (0..levels.len()).collect();
+    while let Some(level) = doubtful.pop() {
+        if !levels[level].is_platform() && levels[level].neighbours.len() == 1 {
+            let neighbour = levels[level].neighbours.pop_first().unwrap_or(level);
+            levels[neighbour].neighbours.remove(&level);
+            doubtful.push(neighbour);
+        }
+    }
+    steps.retain(|step| levels[level_of[step.0]].neighbours.contains(&level_of[step.2]));
+    steps
+}
+
+impl World {
+    /// Why there is no way from one point of the floor to a place near another.
+    pub fn no_way(&self, from: Vec3, to: Vec3, place: impl std::fmt::Display) -> Error {
+        const CLIMBABLE: f32 = 0.7;
+        let highest_on_the_way = || {
+            let walkable = Walkable::with_steps(&self.scene, &self.points, CLIMBABLE).ok()?.into();
+            let field = Field::from(&walkable, from);
+            let path = field.path_to(field.spot_near(to, 0.3, 0.15)?)?;
+            let rises = path.windows(2).map(|pair| ((pair[1].y - pair[0].y).abs(), pair[0]));
+            rises.filter(|rise| rise.0 >= HIGHEST_STEP).max_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let cause = match highest_on_the_way() {
+            Some((rise, at)) => {
+                format!(
+                    "the step at {} is too high: {rise:.2} m, and the limit is {HIGHEST_STEP} m; add a step",
+                    written(at)
+                )
+            }
+            None => "it is cut off by walls, furniture or gaps under 0.3 m wide".to_owned(),
+        };
+        Error::unmet(format!("there is no way to walk to {place}: {cause}"))
+    }
+}

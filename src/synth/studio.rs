@@ -1,0 +1,110 @@
+//! What is loaded once for any number of shots, and the performing of a plan with it.
+
+use super::motion::{Motion, Setting};
+use super::plan::Plan;
+use super::report::{CueReport, Report, Stopwatch};
+use super::{Effort, Settings};
+use crate::action::{Crew, Stage};
+use crate::anim::Frame;
+use crate::controller::Budget;
+use crate::editor::manifold::{Manifold, Model};
+use crate::error::Result;
+use crate::learn::random::Random;
+use crate::library::Library;
+use crate::matcher::Database;
+use crate::quality::Figures;
+
+/// Hears how a shot is getting on.
+pub(crate) trait Progress: Sync {
+    /// A cue begins, and each of its walks may take this many PPO updates.
+    fn begin(&self, _label: &str, _updates: usize) {}
+    fn update(&self) {}
+}
+
+impl Progress for () {}
+
+pub(crate) struct Studio {
+    pub settings: Settings,
+    pub database: Database,
+    manifold: Manifold,
+    /// About the library.
+    pub warnings: Vec<String>,
+}
+
+impl Settings {
+    pub(super) fn open_manifold(&self) -> Result<Manifold> {
+        if self.uses_manifold {
+            Manifold::new(Model::open(self.manifold.as_deref())?, self.device)
+        } else {
+            Ok(Manifold::default())
+        }
+    }
+}
+
+impl Studio {
+    pub fn open(settings: &Settings) -> Result<Self> {
+        let manifold = settings.open_manifold()?;
+        let mut library = Library::open(&settings.mocap)?;
+        let mut warnings: Vec<String> = library.skipped.iter().map(|error| format!("skipped {error}")).collect();
+        let lacking: Vec<&str> = library.fill_in().into_iter().map(|activity| activity.name()).collect();
+        if !lacking.is_empty() {
+            let (name, lacking) = (settings.mocap.display(), lacking.join(", "));
+            warnings.push(format!("{name}: the starter library fills in for what it lacks: {lacking}"));
+        }
+        let database = Database::new(&library).map_err(|error| error.in_file(&settings.mocap))?;
+        Ok(Self { settings: settings.clone(), database, manifold, warnings })
+    }
+
+    fn budget(&self) -> Budget<'_> {
+        let (updates, steps_per_update) = match self.settings.effort {
+            Effort::Draft => (3, 600),
+            Effort::Normal => (14, 1000),
+            Effort::Fine => (40, 2000),
+        };
+        let Settings { collision_reward, .. } = self.settings;
+        Budget {
+            updates: self.settings.updates.unwrap_or(updates),
+            steps_per_update,
+            rewards_clearance: collision_reward,
+            policy: None,
+        }
+    }
+
+    /// Errors name the cue, and not its file.
+    pub fn perform(
+        &self,
+        mut plan: Plan,
+        setting: Setting,
+        seed: u64,
+        progress: &dyn Progress,
+        mut stopwatch: Stopwatch,
+    ) -> Result<Motion> {
+        let crew = Crew {
+            database: &self.database,
+            manifold: &self.manifold,
+            budget: self.budget(),
+            on_update: &|| progress.update(),
+        };
+        let (mut stage, mut cues) = (Stage::new(plan.world.clone(), crew, &plan.start)?, Vec::new());
+        for index in 0..plan.cues.len() {
+            let (before, first) = (stage.world(), stage.frames().len() - 1);
+            plan.revise(index, &before, stage.forecast())?;
+            let cue = &plan.cues[index].0;
+            progress.begin(&cue.label(), crew.budget.updates);
+            let performed = stage.perform(cue, &Random::new(seed).stream(cue.number as u64));
+            let met =
+                performed.and_then(|()| cue.action.judge(&before.scene, &Frame::bodies(&stage.frames()[first..]), 0));
+            let met = met.map_err(|error| error.within(cue.label()))?;
+            cues.push(CueReport::new(cue, first..=stage.frames().len() - 1, met, stage.training.take()));
+        }
+        stage.settle()?;
+        stopwatch.lap("motion");
+        let quality = Figures::of_frames(&plan.world.scene, stage.frames());
+        let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
+        let warnings = self.warnings.iter().cloned().chain(faults).collect();
+        stopwatch.lap("check");
+        let library = self.settings.mocap.display().to_string();
+        let report = Report { seed, library, cues, quality, warnings, seconds: stopwatch.laps };
+        Ok(Motion::new(stage.frames().to_vec(), report, Setting { scene: plan.world.scene, ..setting }))
+    }
+}
