@@ -78,11 +78,8 @@ impl Carry {
             .enumerate()
             .for_each(|(index, frame)| frame.grips = [ramp(time(index), 0.0, reaching as f32); 2]);
         let mut frames = stage.finish(&frames);
-        let mut work = Work {
-            touches: Default::default(),
-            spread: Some(grasp.spread),
-            is_watched: stage.manner().look_at.is_none(),
-        };
+        let mut work =
+            Work { touches: Default::default(), spread: grasp.spread, is_watched: stage.manner().look_at.is_none() };
         for (index, frame) in frames.iter_mut().enumerate() {
             let held = carrier(&frame.pose.body()).then(grasp.carried);
             let transform = lifted(centre, rest, held, (time(index) - (reaching + PAUSE) as f32) / lifting as f32);

@@ -135,7 +135,7 @@ impl Handwork {
     ) -> Result<Candidate> {
         let points: Vec<Vec3> =
             (0..frames.len()).map(|index| between(&self.path, index as f32 - timing.reaching as f32)).collect();
-        let mut work = Work { touches: Default::default(), spread: None, is_watched };
+        let mut work = Work { touches: Default::default(), spread: 0.0, is_watched };
         work.touches[side as usize] = handling::touches(obstacles.scene, frames, side, &points);
         let (frames, miss) = handling::handle(manifold, obstacles, frames, &work)?;
         if miss > self.tolerance {

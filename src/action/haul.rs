@@ -59,7 +59,7 @@ impl View {
         Transform { position: self.block.centre, rotation: self.block.rotation }
     }
 
-    /// The nearest place from which the load, as it lies, is in reach.
+    /// The best place from which the load, as it lies, is in reach.
     fn spot(self, scene: &Scene, field: &Field) -> Option<Spot> {
         let Block { centre, rotation, half } = self.block;
         let (base, heading) = (centre - Vec3::Y * half.y, heading_of((rotation * Vec3::Z).xz()));
@@ -67,12 +67,13 @@ impl View {
         let height = base.y + self.grip[0] - floor;
         // Low down, the knees need room too.
         let gaps = (0..20).map(|step| 0.26 + 0.07 * ramp(height, 0.8, 0.5) + 0.025 * step as f32);
-        gaps.take_while(|gap| gap + self.grip[1] < furthest(height) - 0.02).find_map(|gap| {
+        let spots = gaps.take_while(|gap| gap + self.grip[1] < furthest(height) - 0.02).filter_map(|gap| {
             let at = Placement::new(centre.xz() - direction_of(heading) * (half.z + gap), heading);
             let ground = raised(at.position, floor);
             let walk = field.cost(ground).filter(|_| field.walkable.free_radius(ground) >= STANDING_ROOM)?;
-            Some(Spot { at, floor, cost: 0.3 * walk + 12.0 * gap + crowding(scene, at, floor)? })
-        })
+            Some(Spot { at, floor, cost: 0.3 * walk + 12.0 * gap + crowding(scene, at, floor, floor + height)? })
+        });
+        spots.take(6).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
     /// On the mesh itself, which need not fill its box. In the world's space.
@@ -91,7 +92,7 @@ impl View {
         let hits = || tries.into_iter().filter_map(|from| Some((from, depth(from)?)));
         let (from, depth) =
             hits().find(|hit| hit.1 < 0.03).or(hits().min_by(|a, b| a.1.total_cmp(&b.1))).unwrap_or((tries[0], 0.01));
-        Touch { palm: from + normal * (PALM_DEPTH - depth), normal, gap: PALM_DEPTH }
+        Touch { palm: from + normal * (PALM_DEPTH - depth), normal, gap: PALM_DEPTH, lead: Vec3::ZERO }
     }
 }
 

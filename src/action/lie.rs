@@ -2,10 +2,11 @@
 
 use super::stage::Candidate;
 use super::{Action, Forecast, Met, SECONDS, Site, Stage, first_run, frames_in, hips_speed, sit, stand};
+use crate::anim::placement::direction_of;
 use crate::anim::skeleton::{HEAD, HIPS};
-use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles, raised};
 use crate::cue::Fields;
-use crate::editor::reclining::recline;
+use crate::editor::reclining::{FRAMES, recline};
 use crate::error::{Error, Result};
 use crate::matcher::rest;
 use crate::scene::bed::{Berth, SHORTEST, berths};
@@ -108,11 +109,27 @@ impl Action for Lie {
         let berth = berths[stage.attempt % berths.len()];
         sit::take_seat(stage, &[berth.seat], None, |last| rest::seated(database, last, 2))?;
 
-        let frames = recline(&world.scene, &berth, &stage.shown()[1]);
-        let mut raw = crate::editor::joined(&stage.shown(), &[&frames[..1], &frames].concat());
-        raw.extend(rest::seated(database, &[raw[raw.len() - 2], raw[raw.len() - 1]], self.frames));
-        stage.state.recline = Some(frames);
-        stage.add_best(&[Candidate { frames: raw, blemish: 0.0 }], Some(self))
+        // The first is as people like it; the others are for steep pillows, with the body further down the bed.
+        let options = [0.0, 0.08, 0.16]
+            .into_iter()
+            .flat_map(|down| [0.06, 0.16].map(|prop| (down, prop)))
+            .collect::<Vec<(f32, f32)>>();
+        let first = stage.frames().len() - 1;
+        stage.state.recline = Some(Vec::new());
+        stage.choose(&options, Some(self), |stage, (down, prop)| {
+            let hips = berth.hips + raised(direction_of(berth.heading), 0.0) * down;
+            let frames = recline(
+                &world.scene,
+                &Berth { hips, legs: (berth.legs - down).max(0.55), ..berth },
+                &stage.shown()[1],
+                *prop,
+            );
+            let mut raw = crate::editor::joined(&stage.shown(), &[&frames[..1], &frames].concat());
+            raw.extend(rest::seated(database, &[raw[raw.len() - 2], raw[raw.len() - 1]], self.frames));
+            Ok(Candidate { frames: stage.finish(&raw), blemish: 8.0 * down + 3.0 * prop })
+        })?;
+        stage.state.recline = Some(stage.frames()[first..=first + FRAMES].to_vec());
+        Ok(())
     }
 
     fn judge(&self, scene: &Scene, bodies: &[Body], from: usize) -> Result<Met> {

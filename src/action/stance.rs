@@ -1,7 +1,7 @@
 //! Where to stand so that a hand can follow a path: in reach of all of it, and out of the way of what it moves.
 //! If no one place will do, as for a room's door, the body goes along by the cheapest line of places.
 
-use crate::anim::curve::{mean, through};
+use crate::anim::curve::{mean, ramp, through};
 use crate::anim::placement::{heading_of, wrap};
 use crate::anim::{Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::{Error, Result};
@@ -11,7 +11,7 @@ use crate::scene::{Scene, written};
 use rayon::prelude::*;
 
 /// For a palm at each height, how far across the floor from the hips it is at ease, and at the most.
-const EASY: [(f32, f32); 6] = [(0.1, 0.42), (0.45, 0.5), (1.0, 0.46), (1.4, 0.5), (1.7, 0.38), (2.0, 0.26)];
+const EASY: [(f32, f32); 6] = [(0.1, 0.42), (0.45, 0.5), (1.0, 0.41), (1.4, 0.5), (1.7, 0.42), (2.0, 0.26)];
 const FURTHEST: [(f32, f32); 6] = [(0.05, 0.6), (0.45, 0.78), (1.0, 0.9), (1.4, 0.82), (1.75, 0.55), (2.0, 0.3)];
 const HIGHEST: f32 = 2.0;
 const NEAREST: f32 = 0.25;
@@ -37,8 +37,18 @@ pub(super) struct Stance {
     cost: f32,
 }
 
-/// The cost of how close things are to a body that stands here; `None` if there is no room or no floor.
-pub(super) fn crowding(scene: &Scene, at: Placement, floor: f32) -> Option<f32> {
+/// The cost of how close things are to a body that stands here to work at `height`; `None` with no room or no floor.
+pub(super) fn crowding(scene: &Scene, at: Placement, floor: f32, height: f32) -> Option<f32> {
+    // The lower the work, the further the knees go forward.
+    let knees = 0.2 + 0.15 * ramp(height - floor, 0.95, 0.55);
+    let knees_touch = || {
+        scene.touches(
+            raised(at.point(Vec2::Y * knees / 2.0), floor + 0.47),
+            at.rotation(),
+            Vec3::new(0.2, 0.13, knees / 2.0),
+            f32::MIN,
+        )
+    };
     let is_floor =
         |x: f32| scene.height_below(raised(at.point(Vec2::new(x, 0.03)), floor + LOW_STEP), 2.0 * LOW_STEP).is_some();
     let touches = |margin: f32| {
@@ -49,8 +59,9 @@ pub(super) fn crowding(scene: &Scene, at: Placement, floor: f32) -> Option<f32> 
             },
         )
     };
-    (is_floor(-0.1) && is_floor(0.1) && !touches(0.0))
-        .then(|| [0.04, 0.09].into_iter().filter(|margin| touches(*margin)).count() as f32 * 0.6)
+    (is_floor(-0.1) && is_floor(0.1) && !touches(0.0)).then(|| {
+        [0.04, 0.09].into_iter().filter(|margin| touches(*margin)).count() as f32 * 0.6 + 2.0 * f32::from(knees_touch())
+    })
 }
 
 /// How awkward a point is for a hand; `None` out of reach.
@@ -58,7 +69,7 @@ fn strain(point: Vec3, side: Side, at: Placement, floor: f32) -> Option<f32> {
     let (local, height) = (at.local_point(point.xz()), point.y - floor);
     let (distance, bearing) = (local.length(), heading_of(local) * side.sign());
     let is_in_reach =
-        (NEAREST..furthest(height)).contains(&distance) && (-0.6..1.45).contains(&bearing) && height < HIGHEST;
+        (NEAREST..furthest(height)).contains(&distance) && (-0.45..1.45).contains(&bearing) && height < HIGHEST;
     is_in_reach.then(|| ((distance - through(&EASY, height)) / 0.13).powi(2) + ((bearing - 0.35) / 0.55).powi(2))
 }
 
@@ -69,7 +80,7 @@ impl Key {
         let shoulder = raised(at.point(Vec2::new(0.2 * side.sign(), 0.4 * stoop)), floor + 1.42 - stoop);
         let (direction, distance) = (self.point - shoulder).normalize_and_length();
         self.scene.cast(shoulder, direction, distance - 0.035).is_none().then_some(())?;
-        Some(strain + crowding(&self.scene, at, floor)?)
+        Some(strain + crowding(&self.scene, at, floor, self.point.y)?)
     }
 }
 
@@ -145,7 +156,7 @@ impl Search<'_> {
                 before.iter().enumerate().filter_map(step).min_by(|a, b| a.1.total_cmp(&b.1))
             };
             let facing = |position: Vec2| {
-                [-0.25, 0.1, 0.45, 0.8, 1.15].map(|bearing| {
+                [-0.1, 0.2, 0.5, 0.85, 1.2].map(|bearing| {
                     Placement::new(position, heading_of(key.point.xz() - position) - bearing * side.sign())
                 })
             };

@@ -19,6 +19,8 @@ pub(crate) struct Touch {
     pub normal: Vec3,
     /// From the surface to `palm`.
     pub gap: f32,
+    /// The way that the fingers turn aside when the forearm points at the surface.
+    pub lead: Vec3,
 }
 
 /// The rest of an arm, once its shoulder is given.
@@ -38,21 +40,22 @@ impl Arm {
 
     /// `swivel` is how far the elbow is swung outwards, in radians.
     pub fn touching(body: &Body, side: Side, touch: Touch, swivel: f32) -> Self {
-        let (shoulder, chest, Touch { palm, normal, gap }) =
+        let (shoulder, chest, Touch { palm, normal, gap, lead }) =
             (body.positions[side.shoulder()], body.rotations[CHEST], touch);
         let direction = (palm - shoulder).normalize_or(Vec3::Z);
         let swing = Quat::from_rotation_arc(chest * Vec3::new(0.15 * side.sign(), -0.5, 0.85).normalize(), direction);
         let hinge = Quat::from_axis_angle(direction, swivel * side.sign()) * swing * chest * Vec3::NEG_X;
-        // The sine of the steepest angle at which the fingers may point at the surface.
+        // The sine of the steepest angle at which neither the fingers nor the wrist go into the surface.
         let steepest = ((gap - 0.016) / PALM).clamp(0.0, 1.0);
         let (mut fingers, mut facing) = (direction, Vec3::ZERO);
         for _ in 0..3 {
             let forearm = Limb::arm(side).solve(palm - fingers * PALM - shoulder, hinge)[1];
-            // At ease, a palm faces between inwards and down; a wrist gives way backwards.
+            // At ease, a palm faces between inwards and down.
             (fingers, facing) = (forearm * Vec3::X * side.sign(), forearm * Vec3::new(0.0, -0.8, -0.6));
             let into = -fingers.dot(normal);
-            let along = (fingers - 0.6 * facing * into.max(0.0)).reject_from_normalized(normal).normalize_or(fingers);
-            let into = into - super::curve::soft_positive(into - steepest + 0.05, 0.1);
+            let along = (fingers + 1.5 * lead * into.max(0.0)).reject_from_normalized(normal).normalize_or(fingers);
+            let into =
+                (into.abs() - super::curve::soft_positive(into.abs() - steepest + 0.05, 0.1)).max(0.0).copysign(into);
             fingers = along * (1.0 - into * into).max(0.0).sqrt() - normal * into;
         }
         // Flat on a surface, the palm must face it; on a handle, it only turns that way.

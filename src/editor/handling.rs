@@ -5,11 +5,11 @@ use super::manifold::{Brief, GOAL, Goal, Manifold};
 use super::manner::look;
 use super::planting::keep_feet;
 use crate::anim::arm::Tuck;
-use crate::anim::curve::{ease, ramp, runs, smooth};
+use crate::anim::curve::{ease, ramp, runs, smooth, soft_positive};
 use crate::anim::hand::{ARM_REACH, Arm, PALM, PALM_DEPTH, Touch};
 use crate::anim::pose::smoothed;
 use crate::anim::skeleton::{CHEST, HIPS};
-use crate::anim::{Body, Frame, Side, Vec3};
+use crate::anim::{Body, Frame, Pose, Side, Vec3};
 use crate::error::Result;
 use crate::scene::Scene;
 use crate::scene::collision::{Obstacles, Part};
@@ -18,23 +18,25 @@ use std::ops::Range;
 
 /// How far elbows are swung out from straight down, at ease.
 pub(crate) const ELBOW_OUT: f32 = 0.35;
-/// From the shoulder to the palm: as far as people stretch before they lean.
-const EASY_REACH: f32 = ARM_REACH + PALM - 0.085;
-const STEPS: usize = 110;
+/// From the shoulder to the wrist: as far as people stretch before they lean.
+const EASY_REACH: f32 = ARM_REACH - 0.035;
+const STEPS: usize = 90;
+/// Frames over which an edit comes and goes.
+const FADE: f32 = 16.0;
 
 /// What the hands do over some frames. Each frame's `grips` say how far each hand is on its way there.
 pub(crate) struct Work {
     /// For each hand, a touch for every frame, or none.
     pub touches: [Vec<Touch>; 2],
-    /// Added to the elbows' usual swivel; `None` takes whatever keeps clear.
-    pub spread: Option<f32>,
+    /// Added to the elbows' usual swivel.
+    pub spread: f32,
     /// Whether the eyes follow the hands.
     pub is_watched: bool,
 }
 
 /// Frames that a hand needs to get from the side of a body at ease to a point, with the bend that it takes.
 pub(crate) fn frames_to_reach(body: &Body, side: Side, point: Vec3) -> usize {
-    let bend = (body.positions[side.shoulder()].distance(point) - EASY_REACH).max(0.0);
+    let bend = (body.positions[side.shoulder()].distance(point) - EASY_REACH - PALM).max(0.0);
     (17.0 + 11.0 * body.palm(side).distance(point) + 20.0 * bend) as usize
 }
 
@@ -48,11 +50,15 @@ pub(crate) fn touches(scene: &Scene, frames: &[Frame], side: Side, points: &[Vec
         (normal, nearest.map_or(NEAR, |nearest| (point - nearest).dot(normal)))
     };
     let (normals, gaps): (Vec<Vec3>, Vec<f32>) = frames.iter().zip(points).map(surface).unzip();
-    let touch = |((point, normal), gap): ((&Vec3, Vec3), f32)| {
+    let mut lead = frames[0].pose.placement().rotation() * Vec3::X * 0.1 * side.sign();
+    let touch = |(((point, frame), normal), gap): (((&Vec3, &Frame), Vec3), f32)| {
         let (normal, lift) = (normal.normalize_or(Vec3::Y), (PALM_DEPTH - gap).clamp(0.0, PALM_DEPTH));
-        Touch { palm: point + normal * lift, normal, gap: gap + lift }
+        // It follows the forearm slowly, so that the hand never flips over.
+        let forearm = (point - frame.pose.body().positions[side.shoulder()]).normalize_or_zero() + Vec3::Y * 0.3;
+        lead = (lead + 0.15 * forearm).reject_from_normalized(normal).normalize_or_zero();
+        Touch { palm: point + normal * lift, normal, gap: gap + lift, lead }
     };
-    points.iter().zip(smooth(&normals, 4.0)).zip(smooth(&gaps, 4.0)).map(touch).collect()
+    points.iter().zip(frames).zip(smooth(&normals, 4.0)).zip(smooth(&gaps, 4.0)).map(touch).collect()
 }
 
 /// The frame with one arm as far on its way as its grip says. `detour` bows that way, in the hips' frame.
@@ -62,6 +68,9 @@ fn reaching(frame: &Frame, side: Side, touch: Touch, swivel: f32, detour: Vec3) 
     if share > 0.0 {
         let mut arm = Arm::of(&body, side).blend(Arm::touching(&body, side, touch, swivel), share);
         arm.wrist += frame.pose.placement().rotation() * detour * (PI * share).sin();
+        // On its way up, a hand passes outside its shoulder, or the elbow would whip round.
+        let lack = soft_positive(0.22 - arm.wrist.distance(body.positions[side.shoulder()]), 0.12);
+        arm.wrist += body.rotations[CHEST] * Vec3::new(1.1 * side.sign(), 0.0, 0.5) * lack * (PI * share).sin();
         let free = frame.pose;
         arm.set(&mut frame.pose, &body, side);
         // A hanging arm is straighter than a reaching one may be, and twisted in its own way.
@@ -80,7 +89,12 @@ fn clearest<T: Copy>(
 ) -> T {
     let stride = frames.len().div_ceil(40).max(1);
     let cost = |(option, dislike): &(T, f32)| {
-        let depth = |at: usize| obstacles.depth(&posed(at, *option), |part| part == Part::Arm(side));
+        let depth = |at: usize| {
+            let frame = posed(at, *option);
+            let at = frame.pose.body().positions;
+            obstacles.depth(&frame, |part| part == Part::Arm(side))
+                + ramp(at[side.wrist()].distance(at[side.shoulder()]), 0.22, 0.14)
+        };
         (*option, dislike + frames.clone().step_by(stride).map(depth).sum::<f32>())
     };
     options.iter().map(cost).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(options[0].0, |best| best.0)
@@ -90,9 +104,11 @@ fn lay_hand(obstacles: Obstacles, frames: &mut [Frame], side: Side, work: &Work)
     let (touches, grip) = (&work.touches[side as usize], |frame: &Frame| frame.grips[side as usize]);
     let held = runs(frames.iter().map(|frame| grip(frame) >= 1.0)).pop().unwrap_or(0..0);
     let swivels = [(0.0, 0.0), (0.4, 0.5), (-0.3, 0.8), (0.8, 1.5), (1.2, 3.0)];
-    let at_swivel = |at: usize, swivel: f32| reaching(&frames[at], side, touches[at], ELBOW_OUT + swivel, Vec3::ZERO);
-    let swivel =
-        ELBOW_OUT + work.spread.unwrap_or_else(|| clearest(obstacles, side, held.clone(), &swivels, at_swivel));
+    // What is added to keep clear is gone by the ends, where a load is carried on.
+    let last = frames.len() - 1;
+    let swivel = |at: usize, added: f32| ELBOW_OUT + work.spread + added * ramp(at.min(last - at) as f32, 0.0, 22.0);
+    let at_swivel = |at: usize, added: f32| reaching(&frames[at], side, touches[at], swivel(at, added), Vec3::ZERO);
+    let added = clearest(obstacles, side, held.clone(), &swivels, at_swivel);
     let ways = [
         (0.0, 0.04, 0.0),
         (0.0, 0.14, -0.08),
@@ -103,7 +119,7 @@ fn lay_hand(obstacles: Obstacles, frames: &mut [Frame], side: Side, work: &Work)
     ];
     let detours = ways.map(|(x, y, z)| Vec3::new(x * side.sign(), y, z)).map(|way| (way, 3.0 * way.length()));
     for stretch in [0..held.start, held.clone(), held.end..frames.len()] {
-        let posed = |at: usize, detour: Vec3| reaching(&frames[at], side, touches[at], swivel, detour);
+        let posed = |at: usize, detour: Vec3| reaching(&frames[at], side, touches[at], swivel(at, added), detour);
         let detour =
             if stretch == held { Vec3::ZERO } else { clearest(obstacles, side, stretch.clone(), &detours, posed) };
         let laid: Vec<Frame> = stretch.clone().map(|at| posed(at, detour)).collect();
@@ -130,6 +146,76 @@ fn hang(frame: &mut Frame, before: &Frame, side: Side, has_work: bool) {
     Tuck::Lap.apply(&mut frame.pose, &body, side, rests);
 }
 
+/// What the manifold is asked for: each shoulder near enough to its wrist. Also puts the arms roughly in place.
+fn goals(frames: &mut [Frame], side: Side, touches: &[Touch]) -> Vec<Goal> {
+    let mut goals = Vec::new();
+    for (index, (frame, touch)) in frames.iter_mut().zip(touches).enumerate() {
+        let (share, body) = (frame.grips[side as usize], frame.pose.body());
+        let target = Arm::touching(&body, side, *touch, ELBOW_OUT).wrist;
+        // A shoulder is asked to come as much of its way as the hand has.
+        let slack =
+            EASY_REACH + (body.positions[side.shoulder()].distance(target) - EASY_REACH).max(0.0) * (1.0 - share);
+        goals.push(Goal { frame: index, point: side.shoulder(), target, slack, weight: GOAL * share });
+        goals.push(Goal {
+            frame: index,
+            point: side.wrist(),
+            target,
+            slack: 0.03,
+            weight: 0.05 * GOAL * share.powi(4),
+        });
+        *frame = reaching(frame, side, *touch, ELBOW_OUT, Vec3::ZERO);
+    }
+    goals
+}
+
+impl Work {
+    fn busy(&self) -> impl Iterator<Item = Side> {
+        Side::BOTH.into_iter().filter(|side| !self.touches[*side as usize].is_empty())
+    }
+
+    /// The edited body on `before`'s feet, with the hands at work.
+    fn finish(&self, obstacles: Obstacles, before: &[Frame], edited: &[Pose]) -> Vec<Frame> {
+        let (mut frames, last) = (before.to_vec(), before.len() - 1);
+        let fade = |index: usize| ramp(index.min(last - index) as f32, 0.0, FADE);
+        for (index, (frame, edited)) in frames.iter_mut().zip(smoothed(edited, 2.0)).enumerate() {
+            frame.pose = frame.pose.blend(&edited, fade(index));
+            frame.pose.hips = frame.pose.hips.lerp(before[index].pose.hips, frame.seated);
+            Side::BOTH
+                .into_iter()
+                .for_each(|side| hang(frame, &before[index], side, !self.touches[side as usize].is_empty()));
+        }
+        keep_feet(&mut frames, &Frame::bodies(before));
+        if self.is_watched {
+            let middle = |index: usize| {
+                crate::anim::curve::mean(self.busy().map(|side| self.touches[side as usize][index].palm))
+            };
+            // The eyes do half of any looking down.
+            let aim = |index: usize| {
+                middle(index) + Vec3::Y * 0.55 * (before[index].pose.hips.y + 0.5 - middle(index).y).clamp(0.0, 0.8)
+            };
+            look(&mut frames, |index| (aim(index), 0.7 * fade(index)));
+        }
+        for side in Side::BOTH {
+            match self.touches[side as usize].is_empty() {
+                true => clear_part(obstacles, &mut frames, Part::Arm(side)),
+                false => lay_hand(obstacles, &mut frames, side, self),
+            }
+        }
+        frames
+    }
+
+    fn miss(&self, frames: &[Frame]) -> f32 {
+        let misses = self.busy().flat_map(|side| {
+            let held = frames
+                .iter()
+                .zip(&self.touches[side as usize])
+                .filter(move |(frame, _)| frame.grips[side as usize] >= 1.0);
+            held.map(move |(frame, touch)| frame.pose.body().palm(side).distance(touch.palm))
+        });
+        misses.fold(0.0, f32::max)
+    }
+}
+
 /// `before` are finished frames with their grips set. Also returns how far a palm ever is from where it should be.
 pub(crate) fn handle(
     manifold: &Manifold,
@@ -137,46 +223,19 @@ pub(crate) fn handle(
     before: &[Frame],
     work: &Work,
 ) -> Result<(Vec<Frame>, f32)> {
-    /// Frames over which the edit comes and goes.
-    const FADE: f32 = 16.0;
-    let busy = || Side::BOTH.into_iter().filter(|side| !work.touches[*side as usize].is_empty());
-    let (mut goals, mut frames, last) = (Vec::new(), before.to_vec(), before.len() - 1);
-    for side in busy() {
-        for (index, (frame, touch)) in frames.iter_mut().zip(&work.touches[side as usize]).enumerate() {
-            // A shoulder is asked to come as much of its way as the hand has.
-            let (share, distance) =
-                (frame.grips[side as usize], frame.pose.body().positions[side.shoulder()].distance(touch.palm));
-            let slack = EASY_REACH + (distance - EASY_REACH).max(0.0) * (1.0 - share);
-            goals.push(Goal { frame: index, point: side.shoulder(), target: touch.palm, slack, weight: GOAL * share });
-            let weight = 0.1 * GOAL * share.powi(4);
-            goals.push(Goal { frame: index, point: side.wrist(), target: touch.palm, slack: PALM, weight });
-            *frame = reaching(frame, side, *touch, ELBOW_OUT, Vec3::ZERO);
+    const ROUNDS: usize = 3;
+    const CLOSE_ENOUGH: f32 = 0.008;
+    let mut frames = before.to_vec();
+    // A deep bend is too far for one edit, so the next sets out from where the last arrived.
+    for _ in 0..ROUNDS {
+        let goals = work.busy().flat_map(|side| goals(&mut frames, side, &work.touches[side as usize])).collect();
+        let edited =
+            manifold.edit(&Brief { frames: &frames, supports: before, goals, scene: obstacles.scene, steps: STEPS })?;
+        frames = work.finish(obstacles, before, &edited);
+        if work.miss(&frames) < CLOSE_ENOUGH {
+            break;
         }
     }
-    let edited =
-        manifold.edit(&Brief { frames: &frames, supports: before, goals, scene: obstacles.scene, steps: STEPS })?;
-    for (index, (frame, edited)) in frames.iter_mut().zip(smoothed(&edited, 2.0)).enumerate() {
-        frame.pose = before[index].pose.blend(&edited, ramp(index.min(last - index) as f32, 0.0, FADE));
-        frame.pose.hips = frame.pose.hips.lerp(before[index].pose.hips, frame.seated);
-        Side::BOTH.into_iter().for_each(|side| hang(frame, &before[index], side, busy().any(|other| other == side)));
-    }
-    keep_feet(&mut frames, &Frame::bodies(before));
-    if work.is_watched {
-        let middle =
-            |index: usize| crate::anim::curve::mean(busy().map(|side| work.touches[side as usize][index].palm));
-        look(&mut frames, |index| (middle(index), 0.7 * ramp(index.min(last - index) as f32, 0.0, FADE)));
-    }
-    for side in Side::BOTH {
-        match work.touches[side as usize].is_empty() {
-            true => clear_part(obstacles, &mut frames, Part::Arm(side)),
-            false => lay_hand(obstacles, &mut frames, side, work),
-        }
-    }
-    let misses = busy().flat_map(|side| {
-        let held =
-            frames.iter().zip(&work.touches[side as usize]).filter(move |(frame, _)| frame.grips[side as usize] >= 1.0);
-        held.map(move |(frame, touch)| frame.pose.body().palm(side).distance(touch.palm))
-    });
-    let miss = misses.fold(0.0, f32::max);
+    let miss = work.miss(&frames);
     Ok((frames, miss))
 }

@@ -13,7 +13,7 @@ use crate::scene::Scene;
 use crate::scene::bed::Berth;
 use std::f32::consts::{FRAC_PI_2, PI};
 
-const FRAMES: usize = 115;
+pub(crate) const FRAMES: usize = 115;
 /// How far the trunk's joints and an ankle are above the mattress.
 const BACK: f32 = 0.095;
 const HEEL: f32 = 0.06;
@@ -40,7 +40,10 @@ fn lying(scene: &Scene, berth: &Berth) -> Pose {
         let at = pose.body().positions;
         let gap = |point: Vec3| point.y - surface(scene, berth, point) - BACK;
         let gaps = [at[SPINE1], at[CHEST], at[NECK], at[HEAD], at[HEAD].midpoint(at[HEAD_TOP]), at[HEAD_TOP]].map(gap);
-        gaps.iter().map(|gap| gap.min(0.0).powi(2) * 12.0).sum::<f32>() + 0.3 * gaps[2].powi(2) + gaps[4].powi(2)
+        gaps.iter().map(|gap| gap.min(0.0).powi(2) * 12.0).sum::<f32>()
+            + 0.3 * gaps[2].powi(2)
+            + gaps[4].powi(2)
+            + 4.0 * (gaps[3] - 0.08).max(0.0).powi(2)
     };
     let poses = (0..20).flat_map(|back| (0..9).map(move |neck| (0.04 * back as f32, 0.07 * neck as f32 - 0.1)));
     let rated = poses.map(|(back, neck)| propped(back, neck)).map(|pose| (pose, unease(&pose)));
@@ -55,6 +58,10 @@ struct Recline<'a> {
     end: Pose,
     /// The side that the pillow is on, seated.
     pillow: Side,
+    /// How far towards the edge, and away from the pillow, the supporting hand is put.
+    prop: f32,
+    /// How far each elbow must be swung out to rest on the mattress, and not in it.
+    swivels: [f32; 2],
 }
 
 impl Recline<'_> {
@@ -104,11 +111,16 @@ impl Recline<'_> {
         let body = pose.body();
         let (belly, front) = (body.rotations[SPINE], body.rotations[SPINE] * Vec3::Z);
         let palm = body.positions[SPINE] + belly * Vec3::new(0.075 * side.sign(), 0.02 + 0.025 * side.sign(), 0.135);
-        let on_belly = Arm::touching(&body, side, Touch { palm, normal: front, gap: PALM_DEPTH }, 0.75);
+        let on_belly = Arm::touching(
+            &body,
+            side,
+            Touch { palm, normal: front, gap: PALM_DEPTH, lead: Vec3::ZERO },
+            self.swivels[side as usize],
+        );
         let mut arm = Arm::of(&body, side);
         if side == self.pillow {
-            let spot =
-                Placement::new(self.berth.seat.at.xz(), self.berth.heading).point(Vec2::new(0.06 * side.sign(), -0.3));
+            let spot = Placement::new(self.berth.seat.at.xz(), self.berth.heading)
+                .point(Vec2::new(-0.5 * self.prop * side.sign() + 0.09 * side.sign(), self.prop - 0.36));
             let palm = raised(spot, surface(self.scene, self.berth, raised(spot, 0.0)) + PALM_DEPTH + 0.005);
             // The fingers point the way that the feet will, so that the elbow can come down behind the hand.
             let hand = Quat::from_rotation_y(self.berth.heading - side.sign() * (FRAC_PI_2 - 0.7));
@@ -130,10 +142,24 @@ impl Recline<'_> {
 }
 
 /// The frames from `seated`, which is the first of them, to lying at rest.
-pub(crate) fn recline(scene: &Scene, berth: &Berth, seated: &Frame) -> Vec<Frame> {
+pub(crate) fn recline(scene: &Scene, berth: &Berth, seated: &Frame, prop: f32) -> Vec<Frame> {
     let pillow = if seated.pose.placement().local_point(berth.head().xz()).x > 0.0 { Side::Left } else { Side::Right };
-    let recline =
-        Recline { scene, berth, seated: *seated, start: seated.pose.body(), end: lying(scene, berth), pillow };
+    let mut recline = Recline {
+        scene,
+        berth,
+        seated: *seated,
+        start: seated.pose.body(),
+        end: lying(scene, berth),
+        pillow,
+        prop,
+        swivels: [0.7; 2],
+    };
+    for (side, _) in Side::BOTH.into_iter().flat_map(|side| (0..12).map(move |step| (side, step))) {
+        let mut pose = recline.end;
+        recline.arm(&mut pose, side, 1.0);
+        let elbow = pose.body().positions[side.elbow()];
+        recline.swivels[side as usize] += if elbow.y < surface(scene, berth, elbow) + 0.06 { 0.1 } else { 0.0 };
+    }
     let frame = |index: usize| {
         let time = index as f32 / FRAMES as f32;
         let (mut pose, over) = recline.trunk(time);

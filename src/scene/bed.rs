@@ -58,21 +58,52 @@ impl Line<'_> {
             let rises = [-0.17, 0.0, 0.17].map(|aside| self.rise(aside, direction * SAMPLE * step as f32));
             rises.iter().all(|rise| rise.is_some_and(|rise| rise < highest))
         };
+        // What is behind a pillow is of no use.
+        let mut top = 0.0_f32;
+        let mut is_behind_a_pillow = |step: usize| {
+            let rise = self.rise(0.0, direction * SAMPLE * step as f32).unwrap_or(top);
+            top = top.max(rise);
+            top > 0.08 && rise < top - 0.08
+        };
         // One sample may fall into the gap between two cushions.
-        SAMPLE * (0..60).take_while(|step| is_bed(*step) || is_bed(step + 1)).count().saturating_sub(1) as f32
+        SAMPLE
+            * (0..60)
+                .take_while(|step| (is_bed(*step) || is_bed(step + 1)) && !is_behind_a_pillow(*step))
+                .count()
+                .saturating_sub(1) as f32
     }
+}
+
+/// The seat turned square to a long stretch of its edge. Its own facing may have been drawn towards a pillow.
+fn squared(scene: &Scene, seat: &Seat) -> Seat {
+    let mut seat = *seat;
+    for _ in 0..3 {
+        let edge = |aside: f32| {
+            let is_over = |ahead: &f32| {
+                scene
+                    .height_below(raised(seat.placement().point(Vec2::new(aside, *ahead)), seat.at.y + 0.5), 0.62)
+                    .is_none()
+            };
+            (-10..70).map(|step| 0.01 * step as f32).rfind(|ahead| !is_over(ahead)).unwrap_or(0.0)
+        };
+        let [left, middle, right] = [0.3, 0.0, -0.3].map(edge);
+        (seat.facing, seat.edge) = (seat.facing - (left - right).atan2(0.6), middle);
+    }
+    seat
 }
 
 /// The ways to lie down from some seats, best first, and the length of the longest stretch that was found.
 /// Only triangles that `counts` bear the body.
 pub(crate) fn berths(scene: &Scene, seats: &[Seat], counts: &dyn Fn(usize) -> bool) -> (Vec<Berth>, f32) {
     let (mut found, mut longest) = (Vec::<Berth>::new(), 0.0_f32);
-    for (seat, turn) in seats.iter().flat_map(|seat| [(seat, FRAC_PI_2), (seat, -FRAC_PI_2)]) {
+    for (seat, turn) in
+        seats.iter().map(|seat| squared(scene, seat)).flat_map(|seat| [(seat, FRAC_PI_2), (seat, -FRAC_PI_2)])
+    {
         let from_depth = |depth: f32| {
             let along = Placement::new(seat.placement().point(Vec2::Y * (seat.edge - depth)), seat.facing + turn);
             let line = Line { scene, along, level: seat.at.y, counts };
             let is_free = [-0.26, 0.26].iter().all(|aside| line.rise(*aside, 0.0).is_none_or(|rise| rise < 0.12));
-            let (behind, ahead) = (line.length(-1.0, 0.26), line.length(1.0, 0.13));
+            let (behind, ahead) = (line.length(-1.0, 0.36), line.length(1.0, 0.13));
             longest = longest.max(behind + ahead + SAMPLE);
             (is_free && behind + ahead + SAMPLE >= SHORTEST).then_some((line, behind, ahead))
         };
@@ -82,13 +113,16 @@ pub(crate) fn berths(scene: &Scene, seats: &[Seat], counts: &dyn Fn(usize) -> bo
         let rise = |from: f32| percentile((0..6).filter_map(|step| line.rise(0.0, from + 0.05 * step as f32)), 0.5);
         let has_board = |end: f32| {
             let from = raised(line.along.point(Vec2::Y * end), line.level + 0.45);
-            f32::from(scene.cast(from, raised(line.along.forward(), 0.0) * end.signum(), 0.35).is_some())
+            f32::from(scene.cast(from, raised(line.along.forward(), 0.0) * end.signum(), 0.5).is_some())
         };
         let pillow = (rise(0.05 - behind) - rise(ahead - 0.3)).clamp(-0.1, 0.1);
         let legs = (ahead - shift - FOOT_ROOM).min(LONGEST_LEGS);
-        let comfort =
-            15.0 * pillow + has_board(-behind) - has_board(ahead) + 5.0 * (legs - LONGEST_LEGS) - 0.1 * shift.abs();
-        let over_seat = raised(seat.at.xz() + line.along.forward() * shift, seat.at.y + 0.3);
+        let comfort = 15.0 * pillow + 1.5 * (has_board(-behind) - has_board(ahead)) + 4.0 * (legs - LONGEST_LEGS)
+            - 0.1 * shift.abs();
+        let over_seat = raised(
+            seat.placement().point(Vec2::Y * (seat.edge - 0.22)) + line.along.forward() * shift,
+            seat.at.y + 0.3,
+        );
         let on_seat = scene.height_below(over_seat, 0.45).map(|height| over_seat.with_y(height));
         let seats = on_seat.and_then(|point| seat::at_point(scene, point, Some(seat.facing)).ok());
         if let (Some([seat, ..]), Some(rise)) = (seats.as_deref(), line.rise(0.0, shift)) {

@@ -9,7 +9,7 @@ use crate::scene::walkable::LOW_STEP;
 
 /// Weights, each on half a squared distance in metres, in every frame.
 pub(crate) const GOAL: f32 = 30.0;
-const FOOT: f32 = 50.0;
+const FOOT: f32 = 4.0;
 const ROOT: f32 = 0.3;
 const ROOT_VELOCITY: f32 = 100.0;
 const SEAT: f32 = 150.0;
@@ -17,11 +17,14 @@ const COLLISION: f32 = 60.0;
 const BALANCE: f32 = 15.0;
 const SMOOTHNESS: f32 = 500.0;
 
+/// The feet are pinned exactly afterwards. Holding them tighter here only stops the knees from bending.
+const FOOT_SLACK: f32 = 0.02;
+
 /// How much each joint resists a change: people bend their hips and knees before their backs.
 fn stiffness(joint: usize) -> f32 {
     match joint {
-        HIPS => 0.1,
-        SPINE..=CHEST => 0.45,
+        HIPS => 0.4,
+        SPINE..=CHEST => 1.5,
         NECK | HEAD => 0.2,
         _ if Side::BOTH.iter().any(|side| joint == side.clavicle()) => 0.5,
         _ if Side::BOTH.iter().any(|side| joint == side.toe()) => 0.3,
@@ -167,7 +170,7 @@ impl<'a> Objective<'a> {
         for (frame, (_, Posed { points, .. })) in posed.iter().enumerate() {
             let Frame { seated, floor, .. } = self.brief.frames[frame];
             for point in Side::BOTH.into_iter().flat_map(|side| [side.ankle(), side.toe()]) {
-                pull(FOOT / 2.0, points[point] - self.supports[frame][point], &[(frame, point, 1.0)]);
+                pull(FOOT, beyond(points[point] - self.supports[frame][point], FOOT_SLACK), &[(frame, point, 1.0)]);
             }
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
