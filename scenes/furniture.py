@@ -77,3 +77,48 @@ def rug(at: Point, half_width: float, half_depth: float, colour: Colour) -> Node
 def picture(name: str, at: Point, degrees: float, colour: Colour) -> Node:
     piece = Node(name, at, degrees).box(DARK_WOOD, (-0.5, -0.3, 0), (0.5, 0.3, 0.025))
     return piece.box(CREAM, (-0.47, -0.27, 0), (0.47, 0.27, 0.028)).box(colour, (-0.38, -0.19, 0), (0.38, 0.19, 0.031))
+
+
+def doorway(z: float, half_width: float, middle: float) -> list[Node]:
+    """A wall across the room, with a door whose origin is its hinge and whose handles are empties."""
+    wall = Node("Partition").box(WALL, (-half_width, 0, z - 0.05), (middle - 0.47, 2.6, z + 0.05))
+    wall.box(WALL, (middle + 0.47, 0, z - 0.05), (half_width, 2.6, z + 0.05))
+    wall.box(WALL, (middle - 0.47, 2.07, z - 0.05), (middle + 0.47, 2.6, z + 0.05))
+    door = Node("Door", (middle - 0.44, 0, z)).box("#8fa6a0", (0, 0.01, -0.02), (0.88, 2.04, 0.02), 0.004)
+    for side, name in ((1, "Handle"), (-1, "Inner handle")):
+        near, far = sorted((side * 0.02, side * 0.055))
+        door.box(METAL, (0.79, 0.99, near), (0.81, 1.01, far))
+        door.box(METAL, (0.7, 0.99, side * 0.055 - 0.008), (0.81, 1.01, side * 0.055 + 0.008), 0.006)
+        door.children.append(Node(name, (0.76, 1.0, side * 0.08)))
+    return [wall, door]
+
+
+def laptop(at: Point) -> Node:
+    """Shut. Its lid's origin is the hinge, at the back."""
+    lid = Node("Lid", (0, 0.018, -0.11)).box("#b8bcc4", (-0.16, 0, 0), (0.16, 0.008, 0.22), 0.003)
+    lid.box("#23364d", (-0.15, -0.001, 0.01), (0.15, 0.001, 0.21))
+    lid.children.append(Node("Lid edge", (0.05, 0.012, 0.25)))
+    return Node("Laptop", at, children=[lid]).box("#8d929c", (-0.16, 0, -0.11), (0.16, 0.015, 0.11), 0.004)
+
+
+def bed(at: Point, degrees: float) -> Node:
+    piece = Node("Bed", at, degrees).legs(DARK_WOOD, 0.48, 0.95, 0.16)
+    piece.box(WOOD, (-0.55, 0.15, -1.03), (0.55, 0.28, 1.03), 0.01).box(WOOD, (-0.55, 0.15, -1.08), (0.55, 0.95, -1.03), 0.01)
+    piece.box(CREAM, (-0.54, 0.28, -1.03), (0.54, 0.46, 1.02), 0.04).box("#6b8fb3", (-0.55, 0.3, -0.3), (0.55, 0.47, 1.03), 0.04)
+    return piece.box("#ffffff", (-0.4, 0.44, -0.98), (0.4, 0.55, -0.62), 0.05)
+
+
+def mezzanine(low: Point, high: Point, stairs_x: float, steps: int) -> list[Node]:
+    """A raised floor, with stairs down from its edge towards +Z."""
+    stairs = Node("Stairs")
+    for step in range(1, steps):
+        top, front = high[1] * (1 - step / steps), high[2] + 0.29 * step
+        stairs.box(WALL, (stairs_x - 0.55, 0, front - 0.29), (stairs_x + 0.55, top - 0.03, front - 0.01))
+        stairs.box(WOOD, (stairs_x - 0.55, top - 0.03, front - 0.3), (stairs_x + 0.55, top, front))
+    deck = Node("Mezzanine").box(WALL, low, (high[0], high[1] - 0.03, high[2] - 0.01))
+    return [deck.box(WOOD, (low[0], high[1] - 0.03, low[2]), high), stairs]
+
+
+def carton(at: Point, degrees: float) -> Node:
+    piece = Node("Box", at, degrees).box("#b98a55", (-0.21, 0, -0.15), (0.21, 0.28, 0.15), 0.004)
+    return piece.box(CREAM, (-0.03, 0.2, -0.151), (0.03, 0.281, 0.151))

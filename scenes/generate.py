@@ -6,7 +6,8 @@ usage: python3 scenes/generate.py [FOLDER]
 import sys
 from pathlib import Path
 
-from furniture import chair, lamp, picture, plant, room, rug, shelves, sofa, table
+from furniture import bed, carton, chair, doorway, lamp, laptop, mezzanine, picture, plant, room, rug, shelves, sofa, table
+from gesture import wave
 from shapes import Node, write_glb
 
 
@@ -27,7 +28,40 @@ def lounge() -> list[Node]:
     ]
 
 
+def study() -> list[Node]:
+    return [
+        *room(2.4, 3.2),
+        *doorway(0.9, 2.4, 1.0),
+        rug((-0.7, 0, -1.6), 1.2, 0.9, "#c9b7b0"),
+        table("Desk", (-0.9, 0, -2.75), 0, (1.4, 0.74, 0.7)),
+        laptop((-0.9, 0.74, -2.55)),
+        chair("Chair", (-0.9, 0, -1.82), 180, "#a4513f"),
+        shelves("Shelves", (1.2, 0, -3.02), 0),
+        lamp("Lamp", (-2.05, 0, -2.8)),
+        plant("Plant", (-1.9, 0, 0.3)),
+        picture("Picture", (-0.9, 1.6, -3.2), 0, "#5c8066"),
+        Node("Entrance", (-0.6, 0, 2.5)),
+    ]
+
+
+def loft() -> list[Node]:
+    deck = 0.85
+    return [
+        *room(3.0, 3.3, 3.4),
+        *mezzanine((-3.0, 0, -3.3), (3.0, deck, -0.4), 1.9, 5),
+        bed((-1.9, deck, -2.2), 0),
+        table("Table", (0.6, deck, -2.9), 0, (1.0, 0.72, 0.6)),
+        carton((-0.9, 0, 1.4), 20),
+        lamp("Lamp", (-2.7, 0, 0.0)),
+        plant("Plant", (2.6, deck, -2.9)),
+        picture("Picture", (-3.0, 1.7, 1.4), 90, "#3f6180"),
+        Node("Entrance", (2.0, 0, 2.7)),
+        Node("Visitor", (0.5, 1.6, 6.0)),
+    ]
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    for scene in [lounge]:
+    for scene in [lounge, study, loft]:
         write_glb(folder / f"{scene.__name__}.glb", scene())
+    (folder / "wave.bvh").write_text(wave())

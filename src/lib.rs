@@ -7,6 +7,8 @@
 
 mod action;
 mod anim;
+mod batch;
+mod benchmark;
 mod cli;
 mod controller;
 mod cue;

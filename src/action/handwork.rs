@@ -3,7 +3,7 @@
 use super::stage::Candidate;
 use super::stance::{Key, Stance, stances};
 use super::{Action, Forecast, Met, Revision, Site, Stage, first_run, stand};
-use crate::anim::blend::Blend;
+
 use crate::anim::curve::{between, mean, ramp, smooth};
 use crate::anim::skeleton::HIPS_ABOVE_SEAT;
 use crate::anim::take::Transform;
@@ -177,10 +177,7 @@ impl Handwork {
         } else {
             Side::Right
         };
-        let footwork::Footwork { mut frames, landings } = footwork::along(&roots, stance.floor, foot);
-        frames.truncate(count.max(landings.last().map_or(0, |last| last + 5)));
-        let mut blend = Blend::between([&shown[0].pose, &shown[1].pose], [&frames[0].pose; 2]);
-        frames.iter().map(|frame| Frame { pose: blend.apply(frame.pose, 1.4), ..*frame }).collect()
+        footwork::along(&roots, stance.floor, foot).after(&shown, count)
     }
 
     fn work(&self, stage: &mut Stage, side: Side, stance: Option<&Stance>) -> Result<()> {

@@ -18,8 +18,10 @@ mod wait;
 mod walk;
 
 pub(crate) use revision::Revision;
+pub(crate) use sit::sits_on;
 pub(crate) use stage::{Crew, Stage};
 pub(crate) use start::Start;
+pub(crate) use travel::stops_on;
 
 use crate::anim::curve::runs;
 use crate::anim::skeleton::HIPS;

@@ -70,8 +70,10 @@ fn first_hit(scene: &Scene, prop: usize, at: impl Fn(f32) -> Transform) -> Optio
             .iter()
             .any(|shut| rest.touched(block.moved(*shut).grown(PLAY), f32::MIN, |other| other == triangle).is_some())
     };
+    // With its handles, a door's box is thicker than the door, and its corners would catch the frame.
+    let core = block.grown(-PLAY - block.half.min_element().min(0.06));
     (1..=CHECKS).map(|step| step as f32 / CHECKS as f32).find_map(|share| {
-        Some((share, rest.touched(block.moved(at(share)).grown(-PLAY), f32::MIN, |triangle| !is_its_own(triangle))?))
+        Some((share, rest.touched(core.moved(at(share)), f32::MIN, |triangle| !is_its_own(triangle))?))
     })
 }
 

@@ -62,7 +62,7 @@ pub(crate) struct Stage<'a> {
     frames: Vec<Frame>,
     /// Of the cue being performed: its first frame, how often it has failed, and the cost of its legs that have faults.
     cue_start: usize,
-    pub(super) attempt: usize,
+    pub attempt: usize,
     trouble: f32,
     pub(super) random: Random,
     /// Of the cue last performed, if it walked.

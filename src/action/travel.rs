@@ -3,8 +3,9 @@
 use super::stage::Candidate;
 use super::{Action, Stage};
 use crate::anim::blend::Blend;
+use crate::anim::curve::ramp;
 use crate::anim::placement::wrap;
-use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles, raised};
+use crate::anim::{FPS, Frame, Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::controller::{self, Task};
 use crate::error::{Error, Result};
 use crate::library::{Activity, footwork};
@@ -14,6 +15,7 @@ use crate::scene::collision::{Obstacles, Part};
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::flight::{Flight, Tread};
 use rayon::prelude::*;
+use std::f32::consts::TAU;
 
 /// How a cue wants the way to be walked.
 #[derive(Clone, Copy, Default)]
@@ -102,6 +104,25 @@ fn climbs(obstacles: Obstacles, flight: &Flight, goal: Option<Vec3>) -> (Vec<End
 }
 
 impl Stage<'_> {
+    /// Steps back or aside from whatever is close. A library's starts all go forwards, and may need the room.
+    fn step_clear(&mut self) -> Result<()> {
+        const ROOMY: f32 = 0.5;
+        let (world, shown) = (self.world(), self.shown());
+        let (here, ground) = (shown[1].pose.placement(), shown[1].ground());
+        let room = |shift: Vec2| world.walkable.free_radius(ground + raised(shift, 0.0)).min(ROOMY);
+        let shifts =
+            (0..16).flat_map(|way| [0.25, 0.4].map(|metres| Vec2::from_angle(way as f32 * TAU / 16.0) * metres));
+        let is_open = |shift: &Vec2| [0.3, 0.6].iter().all(|share| room(shift * share) >= room(Vec2::ZERO) - 0.03);
+        let merit = |shift: &Vec2| room(*shift) - 0.2 * shift.length();
+        let is_still = shown[1].contacts == [true; 2] && shown[0].pose.hips.distance(shown[1].pose.hips) * FPS < 0.25;
+        let best = shifts.filter(is_open).max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        let Some(shift) = best.filter(|shift| is_still && room(*shift) > room(Vec2::ZERO) + 0.1) else { return Ok(()) };
+        let root = |frame: usize| Placement::new(here.position + shift * ramp(frame as f32, 3.0, 34.0), here.heading);
+        let foot = if here.local_point(here.position + shift).x > 0.0 { Side::Left } else { Side::Right };
+        let frames = footwork::along(&(0..36).map(root).collect::<Vec<Placement>>(), ground.y, foot).after(&shown, 0);
+        self.add_best(&[Candidate { frames, blemish: 0.0 }], None)
+    }
+
     /// Walks on the level into one of the endings. `then` gives what follows one, from its number and its last two frames.
     pub(super) fn walk_into(
         &mut self,
@@ -109,9 +130,18 @@ impl Stage<'_> {
         endings: Vec<Ending>,
         then: impl Fn(usize, &[Frame; 2]) -> Result<Vec<Frame>> + Sync,
     ) -> Result<()> {
+        if self.attempt > 0 {
+            self.step_clear()?;
+        }
         let (world, crew, Way { via, speed, judge }) = (self.world(), self.crew, way);
-        let task =
-            Task { obstacles: world.obstacles(), database: crew.database, start: self.shown(), via, endings, speed };
+        let task = Task {
+            obstacles: world.obstacles(),
+            database: crew.database,
+            start: self.shown(),
+            via,
+            endings: &endings,
+            speed,
+        };
         let random = self.random.stream(self.frames().len() as u64);
         let (rollouts, training) =
             controller::optimise(&task, crew.budget.for_attempt(self.attempt), &random, crew.on_update)

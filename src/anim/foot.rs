@@ -48,6 +48,14 @@ impl Foot {
         (-along.y).atan2(along.z)
     }
 
+    /// How far a hip joint must move for the shin to lean no further over this foot than an ankle allows.
+    pub fn squat_relief(self, hip: Vec3) -> Vec3 {
+        /// Where the knee is at that lean, from the ankle.
+        const KNEE: Vec3 = Vec3::new(0.0, 0.33, 0.26);
+        let offset = hip - self.ankle - Quat::from_rotation_y(self.heading()) * KNEE;
+        offset.normalize_or_zero() * (super::skeleton::THIGH_LENGTH - offset.length()).max(0.0)
+    }
+
     /// The toe joint's rotation that keeps the toes out of a floor at this height.
     pub fn toe_bend(self, floor: f32) -> Quat {
         let gap = (self.point(BALL).y - TOE_HEIGHT - floor).max(0.0);

@@ -8,7 +8,12 @@ macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("../../scenes/", $name)))),*] };
 }
 
-const FILES: &[(&str, &[u8])] = built_in!("lounge.glb", "lounge.json");
+const SCENES: &[(&str, &[u8])] =
+    built_in!("lounge.glb", "lounge.json", "study.glb", "study.json", "loft.glb", "loft.json", "wave.bvh");
+const RECIPES: [(&str, &str); 2] = [
+    ("shots.toml", include_str!("../../recipes/shots.toml")),
+    ("dataset.toml", include_str!("../../recipes/dataset.toml")),
+];
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -29,9 +34,11 @@ fn word(path: &Path) -> String {
 }
 
 pub(super) fn run(Arguments { folder }: Arguments) -> Result<()> {
-    let paths: Vec<PathBuf> = FILES.iter().map(|(name, _)| folder.join(name)).collect();
-    let files: Vec<(&Path, &[u8])> =
-        paths.iter().zip(FILES).map(|(path, (_, bytes))| (path.as_path(), *bytes)).collect();
+    // Here the recipes lie beside the scenes.
+    let recipes = RECIPES.map(|(name, text)| (name, text.replace("../scenes/", "")));
+    let all = SCENES.iter().copied().chain(recipes.iter().map(|(name, text)| (*name, text.as_bytes())));
+    let named: Vec<(PathBuf, &[u8])> = all.map(|(name, bytes)| (folder.join(name), bytes)).collect();
+    let files: Vec<(&Path, &[u8])> = named.iter().map(|(path, bytes)| (path.as_path(), *bytes)).collect();
     // These files are meant to be edited.
     if let Some((path, _)) =
         files.iter().find(|(path, bytes)| path.exists() && file::read(path).ok().as_deref() != Some(bytes))

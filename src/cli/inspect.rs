@@ -1,14 +1,15 @@
 //! `lama inspect`: what is in a scene, with cues to paste.
 
+use super::settings::Reading;
 use super::{print, warn};
 use crate::anim::Vec3;
 use crate::anim::placement::wrap;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::file;
-use crate::format::mesh::{Conversion, UNITS};
+
 use crate::scene::survey::{Place, Survey};
 use crate::scene::{Scene, units, written};
-use clap::builder::PossibleValuesParser;
+
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -25,26 +26,8 @@ pub(super) struct Arguments {
     /// Draw a top view with a grid, the walkable area and the seats
     #[arg(long, value_name = "FILE.png")]
     map: Option<PathBuf>,
-    /// The file's up axis, as in a cue file's "scene"
-    #[arg(long, value_parser = ["y", "z"], ignore_case = true, default_value = "y")]
-    up: String,
-    /// The file's units, as in a cue file's "scene"
-    #[arg(long, value_parser = PossibleValuesParser::new(UNITS.map(|unit| unit.0)), ignore_case = true, default_value = "m")]
-    units: String,
-    /// A factor on top of the units, as in a cue file's "scene"
-    #[arg(long, value_name = "N", default_value_t = 1.0)]
-    scale: f32,
-}
-
-impl Arguments {
-    fn conversion(&self) -> Result<Conversion> {
-        if !Conversion::SCALES.contains(&self.scale) {
-            let (least, most) = Conversion::SCALES.into_inner();
-            return Err(Error::input(format!("--scale must be a number from {least} to {most}")));
-        }
-        let unit = UNITS.iter().find(|unit| unit.0.eq_ignore_ascii_case(&self.units)).map_or(1.0, |unit| unit.1);
-        Ok(Conversion { z_is_up: self.up.eq_ignore_ascii_case("z"), scale: unit * self.scale })
-    }
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn rounded(value: f32) -> f64 {
@@ -71,14 +54,17 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
         let cue = json!({"do": "sit", "at": point(place.seat.at), "facing": degrees(place)});
         json!({"on": place.on, "height": rounded(place.seat.at.y - place.seat.floor), "cue": cue})
     });
-    json!({
-        "version": VERSION,
+    let beds = survey.beds.iter().map(
+        |(berth, on)| json!({"on": on, "cue": {"do": "lie", "at": point(berth.hips), "head": point(berth.head())}}),
+    );
+    json!({ "version": VERSION,
         "triangles": scene.mesh.triangles.len(),
         "bounds": {"min": point(scene.bounds.mins), "max": point(scene.bounds.maxs)},
         "floors": floors.collect::<Value>(),
         "objects": objects.collect::<Value>(),
         "seats": seats.collect::<Value>(),
-        "warnings": warnings,
+        "beds": beds.collect::<Value>(),
+    "warnings": warnings,
     })
 }
 
@@ -113,6 +99,11 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
         let cue = format!(r#"{{"do": "sit", "at": {}, "facing": {}}}"#, written(seat.at), degrees(place));
         format!("  {number:>2}. {cue}    {:.2} m high{on}", seat.at.y - seat.floor)
     }));
+    lines.push(format!("\nbeds and sofas: {}", survey.beds.len()));
+    lines.extend(survey.beds.iter().map(|(berth, on)| {
+        let on = on.as_ref().map_or(String::new(), |name| format!("    on {}", json!(name)));
+        format!(r#"  {{"do": "lie", "at": {}, "head": {}}}{on}"#, written(berth.hips), written(berth.head()))
+    }));
     lines.join("\n")
 }
 
@@ -121,7 +112,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         file::check_extension(map, "a map", &["png"])?;
         file::check_outputs(&[map], &[&arguments.scene])?;
     }
-    let scene = Scene::load(&arguments.scene, arguments.conversion()?)?;
+    let scene = Scene::load(&arguments.scene, arguments.reading.conversion()?)?;
     let mut warnings = units::doubts(&scene);
     let survey = Survey::of(&scene).unwrap_or_else(|_| {
         warnings.push("the scene is larger than 150 m by 150 m, so floors and seats were not looked for".to_owned());

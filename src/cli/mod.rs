@@ -1,5 +1,7 @@
 //! The command line. Each command's file parses, calls and prints.
 
+mod batch;
+mod bench;
 mod edit;
 mod eval;
 mod example;
@@ -11,6 +13,7 @@ mod mocap;
 mod outputs;
 mod settings;
 mod synth;
+mod train;
 
 use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};
@@ -29,18 +32,27 @@ use std::process::ExitCode;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// The most threads to use; it changes no result [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
 }
 
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Make the motion for a cue file in a scene
     Synth(synth::Arguments),
-    /// List a scene's size, floors, objects and seats, with cues to paste
+    /// List a scene's size, floors, objects, seats and beds, with cues to paste
     Inspect(inspect::Arguments),
     /// Fit a motion from anywhere to a scene's floor, seats and handles
     Edit(edit::Arguments),
     /// Measure a motion's quality in a scene
     Eval(eval::Arguments),
+    /// Optimise one policy for any start and goal in a scene
+    Train(train::Arguments),
+    /// Make many shots, or a data set, from a recipe
+    Batch(batch::Arguments),
+    /// Time the inner loops, each beside the plain way of doing it
+    Bench(bench::Arguments),
     /// Get the capture library, or look into one of your own
     #[command(subcommand)]
     Mocap(mocap::Command),
@@ -55,26 +67,31 @@ enum Command {
     Man,
 }
 
-/// Runs the `lama` command on this process's arguments.
-pub fn run_command_line() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+fn run(Arguments { command, threads }: Arguments) -> Result<()> {
+    if let Some(threads) = threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(Error::input)?;
+    }
+    match command {
         Command::Synth(arguments) => synth::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
         Command::Edit(arguments) => edit::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
-        Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Train(arguments) => train::run(arguments),
+        Command::Batch(arguments) => batch::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
         Command::Mocap(command) => mocap::run(command),
+        Command::Manifold(command) => manifold::run(command),
         Command::Example(arguments) => example::run(arguments),
         Command::Completions { shell } => manual::completions(shell),
-        Command::Manifold(command) => manifold::run(command),
         Command::Man => manual::man(),
-    };
-    outcome.map_or_else(
-        |error| {
-            note(format!("error: {error}"));
-            ExitCode::from(error.exit_status())
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    }
+}
+
+/// Runs the `lama` command on this process's arguments.
+pub fn run_command_line() -> ExitCode {
+    let Err(error) = run(Arguments::parse()) else { return ExitCode::SUCCESS };
+    note(format!("error: {error}"));
+    ExitCode::from(error.exit_status())
 }
 
 /// Writes a result to standard output. A reader that has gone, such as `head`, is no fault.

@@ -2,13 +2,13 @@
 
 use super::warn;
 use crate::error::Result;
-use crate::format::file;
-use crate::synth::Motion;
+use crate::format::{depfile, file};
+use crate::synth::{FORMATS, Motion, PREVIEWS};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Outputs {
-    /// A .bvh or .glb file to write; may be repeated
+    /// A .bvh, .glb or .npz file to write; may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     /// Draw the shot: a .png with the route and a strip of poses, or an animated .gif; may be repeated
@@ -17,6 +17,9 @@ pub(super) struct Outputs {
     /// Write each cue's frames and error, the quality figures and the foot contacts as JSON
     #[arg(long, value_name = "FILE.json")]
     report: Option<PathBuf>,
+    /// Write a rule for make that lists every file that was read
+    #[arg(long, value_name = "FILE.d")]
+    depfile: Option<PathBuf>,
     /// Frames a second of the output
     #[arg(long, value_name = "N", default_value_t = 30.0, value_parser = frame_rate)]
     fps: f32,
@@ -37,33 +40,31 @@ fn frame_rate(text: &str) -> std::result::Result<f32, &'static str> {
 
 impl Outputs {
     fn paths(&self) -> Vec<&Path> {
-        self.output.iter().chain(&self.preview).chain(&self.report).map(PathBuf::as_path).collect()
+        self.output.iter().chain(&self.preview).chain(&self.report).chain(&self.depfile).map(PathBuf::as_path).collect()
     }
 
     /// Call it before any work is done.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        self.output.iter().try_for_each(|path| file::check_extension(path, "an output", &["bvh", "glb"]))?;
-        self.preview.iter().try_for_each(|path| file::check_extension(path, "a preview", &["png", "gif"]))?;
+        self.output.iter().try_for_each(|path| file::check_extension(path, "an output", &FORMATS))?;
+        self.preview.iter().try_for_each(|path| file::check_extension(path, "a preview", &PREVIEWS))?;
         file::check_outputs(&self.paths(), inputs)
     }
 
     pub fn write(&self, motion: Motion) -> Result<()> {
+        self.check(&motion.sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
         let motion = motion.resampled(self.fps);
         motion.warnings().iter().for_each(warn);
         let mut contents = Vec::new();
         for path in self.output.iter().chain(&self.preview) {
-            contents.push(match file::extension(path).as_str() {
-                "bvh" => motion.to_bvh_in(f32::from(self.units as u8)).into_bytes(),
-                "png" => motion.preview().png(),
-                "gif" => motion.preview().gif(),
-                _ => {
-                    let (bytes, warnings) = motion.to_glb_with_warnings()?;
-                    warnings.iter().for_each(warn);
-                    bytes
-                }
-            });
+            let (bytes, warnings) = motion.encode(&file::extension(path), f32::from(self.units as u8))?;
+            warnings.iter().for_each(warn);
+            contents.push(bytes);
         }
         contents.extend(self.report.as_ref().map(|_| motion.report().into_bytes()));
-        file::write_all(&self.paths().into_iter().zip(contents.iter().map(Vec::as_slice)).collect::<Vec<_>>())
+        let paths = self.paths();
+        if self.depfile.is_some() {
+            contents.push(depfile::write(&paths[..paths.len() - 1], &motion.sources)?.into_bytes());
+        }
+        file::write_all(&paths.into_iter().zip(contents.iter().map(Vec::as_slice)).collect::<Vec<_>>())
     }
 }

@@ -1,7 +1,10 @@
 //! The flags that say how motion is made, which several commands share.
 
 use crate::editor::manifold::Device;
+use crate::error::{Error, Result};
+use crate::format::mesh::{Conversion, UNITS};
 use crate::synth::{Effort, Settings};
+use clap::builder::PossibleValuesParser;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -28,11 +31,39 @@ pub(super) struct Making {
     /// PPO updates for each walk, in place of the effort's own; 0 runs the untrained policy
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100_000))]
     updates: Option<u32>,
+    /// Start from a policy made by `lama train`
+    #[arg(long, value_name = "FILE")]
+    policy: Option<PathBuf>,
     /// Leave collisions out of the reward, to measure what that term is worth
     #[arg(long)]
     no_collision_reward: bool,
     #[command(flatten)]
     editing: Editing,
+}
+
+/// How to read a scene where there is no cue file to say.
+#[derive(Debug, clap::Args)]
+pub(super) struct Reading {
+    /// The file's up axis, as in a cue file's "scene"
+    #[arg(long, value_parser = ["y", "z"], ignore_case = true, default_value = "y")]
+    up: String,
+    /// The file's units, as in a cue file's "scene"
+    #[arg(long, value_parser = PossibleValuesParser::new(UNITS.map(|unit| unit.0)), ignore_case = true, default_value = "m")]
+    units: String,
+    /// A factor on top of the units, as in a cue file's "scene"
+    #[arg(long, value_name = "N", default_value_t = 1.0)]
+    scale: f32,
+}
+
+impl Reading {
+    pub fn conversion(&self) -> Result<Conversion> {
+        if !Conversion::SCALES.contains(&self.scale) {
+            let (least, most) = Conversion::SCALES.into_inner();
+            return Err(Error::input(format!("--scale must be a number from {least} to {most}")));
+        }
+        let unit = UNITS.iter().find(|unit| unit.0.eq_ignore_ascii_case(&self.units)).map_or(1.0, |unit| unit.1);
+        Ok(Conversion { z_is_up: self.up.eq_ignore_ascii_case("z"), scale: unit * self.scale })
+    }
 }
 
 impl Editing {
@@ -51,6 +82,7 @@ impl Making {
         Settings {
             mocap: self.mocap.clone(),
             effort: self.effort,
+            policy: self.policy.clone(),
             updates: self.updates.map(|updates| updates as usize),
             collision_reward: !self.no_collision_reward,
             ..self.editing.settings()
@@ -60,5 +92,9 @@ impl Making {
 
 /// The files that are named by flags, after `others`.
 pub(super) fn inputs<'a>(settings: &'a Settings, others: &[&'a Path]) -> Vec<&'a Path> {
-    others.iter().copied().chain(settings.manifold.as_deref()).collect()
+    others
+        .iter()
+        .copied()
+        .chain([&settings.manifold, &settings.policy].into_iter().filter_map(Option::as_deref))
+        .collect()
 }

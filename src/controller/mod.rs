@@ -3,6 +3,7 @@
 mod approach;
 mod decision;
 mod follower;
+pub(crate) mod general;
 mod reward;
 mod rollout;
 mod state;
@@ -43,7 +44,7 @@ pub(crate) struct Task<'a> {
     pub start: [Frame; 2],
     /// Points on the floor to pass first.
     pub via: &'a [Vec3],
-    pub endings: Vec<Ending>,
+    pub endings: &'a [Ending],
     /// In m/s, if the cue sets it.
     pub speed: Option<f32>,
 }
@@ -58,12 +59,14 @@ pub(crate) struct Budget<'a> {
     pub rewards_clearance: bool,
     /// The networks of a policy that was trained before, to start from.
     pub policy: Option<&'a [Vec<f32>]>,
+    /// Whether that was trained for this scene and library. Any other is only a warm start.
+    pub is_trusted: bool,
 }
 
 impl Budget<'_> {
     /// A trained policy is first tried as it is.
     pub fn is_quick(self, attempt: usize) -> bool {
-        self.policy.is_some() && attempt == 0
+        self.policy.is_some() && (self.is_trusted || self.updates == 0) && attempt == 0
     }
 
     pub fn for_attempt(self, attempt: usize) -> Self {

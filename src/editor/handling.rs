@@ -147,7 +147,7 @@ fn hang(frame: &mut Frame, before: &Frame, side: Side, has_work: bool) {
 }
 
 /// What the manifold is asked for: each shoulder near enough to its wrist. Also puts the arms roughly in place.
-fn goals(frames: &mut [Frame], side: Side, touches: &[Touch]) -> Vec<Goal> {
+pub(crate) fn goals(frames: &mut [Frame], side: Side, touches: &[Touch]) -> Vec<Goal> {
     let mut goals = Vec::new();
     for (index, (frame, touch)) in frames.iter_mut().zip(touches).enumerate() {
         let (share, body) = (frame.grips[side as usize], frame.pose.body());

@@ -55,14 +55,25 @@ pub(crate) fn cache_folder() -> Option<PathBuf> {
     named("LAMA_CACHE").or_else(|| Some(system()?.join("lama")))
 }
 
+/// One spelling for each file, whether or not it, or its folder, exists yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let mut whole = Path::new(".").canonicalize().unwrap_or_default();
+    for part in path.components() {
+        match part {
+            std::path::Component::ParentDir => _ = whole.pop(),
+            _ => whole.push(part),
+        }
+        whole = whole.canonicalize().unwrap_or(whole);
+    }
+    whole
+}
+
 /// Refuses outputs that cannot be written, or that would replace an input or each other, before any work is done.
 pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
-    let resolved = |path: &Path| {
-        let in_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
-        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
-    };
     for (index, output) in outputs.iter().enumerate() {
-        let among = |paths: &[&Path]| paths.iter().any(|path| resolved(path) == resolved(output));
+        let own = resolved(output);
+        let among =
+            |paths: &[&Path]| paths.iter().any(|path| path.canonicalize().unwrap_or_else(|_| resolved(path)) == own);
         let fault = if among(inputs) {
             "is also an input; choose another name for the output"
         } else if among(&outputs[..index]) {
@@ -83,11 +94,17 @@ pub(crate) fn unwritable(path: &Path, cause: std::io::Error) -> Error {
 
 /// Writes every file under a temporary name first, so that a failure leaves older files as they were.
 pub(crate) fn write_all(files: &[(&Path, &[u8])]) -> Result<()> {
+    write_through(files, None)
+}
+
+/// The same, with the temporary files in `staging` and not beside their targets.
+pub(crate) fn write_through(files: &[(&Path, &[u8])], staging: Option<&Path>) -> Result<()> {
     let mut staged = Vec::new();
     for (path, bytes) in files {
         // Write through a symbolic link, rather than replace it.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
-        staged.push((stage(&target, bytes).map_err(|cause| unwritable(path, cause))?, target));
+        let folder = staging.filter(|_| !path.is_symlink()).unwrap_or(folder_of(&target));
+        staged.push((stage(folder, bytes).map_err(|cause| unwritable(path, cause))?, target));
     }
     for (temporary, path) in staged {
         temporary.persist(&path).map_err(|failure| unwritable(&path, failure.error))?;
@@ -95,11 +112,14 @@ pub(crate) fn write_all(files: &[(&Path, &[u8])]) -> Result<()> {
     Ok(())
 }
 
-fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
-    std::fs::create_dir_all(folder_of(path))?;
+pub(crate) fn temporary(folder: &Path) -> std::io::Result<NamedTempFile> {
+    std::fs::create_dir_all(folder)?;
     // Opened by us, so that it has a new file's usual permissions and not a temporary file's private ones.
-    let mut temporary =
-        tempfile::Builder::new().prefix(".lama-").make_in(folder_of(path), |name| std::fs::File::create_new(name))?;
+    tempfile::Builder::new().prefix(".lama-").make_in(folder, |name| std::fs::File::create_new(name))
+}
+
+fn stage(folder: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
+    let mut temporary = temporary(folder)?;
     temporary.write_all(bytes)?;
     temporary.as_file().sync_data()?;
     Ok(temporary)

@@ -16,6 +16,8 @@ pub(super) struct Document {
     /// All of it, with the parts that `root` has no place for.
     pub json: serde_json::Value,
     pub buffers: Vec<Vec<u8>>,
+    /// The files that it names, of those that exist.
+    pub sources: Vec<std::path::PathBuf>,
 }
 
 pub(super) fn lookup<'a, T>(items: &'a [T], index: json::Index<T>, kind: &str) -> Result<&'a T> {
@@ -44,7 +46,10 @@ impl Document {
             None => Ok(binary.take().unwrap_or_default().to_vec()),
         };
         let buffers = root.buffers.iter().enumerate().map(&mut load).collect::<Result<_>>()?;
-        Ok(Self { root, json, buffers })
+        let uris =
+            root.buffers.iter().map(|buffer| &buffer.uri).chain(root.images.iter().map(|image| &image.uri)).flatten();
+        let sources = uris.filter_map(|uri| local_path(uri, folder).ok()).filter(|path| path.is_file()).collect();
+        Ok(Self { root, json, buffers, sources })
     }
 }
 
@@ -69,11 +74,15 @@ pub(super) fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
         let decoded = base64::engine::general_purpose::STANDARD_NO_PAD.decode(encoded.trim_end_matches('='));
         return decoded.map_err(|cause| Error::input(format!("its base64 data is damaged: {cause}")));
     }
-    if uri.contains("://") || uri.starts_with("//") || uri.starts_with("\\\\") {
+    let path = local_path(uri, folder)?;
+    file::read(&path).map_err(|error| error.in_file(&path))
+}
+
+fn local_path(uri: &str, folder: &Path) -> Result<std::path::PathBuf> {
+    if uri.starts_with("data:") || uri.contains("://") || uri.starts_with("//") || uri.starts_with("\\\\") {
         return Err(Error::input(format!("{} is not a local file; save it beside the scene", text::quoted(uri))));
     }
-    let path = folder.join(percent_decoded(uri));
-    file::read(&path).map_err(|error| error.in_file(&path))
+    Ok(folder.join(percent_decoded(uri)))
 }
 
 fn percent_decoded(uri: &str) -> String {

@@ -17,7 +17,7 @@ pub(super) fn flatten(document: &Document) -> Result<Mesh> {
     for node in &scene.nodes {
         walk.visit(*node, Mat4::IDENTITY, 0)?;
     }
-    Ok(walk.mesh)
+    Ok(Mesh { sources: document.sources.clone(), ..walk.mesh })
 }
 
 struct Walk<'a> {

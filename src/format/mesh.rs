@@ -32,6 +32,8 @@ pub(crate) struct Mesh {
     pub nodes: Vec<Node>,
     /// Each run of triangles that has a plain colour, in linear RGB; in order.
     pub colours: Vec<(Range<usize>, Vec3)>,
+    /// The other files that the scene is made of, such as buffers and textures.
+    pub sources: Vec<std::path::PathBuf>,
 }
 
 #[derive(Debug, Clone)]

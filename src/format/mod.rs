@@ -3,6 +3,7 @@
 mod acclaim;
 mod bvh_reader;
 pub(crate) mod bvh_writer;
+pub(crate) mod depfile;
 mod fbx;
 pub(crate) mod file;
 pub(crate) mod glb;
@@ -11,6 +12,7 @@ mod gltf_document;
 mod gltf_scene;
 pub(crate) mod image;
 pub(crate) mod mesh;
+pub(crate) mod npz;
 mod obj;
 mod ply;
 pub(crate) mod text;
@@ -51,6 +53,12 @@ pub(crate) fn read_take(path: &Path) -> Result<Take> {
         _ => Err(Error::input("a motion must be a .bvh, .fbx or .amc file")),
     };
     read().map_err(|error| error.in_file(path))
+}
+
+/// A take's file, and any that is read with it.
+pub(crate) fn take_sources(path: &Path) -> Vec<PathBuf> {
+    let skeleton = (file::extension(path) == "amc").then(|| skeleton_file(path).ok()).flatten();
+    std::iter::once(path.to_owned()).chain(skeleton).collect()
 }
 
 /// The ASF beside an AMC file: the one with the longest name that starts the AMC's, or else the only one.

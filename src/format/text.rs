@@ -51,6 +51,16 @@ pub(crate) fn triple<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize)
     Ok([next()?, next()?, next()?])
 }
 
+/// Looks at a TOML document's `version` alone, as a later one may have keys that this lama does not know.
+pub(crate) fn check_toml_version(text: &str, known: u32) -> Result<()> {
+    match from_toml::<toml::Table>(text)?.get("version").and_then(toml::Value::as_integer) {
+        Some(version) if version != i64::from(known) => {
+            Err(Error::input(format!("this lama reads version {known} of the format; upgrade lama")))
+        }
+        _ => Ok(()),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -109,13 +109,22 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
     let manifest = Manifest::of(folder, &names)?;
     let key = fingerprint(&found);
     // A library with unreadable takes is not kept, so that each run warns of them.
-    Ok(cache::read(key).unwrap_or_else(|| {
+    let library = cache::read(key).unwrap_or_else(|| {
         let library = build(&found, &manifest);
         if library.skipped.is_empty() {
             cache::write(key, &library);
         }
         library
-    }))
+    });
+    // A folder changes when a take is added to it.
+    let mut sources: Vec<PathBuf> = found
+        .iter()
+        .flat_map(|entry| entry.path.ancestors().take(entry.name.split('/').count() + 1))
+        .map(Path::to_owned)
+        .collect();
+    sources.sort();
+    sources.dedup();
+    Ok(Library { sources, fingerprint: key.to_hex().to_string(), ..library })
 }
 
 fn build(entries: &[Entry], manifest: &Manifest) -> Library {

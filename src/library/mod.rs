@@ -22,7 +22,7 @@ use crate::anim::foot::Contacts;
 use crate::anim::{Frame, Pose};
 use crate::error::{Error, Result};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// One take on our skeleton, at our frame rate, on the floor Y = 0.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,13 +58,16 @@ pub(crate) struct Library {
     pub clips: Vec<Clip>,
     /// Why each unreadable take was left out.
     pub skipped: Vec<Error>,
+    /// The files and folders that it was read from, and a hash of what they hold.
+    pub sources: Vec<PathBuf>,
+    pub fingerprint: String,
 }
 
 impl Library {
     /// `source` is what `--mocap` takes. A folder that has a library's name is reached as `./starter`.
     pub fn open(source: &Path) -> Result<Self> {
         match source.to_str() {
-            Some("starter") => Ok(Self { clips: starter::clips(), skipped: Vec::new() }),
+            Some("starter") => Ok(Self { clips: starter::clips(), fingerprint: "starter".into(), ..Self::default() }),
             Some("capture") => folder::load(&capture::fetched()?),
             _ => folder::load(source),
         }

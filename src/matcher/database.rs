@@ -4,6 +4,7 @@ use super::SEARCH_INTERVAL;
 use super::features::{Features, features};
 use super::index::Index;
 use super::track::Track;
+use crate::anim::placement::{Placement, turned};
 use crate::error::{Error, Result};
 use crate::library::{Activity, Library};
 use rayon::prelude::*;
@@ -57,6 +58,18 @@ impl Database {
         Some(self.tracks[activity as usize].as_slice())
             .filter(|tracks| !tracks.is_empty())
             .ok_or_else(|| lacks(activity))
+    }
+
+    /// The index, and queries such as the controller makes: a frame's posture, with a future that strays from its own.
+    pub fn trial(&self, count: usize, random: &mut crate::learn::random::Random) -> (&Index, Vec<Features>) {
+        let query = |_| {
+            let at = self.targets[random.below(self.targets.len())];
+            let (turn, stride) = (0.25 * random.normal(), 1.0 + 0.2 * random.normal());
+            let strayed =
+                |own: Placement| Placement::new(turned(own.position, turn / 2.0) * stride, own.heading + turn);
+            features(&self.walk(at).postures[at.frame], &self.walk(at).future(at.frame).map(strayed))
+        };
+        (&self.index, (0..count).map(query).collect())
     }
 
     pub(super) fn walk(&self, cursor: Cursor) -> &Track {

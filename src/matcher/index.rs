@@ -10,7 +10,7 @@ use std::num::NonZero;
 const COMPONENTS: usize = 12;
 const RERANKED: NonZero<usize> = NonZero::new(24).unwrap();
 
-pub(super) struct Index {
+pub(crate) struct Index {
     points: Vec<Features>,
     axes: [Features; COMPONENTS],
     tree: ImmutableKdTree<f32, COMPONENTS>,
@@ -34,6 +34,19 @@ impl Index {
         });
         let projected: Vec<[f32; COMPONENTS]> = points.iter().map(|point| project(&axes, point)).collect();
         Some(Self { tree: ImmutableKdTree::new_from_slice(&projected).ok()?, points, axes })
+    }
+
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// The nearest point by brute force, which the index is measured against.
+    pub fn scan(&self, query: &Features) -> (usize, f32) {
+        let nearer = |best: (usize, f32), (point, features): (usize, &Features)| {
+            let distance = distance(query, features);
+            if distance < best.1 { (point, distance) } else { best }
+        };
+        self.points.iter().enumerate().fold((0, f32::MAX), nearer)
     }
 
     /// The nearest point that is `allowed`, and its squared distance.

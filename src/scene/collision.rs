@@ -1,6 +1,7 @@
 //! The body as boxes around its bones, tested against the scene's triangles.
 
 use super::Scene;
+use super::prop::Block;
 use super::walkable::{LOW_STEP, Walkable};
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK};
 use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles, frame_from_xy};
@@ -59,16 +60,19 @@ pub(crate) fn limb_boxes() -> impl Iterator<Item = &'static LimbBox> {
 impl LimbBox {
     /// Triangles wholly below the height `above` do not count.
     pub fn touches(&self, scene: &Scene, body: &Body, girth: Girth, above: f32) -> bool {
+        scene.touched(self.block(body, girth), above, |_| true).is_some()
+    }
+
+    pub fn block(&self, body: &Body, girth: Girth) -> Block {
         let (from, to) = (body.positions[self.from], body.positions[self.to]);
         let across = body.rotations[self.from.min(JOINTS - 1)]
             * if matches!(self.part, Part::Arm(_)) { Vec3::Y } else { Vec3::X };
         let [width, depth] = self.halves[girth as usize];
-        scene.touches(
-            from.midpoint(to),
-            frame_from_xy(to - from, across),
-            Vec3::new(from.distance(to) / 2.0, width, depth),
-            above,
-        )
+        Block {
+            centre: from.midpoint(to),
+            rotation: frame_from_xy(to - from, across),
+            half: Vec3::new(from.distance(to) / 2.0, width, depth),
+        }
     }
 }
 
@@ -108,8 +112,15 @@ impl Obstacles<'_> {
     pub fn touch(self, body: &Body, floor: f32, wanted: impl Fn(Part) -> bool) -> Touch {
         /// Covers a box's corner and the size of a tile.
         const MARGIN: f32 = 0.08;
-        let mut touch = Touch::default();
-        for limb in limb_boxes().filter(|limb| wanted(limb.part)) {
+        let (mut touch, hips) = (Touch::default(), body.positions[HIPS]);
+        // Most of the time, one look at the floor clears the whole body.
+        let spread = body
+            .positions
+            .iter()
+            .map(|point| point.xz().distance_squared(hips.xz()))
+            .fold(0.0, |most, own| if own > most { own } else { most });
+        let is_in_the_open = self.walkable.free_radius(hips.with_y(floor)) > spread.sqrt() + 0.05 + MARGIN;
+        for limb in limb_boxes().take(if is_in_the_open { 0 } else { usize::MAX }).filter(|limb| wanted(limb.part)) {
             let (from, to) = (body.positions[limb.from], body.positions[limb.to]);
             let reach = from.xz().distance(to.xz()) / 2.0 + limb.halves[Girth::Flesh as usize][0] + MARGIN;
             let is_far = self.walkable.free_radius(from.midpoint(to).with_y(floor)) > reach;

@@ -1,9 +1,10 @@
-//! What a whole scene offers, with no cues to go by: its floors and its seats.
+//! What a whole scene offers, with no cues to go by: its floors, seats and beds.
 
-use super::Scene;
+use super::bed::{Berth, berths};
 use super::field::NARROWEST;
 use super::seat::{self, Seat};
 use super::walkable::{CELL, LOW_STEP, Walkable};
+use super::{Scene, World};
 use crate::anim::curve::percentile;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::Result;
@@ -13,6 +14,8 @@ use parry3d::bounding_volume::Aabb;
 const SMALLEST_FLOOR: f32 = 1.5;
 /// Tables and the backs of sofas can be sat on too, but are less comfortable than this.
 const WORTH_LISTING: f32 = 0.15;
+
+const TABLE_HEIGHT: f32 = 0.68;
 
 /// A surface that one can walk all over.
 #[derive(Debug, Clone)]
@@ -35,11 +38,13 @@ pub(crate) struct Place {
 #[derive(Default)]
 pub(crate) struct Survey {
     /// With whether each tile is part of a floor.
-    walkable: Option<(Walkable, Vec<bool>)>,
+    walkable: Option<(World, Vec<bool>)>,
     /// Lowest storey first, and in each the largest first.
     pub floors: Vec<Floor>,
     /// Most comfortable first.
     pub seats: Vec<Place>,
+    /// The best way to lie on each bed or sofa, with the name of its node.
+    pub beds: Vec<(Berth, Option<String>)>,
 }
 
 /// The sets of tiles that are joined by gaps wide enough to pass.
@@ -65,7 +70,6 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
 
 /// Tells a seat from a window sill, an armrest or a table, on which one could only perch.
 fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
-    const TABLE_HEIGHT: f32 = 0.68;
     let (placement, turn) = (seat.placement(), seat.placement().rotation());
     let is_level = |[x, z]: [f32; 2]| {
         let height = scene.height_below(raised(placement.point(Vec2::new(x, z)), seat.at.y + 0.3), 0.4);
@@ -81,7 +85,8 @@ fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
 
 impl Survey {
     pub fn of(scene: &Scene) -> Result<Self> {
-        let walkable = Walkable::around(scene, &[scene.bounds.mins, scene.bounds.maxs])?;
+        let world = World::around(scene.clone(), &[scene.bounds.mins, scene.bounds.maxs])?;
+        let walkable = world.walkable.clone();
         let floor = |tiles: Vec<usize>| {
             let middle =
                 tiles.iter().max_by(|a, b| walkable.tiles[**a].clearance.total_cmp(&walkable.tiles[**b].clearance));
@@ -107,18 +112,46 @@ impl Survey {
         let mut is_floor = vec![false; walkable.tiles.len()];
         surfaces.iter().flat_map(|surface| &surface.1).for_each(|tile| is_floor[*tile] = true);
         let floors = surfaces.into_iter().map(|surface| surface.0).collect();
-        let mut survey = Self { walkable: Some((walkable, is_floor)), floors, seats: Vec::new() };
-        survey.seats = survey.find_seats(scene);
+        let mut survey = Self { walkable: Some((world, is_floor)), floors, ..Self::default() };
+        let seats = survey.reachable_seats(scene);
+        for berth in berths(scene, &seats, &|_| true)
+            .0
+            .into_iter()
+            .filter(|berth| berth.seat.at.y - berth.seat.floor < TABLE_HEIGHT)
+        {
+            if survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
+                survey.beds.push((berth, scene.name_under(berth.hips + Vec3::Y * 0.05)));
+            }
+        }
+        for seat in seats.into_iter().filter(|seat| seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) {
+            if survey.seats.iter().all(|place| place.seat.at.distance(seat.at) > 0.45) {
+                survey.seats.push(Place { seat, on: scene.name_under(seat.at + Vec3::Y * 0.05) });
+            }
+        }
         Ok(survey)
+    }
+
+    pub fn world(&self) -> Option<&World> {
+        self.walkable.as_ref().map(|(world, _)| world)
+    }
+
+    /// Spots on the floors with room to stand and turn, about 15 cm apart.
+    pub fn open_spots(&self) -> Vec<Vec3> {
+        let Some((World { walkable, .. }, is_floor)) = &self.walkable else { return Vec::new() };
+        let is_open = |tile: &usize| {
+            is_floor[*tile] && walkable.tiles[*tile].clearance.min(walkable.tiles[*tile].to_step) >= 0.35
+        };
+        (0..is_floor.len()).filter(is_open).step_by(7).map(|tile| walkable.position(tile)).collect()
     }
 
     pub fn is_walkable(&self, point: Vec3) -> bool {
         self.walkable
             .as_ref()
-            .is_some_and(|(walkable, is_floor)| walkable.tile_at(point).is_some_and(|tile| is_floor[tile]))
+            .is_some_and(|(world, is_floor)| world.walkable.tile_at(point).is_some_and(|tile| is_floor[tile]))
     }
 
-    fn find_seats(&self, scene: &Scene) -> Vec<Place> {
+    /// Most comfortable first.
+    fn reachable_seats(&self, scene: &Scene) -> Vec<Seat> {
         /// The search goes square by square, so that its memory does not grow with the scene.
         const SQUARE: f32 = 8.0;
         let mut heights: Vec<f32> = self.floors.iter().map(|floor| floor.height).collect();
@@ -139,19 +172,12 @@ impl Survey {
             let around = (0..25).map(|step| Vec2::new((step % 5) as f32 - 2.0, (step / 5) as f32 - 2.0) * 0.15);
             around.into_iter().any(|offset| self.is_walkable(seat.front() + raised(offset, 0.0)))
         };
-        seats.retain(|seat| seat.comfort > WORTH_LISTING && can_be_reached(seat) && is_roomy(scene, seat));
+        seats.retain(|seat| can_be_reached(seat));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
 
-        let mut places: Vec<Place> = Vec::new();
-        for seat in seats {
-            if places.iter().all(|place| place.seat.at.distance(seat.at) > 0.45) {
-                places.push(Place { seat, on: scene.name_under(seat.at + Vec3::Y * 0.05) });
-            }
-        }
-        places
+        seats
     }
 }
-
 #[cfg(test)]
 mod tests {
     use super::*;

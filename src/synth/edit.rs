@@ -2,7 +2,7 @@
 
 use super::Settings;
 use super::motion::{Motion, Setting};
-use super::plan::with_props;
+use super::plan::{sources_of, with_props};
 use super::report::{CueReport, Report, Stopwatch};
 use crate::action::{Cue, Revision};
 use crate::anim::{Frame, Vec3};
@@ -37,7 +37,7 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, settings: &Settings
     let mut frames =
         frames_in_place(crate::format::read_take(motion)?, floor_under).map_err(|error| error.in_file(motion))?;
     let world = World::around(setting.scene.clone(), &frames.iter().map(Frame::ground).collect::<Vec<Vec3>>())?;
-    stopwatch.lap("scene");
+    stopwatch.lap("load");
     finish_whole(world.obstacles(), &mut frames);
     let mut revision = Revision { frames, cursor: 0, world, manifold: &settings.open_manifold()? };
     let mut reports = Vec::new();
@@ -50,5 +50,12 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, settings: &Settings
     let quality = Figures::of_frames(&setting.scene, &revision.frames);
     let (library, warnings) = (motion.display().to_string(), quality.faults());
     let report = Report { seed: 0, library, cues: reports, quality, warnings, seconds: stopwatch.laps };
-    Ok(Motion::new(revision.frames, report, setting))
+    let mut edited = Motion::new(revision.frames, report, setting);
+    edited.sources.extend(
+        [sources_of(cues, &sheet), crate::format::take_sources(motion)]
+            .concat()
+            .into_iter()
+            .chain(settings.manifold.clone()),
+    );
+    Ok(edited)
 }

@@ -1,21 +1,24 @@
 //! The pipeline, from files to finished motion.
 
+mod arrays;
 pub(crate) mod edit;
 pub(crate) mod evaluate;
 mod motion;
 mod plan;
+pub(crate) mod policy;
 mod report;
 mod studio;
 
 pub use motion::Motion;
-pub(crate) use studio::{Progress, Studio};
+pub(crate) use motion::{FORMATS, PREVIEWS, Setting};
+pub(crate) use plan::{Plan, sources_of};
+pub(crate) use report::Stopwatch;
+pub(crate) use studio::{Job, Progress, Studio};
 
 use crate::cue::Sheet;
 use crate::editor::manifold::Device;
 use crate::error::{Error, Result};
-use motion::Setting;
-use plan::Plan;
-use report::Stopwatch;
+
 use std::path::PathBuf;
 
 /// How long the controller is optimised for each walk.
@@ -37,6 +40,7 @@ pub(crate) struct Settings {
     pub mocap: PathBuf,
     pub effort: Effort,
     pub updates: Option<usize>,
+    pub policy: Option<PathBuf>,
     pub device: Device,
     pub manifold: Option<PathBuf>,
     /// Each is off only to measure what it is worth.
@@ -50,6 +54,7 @@ impl Default for Settings {
             mocap: "starter".into(),
             effort: Effort::Normal,
             updates: None,
+            policy: None,
             device: Device::Auto,
             manifold: None,
             collision_reward: true,
@@ -108,6 +113,12 @@ impl Shot {
         self
     }
 
+    /// A policy from `lama train` to start from.
+    pub fn policy(mut self, file: impl Into<PathBuf>) -> Self {
+        self.settings.policy = Some(file.into());
+        self
+    }
+
     /// Where the editor runs.
     pub fn device(mut self, device: Device) -> Self {
         self.settings.device = device;
@@ -121,12 +132,21 @@ impl Shot {
 
     pub(crate) fn run(&self, progress: &dyn Progress) -> Result<Motion> {
         let (mut stopwatch, sheet) = (Stopwatch::start(), Sheet::read(&self.cues)?);
-        // Everything that can be wrong with the cues is found before the library is read.
-        let setting = Setting::load(&self.scene, sheet.conversion)?;
-        let plan = Plan::new(&setting.scene, &sheet, None).map_err(|error| error.in_file(&self.cues))?;
-        stopwatch.lap("scene");
-        let studio = Studio::open(&self.settings)?;
-        stopwatch.lap("library");
-        studio.perform(plan, setting, self.seed, progress, stopwatch).map_err(|error| error.in_file(&self.cues))
+        let policy = self.settings.policy.as_deref().map(policy::Policy::read).transpose()?;
+        let plan = || {
+            let setting = Setting::load(&self.scene, sheet.conversion)?;
+            Ok((Plan::new(&setting.scene, &sheet, None).map_err(|error| error.in_file(&self.cues))?, setting))
+        };
+        // A policy is for speed. With none, whatever is wrong with the cues is found before a long first read of the library.
+        let (planned, studio): (Result<_>, _) = match policy {
+            Some(_) => rayon::join(plan, || Studio::open(&self.settings)),
+            None => (Ok(plan()?), Studio::open(&self.settings)),
+        };
+        let ((plan, setting), studio) = (planned?, studio?);
+        stopwatch.lap("load");
+        let job = Job { plan, setting, policy: policy.as_ref(), seed: self.seed, stopwatch };
+        let mut motion = studio.perform(job, progress).map_err(|error| error.in_file(&self.cues))?;
+        motion.sources.extend(sources_of(&self.cues, &sheet));
+        Ok(motion)
     }
 }

@@ -9,7 +9,10 @@ use crate::scene::prop::Prop;
 use crate::scene::{Conversion, Scene};
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) const FORMATS: [&str; 3] = ["bvh", "glb", "npz"];
+pub(crate) const PREVIEWS: [&str; 2] = ["png", "gif"];
 
 /// What a [`Shot`](super::Shot) makes.
 #[derive(Debug, Clone)]
@@ -18,6 +21,8 @@ pub struct Motion {
     fps: f32,
     report: Report,
     setting: Arc<Setting>,
+    /// Every file that was read to make it.
+    pub(crate) sources: Vec<PathBuf>,
 }
 
 /// The scene that a motion is in, and where it came from.
@@ -26,11 +31,34 @@ pub(crate) struct Setting {
     pub scene: Scene,
     pub path: PathBuf,
     pub conversion: Conversion,
+    fingerprint: Arc<OnceLock<String>>,
 }
 
 impl Setting {
     pub fn load(path: &std::path::Path, conversion: Conversion) -> Result<Self, Error> {
-        Ok(Self { scene: Scene::load(path, conversion)?, path: path.to_owned(), conversion })
+        Ok(Self {
+            scene: Scene::load(path, conversion)?,
+            path: path.to_owned(),
+            conversion,
+            fingerprint: Arc::default(),
+        })
+    }
+
+    /// A hash of the triangles.
+    pub fn fingerprint(&self) -> &str {
+        self.fingerprint.get_or_init(|| {
+            let mut hasher = blake3::Hasher::new();
+            for triangles in self.scene.mesh.triangles.chunks(4096) {
+                let corners: Vec<[f32; 3]> = triangles.as_flattened().iter().map(|corner| corner.to_array()).collect();
+                hasher.update(bytemuck::cast_slice(&corners));
+            }
+            hasher.finalize().to_hex().to_string()
+        })
+    }
+
+    /// The scene's file, and those that it names.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        [std::slice::from_ref(&self.path), &self.scene.mesh.sources].concat()
     }
 }
 
@@ -42,7 +70,7 @@ impl fmt::Debug for Setting {
 
 impl Motion {
     pub(super) fn new(frames: Vec<Frame>, report: Report, setting: Setting) -> Self {
-        Self { frames, fps: FPS, report, setting: Arc::new(setting) }
+        Self { frames, fps: FPS, report, sources: setting.sources(), setting: Arc::new(setting) }
     }
 
     /// The same motion at another frame rate.
@@ -62,7 +90,7 @@ impl Motion {
         self.to_bvh_in(1.0)
     }
 
-    pub(crate) fn to_bvh_in(&self, units_per_metre: f32) -> String {
+    fn to_bvh_in(&self, units_per_metre: f32) -> String {
         bvh_writer::write(&self.poses(), self.fps, units_per_metre)
     }
 
@@ -75,8 +103,8 @@ impl Motion {
         self.to_glb_with_warnings().map(|(bytes, _)| bytes)
     }
 
-    pub(crate) fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
-        let Setting { scene, path, conversion } = &*self.setting;
+    fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
+        let Setting { scene, path, conversion, .. } = &*self.setting;
         let layouts: Vec<Scene> = scene.through(&self.frames).collect();
         let track =
             |(prop, own): (usize, &Prop)| (own.node, layouts.iter().map(|scene| scene.placement_of(prop)).collect());
@@ -84,8 +112,25 @@ impl Motion {
         glb::write(&glb::Set { path, conversion: *conversion, mesh: &scene.mesh, props }, &self.poses(), self.fps)
     }
 
-    pub(crate) fn preview(&self) -> Preview<'_> {
+    fn preview(&self) -> Preview<'_> {
         Preview { scene: &self.setting.scene, frames: &self.frames, fps: self.fps }
+    }
+
+    /// The bytes of a file in one of `FORMATS` or `PREVIEWS`, and any warnings. `units` are a BVH's in a metre.
+    pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<u8>, Vec<String>), Error> {
+        let bytes = match format {
+            "bvh" => self.to_bvh_in(units).into_bytes(),
+            "npz" => super::arrays::to_npz(&self.frames, &self.report.labels(self.frames.len(), self.fps), self.fps),
+            "png" => self.preview().png(),
+            "gif" => self.preview().gif(),
+            _ => return self.to_glb_with_warnings(),
+        };
+        Ok((bytes, Vec::new()))
+    }
+
+    /// The report without its timings, which is the same in every run.
+    pub(crate) fn summary(&self) -> serde_json::Value {
+        self.report.summary(self.frames.len(), self.fps)
     }
 
     /// The report as JSON text, as `--report` writes it.

@@ -1,12 +1,13 @@
 //! A cue file resolved against its scene: every name found, every seat measured and every goal known to be in reach.
 
-use crate::action::{Cue, Forecast, Site, Start};
+use crate::action::{Cue, Forecast, Site, Start, parts};
 use crate::anim::Vec3;
 use crate::anim::take::Transform;
 use crate::cue::Sheet;
 use crate::error::Result;
 use crate::scene::field::Field;
 use crate::scene::{Scene, World};
+use std::path::{Path, PathBuf};
 
 pub(crate) struct Plan<'a> {
     sheet: &'a Sheet,
@@ -20,6 +21,12 @@ pub(crate) struct Plan<'a> {
 /// The scene with every cue's object as a prop.
 pub(super) fn with_props(scene: &Scene, sheet: &Sheet) -> Scene {
     scene.with_props(sheet.cues.iter().filter_map(|cue| cue.text("object").ok()?))
+}
+
+/// A cue file, and the clips that it names.
+pub(crate) fn sources_of(path: &Path, sheet: &Sheet) -> Vec<PathBuf> {
+    let clips = sheet.cues.iter().flat_map(|cue| parts::clips(cue, &sheet.folder).unwrap_or_default());
+    std::iter::once(path.to_owned()).chain(clips.flat_map(|(_, clip)| crate::format::take_sources(&clip))).collect()
 }
 
 impl<'a> Plan<'a> {

@@ -17,11 +17,13 @@ pub(super) struct CueReport {
     frames: RangeInclusive<usize>,
     met: Met,
     training: Option<Training>,
+    /// How many times it was planned.
+    pub attempts: usize,
 }
 
 impl CueReport {
     pub fn new(cue: &Cue, frames: RangeInclusive<usize>, met: Met, training: Option<Training>) -> Self {
-        Self { kind: cue.kind, frames, met, training }
+        Self { kind: cue.kind, frames, met, training, attempts: 1 }
     }
 
     /// `rate` is the output's frames for each of ours.
@@ -29,6 +31,7 @@ impl CueReport {
         let frames = [self.frames.start(), self.frames.end()].map(|frame| (*frame as f32 * rate) as usize);
         let mut entry =
             json!({"do": self.kind, "frames": frames, "error_cm": self.met.error.map(|error| 100.0 * error)});
+        entry["attempts"] = json!(self.attempts);
         if let Some(training) = &self.training {
             entry["controller"] = json!(training);
         }
@@ -48,21 +51,40 @@ pub(super) struct Report {
 
 /// JSON text with numbers to four decimals, which is all that they mean.
 pub(super) fn tidy(mut value: Value) -> String {
-    fn round(value: &mut Value) {
-        match value {
-            Value::Number(number) if number.is_f64() => {
-                *value = json!(number.as_f64().map(|exact| (exact * 1e4).round() / 1e4))
-            }
-            Value::Array(items) => items.iter_mut().for_each(round),
-            Value::Object(map) => map.values_mut().for_each(round),
-            _ => {}
-        }
-    }
     round(&mut value);
     format!("{value:#}\n")
 }
 
+fn round(value: &mut Value) {
+    match value {
+        Value::Number(number) if number.is_f64() => {
+            *value = json!(number.as_f64().map(|exact| (exact * 1e4).round() / 1e4))
+        }
+        Value::Array(items) => items.iter_mut().for_each(round),
+        Value::Object(map) => map.values_mut().for_each(round),
+        _ => {}
+    }
+}
+
 impl Report {
+    /// The kind of cue in each of `count` frames at `fps`.
+    pub fn labels(&self, count: usize, fps: f32) -> Vec<&'static str> {
+        let kind = |frame: usize| {
+            let cue = self.cues.partition_point(|cue| (*cue.frames.end() as f32) < frame as f32 * FPS / fps);
+            self.cues[cue.min(self.cues.len() - 1)].kind
+        };
+        (0..count).map(kind).collect()
+    }
+
+    pub fn summary(&self, frames: usize, fps: f32) -> Value {
+        let cues: Vec<Value> =
+            self.cues.iter().map(|cue| CueReport { training: None, ..cue.clone() }.to_json(fps / FPS)).collect();
+        let faults = self.quality.faults();
+        let mut value = json!({"fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults, "quality": self.quality, "cues": cues});
+        round(&mut value);
+        value
+    }
+
     /// `frames` are the output's, at `fps`.
     pub fn to_json(&self, frames: &[Frame], fps: f32) -> String {
         let planted = |side: Side| -> Vec<[usize; 2]> {

@@ -2,6 +2,7 @@
 
 use super::motion::{Motion, Setting};
 use super::plan::Plan;
+use super::policy::Policy;
 use super::report::{CueReport, Report, Stopwatch};
 use super::{Effort, Settings};
 use crate::action::{Crew, Stage};
@@ -13,6 +14,7 @@ use crate::learn::random::Random;
 use crate::library::Library;
 use crate::matcher::Database;
 use crate::quality::Figures;
+use std::path::PathBuf;
 
 /// Hears how a shot is getting on.
 pub(crate) trait Progress: Sync {
@@ -26,9 +28,21 @@ impl Progress for () {}
 pub(crate) struct Studio {
     pub settings: Settings,
     pub database: Database,
-    manifold: Manifold,
+    pub manifold: Manifold,
     /// About the library.
     pub warnings: Vec<String>,
+    pub fingerprint: String,
+    /// The files that it was loaded from.
+    pub sources: Vec<PathBuf>,
+}
+
+/// One shot, ready to be performed.
+pub(crate) struct Job<'a> {
+    pub plan: Plan<'a>,
+    pub setting: Setting,
+    pub policy: Option<&'a Policy>,
+    pub seed: u64,
+    pub stopwatch: Stopwatch,
 }
 
 impl Settings {
@@ -52,10 +66,11 @@ impl Studio {
             warnings.push(format!("{name}: the starter library fills in for what it lacks: {lacking}"));
         }
         let database = Database::new(&library).map_err(|error| error.in_file(&settings.mocap))?;
-        Ok(Self { settings: settings.clone(), database, manifold, warnings })
+        let sources = library.sources.into_iter().chain(settings.manifold.clone()).collect();
+        Ok(Self { settings: settings.clone(), database, manifold, warnings, fingerprint: library.fingerprint, sources })
     }
 
-    fn budget(&self) -> Budget<'_> {
+    fn budget<'a>(&self, policy: Option<&'a Policy>, is_trusted: bool) -> Budget<'a> {
         let (updates, steps_per_update) = match self.settings.effort {
             Effort::Draft => (3, 600),
             Effort::Normal => (14, 1000),
@@ -66,23 +81,22 @@ impl Studio {
             updates: self.settings.updates.unwrap_or(updates),
             steps_per_update,
             rewards_clearance: collision_reward,
-            policy: None,
+            policy: policy.map(|policy| policy.networks.as_slice()),
+            is_trusted,
         }
     }
 
     /// Errors name the cue, and not its file.
     pub fn perform(
         &self,
-        mut plan: Plan,
-        setting: Setting,
-        seed: u64,
+        Job { mut plan, mut setting, policy, seed, mut stopwatch }: Job,
         progress: &dyn Progress,
-        mut stopwatch: Stopwatch,
     ) -> Result<Motion> {
+        let mismatch = policy.and_then(|policy| policy.mismatch(self, &setting));
         let crew = Crew {
             database: &self.database,
             manifold: &self.manifold,
-            budget: self.budget(),
+            budget: self.budget(policy, mismatch.is_none()),
             on_update: &|| progress.update(),
         };
         let (mut stage, mut cues) = (Stage::new(plan.world.clone(), crew, &plan.start)?, Vec::new());
@@ -95,16 +109,21 @@ impl Studio {
             let met =
                 performed.and_then(|()| cue.action.judge(&before.scene, &Frame::bodies(&stage.frames()[first..]), 0));
             let met = met.map_err(|error| error.within(cue.label()))?;
-            cues.push(CueReport::new(cue, first..=stage.frames().len() - 1, met, stage.training.take()));
+            let mut report = CueReport::new(cue, first..=stage.frames().len() - 1, met, stage.training.take());
+            report.attempts = stage.attempt + 1;
+            cues.push(report);
         }
         stage.settle()?;
         stopwatch.lap("motion");
         let quality = Figures::of_frames(&plan.world.scene, stage.frames());
         let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
-        let warnings = self.warnings.iter().cloned().chain(faults).collect();
+        let warnings = self.warnings.iter().cloned().chain(mismatch).chain(faults).collect();
         stopwatch.lap("check");
         let library = self.settings.mocap.display().to_string();
         let report = Report { seed, library, cues, quality, warnings, seconds: stopwatch.laps };
-        Ok(Motion::new(stage.frames().to_vec(), report, Setting { scene: plan.world.scene, ..setting }))
+        setting.scene = plan.world.scene;
+        let mut motion = Motion::new(stage.frames().to_vec(), report, setting);
+        motion.sources.extend(self.sources.iter().cloned().chain(policy.map(|policy| policy.path.clone())));
+        Ok(motion)
     }
 }

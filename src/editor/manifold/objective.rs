@@ -1,6 +1,7 @@
 //! What an edit is judged by: the paper's goal, foot and root terms (its equation 10), and collision, balance and smoothness.
 
 use super::features::{HEIGHT, Points, Posed, Row, STEP, WIDTH, rows};
+use crate::anim::foot::Foot;
 use crate::anim::placement::turned;
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK, POINTS, SPINE, SPINE1};
 use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3, Vec3Swizzles, raised};
@@ -10,6 +11,7 @@ use crate::scene::walkable::LOW_STEP;
 /// Weights, each on half a squared distance in metres, in every frame.
 pub(crate) const GOAL: f32 = 30.0;
 const FOOT: f32 = 4.0;
+const ANKLE: f32 = 120.0;
 const ROOT: f32 = 0.3;
 const ROOT_VELOCITY: f32 = 100.0;
 const SEAT: f32 = 150.0;
@@ -92,6 +94,7 @@ pub(super) struct Objective<'a> {
     roots: Vec<Placement>,
     before: Vec<Points>,
     supports: Vec<Points>,
+    feet: Vec<[Foot; 2]>,
     /// For each frame and ball.
     walls: Vec<Vec<Option<Wall>>>,
 }
@@ -104,6 +107,10 @@ impl<'a> Objective<'a> {
             roots: brief.frames.iter().map(|frame| frame.pose.placement()).collect(),
             before: points(brief.frames),
             supports: points(brief.supports),
+            feet: Frame::bodies(brief.supports)
+                .iter()
+                .map(|body| Side::BOTH.map(|side| Foot::of(body, side)))
+                .collect(),
             walls: vec![vec![None; balls().count()]; brief.frames.len()],
             brief,
         }
@@ -172,11 +179,14 @@ impl<'a> Objective<'a> {
             for point in Side::BOTH.into_iter().flat_map(|side| [side.ankle(), side.toe()]) {
                 pull(FOOT, beyond(points[point] - self.supports[frame][point], FOOT_SLACK), &[(frame, point, 1.0)]);
             }
+            for (side, foot) in Side::BOTH.into_iter().zip(self.feet[frame]) {
+                pull(ANKLE * (1.0 - seated), -foot.squat_relief(points[side.hip()]), &[(frame, side.hip(), 1.0)]);
+            }
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
             pull(SEAT * seated * seated, off, &[(frame, HIPS, 1.0)]);
             let lean: Vec3 = MASSES.iter().map(|(point, mass)| moved(frame, *point).with_y(0.0) * mass).sum();
-            pull(BALANCE * (1.0 - seated), beyond(lean, 0.05), &MASSES.map(|(point, mass)| (frame, point, mass)));
+            pull(BALANCE * (1.0 - seated), beyond(lean, 0.07), &MASSES.map(|(point, mass)| (frame, point, mass)));
             for (([a, b], radius, _), wall) in balls().zip(&self.walls[frame]) {
                 let centre = points[a].midpoint(points[b]);
                 for Wall { point, normal } in

@@ -4,12 +4,22 @@ use super::body::perform;
 use super::model::Model;
 use super::scripts::{Script, Seating};
 use super::steps::Steps;
+use crate::anim::blend::Blend;
 use crate::anim::{Frame, Placement, Pose, Side};
 
 /// Frames from standing to standing, and those in which a foot lands.
 pub(crate) struct Footwork {
     pub frames: Vec<Frame>,
     pub landings: Vec<usize>,
+}
+
+impl Footwork {
+    /// Eased in from two frames of standing, and cut once the last foot is down, though not to fewer than `fewest`.
+    pub fn after(mut self, shown: &[Frame; 2], fewest: usize) -> Vec<Frame> {
+        self.frames.truncate(fewest.max(self.landings.last().map_or(0, |last| last + 4)));
+        let mut blend = Blend::between([&shown[0].pose, &shown[1].pose], [&self.frames[0].pose; 2]);
+        self.frames.iter().map(|frame| Frame { pose: blend.apply(frame.pose, 1.4), ..*frame }).collect()
+    }
 }
 
 fn footwork(

@@ -1,0 +1,148 @@
+//! Many shots, or a data set, from one recipe. The library loads once, and so does each scene with its policy.
+
+mod clip;
+mod ledger;
+mod recipe;
+mod sampler;
+
+pub(crate) use recipe::Recipe;
+
+use crate::cue::Sheet;
+use crate::error::{Error, Result};
+use crate::format::file;
+use crate::synth::{Studio, sources_of};
+use clip::{Batch, Outcome, Place, Set, hash_files};
+use ledger::Ledger;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+/// Every `count`th clip, from the `index`th on. An index of 0 is the same as one of `count`, so that jobs may be
+/// numbered from either 0 or 1.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Summary {
+    pub made: usize,
+    pub current: usize,
+    pub failed: usize,
+    /// Of those made or current: how many have a fault, and the seconds of motion.
+    pub flawed: usize,
+    pub seconds: f64,
+}
+
+/// Hears how a batch is getting on.
+pub(crate) trait Listener: Sync {
+    fn begin(&self, clips: usize);
+    fn warn(&self, warning: String);
+    fn done(&self, failure: Option<Error>);
+}
+
+impl Recipe {
+    fn inputs(&self, studio: &Studio) -> HashSet<PathBuf> {
+        let shots = self.shots.iter().flat_map(|shot| [Some(&shot.scene), Some(&shot.cues), shot.policy.as_ref()]);
+        let rooms = self
+            .sampler
+            .iter()
+            .flat_map(|sampler| &sampler.scenes)
+            .flat_map(|room| [Some(&room.path), room.policy.as_ref()]);
+        let named = shots.chain(rooms).flatten().chain(&self.policy).map(|path| self.resolve(path));
+        let cue_files = self.shots.iter().map(|shot| self.resolve(&shot.cues));
+        let clips = cue_files.filter_map(|path| Some(sources_of(&path, &Sheet::read(&path).ok()?))).flatten();
+        named
+            .chain(clips)
+            .chain(studio.sources.clone())
+            .chain([self.path.clone()])
+            .map(|path| file::resolved(&path))
+            .collect()
+    }
+
+    /// The clips of each place, so that only one scene is in memory at a time.
+    fn by_place(&self, clips: impl Iterator<Item = usize>) -> Vec<(Place, Vec<usize>)> {
+        let mut groups: Vec<(Place, Vec<usize>)> = Vec::new();
+        for (clip, place) in clips.map(|clip| (clip, self.place(clip))) {
+            match groups.iter_mut().find(|group| group.0 == place) {
+                Some(group) => group.1.push(clip),
+                None => groups.push((place, vec![clip])),
+            }
+        }
+        groups
+    }
+}
+
+/// Runs `work` on each clip, with the threads shared out among clips. Each clip has a pool of its own: in one pool, a
+/// thread that waited for help would begin another clip, and memory would grow with their number.
+fn in_parallel(clips: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
+    let (threads, queue) = (rayon::current_num_threads(), Mutex::new(clips.iter()));
+    let workers = threads.min(clips.len());
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next().copied();
+    let worker = || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads / workers).build().map_err(Error::input)?;
+        pool.install(|| std::iter::from_fn(next).try_for_each(&work))
+    };
+    std::thread::scope(|scope| {
+        let running: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
+        running
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
+
+pub(crate) fn run(recipe: &Recipe, folder: &Path, shard: Option<Shard>, listener: &dyn Listener) -> Result<Summary> {
+    let (first, stride) = shard.map_or((0, 1), |Shard { index, count }| ((index + count - 1) % count, count));
+    let clips = || (first..recipe.len()).step_by(stride);
+    let studio = Studio::open(&recipe.settings()?)?;
+    studio.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
+    let settings = &studio.settings;
+    let making = (env!("CARGO_PKG_VERSION"), &studio.fingerprint, settings.effort, settings.updates, settings.device);
+    let hash = format!("{making:?} {}", hash_files(settings.manifold.clone()));
+    let batch = Batch { recipe, inputs: recipe.inputs(&studio), studio, ledger: Ledger { folder }, hash };
+    let part = shard.map(|_| (first + 1, stride));
+    file::check_outputs(&[&batch.ledger.manifest_path(part)], &[&recipe.path])?;
+
+    let summary = Mutex::new(Summary::default());
+    listener.begin(clips().count());
+    for (place, clips) in recipe.by_place(clips()) {
+        let (set, notes) = (Set::load(recipe, &place), Mutex::new(HashSet::new()));
+        in_parallel(&clips, |clip| {
+            let (outcome, name) = (batch.run(&set, &place.scene, clip)?, recipe.name(clip));
+            let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
+            let entry = match outcome {
+                Outcome::Failed(error) => {
+                    summary.failed += 1;
+                    listener.done(Some(error.within(name)));
+                    return Ok(());
+                }
+                Outcome::Current(entry) => {
+                    summary.current += 1;
+                    entry
+                }
+                Outcome::Made(entry, warnings) => {
+                    // A note on the policy or the scene would be the same for every clip.
+                    let mut notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+                    warnings
+                        .into_iter()
+                        .filter(|warning| notes.insert(warning.clone()))
+                        .for_each(|warning| listener.warn(format!("{name}: {warning}")));
+                    summary.made += 1;
+                    entry
+                }
+            };
+            summary.flawed += usize::from(entry["clean"] == false);
+            summary.seconds += entry["frames"].as_f64().unwrap_or(0.0) / entry["fps"].as_f64().unwrap_or(1.0);
+            listener.done(None);
+            Ok(())
+        })?;
+    }
+    batch.ledger.write_manifest(clips().map(|clip| recipe.name(clip)), part)?;
+    Ok(summary.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// Writes the one manifest of a folder that shards have filled. Returns how many clips failed.
+pub(crate) fn join(recipe: &Recipe, folder: &Path) -> Result<usize> {
+    Ledger { folder }.write_manifest((0..recipe.len()).map(|clip| recipe.name(clip)), None)
+}

@@ -1,0 +1,66 @@
+//! The paper's generalised policy (section 3.5): one policy, optimised over many starts and goals.
+
+use super::approach::{self, Approach};
+use super::{SETTINGS, Score, Task, decision, rollout, score, state};
+use crate::learn::ppo::{Learner, Settings};
+use crate::learn::random::Random;
+use rayon::prelude::*;
+
+/// Fresh tasks for each update, and episodes of each.
+const TASKS: usize = 12;
+const EPISODES: usize = 16;
+
+fn learner(random: Random) -> Learner {
+    // With far more updates than one walk gets, each can be more careful.
+    let settings = Settings { policy_rate: 6e-4, deviation_rate: 1e-3, value_rate: 1.5e-3, epochs: 3, ..SETTINGS };
+    Learner::new(state::SIZE, decision::SIZE, settings, random)
+}
+
+/// The size of each of a policy's networks.
+pub(crate) fn network_sizes() -> Vec<usize> {
+    learner(Random::new(0)).networks().iter().map(Vec::len).collect()
+}
+
+/// The networks, and their scores before and after on tasks that they did not learn from. `None` if no task can be done.
+pub(crate) fn train<'a>(
+    draw: &(dyn Fn(&mut Random) -> Option<Task<'a>> + Sync),
+    updates: usize,
+    random: &Random,
+    on_update: &dyn Fn(),
+) -> Option<(Vec<Vec<f32>>, [Score; 2])> {
+    let tasks = |count: usize, random: &Random| -> Vec<(Task, Vec<Approach>)> {
+        let task = |number: usize| draw(&mut random.stream(number as u64)).map(|task| (approach::best(&task), task));
+        (0..count)
+            .into_par_iter()
+            .filter_map(task)
+            .filter(|drawn| !drawn.0.is_empty())
+            .map(|(ways, task)| (task, ways))
+            .collect()
+    };
+    let play = |learner: &Learner, tasks: &[(Task, Vec<Approach>)], each: usize, random: Option<&Random>| -> Vec<_> {
+        let episode = |number: usize| {
+            let (task, approaches) = &tasks[number / each];
+            let random = random.map(|random| random.stream(!(number as u64)));
+            let rollout = rollout::run(task, &approaches[number % approaches.len()], &learner.policy, random, true);
+            rollout::Rollout { frames: Vec::new(), ..rollout }
+        };
+        (0..tasks.len() * each).into_par_iter().map(episode).collect()
+    };
+    let (mut learner, trial) = (learner(random.stream(u64::MAX)), tasks(4 * TASKS, &random.stream(u64::MAX - 1)));
+    let measure = |learner: &Learner| score(&play(learner, &trial, 8, Some(random)), &play(learner, &trial, 4, None));
+    let before = (!trial.is_empty()).then(|| measure(&learner))?;
+    for random in (0..updates).map(|update| random.stream(update as u64)) {
+        let rollouts = play(&learner, &tasks(TASKS, &random), EPISODES, Some(&random));
+        if !rollouts.is_empty() {
+            learner.update(&rollouts.iter().map(|rollout| &rollout.episode).collect::<Vec<_>>());
+        }
+        on_update();
+    }
+    Some((learner.networks(), [before, measure(&learner)]))
+}
+
+/// A learner as one walk has it, but that never stops an update early, and the sizes of its state and action.
+pub(crate) fn trial_learner() -> (Learner, [usize; 2]) {
+    let settings = Settings { most_divergence: f32::MAX, ..SETTINGS };
+    (Learner::new(state::SIZE, decision::SIZE, settings, Random::new(0)), [state::SIZE, decision::SIZE])
+}
