@@ -4,7 +4,7 @@ use super::stage::Candidate;
 use super::{Action, Stage};
 use crate::anim::blend::Blend;
 use crate::anim::curve::ramp;
-use crate::anim::placement::wrap;
+use crate::anim::placement::{heading_of, wrap};
 use crate::anim::{FPS, Frame, Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::controller::{self, Task};
 use crate::error::{Error, Result};
@@ -104,20 +104,35 @@ fn climbs(obstacles: Obstacles, flight: &Flight, goal: Option<Vec3>) -> (Vec<End
 }
 
 impl Stage<'_> {
-    /// Steps back or aside from whatever is close. A library's starts all go forwards, and may need the room.
-    fn step_clear(&mut self) -> Result<()> {
+    /// Steps back or aside from whatever is close, and turns to the way. A library's starts all go forwards, and need room.
+    fn step_clear(&mut self, goal: Vec3) -> Result<()> {
         const ROOMY: f32 = 0.5;
         let (world, shown) = (self.world(), self.shown());
         let (here, ground) = (shown[1].pose.placement(), shown[1].ground());
         let room = |shift: Vec2| world.walkable.free_radius(ground + raised(shift, 0.0)).min(ROOMY);
         let shifts =
-            (0..16).flat_map(|way| [0.25, 0.4].map(|metres| Vec2::from_angle(way as f32 * TAU / 16.0) * metres));
+            (0..16).flat_map(|way| [0.3, 0.45].map(|metres| Vec2::from_angle(way as f32 * TAU / 16.0) * metres));
         let is_open = |shift: &Vec2| [0.3, 0.6].iter().all(|share| room(shift * share) >= room(Vec2::ZERO) - 0.03);
-        let merit = |shift: &Vec2| room(*shift) - 0.2 * shift.length();
+        let field = Field::from(&world.walkable, goal);
+        let merit = |shift: &Vec2| room(*shift) - 0.25 * field.cost(ground + raised(*shift, 0.0)).unwrap_or(1e3);
         let is_still = shown[1].contacts == [true; 2] && shown[0].pose.hips.distance(shown[1].pose.hips) * FPS < 0.25;
         let best = shifts.filter(is_open).max_by(|a, b| merit(a).total_cmp(&merit(b)));
-        let Some(shift) = best.filter(|shift| is_still && room(*shift) > room(Vec2::ZERO) + 0.1) else { return Ok(()) };
-        let root = |frame: usize| Placement::new(here.position + shift * ramp(frame as f32, 3.0, 34.0), here.heading);
+        let Some(shift) =
+            best.filter(|shift| is_still && room(Vec2::ZERO) < ROOMY && merit(shift) > merit(&Vec2::ZERO))
+        else {
+            return Ok(());
+        };
+        let path = field.path_to(ground + raised(shift, 0.0)).unwrap_or_default();
+        let turn =
+            path.iter().rev().nth(8).map_or(0.0, |ahead| {
+                wrap(heading_of(ahead.xz() - here.position - shift) - here.heading).clamp(-1.3, 1.3)
+            });
+        let root = |frame: usize| {
+            Placement::new(
+                here.position + shift * ramp(frame as f32, 3.0, 34.0),
+                here.heading + turn * ramp(frame as f32, 3.0, 34.0),
+            )
+        };
         let foot = if here.local_point(here.position + shift).x > 0.0 { Side::Left } else { Side::Right };
         let frames = footwork::along(&(0..36).map(root).collect::<Vec<Placement>>(), ground.y, foot).after(&shown, 0);
         self.add_best(&[Candidate { frames, blemish: 0.0 }], None)
@@ -130,8 +145,10 @@ impl Stage<'_> {
         endings: Vec<Ending>,
         then: impl Fn(usize, &[Frame; 2]) -> Result<Vec<Frame>> + Sync,
     ) -> Result<()> {
-        if self.attempt > 0 {
-            self.step_clear()?;
+        let goal =
+            way.via.first().copied().or(endings.first().map(|ending| ending.frames[ending.entries.end].ground()));
+        if let Some(goal) = goal.filter(|goal| self.attempt > 0 && goal.distance(self.shown()[1].ground()) > 1.0) {
+            self.step_clear(goal)?;
         }
         let (world, crew, Way { via, speed, judge }) = (self.world(), self.crew, way);
         let task = Task {

@@ -51,7 +51,7 @@ impl Foot {
     /// How far a hip joint must move for the shin to lean no further over this foot than an ankle allows.
     pub fn squat_relief(self, hip: Vec3) -> Vec3 {
         /// Where the knee is at that lean, from the ankle.
-        const KNEE: Vec3 = Vec3::new(0.0, 0.33, 0.26);
+        const KNEE: Vec3 = Vec3::new(0.0, 0.31, 0.28);
         let offset = hip - self.ankle - Quat::from_rotation_y(self.heading()) * KNEE;
         offset.normalize_or_zero() * (super::skeleton::THIGH_LENGTH - offset.length()).max(0.0)
     }

@@ -70,7 +70,14 @@ impl Budget<'_> {
     }
 
     pub fn for_attempt(self, attempt: usize) -> Self {
-        if self.is_quick(attempt) { Self { updates: 0, steps_per_update: 0, ..self } } else { self }
+        match () {
+            () if self.is_quick(attempt) => Self { updates: 0, steps_per_update: 0, ..self },
+            // Fine-tuning begins gently, as a few more episodes are mostly all that is missing.
+            () if self.is_quick(0) && attempt == 1 => {
+                Self { updates: self.updates.min(1), steps_per_update: 300, ..self }
+            }
+            () => self,
+        }
     }
 }
 

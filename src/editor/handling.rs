@@ -189,9 +189,13 @@ impl Work {
             let middle = |index: usize| {
                 crate::anim::curve::mean(self.busy().map(|side| self.touches[side as usize][index].palm))
             };
-            // The eyes do half of any looking down.
+            // The eyes do much of any looking down, so the head aims beyond and above the hands.
             let aim = |index: usize| {
-                middle(index) + Vec3::Y * 0.55 * (before[index].pose.hips.y + 0.5 - middle(index).y).clamp(0.0, 0.8)
+                let (pose, hands) = (&before[index].pose, middle(index));
+                hands
+                    + pose.placement().rotation()
+                        * Vec3::new(0.0, 0.35, 0.7)
+                        * (pose.hips.y + 0.5 - hands.y).clamp(0.0, 1.0)
             };
             look(&mut frames, |index| (aim(index), 0.7 * fade(index)));
         }

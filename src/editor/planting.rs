@@ -228,7 +228,7 @@ pub(super) fn keep_feet(frames: &mut [Frame], planted: &[Body]) {
             // In a squat, a knee goes over its foot.
             let sunk =
                 ramp(planted.positions[side.hip()].y - body.positions[side.hip()].y, 0.0, 0.3) * (1.0 - frame.seated);
-            let over_foot = Quat::from_rotation_y(foot.heading() + 0.12 * side.sign()) * Vec3::X;
+            let over_foot = Quat::from_rotation_y(foot.heading() + 0.2 * side.sign()) * Vec3::X;
             let hinge = leg.hinge_towards(planted, foot.ankle).lerp(over_foot, sunk);
             let [thigh, shin] = leg.solve(foot.ankle - body.positions[side.hip()], hinge);
             leg.set(&mut frame.pose, &body, [thigh, shin, foot.rotation]);

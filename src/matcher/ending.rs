@@ -10,7 +10,7 @@ use crate::anim::curve::smooth;
 use crate::anim::foot::Contacts;
 use crate::anim::placement::wrap;
 use crate::anim::pose::bodies;
-use crate::anim::{Frame, Placement, Pose, Side, Vec3Swizzles};
+use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3Swizzles};
 use std::ops::Range;
 
 pub(crate) struct Ending {
@@ -24,6 +24,8 @@ pub(crate) struct Ending {
     pub cost: f32,
     /// At each frame, how far the feet have yet to move, in metres.
     travel: Vec<f32>,
+    /// At each frame, where its root is and the cost of each square metre of distance from there.
+    gates: Vec<(Vec2, f32)>,
 }
 
 impl Ending {
@@ -46,24 +48,31 @@ impl Ending {
         }
         let entries =
             1..(0..frames.len() - 1).take_while(|frame| frames[*frame].seated < 0.08 && travel[*frame] > 0.12).count();
-        (!entries.is_empty()).then(|| Self { frames, track, entries, cost, travel: smooth(&travel, 3.0) })
-    }
-
-    /// The gap in position and in heading that can be hidden in the steps after a frame.
-    fn slack(&self, frame: usize) -> (f32, f32) {
-        ((0.04 + 0.13 * self.travel[frame]).min(0.3), (0.12 + 0.3 * self.travel[frame]).min(0.6))
+        let travel = smooth(&travel, 3.0);
+        // The more steps are left, the wider a gap they can hide.
+        let gates = track
+            .roots
+            .iter()
+            .zip(&travel)
+            .map(|(root, left)| (root.position, (0.04 + 0.13 * left).min(0.3).powi(-2)))
+            .collect();
+        (!entries.is_empty()).then_some(Self { frames, track, entries, cost, travel, gates })
     }
 
     /// The frame that suits a character best and the cost of entering there, if that is below `limit`.
     pub fn best_entry(&self, root: Placement, posture: &Posture, mut limit: f32) -> Option<(usize, f32)> {
         const POSTURE_WEIGHT: f32 = 0.3;
         let mut best = None;
-        for frame in self.entries.clone() {
-            let ((metres, angle), there) = (self.slack(frame), self.track.roots[frame]);
-            let mut cost = self.cost + root.position.distance_squared(there.position) / (metres * metres);
+        let entries = if self.cost < limit { self.entries.clone() } else { 0..0 };
+        for (frame, (position, price)) in entries.clone().zip(&self.gates[entries]) {
+            let mut cost = self.cost + root.position.distance_squared(*position) * price;
             if cost < limit {
-                cost += (wrap(root.heading - there.heading) / angle).powi(2)
-                    + POSTURE_WEIGHT * distance(posture, &self.track.postures[frame]);
+                cost += (wrap(root.heading - self.track.roots[frame].heading)
+                    / (0.12 + 0.3 * self.travel[frame]).min(0.6))
+                .powi(2);
+            }
+            if cost < limit {
+                cost += POSTURE_WEIGHT * distance(posture, &self.track.postures[frame]);
             }
             if cost < limit {
                 (best, limit) = (Some((frame, cost)), cost);

@@ -90,7 +90,7 @@ impl Preview<'_> {
             let seen: f32 = self.spread(24).map(|at| self.visibility(&self.frames[at], ahead, cutaway)).sum();
             // Rooms are mostly square to the axes, and read best from a corner.
             let slant = (2.0 * ahead.x * ahead.z).abs();
-            seen / 8.0 + self.camera(ahead, size).pixels_per_metre.ln() - 0.3 * facing.dot(ahead.xz()) + 0.4 * slant
+            seen / 8.0 + self.camera(ahead, size).pixels_per_metre.ln() - 0.3 * facing.dot(ahead.xz()) + 0.9 * slant
         };
         let views = (0..24).map(|step| looking(TAU * step as f32 / 24.0, 0.62)).map(|ahead| (ahead, merit(ahead)));
         let ahead = views.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Vec3::Z, |best| best.0);

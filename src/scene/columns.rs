@@ -114,7 +114,7 @@ fn add(column: &mut Vec<Span>, mut span: Span) {
     for other in &column[first..end] {
         span = Span { bottom: span.bottom.min(other.bottom), top: span.top.max(other.top) };
     }
-    column.splice(first..end, [span]);
+    if end == first + 1 { column[first] = span } else { drop(column.splice(first..end, [span])) }
 }
 
 impl Columns {
@@ -123,6 +123,20 @@ impl Columns {
         let grid = Grid::over(region, cell);
         let mut spans = vec![Vec::new(); grid.len()];
         for corners in scene.triangles_near(region) {
+            let [a, b, c] = corners;
+            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+            // Most triangles of a dense mesh lie in one cell, or are so small and level that their box is as good.
+            if let (Some(first), Some(last)) = (grid.index(low.xz()), grid.index(high.xz()))
+                && (first == last || ((high - low).xz().max_element() < cell / 2.0 && high.y - low.y < 0.01))
+            {
+                let across = last % grid.width - first % grid.width;
+                let mut cells = [first, first + across, last - across, last];
+                cells.sort_unstable();
+                for same in cells.chunk_by(|a, b| a == b) {
+                    add(&mut spans[same[0]], Span { bottom: low.y, top: high.y });
+                }
+                continue;
+            }
             let mut triangle = Polygon::default();
             corners.into_iter().for_each(|corner| triangle.push(corner));
             triangle.slice(2, grid.origin.y, cell, grid.depth, |row, strip| {

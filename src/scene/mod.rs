@@ -13,6 +13,7 @@ pub(crate) mod route;
 pub(crate) mod seat;
 mod steps;
 pub(crate) mod survey;
+mod tree;
 pub(crate) mod units;
 pub(crate) mod walkable;
 mod world;
@@ -25,27 +26,24 @@ use crate::anim::take::Transform;
 use crate::error::{Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
-use parry3d::partitioning::{Bvh, BvhBuildStrategy};
+
 use prop::{Load, Prop};
 use std::path::Path;
 use std::sync::Arc;
+use tree::Tree;
 
 /// In metres, with Y up. It is cheap to clone.
 #[derive(Clone)]
 pub(crate) struct Scene {
     /// As the file has it.
     pub mesh: Arc<Mesh>,
-    tree: Arc<Bvh>,
+    tree: Arc<Tree>,
     pub bounds: Aabb,
     /// The nodes that cues move, and for each what takes it to where it now is; `None` while it is out of the scene.
     pub props: Arc<[Prop]>,
     pub layout: Vec<Option<Transform>>,
     /// What the character is carrying.
     pub load: Option<Load>,
-}
-
-fn tree_of(mesh: &Mesh, triangles: impl Iterator<Item = usize>) -> Bvh {
-    Bvh::from_iter(BvhBuildStrategy::Binned, triangles.map(|at| (at, Aabb::from_points(mesh.triangles[at]))))
 }
 
 impl Scene {
@@ -56,9 +54,15 @@ impl Scene {
     }
 
     pub fn new(mesh: Mesh) -> Self {
-        let bounds = Aabb::from_points(mesh.triangles.as_flattened().iter().copied());
-        let tree = Arc::new(tree_of(&mesh, 0..mesh.triangles.len()));
-        Self { tree, mesh: Arc::new(mesh), bounds, props: Arc::new([]), layout: Vec::new(), load: None }
+        let tree = Arc::new(Tree::new(&mesh.triangles, 0..mesh.triangles.len()));
+        Self {
+            bounds: tree.bvh.root_aabb(),
+            tree,
+            mesh: Arc::new(mesh),
+            props: Arc::new([]),
+            layout: Vec::new(),
+            load: None,
+        }
     }
 
     /// The node of this name, or of this name in other letter case if there is only one such.

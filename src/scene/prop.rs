@@ -1,13 +1,13 @@
 //! Props: the nodes that cues open or carry. Each has a tree of its own, so that moving it costs nothing.
 
-use super::{Scene, tree_of};
+use super::Scene;
+use super::tree::Tree;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{CHEST, HIPS};
 use crate::anim::take::Transform;
 use crate::anim::{Body, Frame, Quat, Vec3};
 use crate::error::{Error, Result};
 use parry3d::bounding_volume::Aabb;
-use parry3d::partitioning::Bvh;
 
 /// A box at any angle.
 #[derive(Debug, Clone, Copy)]
@@ -51,7 +51,7 @@ pub(crate) struct Prop {
     pub node: usize,
     /// Without those of any smaller prop that is part of it.
     pub triangles: Vec<usize>,
-    pub(super) tree: Bvh,
+    pub(super) tree: Tree,
     /// Around all of the node, where the file has it.
     pub block: Block,
 }
@@ -81,7 +81,7 @@ impl Scene {
             let is_own = |at: &usize| !nodes[..place].iter().any(|other| self.mesh.nodes[*other].owns(*at));
             let triangles: Vec<usize> = all().filter(is_own).collect();
             let block = Block::around(&all().flat_map(|at| self.mesh.triangles[at]).collect::<Vec<Vec3>>());
-            Prop { node: *node, tree: tree_of(&self.mesh, triangles.iter().copied()), triangles, block }
+            Prop { node: *node, tree: Tree::new(&self.mesh.triangles, triangles.iter().copied()), triangles, block }
         };
         let props = nodes.iter().enumerate().map(prop).collect();
         Self { props, layout: vec![Some(Transform::IDENTITY); nodes.len()], ..self.clone() }

@@ -2,10 +2,11 @@
 
 use super::Scene;
 use super::prop::Block;
+use super::tree::Tree;
 use crate::anim::take::Transform;
 use crate::anim::{Mat3, Quat, Vec3};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
-use parry3d::partitioning::Bvh;
+use parry3d::partitioning::BvhNode;
 use parry3d::query::details::intersection_test_aabb_triangle;
 use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::Triangle;
@@ -14,16 +15,16 @@ use parry3d::shape::Triangle;
 #[derive(Clone, Copy)]
 struct Piece<'a> {
     scene: &'a Scene,
-    tree: &'a Bvh,
+    tree: &'a Tree,
     /// `None` for all that is no prop.
     transform: Option<Transform>,
 }
 
 impl<'a> Piece<'a> {
     /// The scene's own tree also holds the props, where the file has them.
-    fn corners(self, index: u32) -> Option<[Vec3; 3]> {
-        let is_own = self.transform.is_some() || self.scene.prop_of(index as usize).is_none();
-        is_own.then(|| self.scene.mesh.triangles[index as usize])
+    fn triangles(self, leaf: u32) -> impl Iterator<Item = (usize, [Vec3; 3])> {
+        let is_own = move |index: &usize| self.transform.is_some() || self.scene.prop_of(*index).is_none();
+        self.tree.triangles(leaf).filter(is_own).map(|index| (index, self.scene.mesh.triangles[index]))
     }
 
     fn to_file(self, point: Vec3) -> Vec3 {
@@ -44,17 +45,25 @@ impl<'a> Piece<'a> {
         let reach = Mat3::from_quat(rotation).abs() * block.half;
         let above = if self.transform.is_none() { above } else { f32::MIN };
         let region = Aabb::new((centre - reach).max(Vec3::new(f32::MIN, above, f32::MIN)), centre + reach);
-        let (local, inverse) = (Aabb::new(-block.half, block.half), rotation.inverse());
-        let touches = |index: &u32| {
-            self.corners(*index).is_some_and(|corners| {
-                let corners = corners.map(|corner| inverse * (corner - centre));
-                local.intersects(&Aabb::from_points(corners))
-                    && intersection_test_aabb_triangle(&local, &Triangle::from(corners))
-                    && counts(*index as usize)
-            })
+        let (local, to_block) = (Aabb::new(-block.half, block.half), Mat3::from_quat(rotation.inverse()));
+        // A slanted limb fills little of its upright box, so nodes are held against its own axes too.
+        let is_near = |node: &BvhNode| {
+            let apart =
+                || (to_block * (node.center() - centre)).abs() - to_block.abs() * (node.maxs() - node.mins()) / 2.0;
+            node.aabb().intersects(&region) && apart().cmple(block.half).all()
         };
-        let found = (region.mins.y <= region.maxs.y).then(|| self.tree.intersect_aabb(&region).find(touches));
-        found.flatten().map(|index| index as usize)
+        let touches = |(index, corners): &(usize, [Vec3; 3])| {
+            let [a, b, c] = corners.map(|corner| to_block * (corner - centre));
+            let normal = (b - a).cross(c - a);
+            a.min(b).min(c).cmple(block.half).all()
+                && a.max(b).max(c).cmpge(-block.half).all()
+                && normal.dot(a).abs() <= normal.abs().dot(block.half) + 1e-9
+                && corners.iter().any(|corner| corner.y >= above)
+                && ([a, b, c].iter().any(|corner| corner.abs().cmple(block.half).all())
+                    || intersection_test_aabb_triangle(&local, &Triangle::new(a, b, c)))
+                && counts(*index)
+        };
+        self.tree.bvh.leaves(is_near).find_map(|leaf| self.triangles(leaf).find(touches)).map(|found| found.0)
     }
 }
 
@@ -75,9 +84,14 @@ impl Scene {
     pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(usize, f32)> {
         let hit = |piece: Piece| {
             let ray = Ray::new(piece.to_file(origin), piece.unturn() * direction);
-            let test =
-                |index: u32, nearest: f32| Triangle::from(piece.corners(index)?).cast_local_ray(&ray, nearest, false);
-            piece.tree.cast_ray(&ray, reach, test).map(|(index, distance)| (index as usize, distance))
+            let first = |leaf: u32, nearest: f32| {
+                let hits = piece.triangles(leaf).filter_map(|(index, corners)| {
+                    Some((index, Triangle::from(corners).cast_local_ray(&ray, nearest, false)?))
+                });
+                hits.min_by(|a, b| a.1.total_cmp(&b.1))
+            };
+            let (leaf, _) = piece.tree.bvh.cast_ray(&ray, reach, |leaf, nearest| Some(first(leaf, nearest)?.1))?;
+            first(leaf, reach)
         };
         self.pieces().filter_map(hit).min_by(|a, b| a.1.total_cmp(&b.1))
     }
@@ -91,19 +105,25 @@ impl Scene {
     pub fn nearest(&self, point: Vec3, reach: f32, above: f32) -> Option<Vec3> {
         let nearest = |piece: Piece| {
             let local = piece.to_file(point);
-            let project = |index: u32, _: f32| {
-                let found = Triangle::from(piece.corners(index)?).project_local_point(local, true);
-                (piece.to_world(found.point).y > above).then_some(found)
+            let project = |leaf: u32, _: f32| {
+                let found =
+                    piece.triangles(leaf).map(|(_, corners)| Triangle::from(corners).project_local_point(local, true));
+                let found = found.filter(|found| piece.to_world(found.point).y > above);
+                found.min_by(|a, b| a.point.distance_squared(local).total_cmp(&b.point.distance_squared(local)))
             };
-            piece.tree.project_point(local, reach, project).map(|(_, (_, found))| piece.to_world(found.point))
+            piece.tree.bvh.project_point(local, reach, project).map(|(_, (_, found))| piece.to_world(found.point))
         };
         self.pieces().filter_map(nearest).min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
     }
 
-    /// Every prop's triangles are among them, near or not.
+    /// Some that are not near are among them, such as every prop's.
     pub(super) fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = [Vec3; 3]> + 'a {
-        let fixed =
-            self.tree.intersect_aabb(region).map(|index| index as usize).filter(|at| self.prop_of(*at).is_none());
+        let fixed = self
+            .tree
+            .bvh
+            .intersect_aabb(region)
+            .flat_map(|leaf| self.tree.triangles(leaf))
+            .filter(|at| self.prop_of(*at).is_none());
         let shown = self.props.iter().zip(&self.layout).filter(|(_, transform)| transform.is_some());
         fixed.chain(shown.flat_map(|(prop, _)| prop.triangles.iter().copied())).map(|index| self.triangle(index))
     }

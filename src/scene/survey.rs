@@ -6,6 +6,7 @@ use super::seat::{self, Seat};
 use super::walkable::{CELL, LOW_STEP, Walkable};
 use super::{Scene, World};
 use crate::anim::curve::percentile;
+use crate::anim::placement::wrap;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::Result;
 use parry3d::bounding_volume::Aabb;
@@ -77,10 +78,10 @@ fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
     };
     let level = |points: &[[f32; 2]]| points.iter().filter(|point| is_level(**point)).count();
     let is_table = seat.at.y - seat.floor > TABLE_HEIGHT && level(&[[-0.3, 0.0], [0.3, 0.0], [0.0, -0.3]]) > 0;
-    let trunk = seat.at + turn * Vec3::new(0.0, 0.55, 0.06);
+    let trunk = seat.at + turn * Vec3::new(0.0, 0.55, 0.08);
     level(&[[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]]) >= 5
         && !is_table
-        && !scene.touches(trunk, turn, Vec3::new(0.16, 0.25, 0.08), f32::MIN)
+        && !scene.touches(trunk, turn, Vec3::new(0.25, 0.27, 0.09), f32::MIN)
 }
 
 impl Survey {
@@ -124,7 +125,12 @@ impl Survey {
             }
         }
         for seat in seats.into_iter().filter(|seat| seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) {
-            if survey.seats.iter().all(|place| place.seat.at.distance(seat.at) > 0.45) {
+            // A place just beside a better one, and askew to it, is only that seat's corner.
+            let is_apart = |other: &Seat| {
+                other.at.distance(seat.at)
+                    > if (0.2..1.0).contains(&wrap(other.facing - seat.facing).abs()) { 0.65 } else { 0.45 }
+            };
+            if survey.seats.iter().all(|place| is_apart(&place.seat)) {
                 survey.seats.push(Place { seat, on: scene.name_under(seat.at + Vec3::Y * 0.05) });
             }
         }

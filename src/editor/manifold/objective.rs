@@ -12,6 +12,7 @@ use crate::scene::walkable::LOW_STEP;
 pub(crate) const GOAL: f32 = 30.0;
 const FOOT: f32 = 4.0;
 const ANKLE: f32 = 120.0;
+const STOOP: f32 = 40.0;
 const ROOT: f32 = 0.3;
 const ROOT_VELOCITY: f32 = 100.0;
 const SEAT: f32 = 150.0;
@@ -182,6 +183,9 @@ impl<'a> Objective<'a> {
             for (side, foot) in Side::BOTH.into_iter().zip(self.feet[frame]) {
                 pull(ANKLE * (1.0 - seated), -foot.squat_relief(points[side.hip()]), &[(frame, side.hip(), 1.0)]);
             }
+            // However low the work, the shoulders stay above the hips.
+            let stoop = (points[NECK].y - points[HIPS].y - 0.16).min(0.0);
+            pull(STOOP * (1.0 - seated), Vec3::Y * stoop, &[(frame, NECK, 1.0), (frame, HIPS, -1.0)]);
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
             pull(SEAT * seated * seated, off, &[(frame, HIPS, 1.0)]);
