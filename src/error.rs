@@ -32,6 +32,10 @@ impl Error {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
+    pub(crate) fn reworded(self, reword: impl Fn(&str) -> String) -> Self {
+        Self { message: reword(&self.message), ..self }
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         self.within(path.display())
     }

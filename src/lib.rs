@@ -9,6 +9,7 @@ mod action;
 mod anim;
 mod batch;
 mod benchmark;
+mod character;
 mod cli;
 mod controller;
 mod cue;

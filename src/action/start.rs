@@ -3,7 +3,7 @@
 use super::{check_facing, facing_error};
 use crate::anim::skeleton::HIPS;
 use crate::anim::{Body, Placement, Vec3, Vec3Swizzles};
-use crate::cue::Sheet;
+use crate::cue::{Fields, Sheet};
 use crate::error::{Error, Result};
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::walkable::Walkable;
@@ -43,8 +43,9 @@ pub(super) fn off_the_stairs(walkable: &Walkable, ground: Vec3) -> Result<()> {
 
 impl Start {
     pub fn read(sheet: &Sheet, scene: &Scene) -> Result<Self> {
-        let ground = sheet.start.as_ref().ok_or_else(|| Error::input("it is missing"))?.point(scene)?;
-        let facing = sheet.start_facing.as_ref().map(|facing| facing.resolve(scene)).transpose()?;
+        let fields = sheet.start.as_ref().ok_or_else(|| Error::input("it is missing"))?;
+        let ground = fields.required("at", Fields::place)?.point(scene)?;
+        let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
         Ok(Self { ground, facing: facing.map(|facing| facing(ground)) })
     }
 

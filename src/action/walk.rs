@@ -41,7 +41,7 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     Ok(Box::new(Walk {
         stops: places.map(stop).collect::<Result<_>>()?,
         facing: facing.map(|facing| Box::new(facing) as _),
-        speed: fields.number("speed", 0.4..=1.8)?,
+        speed: fields.number("speed", 0.4..=1.8)?.map(|speed| speed / fields.space.size),
     }))
 }
 

@@ -8,9 +8,11 @@ mod frame;
 pub(crate) mod hand;
 pub(crate) mod ik;
 pub(crate) mod mannequin;
+pub(crate) mod performance;
 pub(crate) mod placement;
 pub(crate) mod pose;
 pub(crate) mod skeleton;
+pub(crate) mod space;
 pub(crate) mod take;
 
 pub(crate) use frame::Frame;

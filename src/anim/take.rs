@@ -1,6 +1,7 @@
 //! Motion on any skeleton, as a file gives it: in the file's own units and axes.
 
 use super::{FPS, Quat, Vec3, mean_rotation};
+use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Transform {
@@ -60,6 +61,35 @@ impl Take {
             }
         }
         frame
+    }
+
+    /// Refuses numbers that have overflowed, and drops a first frame that is a rest pose and no part of the motion.
+    pub fn checked(mut self) -> Result<Self> {
+        const FURTHEST: f32 = 1e12;
+        let is_sound =
+            |joint: &Transform| joint.position.abs().cmplt(Vec3::splat(FURTHEST)).all() && joint.rotation.is_finite();
+        if let Some(index) = self.frames.iter().position(|frame| !frame.iter().all(is_sound)) {
+            return Err(Error::input(format!("frame {index} holds a number that is too large or not finite")));
+        }
+        let jump = |at: usize| {
+            self.frames[at]
+                .iter()
+                .zip(&self.frames[at + 1])
+                .map(|(a, b)| a.position.distance(b.position))
+                .fold(0.0, f32::max)
+        };
+        let bones = self
+            .parents
+            .iter()
+            .enumerate()
+            .filter_map(|(joint, parent)| Some((joint, (*parent).filter(|at| *at > 0)?)));
+        let size = bones
+            .map(|(joint, parent)| self.frames[0][joint].position.distance(self.frames[0][parent].position))
+            .fold(0.0, f32::max);
+        if self.frames.len() > 3 && jump(0) > 0.4 * size && jump(0) > 5.0 * jump(1).max(jump(2)) {
+            self.frames.remove(0);
+        }
+        Ok(self)
     }
 
     /// The same motion at `FPS`. A tent filter averages the frames that are dropped, against aliasing.

@@ -4,6 +4,7 @@ use super::ledger::Ledger;
 use super::recipe::{Recipe, Room};
 use super::sampler::Offer;
 use crate::anim::FPS;
+use crate::character::Character;
 use crate::cue::Sheet;
 use crate::error::{Error, Result};
 use crate::format::{file, text};
@@ -14,7 +15,7 @@ use crate::synth::{Job, Motion, Plan, Setting, Stopwatch, Studio, sources_of};
 use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Of a line of the manifest.
 const VERSION: u32 = 1;
@@ -59,8 +60,8 @@ fn seed_of(name: &str) -> u64 {
 }
 
 impl Set {
-    pub fn load(recipe: &Recipe, place: &Place) -> Result<Self> {
-        let setting = Setting::load(&recipe.resolve(&place.scene), place.conversion)?;
+    pub fn load(recipe: &Recipe, place: &Place, character: Option<Arc<Character>>) -> Result<Self> {
+        let setting = Setting::load(&recipe.resolve(&place.scene), place.conversion)?.for_character(character);
         let policy = place.policy.as_ref().map(|path| Policy::read(&recipe.resolve(path))).transpose()?;
         let hash = hash_files(setting.sources().into_iter().chain(policy.as_ref().map(|policy| policy.path.clone())));
         Ok(Self { setting, policy, hash, offer: OnceLock::new() })

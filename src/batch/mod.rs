@@ -97,7 +97,7 @@ pub(crate) fn run(recipe: &Recipe, folder: &Path, shard: Option<Shard>, listener
     let clips = || (first..recipe.len()).step_by(stride);
     let studio = Studio::open(&recipe.settings()?)?;
     studio.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
-    let settings = &studio.settings;
+    let (settings, character) = (&studio.settings, studio.settings.open_character()?);
     let making = (env!("CARGO_PKG_VERSION"), &studio.fingerprint, settings.effort, settings.updates, settings.device);
     let hash = format!("{making:?} {}", hash_files(settings.manifold.clone()));
     let batch = Batch { recipe, inputs: recipe.inputs(&studio), studio, ledger: Ledger { folder }, hash };
@@ -107,7 +107,7 @@ pub(crate) fn run(recipe: &Recipe, folder: &Path, shard: Option<Shard>, listener
     let summary = Mutex::new(Summary::default());
     listener.begin(clips().count());
     for (place, clips) in recipe.by_place(clips()) {
-        let (set, notes) = (Set::load(recipe, &place), Mutex::new(HashSet::new()));
+        let (set, notes) = (Set::load(recipe, &place, character.clone()), Mutex::new(HashSet::new()));
         in_parallel(&clips, |clip| {
             let (outcome, name) = (batch.run(&set, &place.scene, clip)?, recipe.name(clip));
             let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);

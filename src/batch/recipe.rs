@@ -67,6 +67,8 @@ pub(crate) struct Recipe {
     updates: Option<u16>,
     device: Option<String>,
     manifold: Option<PathBuf>,
+    character: Option<PathBuf>,
+    bone_map: Option<PathBuf>,
     pub(super) policy: Option<PathBuf>,
     pub(super) fps: Option<f32>,
     units: Option<String>,
@@ -201,6 +203,8 @@ impl Recipe {
             updates: self.updates.map(usize::from),
             device: choice::<Device>("device", self.device.as_deref())?,
             manifold: self.manifold.as_ref().map(|path| self.resolve(path)),
+            character: self.character.as_ref().map(|path| self.resolve(path)),
+            bone_map: self.bone_map.as_ref().map(|path| self.resolve(path)),
             ..Settings::default()
         })
     }

@@ -3,6 +3,7 @@
 use super::recipe::{Room, Sampler};
 use crate::anim::Vec3;
 use crate::anim::placement::wrap;
+use crate::anim::space::Space;
 use crate::error::{Error, Result};
 use crate::learn::random::Random;
 use crate::scene::Scene;
@@ -12,11 +13,7 @@ use serde_json::{Value, json};
 pub(super) struct Offer {
     pub survey: Survey,
     spots: Vec<Vec3>,
-}
-
-/// To the millimetre, as it is written in the clip's cue file.
-fn point(point: Vec3) -> Value {
-    json!(point.to_array().map(|value| (f64::from(value) * 1e3).round() / 1e3 + 0.0))
+    space: Space,
 }
 
 fn pick<'a, T>(items: &'a [T], random: &mut Random) -> Option<&'a T> {
@@ -37,7 +34,16 @@ impl Offer {
     pub fn of(scene: &Scene) -> Result<Self> {
         let survey = Survey::of(scene)?;
         let spots = survey.open_spots();
-        if spots.is_empty() { Err(Error::unmet("has no floor with room to walk")) } else { Ok(Self { survey, spots }) }
+        if spots.is_empty() {
+            Err(Error::unmet("has no floor with room to walk"))
+        } else {
+            Ok(Self { survey, spots, space: scene.space })
+        }
+    }
+
+    /// To the millimetre, as it is written in the clip's cue file.
+    fn point(&self, point: Vec3) -> Value {
+        json!(self.space.rounded(point, 3))
     }
 
     /// `None` if the scene has no place for the action.
@@ -47,17 +53,17 @@ impl Offer {
         Some(match action.to_lowercase().as_str() {
             "sit" => {
                 let seat = pick(&self.survey.seats, random)?.seat;
-                json!({"do": "sit", "at": point(seat.at), "facing": wrap(seat.facing).to_degrees().round() as i32, "seconds": seconds})
+                json!({"do": "sit", "at": self.point(seat.at), "facing": wrap(seat.facing).to_degrees().round() as i32, "seconds": seconds})
             }
             "lie" => {
                 let berth = pick(&self.survey.beds, random)?.0;
-                json!({"do": "lie", "at": point(berth.hips), "head": point(berth.head()), "seconds": seconds})
+                json!({"do": "lie", "at": self.point(berth.hips), "head": self.point(berth.head()), "seconds": seconds})
             }
             "reach" => {
-                json!({"do": "reach", "to": point(spot + Vec3::Y * (0.5 + 1.25 * random.uniform())), "hand": *pick(&["left", "right"], random)?})
+                json!({"do": "reach", "to": self.point(spot + Vec3::Y * (0.5 + 1.25 * random.uniform())), "hand": *pick(&["left", "right"], random)?})
             }
             "wait" => json!({"do": "wait", "seconds": seconds}),
-            _ => json!({"do": "walk", "to": point(spot), "facing": facing}),
+            _ => json!({"do": "walk", "to": self.point(spot), "facing": facing}),
         })
     }
 
@@ -67,8 +73,7 @@ impl Offer {
         let possible: Vec<&String> =
             sampler.actions.iter().filter(|action| self.cue(action, &mut random.clone()).is_some()).collect();
         let mut sheet = room.heading();
-        sheet["start"] =
-            json!({"at": pick(&self.spots, random).map(|spot| point(*spot)), "facing": random.below(360) as i32 - 180});
+        sheet["start"] = json!({"at": pick(&self.spots, random).map(|spot| self.point(*spot)), "facing": random.below(360) as i32 - 180});
         let cues: Option<Vec<Value>> =
             (0..fewest + random.below(most - fewest + 1)).map(|_| self.cue(pick(&possible, random)?, random)).collect();
         sheet["cues"] = json!(cues.ok_or_else(|| Error::unmet(

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::file;
 
 use crate::scene::survey::{Place, Survey};
-use crate::scene::{Scene, units, written};
+use crate::scene::{Scene, units};
 
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ const VERSION: u32 = 1;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// The scene: .glb, .gltf, .obj or .ply
+    /// The scene: .glb, .gltf, .obj, .ply or .stl
     scene: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -34,8 +34,8 @@ fn rounded(value: f32) -> f64 {
     (f64::from(value) * 100.0).round() / 100.0 + 0.0
 }
 
-fn point(point: Vec3) -> Value {
-    json!(point.to_array().map(rounded))
+fn point(scene: &Scene, point: Vec3) -> Value {
+    json!(scene.space.rounded(point, 2))
 }
 
 fn degrees(place: &Place) -> i32 {
@@ -44,22 +44,22 @@ fn degrees(place: &Place) -> i32 {
 
 fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
     let objects = scene.mesh.nodes.iter().map(|node| match scene.node_bounds(node) {
-        Some(bounds) => json!({"name": node.name, "min": point(bounds.mins), "max": point(bounds.maxs)}),
-        None => json!({"name": node.name, "at": point(node.origin)}),
+        Some(bounds) => json!({"name": node.name, "min": point(scene, bounds.mins), "max": point(scene, bounds.maxs)}),
+        None => json!({"name": node.name, "at": point(scene, node.origin)}),
     });
     let floors = survey.floors.iter().map(|floor| {
-        json!({"height": rounded(floor.height), "area": rounded(floor.area), "start": {"at": point(floor.middle)}})
+        json!({"height": scene.space.rounded(Vec3::Y * floor.height, 2)[1], "area": rounded(floor.area), "start": {"at": point(scene, floor.middle)}})
     });
     let seats = survey.seats.iter().map(|place| {
-        let cue = json!({"do": "sit", "at": point(place.seat.at), "facing": degrees(place)});
+        let cue = json!({"do": "sit", "at": point(scene, place.seat.at), "facing": degrees(place)});
         json!({"on": place.on, "height": rounded(place.seat.at.y - place.seat.floor), "cue": cue})
     });
     let beds = survey.beds.iter().map(
-        |(berth, on)| json!({"on": on, "cue": {"do": "lie", "at": point(berth.hips), "head": point(berth.head())}}),
+        |(berth, on)| json!({"on": on, "cue": {"do": "lie", "at": point(scene, berth.hips), "head": point(scene, berth.head())}}),
     );
     json!({ "version": VERSION,
         "triangles": scene.mesh.triangles.len(),
-        "bounds": {"min": point(scene.bounds.mins), "max": point(scene.bounds.maxs)},
+        "bounds": {"min": point(scene, scene.bounds.mins), "max": point(scene, scene.bounds.maxs)},
         "floors": floors.collect::<Value>(),
         "objects": objects.collect::<Value>(),
         "seats": seats.collect::<Value>(),
@@ -74,35 +74,44 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
     let (bounds, nodes) = (scene.bounds, &scene.mesh.nodes);
     let mut lines = vec![
         format!("{} triangles, {}", scene.mesh.triangles.len(), size(bounds.extents())),
-        format!("bounds: {} to {}", written(bounds.mins), written(bounds.maxs)),
+        format!("bounds: {} to {}", scene.space.written(bounds.mins), scene.space.written(bounds.maxs)),
         format!("\nfloors: {}", survey.floors.len()),
     ];
     lines.extend(survey.floors.iter().map(|floor| {
         format!(
             r#"  {:.1} m² at height {:.2}    "start": {{"at": {}}}"#,
             floor.area,
-            rounded(floor.height),
-            written(floor.middle)
+            scene.space.rounded(Vec3::Y * floor.height, 2)[1],
+            scene.space.written(floor.middle)
         )
     }));
     lines.push(format!("\nobjects: {}", nodes.len()));
     lines.extend(nodes.iter().take(MOST_OBJECTS).map(|node| match scene.node_bounds(node) {
         Some(own) => {
-            format!("  {}: {} at {}", json!(node.name), size(own.extents()), written(own.center().with_y(own.mins.y)))
+            format!(
+                "  {}: {} at {}",
+                json!(node.name),
+                size(own.extents()),
+                scene.space.written(own.center().with_y(own.mins.y))
+            )
         }
-        None => format!("  {}: an empty at {}", json!(node.name), written(node.origin)),
+        None => format!("  {}: an empty at {}", json!(node.name), scene.space.written(node.origin)),
     }));
     lines.extend((nodes.len() > MOST_OBJECTS).then(|| "  ...; --json lists them all".to_owned()));
     lines.push(format!("\nseats: {}", survey.seats.len()));
     lines.extend((1..).zip(&survey.seats).map(|(number, place)| {
         let (seat, on) = (place.seat, place.on.as_ref().map_or(String::new(), |name| format!(", on {}", json!(name))));
-        let cue = format!(r#"{{"do": "sit", "at": {}, "facing": {}}}"#, written(seat.at), degrees(place));
+        let cue = format!(r#"{{"do": "sit", "at": {}, "facing": {}}}"#, scene.space.written(seat.at), degrees(place));
         format!("  {number:>2}. {cue}    {:.2} m high{on}", seat.at.y - seat.floor)
     }));
     lines.push(format!("\nbeds and sofas: {}", survey.beds.len()));
     lines.extend(survey.beds.iter().map(|(berth, on)| {
         let on = on.as_ref().map_or(String::new(), |name| format!("    on {}", json!(name)));
-        format!(r#"  {{"do": "lie", "at": {}, "head": {}}}{on}"#, written(berth.hips), written(berth.head()))
+        format!(
+            r#"  {{"do": "lie", "at": {}, "head": {}}}{on}"#,
+            scene.space.written(berth.hips),
+            scene.space.written(berth.head())
+        )
     }));
     lines.join("\n")
 }

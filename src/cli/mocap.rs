@@ -2,6 +2,7 @@
 
 use super::{print, warn};
 use crate::anim::foot::Foot;
+use crate::anim::performance::Performance;
 use crate::anim::{FPS, Pose, Side};
 use crate::error::Result;
 use crate::format::{bvh_writer, file};
@@ -15,12 +16,12 @@ pub(super) enum Command {
     Fetch(super::fetch::Arguments),
     /// Say how each take was read, and what it shows
     Inspect {
-        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX, ASF/AMC or glTF takes
         folder: PathBuf,
     },
     /// Write each take as BVH, on lama's skeleton
     Export {
-        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX, ASF/AMC or glTF takes
         folder: PathBuf,
         /// The folder to write to
         #[arg(short, long, value_name = "DIR")]
@@ -28,7 +29,7 @@ pub(super) enum Command {
     },
     /// Pool a library into the statistics that the starter library is built from
     Fit {
-        /// starter, capture, or a folder of BVH, FBX or ASF/AMC files
+        /// starter, capture, or a folder of BVH, FBX, ASF/AMC or glTF takes
         folder: PathBuf,
         /// The model to write; a build takes it from mocap/starter.json
         #[arg(short, long, value_name = "FILE.json")]
@@ -93,7 +94,10 @@ fn export(library: &Library, folder: &Path, output: &Path) -> Result<()> {
     let [outputs, inputs] = [&targets, &sources].map(|paths| paths.iter().map(PathBuf::as_path).collect::<Vec<_>>());
     file::check_outputs(&outputs, &inputs)?;
     for (clip, path) in library.clips.iter().zip(&targets) {
-        file::write_all(&[(path, bvh_writer::write(&with_bent_toes(clip), FPS, 1.0).as_bytes())])?;
+        file::write_all(&[(
+            path,
+            bvh_writer::write(&Performance::of(with_bent_toes(clip), Default::default(), FPS), 1.0).as_bytes(),
+        )])?;
     }
     print(&format!("wrote {} takes to {}\n", targets.len(), output.display()))
 }

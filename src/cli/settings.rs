@@ -34,6 +34,12 @@ pub(super) struct Making {
     /// Start from a policy made by `lama train`
     #[arg(long, value_name = "FILE")]
     policy: Option<PathBuf>,
+    /// A skinned humanoid to animate in place of the mannequin: .glb, .gltf or .vrm
+    #[arg(long, value_name = "RIG")]
+    character: Option<PathBuf>,
+    /// Names the character's bones, where lama cannot tell them
+    #[arg(long, value_name = "FILE.json", requires = "character")]
+    bone_map: Option<PathBuf>,
     /// Leave collisions out of the reward, to measure what that term is worth
     #[arg(long)]
     no_collision_reward: bool,
@@ -83,6 +89,8 @@ impl Making {
             mocap: self.mocap.clone(),
             effort: self.effort,
             policy: self.policy.clone(),
+            character: self.character.clone(),
+            bone_map: self.bone_map.clone(),
             updates: self.updates.map(|updates| updates as usize),
             collision_reward: !self.no_collision_reward,
             ..self.editing.settings()
@@ -95,6 +103,10 @@ pub(super) fn inputs<'a>(settings: &'a Settings, others: &[&'a Path]) -> Vec<&'a
     others
         .iter()
         .copied()
-        .chain([&settings.manifold, &settings.policy].into_iter().filter_map(Option::as_deref))
+        .chain(
+            [&settings.manifold, &settings.policy, &settings.character, &settings.bone_map]
+                .into_iter()
+                .filter_map(Option::as_deref),
+        )
         .collect()
 }

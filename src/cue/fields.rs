@@ -2,21 +2,23 @@
 
 use super::place::{Facing, Place};
 use crate::anim::Vec3;
+use crate::anim::space::{Space, Wide, narrow};
 use crate::error::{Error, Result, suggestion};
-use crate::format::text::quoted;
+use crate::format::text::{plain_json, quoted};
 use crate::scene::Conversion;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 use std::ops::RangeInclusive;
 
-/// Beyond this, in metres, single precision cannot keep a foot still.
-const FURTHEST: f64 = 1e6;
+/// From the middle of the scene, in metres. Beyond it, single precision cannot keep a foot still.
+const FURTHEST: f32 = 4_000.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Fields {
     map: Map<String, Value>,
     /// From the axes that points are written in to the scene's.
     axes: Conversion,
+    pub space: Space,
 }
 
 /// Any JSON in which no object has a key twice. serde_json would silently keep the last.
@@ -65,7 +67,9 @@ fn must_be(key: &str, expected: impl std::fmt::Display, found: &Value) -> Error 
 }
 
 impl Fields {
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    /// Comments and trailing commas are passed over.
+    pub fn parse(text: &str) -> Result<Self> {
+        let text = &plain_json(text);
         let value =
             serde_json::from_str::<NoRepeats>(text).and_then(|_| serde_json::from_str(text)).map_err(|error| {
                 let cause = error.to_string();
@@ -88,7 +92,18 @@ impl Fields {
                 .map(|(key, value)| (key.to_lowercase(), value.clone()))
                 .collect(),
             axes,
+            space: Space::default(),
         })
+    }
+
+    /// Call it before `allow`, as a later version may have keys that this one does not.
+    pub fn check_version(&self, known: f32) -> Result<()> {
+        match self.number("version", 0.0..=f32::MAX)? {
+            Some(version) if version != known => {
+                Err(Error::input(format!("this lama reads \"version\": {known}; upgrade lama")))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Refuses any other key, since a mistyped one would be silently ignored.
@@ -134,30 +149,31 @@ impl Fields {
         })
     }
 
+    fn triple(&self, value: &Value) -> Option<Wide> {
+        let [x, y, z] = &value.as_array()?[..] else { return None };
+        Some(self.axes.apply_wide(Wide::new(x.as_f64()?, y.as_f64()?, z.as_f64()?)))
+    }
+
     fn to_place(&self, value: &Value) -> Option<Place> {
-        let coordinate =
-            |value: &Value| value.as_f64().filter(|number| number.abs() <= FURTHEST).map(|number| number as f32);
-        match (value.as_str(), value.as_array().map(Vec::as_slice)) {
-            (Some(name), _) => Some(Place::Node(name.to_owned())),
-            (_, Some([x, y, z])) => {
-                Some(Place::Point(self.axes.apply(Vec3::new(coordinate(x)?, coordinate(y)?, coordinate(z)?))))
-            }
-            _ => None,
-        }
+        let point = || Some(self.space.inward(self.triple(value)?)).filter(|point| point.length() <= FURTHEST);
+        value.as_str().map(|name| Place::Node(name.to_owned())).or_else(|| point().map(Place::Point))
     }
 
     pub fn place(&self, key: &str) -> Result<Option<Place>> {
-        self.read(key, "a point such as [1, 0, -2], or the name of a node", |value| self.to_place(value))
-    }
-
-    pub fn vector(&self, key: &str) -> Result<Option<Vec3>> {
-        self.read(key, "three numbers, such as [0, 1, 0]", |value| {
-            if let Place::Point(point) = self.to_place(value)? { Some(point) } else { None }
+        self.read(key, "a point such as [1, 0, -2], within 4 km of the scene, or the name of a node", |value| {
+            self.to_place(value)
         })
     }
 
-    pub fn object(&self, key: &str) -> Result<Option<Self>> {
-        self.read(key, "an object, in { }", |value| Self::new(value, self.axes).ok())
+    pub fn vector(&self, key: &str) -> Result<Option<Vec3>> {
+    let vector = |value: &Value| Some(narrow(self.triple(value)?) / self.space.size).filter(|vector| vector.length().is_finite());
+    self.read(key, "three numbers, such as [0, 1, 0]", vector)
+}
+
+pub fn object(&self, key: &str) -> Result<Option<Self>> {
+        self.read(key, "an object, in { }", |value| {
+            Some(Self { space: self.space, ..Self::new(value, self.axes).ok()? })
+        })
     }
 
     pub fn places(&self, key: &str) -> Result<Vec<Place>> {

@@ -4,8 +4,9 @@ mod fields;
 mod place;
 
 pub(crate) use fields::Fields;
-pub(crate) use place::{Facing, Place};
+pub(crate) use place::Place;
 
+use crate::anim::space::Space;
 use crate::error::{Error, Result};
 use crate::format::mesh::{Conversion, UNITS};
 use crate::format::{file, text};
@@ -14,14 +15,16 @@ use std::path::{Path, PathBuf};
 
 const VERSION: f32 = 1.0;
 const MOST_CUES: usize = 1_000;
+const MOST_BYTES: usize = 16 << 20;
+/// That all cues' `seconds` may add up to.
+const LONGEST: f32 = 7_200.0;
 
 /// A cue file whose outer form has been checked. Each action reads the keys of its own cues.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Sheet {
     pub conversion: Conversion,
     /// `lama edit` needs none.
-    pub start: Option<Place>,
-    pub start_facing: Option<Facing>,
+    pub start: Option<Fields>,
     pub cues: Vec<Fields>,
     /// Where the files that it names are found from.
     pub folder: PathBuf,
@@ -45,30 +48,39 @@ impl Sheet {
         Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..sheet })
     }
 
+    /// With its points read into a scene's space.
+    pub fn within(mut self, space: Space) -> Self {
+        self.start.iter_mut().chain(&mut self.cues).for_each(|fields| fields.space = space);
+        self
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
-        let top = Fields::parse(text)?;
-        if top.number("version", 0.0..=f32::MAX)?.is_some_and(|version| version != VERSION) {
-            return Err(Error::input(format!("this lama reads \"version\": {VERSION}; upgrade lama")));
+        if text.len() > MOST_BYTES {
+            return Err(Error::input(format!("is larger than the limit of {} MiB for a cue file", MOST_BYTES >> 20)));
         }
-        top.allow(&["version", "axes", "scene", "start", "cues"])?;
+        let top = Fields::parse(text)?;
+        top.check_version(VERSION)?;
+        top.allow(&["$schema", "version", "axes", "scene", "start", "cues"])?;
         let z_is_up = top.choice("axes", &[("scene", false), ("blender", true)])?.unwrap_or(false);
         let object = |value: &Value| Fields::new(value, Conversion { z_is_up, scale: 1.0 });
-        let read_start = |value: &Value| {
-            let start = object(value)?;
-            start.allow(&["at", "facing"])?;
-            Ok((Some(start.required("at", Fields::place)?), start.facing("facing")?))
-        };
-        let (start, start_facing) =
-            top.value("start")?.map_or(Ok((None, None)), read_start).map_err(|error: Error| error.within("start"))?;
+        let start = top
+            .value("start")?
+            .map(|value| object(value).and_then(|start| start.allow(&["at", "facing"]).map(|()| start)));
+        let start = start.transpose().map_err(|error| error.within("start"))?;
         let cues = match top.required("cues", Fields::value)? {
             Value::Array(cues) if (1..=MOST_CUES).contains(&cues.len()) => cues,
             _ => return Err(Error::input(format!("\"cues\" must be a list of 1 to {MOST_CUES} cues"))),
         };
+        let seconds: f32 = cues.iter().filter_map(|cue| object(cue).ok()?.number("seconds", 0.0..=3600.0).ok()?).sum();
+        if seconds > LONGEST {
+            return Err(Error::input(format!(
+                "its cues last {seconds:.0} s together, past the limit of {LONGEST} s; split it"
+            )));
+        }
         let scene = top.value("scene")?.map(|value| conversion(&object(value)?)).transpose();
         Ok(Self {
             conversion: scene.map_err(|error| error.within("scene"))?.unwrap_or(Conversion::NONE),
             start,
-            start_facing,
             folder: PathBuf::new(),
             cues: (1..)
                 .zip(cues)
@@ -92,13 +104,18 @@ mod tests {
         let sheet =
             sheet(r#""axes": "blender", "scene": {"up": "Z", "units": "mm", "scale": 2},"#, r#"{"at": [1, 2, 3]}"#)
                 .unwrap();
-        assert_eq!(sheet.start, Place::Point(Vec3::new(1.0, 3.0, -2.0)));
+        assert_eq!(sheet.start.unwrap().place("at").unwrap(), Some(Place::Point(Vec3::new(1.0, 3.0, -2.0))));
         assert_eq!(sheet.conversion, Conversion { z_is_up: true, scale: 0.002 });
     }
 
     #[test]
     fn mistakes_name_their_place_and_cause() {
-        let fault = |top: &str, start: &str| sheet(top, start).unwrap_err().to_string();
+        let fault = |top: &str, start: &str| {
+            sheet(top, start)
+                .and_then(|sheet| sheet.start.unwrap().place("at").map_err(|error| error.within("start")))
+                .unwrap_err()
+                .to_string()
+        };
         assert_eq!(fault("", r#"{"at": "A", "facign": 0}"#), "start: unknown key \"facign\"; did you mean \"facing\"?");
         assert!(fault("", r#"{"at": [1, 2]}"#).starts_with("start: \"at\" must be a point"));
         assert!(fault("", r#"{"at": [1, 2, 1e60]}"#).starts_with("start: \"at\" must be a point"));

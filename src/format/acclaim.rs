@@ -21,7 +21,7 @@ struct Bone {
     channels: Vec<String>,
 }
 
-pub(super) struct Skeleton {
+pub(crate) struct Skeleton {
     /// The root, then parents before their children.
     bones: Vec<Bone>,
     radians_per_unit: f32,

@@ -1,4 +1,4 @@
-//! Reads Biovision Hierarchy files. Position channels replace a joint's OFFSET.
+//! Reads Biovision Hierarchy files. Position channels replace a joint's OFFSET, unless they are plainly meant to add to it.
 
 use super::text::{number, quoted, triple};
 use crate::anim::take::{Take, Transform};
@@ -33,13 +33,14 @@ pub(super) fn parse(text: &str) -> Result<Take> {
     }
     super::check_take_size(declared as usize, hierarchy.names.len())?;
     let mut frames = Vec::new();
+    let mut adds = None;
     for (line, row) in lines.take(declared as usize + 2) {
         let values = row.split_whitespace().map(|word| number(word, line)).collect::<Result<Vec<f32>>>()?;
         if values.len() != hierarchy.columns.len() {
             let (found, wanted) = (values.len(), hierarchy.columns.len());
             return Err(Error::at_line(line, format!("{found} numbers for {wanted} channels")));
         }
-        frames.push(hierarchy.frame(&values));
+        frames.push(hierarchy.frame(&values, *adds.get_or_insert_with(|| hierarchy.adds_positions(&values))));
     }
     // Exporters are often off by one; a larger difference means a damaged file.
     if frames.is_empty() || frames.len().abs_diff(declared as usize) > 1 {
@@ -103,11 +104,23 @@ fn channel(word: &str, line: usize) -> Result<Channel> {
 }
 
 impl Hierarchy {
-    fn frame(&self, values: &[f32]) -> Vec<Transform> {
+    /// Some exporters give every joint position channels, and leave them near zero.
+    fn adds_positions(&self, values: &[f32]) -> bool {
+        let (mut given, mut at_rest) = (0.0, 0.0);
+        for (&(joint, channel), value) in self.columns.iter().zip(values) {
+            if let (Channel::Position(axis), Some(_)) = (channel, self.parents[joint]) {
+                (given, at_rest) = (given + value.abs(), at_rest + self.offsets[joint][axis].abs());
+            }
+        }
+        given < 0.3 * at_rest
+    }
+
+    fn frame(&self, values: &[f32], adds: bool) -> Vec<Transform> {
         let at_rest = |offset: &Vec3| Transform { position: *offset, ..Transform::IDENTITY };
         let mut local: Vec<Transform> = self.offsets.iter().map(at_rest).collect();
         for (&(joint, channel), &value) in self.columns.iter().zip(values) {
             match channel {
+                Channel::Position(axis) if adds => local[joint].position[axis] += value,
                 Channel::Position(axis) => local[joint].position[axis] = value,
                 Channel::Rotation(axis) => {
                     local[joint].rotation *= Quat::from_axis_angle(Vec3::AXES[axis], value.to_radians());

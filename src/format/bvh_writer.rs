@@ -1,56 +1,71 @@
-//! Writes motion on our skeleton as BVH. Only the root has position channels, and its OFFSET is zero.
+//! Writes BVH. Only the root has position channels, and its OFFSET is zero.
 
+use crate::anim::performance::{Bone, Performance};
 use crate::anim::placement::wrap;
-use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
-use crate::anim::{EulerRot, Pose, Quat, Vec3};
+use crate::anim::space::{Wide, wide};
+use crate::anim::{EulerRot, Quat, Vec3};
 use std::f32::consts::PI;
+use std::fmt::Write;
 
-/// Each joint's order has as its middle axis the one that it turns least about, far from gimbal lock.
-fn order(joint: usize) -> (EulerRot, &'static str) {
-    match SKELETON[joint].name {
-        "Hips" => (EulerRot::YZX, "Yrotation Zrotation Xrotation"),
-        name if name.contains("Arm") || name.contains("Hand") => (EulerRot::ZXY, "Zrotation Xrotation Yrotation"),
+/// Each joint's order has as its middle axis one that it turns little about, far from gimbal lock.
+fn order(bones: &[Bone], joint: usize) -> (EulerRot, &'static str) {
+    let child = bones.iter().find(|bone| bone.parent == Some(joint)).map(|bone| bone.offset);
+    let along = bones[joint].tip.or(child).unwrap_or(Vec3::Y).abs();
+    match joint {
+        0 => (EulerRot::YZX, "Yrotation Zrotation Xrotation"),
+        _ if along.x > 0.5 * along.length() => (EulerRot::ZXY, "Zrotation Xrotation Yrotation"),
         _ => (EulerRot::XZY, "Xrotation Zrotation Yrotation"),
     }
 }
 
 /// `scale` is the number of the file's units in a metre.
-pub(crate) fn write(poses: &[Pose], fps: f32, scale: f32) -> String {
+pub(crate) fn write(Performance { bones, frames, fps }: &Performance, scale: f32) -> String {
     let mut text = String::from("HIERARCHY\n");
-    write_point(&mut text, HIPS, 0, scale);
-    text += &format!("MOTION\nFrames: {}\nFrame Time: {:.8}\n", poses.len(), 1.0 / f64::from(fps));
-    let mut angles = [Vec3::ZERO; JOINTS];
-    for pose in poses {
-        text += &numbers(pose.hips * scale, 5);
-        for (joint, angles) in angles.iter_mut().enumerate() {
-            *angles = nearest_angles(pose.rotations[joint], order(joint).0, *angles);
-            text.push(' ');
-            text += &numbers(angles.map(f32::to_degrees), 4);
+    write_bone(&mut text, bones, 0, 0, scale);
+    text += &format!("MOTION\nFrames: {}\nFrame Time: {:.8}\n", frames.len(), 1.0 / f64::from(*fps));
+    let mut angles: Vec<(EulerRot, Vec3)> = (0..bones.len()).map(|joint| (order(bones, joint).0, Vec3::ZERO)).collect();
+    for (root, rotations) in frames {
+        text += &lengths(*root, scale);
+        for (rotation, (order, angles)) in rotations.iter().zip(&mut angles) {
+            *angles = nearest_angles(*rotation, *order, *angles);
+            // Whole numbers are several times quicker to write than floats.
+            for parts in angles.to_array().map(|angle| (f64::from(angle).to_degrees() * 1e4).round() as i64) {
+                let _ = write!(
+                    text,
+                    " {}{}.{:04}",
+                    if parts < 0 { "-" } else { "" },
+                    parts.abs() / 10_000,
+                    parts.abs() % 10_000
+                );
+            }
         }
         text.push('\n');
     }
     text
 }
 
-fn numbers(vector: Vec3, decimals: usize) -> String {
-    format!("{:.decimals$} {:.decimals$} {:.decimals$}", vector.x, vector.y, vector.z)
+fn lengths(metres: Wide, scale: f32) -> String {
+    let units = metres * f64::from(scale);
+    format!("{:.5} {:.5} {:.5}", units.x, units.y, units.z)
 }
 
-/// The skeleton lists joints depth first, which is the order of a BVH's columns.
-fn write_point(text: &mut String, point: usize, depth: usize, scale: f32) {
-    let (indent, name) = ("\t".repeat(depth), SKELETON[point].name);
-    let title = match point {
-        HIPS => format!("ROOT {name}"),
-        JOINTS.. => "End Site".to_owned(),
-        _ => format!("JOINT {name}"),
-    };
-    *text += &format!("{indent}{title}\n{indent}{{\n{indent}\tOFFSET {}\n", numbers(SKELETON[point].offset * scale, 5));
-    if point < JOINTS {
-        let leading = if point == HIPS { "6 Xposition Yposition Zposition" } else { "3" };
-        *text += &format!("{indent}\tCHANNELS {leading} {}\n", order(point).1);
+fn write_bone(text: &mut String, bones: &[Bone], joint: usize, depth: usize, scale: f32) {
+    // A name is one word, and some readers take braces for structure wherever they are.
+    let name = bones[joint]
+        .name
+        .replace(|letter: char| letter.is_whitespace() || letter.is_control() || "{}".contains(letter), "_");
+    let (title, leading) = if joint == 0 { ("ROOT", "6 Xposition Yposition Zposition") } else { ("JOINT", "3") };
+    let (indent, offset) = ("\t".repeat(depth), lengths(wide(bones[joint].offset), scale));
+    *text += &format!("{indent}{title} {name}\n{indent}{{\n{indent}\tOFFSET {offset}\n");
+    *text += &format!("{indent}\tCHANNELS {leading} {}\n", order(bones, joint).1);
+    for child in (joint + 1..bones.len()).filter(|child| bones[*child].parent == Some(joint)) {
+        write_bone(text, bones, child, depth + 1, scale);
     }
-    for child in (point + 1..POINTS).filter(|child| SKELETON[*child].parent == point) {
-        write_point(text, child, depth + 1, scale);
+    if let Some(tip) = bones[joint].tip {
+        *text += &format!(
+            "{indent}\tEnd Site\n{indent}\t{{\n{indent}\t\tOFFSET {}\n{indent}\t}}\n",
+            lengths(wide(tip), scale)
+        );
     }
     *text += &format!("{indent}}}\n");
 }
@@ -66,12 +81,16 @@ fn nearest_angles(rotation: Quat, order: EulerRot, previous: Vec3) -> Vec3 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::anim::Pose;
     use crate::anim::pose::tests::contorted;
+    use crate::anim::skeleton::{HIPS, SKELETON};
 
     #[test]
     fn our_reader_finds_every_point_where_it_was() {
         let poses: Vec<Pose> = (0..5).map(|seed| contorted(seed as f32)).collect();
-        let take = crate::format::bvh_reader::parse(&write(&poses, 30.0, 100.0)).unwrap();
+        let take =
+            crate::format::bvh_reader::parse(&write(&Performance::of(poses.clone(), Default::default(), 30.0), 100.0))
+                .unwrap();
         for (pose, frame) in poses.iter().zip(&take.frames) {
             for (point, position) in SKELETON.iter().zip(pose.body().positions) {
                 let read = frame[take.names.iter().position(|name| name == point.name).unwrap()];
@@ -87,7 +106,7 @@ mod tests {
             pose.rotations[HIPS] = Quat::from_rotation_y(0.2 * frame as f32) * Quat::from_rotation_x(0.3);
             pose
         };
-        let text = write(&(0..80).map(spin).collect::<Vec<_>>(), 30.0, 1.0);
+        let text = write(&Performance::of((0..80).map(spin), Default::default(), 30.0), 1.0);
         let other = bvh_anim::from_str(&text).unwrap();
         assert_eq!((other.joints().count(), other.num_frames()), (22, 80));
         let yaw: f32 = text.lines().last().unwrap().split(' ').nth(3).unwrap().parse().unwrap();

@@ -42,10 +42,6 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Take> {
         Take::to_world(&parents, local)
     };
     let frames: Vec<Vec<Transform>> = (0..=last).map(frame).collect();
-    let finite = |joint: &Transform| joint.position.is_finite() && joint.rotation.is_finite();
-    if let Some(index) = frames.iter().position(|frame| !frame.iter().all(finite)) {
-        return Err(Error::input(format!("frame {index} holds a number that is not finite")));
-    }
     Ok(Take { names: nodes.iter().map(|node| node.element.name.to_string()).collect(), parents, fps, frames })
 }
 

@@ -1,10 +1,11 @@
 //! A scene file as plain data: triangle soup, and the names of its parts.
 
 use crate::anim::Vec3;
+use crate::anim::space::{Wide, narrow};
 use crate::error::{Error, Result};
 use std::ops::{Range, RangeInclusive};
 
-const MOST_TRIANGLES: usize = 20_000_000;
+pub(super) const MOST_TRIANGLES: usize = 20_000_000;
 
 /// Metres in each unit that a scene may be in.
 pub(crate) const UNITS: [(&str, f32); 5] = [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
@@ -20,12 +21,18 @@ impl Conversion {
     pub const NONE: Self = Self { z_is_up: false, scale: 1.0 };
     pub const SCALES: RangeInclusive<f32> = 1e-6..=1e6;
 
+    pub fn apply_wide(self, point: Wide) -> Wide {
+        // The scale as it was written, not as single precision has rounded it: that would move a far scene by centimetres.
+        let scale: f64 = format!("{:.6e}", self.scale).parse().unwrap_or(1.0);
+        scale * if self.z_is_up { Wide::new(point.x, point.z, -point.y) } else { point }
+    }
+
     pub fn apply(self, point: Vec3) -> Vec3 {
         self.scale * if self.z_is_up { Vec3::new(point.x, point.z, -point.y) } else { point }
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Mesh {
     /// In world space, in the file's units and axes.
     pub triangles: Vec<[Vec3; 3]>,
@@ -34,6 +41,8 @@ pub(crate) struct Mesh {
     pub colours: Vec<(Range<usize>, Vec3)>,
     /// The other files that the scene is made of, such as buffers and textures.
     pub sources: Vec<std::path::PathBuf>,
+    /// What was taken from every point as it was read, before it lost its precision.
+    pub anchor: Wide,
 }
 
 #[derive(Debug, Clone)]
@@ -56,6 +65,15 @@ impl Node {
 }
 
 impl Mesh {
+    pub(super) fn around(anchor: Wide) -> Self {
+        Self { anchor, ..Self::default() }
+    }
+
+    /// A point of the file, as the mesh holds it.
+    pub(super) fn point(&self, point: impl Into<Wide>) -> Vec3 {
+        narrow(point.into() - self.anchor)
+    }
+
     pub fn convert(&mut self, conversion: Conversion) {
         self.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = conversion.apply(*corner));
         self.nodes.iter_mut().for_each(|node| node.origin = conversion.apply(node.origin));

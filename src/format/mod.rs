@@ -1,58 +1,87 @@
 //! Bytes to plain data and back. Readers name the place of a fault; their callers add the file.
 
-mod acclaim;
+pub(crate) mod acclaim;
 mod bvh_reader;
 pub(crate) mod bvh_writer;
 pub(crate) mod depfile;
 mod fbx;
 pub(crate) mod file;
 pub(crate) mod glb;
-mod gltf_accessor;
-mod gltf_document;
-mod gltf_scene;
+pub(crate) mod gltf;
 pub(crate) mod image;
 pub(crate) mod mesh;
 pub(crate) mod npz;
 mod obj;
 mod ply;
+mod stl;
 pub(crate) mod text;
 pub(crate) mod weights;
 
+use crate::anim::space::Wide;
 use crate::anim::take::Take;
 use crate::error::{Error, Result};
 use mesh::Mesh;
 use std::path::{Path, PathBuf};
 
-pub(crate) const TAKE_EXTENSIONS: [&str; 3] = ["bvh", "fbx", "amc"];
+pub(crate) const TAKE_EXTENSIONS: [&str; 5] = ["bvh", "fbx", "amc", "glb", "gltf"];
 const MOST_JOINTS: usize = 2_000;
 /// Frames times joints in one take: an hour of 60 joints at 120 frames a second.
 const MOST_TRANSFORMS: usize = 26_000_000;
 pub(crate) const FRAME_RATES: std::ops::RangeInclusive<f32> = 1.0..=2_000.0;
 
-/// Reads a scene in the format that its extension names.
-pub(crate) fn read_mesh(path: &Path) -> Result<Mesh> {
-    let mesh = match file::extension(path).as_str() {
-        "glb" | "gltf" => gltf_document::Document::open(path).and_then(|document| gltf_scene::flatten(&document)),
-        "obj" => file::read(path).and_then(|bytes| obj::parse(&text::decode(&bytes))),
-        "ply" => file::read(path).and_then(|bytes| ply::parse(&bytes)),
-        _ => Err(Error::input("a scene must be a .glb, .gltf, .obj or .ply file")),
+/// Reads a scene in the format that its extension names. `anchor` is taken from every point.
+pub(crate) fn read_mesh(path: &Path, anchor: Wide) -> Result<Mesh> {
+    let format = file::extension(path);
+    let read = || match ["glb", "gltf", "obj", "ply", "stl"].contains(&format.as_str()) {
+        true => parse_mesh(&format, &file::read(path)?, file::folder_of(path), anchor),
+        false => Err(Error::input("a scene must be a .glb, .gltf, .obj, .ply or .stl file")),
     };
-    mesh.and_then(Mesh::checked).map_err(|error| error.in_file(path))
+    read().map_err(|error| error.in_file(path))
 }
 
-/// Reads a motion in the format that its extension names.
-pub(crate) fn read_take(path: &Path) -> Result<Take> {
+/// Other files that it names are found from `folder`.
+pub(crate) fn parse_mesh(format: &str, bytes: &[u8], folder: &Path, anchor: Wide) -> Result<Mesh> {
+    let mesh = match format {
+        "obj" => obj::parse(&text::decode(bytes), anchor),
+        "ply" => ply::parse(bytes, anchor),
+        "stl" => stl::parse(bytes, anchor),
+        _ => gltf::scene::flatten(&gltf::Document::parse(bytes, folder)?, anchor),
+    };
+    mesh?.checked()
+}
+
+/// Reads each motion of a file, in the format that its extension names. There is at least one, and several have names.
+pub(crate) fn read_takes(path: &Path) -> Result<Vec<(String, Take)>> {
     let read = || match file::extension(path).as_str() {
-        "bvh" => bvh_reader::parse(&text::decode(&file::read(path)?)),
-        "fbx" => fbx::parse(&file::read(path)?),
         "amc" => {
             let asf = skeleton_file(path)?;
             let skeleton = file::read(&asf).and_then(|bytes| acclaim::Skeleton::parse(&text::decode(&bytes)));
-            skeleton.map_err(|error| error.in_file(&asf))?.animate(&text::decode(&file::read(path)?))
+            let take = skeleton.map_err(|error| error.in_file(&asf))?.animate(&text::decode(&file::read(path)?))?;
+            Ok(vec![(String::new(), take.checked()?)])
         }
-        _ => Err(Error::input("a motion must be a .bvh, .fbx or .amc file")),
+        format if TAKE_EXTENSIONS.contains(&format) => parse_takes(format, &file::read(path)?, file::folder_of(path)),
+        _ => Err(Error::input("a motion must be a .bvh, .fbx, .amc, .glb or .gltf file")),
     };
     read().map_err(|error| error.in_file(path))
+}
+
+/// Any format but AMC, which needs a second file.
+pub(crate) fn parse_takes(format: &str, bytes: &[u8], folder: &Path) -> Result<Vec<(String, Take)>> {
+    let takes = match format {
+        "bvh" => vec![(String::new(), bvh_reader::parse(&text::decode(bytes))?)],
+        "fbx" => vec![(String::new(), fbx::parse(bytes)?)],
+        _ => gltf::animation::takes(&gltf::Document::parse(bytes, folder)?)?,
+    };
+    takes.into_iter().map(|(name, take)| Ok((name, take.checked()?))).collect()
+}
+
+/// The longest motion of a file.
+pub(crate) fn read_take(path: &Path) -> Result<Take> {
+    Ok(read_takes(path)?
+        .into_iter()
+        .map(|(_, take)| take)
+        .max_by_key(|take| take.frames.len())
+        .expect("there is at least one"))
 }
 
 /// A take's file, and any that is read with it.

@@ -1,13 +1,14 @@
 //! Reads the faces of a Wavefront OBJ file. Objects and groups become nodes.
 
 use super::mesh::{Mesh, Node};
-use super::text::{quoted, triple};
+use super::text::{quoted, wide_triple};
 use crate::anim::Vec3;
+use crate::anim::space::Wide;
 use crate::error::{Error, Result};
 use std::collections::HashMap;
 
-pub(super) fn parse(text: &str) -> Result<Mesh> {
-    let mut mesh = Mesh::default();
+pub(super) fn parse(text: &str, anchor: Wide) -> Result<Mesh> {
+    let mut mesh = Mesh::around(anchor);
     let mut vertices: Vec<Vec3> = Vec::new();
     let mut node_of_name: HashMap<String, usize> = HashMap::new();
     // The nodes that faces now belong to: the object's, then the group's.
@@ -21,7 +22,7 @@ pub(super) fn parse(text: &str) -> Result<Mesh> {
         }
         let mut words = statement.split_whitespace().take_while(|word| !word.starts_with('#'));
         match words.next() {
-            Some("v" | "V") => vertices.push(triple(&mut words, line)?.into()),
+            Some("v" | "V") => vertices.push(mesh.point(wide_triple(&mut words, line)?)),
             Some("f" | "F") => {
                 let corners = words.map(|word| corner(word, &vertices, line)).collect::<Result<Vec<Vec3>>>()?;
                 let first = mesh.triangles.len();
@@ -62,6 +63,10 @@ fn corner(word: &str, vertices: &[Vec3], line: usize) -> Result<Vec3> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn parse(text: &str) -> Result<Mesh> {
+        super::parse(text, Wide::zeros())
+    }
 
     #[test]
     fn polygons_groups_and_relative_indices_are_read() {

@@ -3,6 +3,7 @@
 use super::mesh::Mesh;
 use super::text::{decode, quoted};
 use crate::anim::Vec3;
+use crate::anim::space::Wide;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ enum Values<'a> {
     Binary { rest: &'a [u8], big_endian: bool },
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
+pub(super) fn parse(bytes: &[u8], anchor: Wide) -> Result<Mesh> {
     const END: &[u8] = b"end_header";
     let end_of_header =
         |bytes: &[u8]| bytes.windows(END.len()).position(|window| window == END).map(|at| at + END.len());
@@ -41,12 +42,12 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     if format == "ascii" {
         let text = decode(bytes);
         let body = &text[end_of_header(text.as_bytes()).ok_or_else(missing)?..];
-        return read_body(&elements, Values::Text(body.split_whitespace()));
+        return read_body(&elements, anchor, Values::Text(body.split_whitespace()));
     }
     let (header, body) = bytes.split_at(end_of_header(bytes).ok_or_else(missing)?);
     let line_end = if header.windows(2).any(|pair| pair == b"\r\n") && body.starts_with(b"\r\n") { 2 } else { 1 };
     let rest = body.get(line_end..).unwrap_or_default();
-    read_body(&elements, Values::Binary { rest, big_endian: format == "binary_big_endian" })
+    read_body(&elements, anchor, Values::Binary { rest, big_endian: format == "binary_big_endian" })
 }
 
 fn parse_header(header: &str) -> Result<(&str, Vec<Element>)> {
@@ -89,8 +90,8 @@ fn scalar(name: &str) -> Option<Scalar> {
     })
 }
 
-fn read_body(elements: &[Element], mut values: Values) -> Result<Mesh> {
-    let (mut mesh, mut vertices, mut corners) = (Mesh::default(), Vec::<Vec3>::new(), Vec::new());
+fn read_body(elements: &[Element], anchor: Wide, mut values: Values) -> Result<Mesh> {
+    let (mut mesh, mut vertices, mut corners) = (Mesh::around(anchor), Vec::<Vec3>::new(), Vec::new());
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         let has = |name: &str| element.properties.iter().any(|property| property.name == name);
         if element.name == "vertex" && !(has("x") && has("y") && has("z")) {
@@ -98,16 +99,16 @@ fn read_body(elements: &[Element], mut values: Values) -> Result<Mesh> {
         }
         for row in 0..element.count {
             let place = |error: Error| error.within(format!("{} {row} of {}", element.name, element.count));
-            let mut position = Vec3::ZERO;
+            let mut position = Wide::zeros();
             corners.clear();
             for property in &element.properties {
                 let length = property.length.map_or(Ok(1.0), |kind| values.next(kind)).map_err(place)?;
                 for _ in 0..length as usize {
                     let value = values.next(property.value).map_err(place)?;
                     match (element.name.as_str(), property.name.as_str()) {
-                        ("vertex", "x") => position.x = value as f32,
-                        ("vertex", "y") => position.y = value as f32,
-                        ("vertex", "z") => position.z = value as f32,
+                        ("vertex", "x") => position.x = value,
+                        ("vertex", "y") => position.y = value,
+                        ("vertex", "z") => position.z = value,
                         ("face", "vertex_indices" | "vertex_index") => {
                             let vertex = vertices.get(value as usize).filter(|_| value >= 0.0);
                             corners.push(
@@ -119,7 +120,7 @@ fn read_body(elements: &[Element], mut values: Values) -> Result<Mesh> {
                 }
             }
             match element.name.as_str() {
-                "vertex" => vertices.push(position),
+                "vertex" => vertices.push(mesh.point(position)),
                 _ => mesh.add_polygon(&corners)?,
             }
         }
@@ -154,6 +155,10 @@ impl Values<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn parse(bytes: &[u8]) -> Result<Mesh> {
+        super::parse(bytes, Wide::zeros())
+    }
 
     fn file(format: &str, body: &[u8]) -> Vec<u8> {
         let header = format!(

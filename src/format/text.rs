@@ -20,9 +20,56 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }
 
-/// A TOML document, with the line of any fault.
-pub(crate) fn from_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    toml::from_str(text).map_err(|error| {
+/// JSON with its comments and trailing commas turned into spaces, so that everything else keeps its line and column.
+pub(crate) fn plain_json(text: &str) -> String {
+    let (mut bytes, mut at, mut comma) = (text.as_bytes().to_vec(), 0, None);
+    let end_of = |mark: &str, from: usize| text[from..].find(mark).map(|found| from + found + mark.len());
+    while at < bytes.len() {
+        let comment = match bytes[at..] {
+            [b'/', b'/', ..] | [b'#', ..] => end_of("\n", at).or(Some(bytes.len())),
+            [b'/', b'*', ..] => end_of("*/", at + 2),
+            // A no-break space, as text that is pasted from a web page has.
+            [0xC2, 0xA0, ..] => Some(at + 2),
+            _ => None,
+        };
+        if let Some(end) = comment {
+            bytes[at..end].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+        }
+        match (bytes[at], comma) {
+            (byte, _) if byte.is_ascii_whitespace() => {}
+            (b']' | b'}', Some(last)) => (bytes[last], comma) = (b' ', None),
+            (byte, _) => comma = (byte == b',').then_some(at),
+        }
+        let is_quote = bytes[at] == b'"';
+        at += 1;
+        while is_quote && let Some(byte) = bytes.get(at).copied() {
+            at += 1 + usize::from(byte == b'\\');
+            if byte == b'"' {
+                break;
+            }
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Puts a table's keys into lower case in the text, but for those of a table named `takes`, which are paths.
+fn lower_keys(value: &toml::de::DeValue, is_of_paths: bool, text: &mut str) {
+    for (key, inner) in value.as_table().into_iter().flatten() {
+        if let Some(word) = text.get_mut(key.span()).filter(|_| !is_of_paths) {
+            word.make_ascii_lowercase();
+        }
+        lower_keys(inner.get_ref(), key.get_ref().eq_ignore_ascii_case("takes"), text);
+    }
+    value.as_array().into_iter().flatten().for_each(|item| lower_keys(item.get_ref(), false, text));
+}
+
+/// A TOML document whose keys may be in any letter case, with the line of any fault.
+pub(crate) fn from_toml<T: serde::de::DeserializeOwned>(original: &str) -> Result<T> {
+    let mut text = original.to_owned();
+    if let Ok(table) = toml::de::DeTable::parse(original) {
+        lower_keys(&toml::de::DeValue::Table(table.into_inner()), false, &mut text);
+    }
+    toml::from_str(&text).map_err(|error| {
         let before = error.span().map_or(0, |span| span.start);
         Error::at_line(1 + text.bytes().take(before).filter(|byte| *byte == b'\n').count(), error.message())
     })
@@ -45,10 +92,21 @@ pub(crate) fn number(word: &str, line: usize) -> Result<f32> {
     value.ok_or_else(|| Error::at_line(line, format!("{} is not a finite number", quoted(word))))
 }
 
+/// The next three words as a point in double precision.
+pub(crate) fn wide_triple<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<[f64; 3]> {
+    let mut next = || {
+        let word = words.next().ok_or_else(|| Error::at_line(line, "three numbers are needed"))?;
+        word.parse()
+            .ok()
+            .filter(|value: &f64| (*value as f32).is_finite())
+            .map_or_else(|| number(word, line).map(f64::from), Ok)
+    };
+    Ok([next()?, next()?, next()?])
+}
+
 /// The next three words as numbers.
 pub(crate) fn triple<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<[f32; 3]> {
-    let mut next = || number(words.next().ok_or_else(|| Error::at_line(line, "three numbers are needed"))?, line);
-    Ok([next()?, next()?, next()?])
+    Ok(wide_triple(words, line)?.map(|value| value as f32))
 }
 
 /// Looks at a TOML document's `version` alone, as a later one may have keys that this lama does not know.

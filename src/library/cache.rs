@@ -7,7 +7,7 @@ use crate::format::file;
 use std::path::PathBuf;
 
 /// The code that a cached library depends on: a change to any of it gives new keys, with no number to remember to raise.
-const RECIPE: [&str; 9] = [
+const RECIPE: [&str; 15] = [
     env!("CARGO_PKG_VERSION"),
     include_str!("cache.rs"),
     include_str!("folder.rs"),
@@ -16,6 +16,12 @@ const RECIPE: [&str; 9] = [
     include_str!("retarget.rs"),
     include_str!("roles.rs"),
     include_str!("segment.rs"),
+    include_str!("topology.rs"),
+    include_str!("../anim/take.rs"),
+    include_str!("../format/acclaim.rs"),
+    include_str!("../format/bvh_reader.rs"),
+    include_str!("../format/fbx.rs"),
+    include_str!("../format/gltf/animation.rs"),
     include_str!("../anim/skeleton.rs"),
 ];
 

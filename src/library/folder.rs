@@ -7,7 +7,7 @@ use super::{Clip, Library, cache, footing, mend};
 use crate::anim::take::Take;
 use crate::anim::{Pose, Vec3};
 use crate::error::{Error, Result};
-use crate::format::{TAKE_EXTENSIONS, file, read_take};
+use crate::format::{TAKE_EXTENSIONS, file, read_takes};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -28,6 +28,8 @@ impl Entry {
 /// A take at our frame rate, before it is retargeted.
 struct Source<'a> {
     entry: &'a Entry,
+    /// The entry's, and which of the file's takes it is if there are several.
+    name: String,
     take: Take,
     roles: Roles,
     file_fps: f32,
@@ -70,7 +72,7 @@ impl Source<'_> {
         if mended.repairs > 0 {
             reading += &format!(", glitches mended: {}", mended.repairs);
         }
-        Clip::new(self.entry.name.clone(), reading, mended.poses, &mended.broken)
+        Clip::new(self.name.clone(), reading, mended.poses, &mended.broken)
     }
 }
 
@@ -85,7 +87,10 @@ fn entries(folder: &Path, prefix: &str, found: &mut Vec<Entry>) -> Result<()> {
             if prefix.matches('/').count() < DEEPEST {
                 entries(&entry.path, &format!("{}/", entry.name), found)?;
             }
-        } else if entry.is_take() || file::extension(&entry.path) == "asf" || entry.name == manifest::FILE_NAME {
+        } else if entry.is_take()
+            || ["asf", "bin"].contains(&file::extension(&entry.path).as_str())
+            || entry.name == manifest::FILE_NAME
+        {
             found.push(entry);
         }
     }
@@ -104,7 +109,7 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
     entries(folder, "", &mut found)?;
     let names: Vec<&str> = found.iter().filter(|entry| entry.is_take()).map(|entry| entry.name.as_str()).collect();
     if names.is_empty() {
-        return Err(Error::input("has no .bvh, .fbx or .amc files").in_file(folder));
+        return Err(Error::input("has no .bvh, .fbx, .amc, .glb or .gltf files").in_file(folder));
     }
     let manifest = Manifest::of(folder, &names)?;
     let key = fingerprint(&found);
@@ -129,12 +134,15 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
 
 fn build(entries: &[Entry], manifest: &Manifest) -> Library {
     let wanted = |entry: &&Entry| entry.is_take() && manifest.overrides(&entry.name).skip != Some(true);
-    let sources: Vec<Result<Source>> = entries.par_iter().filter(wanted).map(|entry| read(entry, manifest)).collect();
+    let sources: Vec<Result<Vec<Source>>> =
+        entries.par_iter().filter(wanted).map(|entry| read(entry, manifest)).collect();
     let mut library = Library::default();
     let mut actors: BTreeMap<String, Vec<Source>> = BTreeMap::new();
     for source in sources {
         match source {
-            Ok(source) => actors.entry(source.rig_key()).or_default().push(source),
+            Ok(sources) => {
+                sources.into_iter().for_each(|source| actors.entry(source.rig_key()).or_default().push(source))
+            }
             Err(error) => library.skipped.push(error),
         }
     }
@@ -151,17 +159,28 @@ fn build(entries: &[Entry], manifest: &Manifest) -> Library {
     library
 }
 
-fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Source<'a>> {
-    let (mut take, overrides) = (read_take(&entry.path)?, manifest.overrides(&entry.name));
-    take.fps = overrides.fps.unwrap_or(take.fps);
-    let roles = Roles::find(&take).map_err(|error| error.in_file(&entry.path))?;
-    Ok(Source { entry, roles, file_fps: take.fps, take: take.resampled(), up: overrides.up.map(|axis| axis.vector()) })
+fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Vec<Source<'a>>> {
+    let overrides = manifest.overrides(&entry.name);
+    let source = |(part, mut take): (String, Take)| {
+        take.fps = overrides.fps.unwrap_or(take.fps);
+        let roles = Roles::find(&take).map_err(|error| error.in_file(&entry.path))?;
+        let name = if part.is_empty() { entry.name.clone() } else { format!("{}.{part}", entry.name) };
+        Ok(Source {
+            entry,
+            name,
+            roles,
+            file_fps: take.fps,
+            take: take.resampled(),
+            up: overrides.up.map(|axis| axis.vector()),
+        })
+    };
+    read_takes(&entry.path)?.into_iter().map(source).collect()
 }
 
-/// One take by itself.
+/// The first take of a file, by itself.
 pub(crate) fn read_clip(path: &Path) -> Result<Clip> {
     let entry = Entry { path: path.to_owned(), name: path.display().to_string() };
-    let source = read(&entry, &Manifest::default())?;
+    let source = read(&entry, &Manifest::default())?.swap_remove(0);
     let rig = Rig::calibrate(source.roles.clone(), &[&source.take], None).map_err(|error| error.in_file(path))?;
     Ok(source.clip(&rig))
 }

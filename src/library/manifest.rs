@@ -13,7 +13,8 @@ const VERSION: u32 = 1;
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Manifest {
-    version: Option<u32>,
+    #[serde(rename = "version")]
+    _version: Option<u32>,
     /// By the path of a take or a folder below the library's own, with forward slashes.
     #[serde(default)]
     takes: BTreeMap<String, Overrides>,
@@ -30,8 +31,11 @@ pub(super) struct Overrides {
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum UpAxis {
+    #[serde(alias = "X")]
     X,
+    #[serde(alias = "Y")]
     Y,
+    #[serde(alias = "Z")]
     Z,
 }
 
@@ -58,10 +62,8 @@ impl Manifest {
     }
 
     fn parse(text: &str, names: &[&str]) -> Result<Self> {
+        text::check_toml_version(text, VERSION)?;
         let manifest: Self = text::from_toml(text)?;
-        if manifest.version.is_some_and(|version| version != VERSION) {
-            return Err(Error::input(format!("this lama reads version {VERSION} of the format; upgrade lama")));
-        }
         for (key, overrides) in &manifest.takes {
             if !names.iter().any(|name| covers(key, name)) {
                 return Err(Error::input(format!(

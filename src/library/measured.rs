@@ -3,23 +3,30 @@
 use super::retarget::Rig;
 use super::roles::Roles;
 use crate::anim::skeleton::{ANKLE_HEIGHT, CHEST, HEAD, HEAD_TOP, HIPS, NECK};
+use crate::anim::space::{Space, narrow};
 use crate::anim::take::{Take, Transform};
 use crate::anim::{Body, Frame, Pose, Side, Vec3};
 use crate::error::{Error, Result};
 
-/// The take at our frame rate, its roles, its rig and the metres in its unit. It is Y up, in metres or centimetres.
-fn calibrated(take: Take) -> Result<(Take, Roles, Rig, f32)> {
-    let (roles, take) = (Roles::find(&take)?, take.resampled());
+/// The take at our frame rate and in `space`, its roles, its rig and the metres in its unit. It is Y up, in metres or centimetres.
+fn calibrated(take: Take, space: Space) -> Result<(Take, Roles, Rig, f32)> {
+    let (roles, mut take) = (Roles::find(&take)?, take.resampled());
     let rig = Rig::calibrate(roles.clone(), &[&take], Some(Vec3::Y))?;
     let unit = [1.0, 0.01].into_iter().find(|unit| (0.5..2.0).contains(&(rig.scale / unit)));
     let unit =
         unit.ok_or_else(|| Error::input("its skeleton is not of a person's size in metres or in centimetres"))?;
+    let origin = narrow(space.origin) / unit;
+    take.frames.iter_mut().flatten().for_each(|joint| joint.position -= origin);
     Ok((take, roles, rig, unit))
 }
 
 /// The take on our skeleton, with its hips over the same path. `floor_under` gives the scene's floor below a foot.
-pub(crate) fn frames_in_place(take: Take, floor_under: impl Fn(Vec3) -> Option<f32>) -> Result<Vec<Frame>> {
-    let (take, roles, rig, unit) = calibrated(take)?;
+pub(crate) fn frames_in_place(
+    take: Take,
+    space: Space,
+    floor_under: impl Fn(Vec3) -> Option<f32>,
+) -> Result<Vec<Frame>> {
+    let (take, roles, rig, unit) = calibrated(take, space)?;
     let (mut poses, mut floors) = (Vec::new(), Vec::new());
     for frame in &take.frames {
         let lower = roles.legs.map(|leg| frame[leg[2]].position * unit).into_iter().min_by(|a, b| a.y.total_cmp(&b.y));
@@ -39,8 +46,8 @@ pub(crate) fn frames_in_place(take: Take, floor_under: impl Fn(Vec3) -> Option<f
 }
 
 /// Bodies at our frame rate, in metres.
-pub(crate) fn bodies_as_they_are(take: Take) -> Result<Vec<Body>> {
-    let (take, roles, rig, unit) = calibrated(take)?;
+pub(crate) fn bodies_as_they_are(take: Take, space: Space) -> Result<Vec<Body>> {
+    let (take, roles, rig, unit) = calibrated(take, space)?;
     let child = |joint: usize| take.parents.iter().position(|parent| *parent == Some(joint));
     let hips = roles.above_thighs[0];
     let mut pairs = vec![

@@ -8,9 +8,10 @@ mod manifest;
 mod measured;
 mod mend;
 mod retarget;
-mod roles;
+pub(crate) mod roles;
 mod segment;
 mod starter;
+mod topology;
 
 pub(crate) use folder::read_clip;
 use footing::contacts;

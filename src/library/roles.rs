@@ -1,13 +1,15 @@
-//! Which joint of a foreign skeleton plays which part. Names find the head, hands and feet; topology finds the rest.
+//! Which joint of a foreign skeleton plays which part. Names find the head, hands and feet, or else the shape does;
+//! topology finds the rest.
 
 use crate::anim::Side;
+use crate::anim::skeleton::HEAD;
 use crate::anim::take::Take;
 use crate::error::{Error, Result};
 use std::collections::HashSet;
 
 /// Indices into a take's joints.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Roles {
+pub(crate) struct Roles {
     /// The joints above both thighs, nearest first. One of them is the pelvis.
     pub above_thighs: Vec<usize>,
     pub chest: usize,
@@ -63,6 +65,12 @@ impl Label {
 
 impl Roles {
     pub fn find(take: &Take) -> Result<Self> {
+        Self::find_with(take, &|_| None)
+    }
+
+    /// `given` may know the joint for one of ours: the head, or one of the three of a limb.
+    pub fn find_with(take: &Take, given: &dyn Fn(usize) -> Option<usize>) -> Result<Self> {
+        let by_shape = std::cell::LazyCell::new(|| super::topology::guess(take));
         let plain: Vec<String> = take.names.iter().map(|n| n.rsplit(':').next().unwrap_or(n).to_lowercase()).collect();
         let all: HashSet<String> = plain.iter().cloned().collect();
         let labels: Vec<Label> = plain.iter().map(|name| Label::new(name, &all)).collect();
@@ -75,17 +83,28 @@ impl Roles {
             let named = (0..labels.len()).filter(|at| labels[*at].side == side && labels[*at].says(words));
             named.filter_map(|at| highest(at, words)).max_by_key(|at| take.ancestry(*at).count())
         };
-        let limb = |side: Side, words: LimbWords| {
+        let limb = |side: Side, ours: usize, words: LimbWords| {
             let above = |below: usize, words: &[&str]| take.parents[below].map(|at| highest(at, words).unwrap_or(at));
-            let chain = end(Some(side), words[2]).and_then(|last| {
-                let middle = above(last, words[1])?;
-                Some([above(middle, words[0])?, middle, last])
-            });
+            let chain = given(ours + 2)
+                .or(end(Some(side), words[2]))
+                .or_else(|| by_shape.get(&(ours + 2)).copied())
+                .and_then(|last| {
+                    // Where the shape had to find the limb's end, it also knows best where its other joints are.
+                    let shaped = |joint: usize| {
+                        (!labels[last].says(words[2]) && by_shape.get(&(ours + 2)) == Some(&last))
+                            .then(|| by_shape[&joint])
+                    };
+                    let middle = given(ours + 1).or_else(|| shaped(ours + 1)).or(above(last, words[1]))?;
+                    Some([given(ours).or_else(|| shaped(ours)).or(above(middle, words[0]))?, middle, last])
+                });
+            let chain = chain
+                .filter(|joints| joints.windows(2).all(|pair| take.ancestry(pair[1]).skip(1).any(|at| at == pair[0])));
             chain.ok_or_else(|| missing(&format!("{} {}", side.name(), words[2][0])))
         };
-        let legs = [limb(Side::Left, LEG)?, limb(Side::Right, LEG)?];
-        let arms = [limb(Side::Left, ARM)?, limb(Side::Right, ARM)?];
-        let head = end(None, &["head"]).or(end(None, &["neck"])).ok_or_else(|| missing("head"))?;
+        let legs = [limb(Side::Left, Side::Left.hip(), LEG)?, limb(Side::Right, Side::Right.hip(), LEG)?];
+        let arms = [limb(Side::Left, Side::Left.shoulder(), ARM)?, limb(Side::Right, Side::Right.shoulder(), ARM)?];
+        let head = given(HEAD).or(end(None, &["head"])).or_else(|| by_shape.get(&HEAD).copied());
+        let head = head.or(end(None, &["neck"])).ok_or_else(|| missing("head"))?;
         let neck = highest(head, &["neck"]).unwrap_or(head);
         let shared = |a: usize, b: usize| take.ancestry(a).filter(move |at| take.ancestry(b).any(|other| other == *at));
         // A Biped's clavicles hang from its neck.

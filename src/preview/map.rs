@@ -58,14 +58,17 @@ pub(crate) fn map(scene: &Scene, survey: &Survey) -> Vec<u8> {
     let step = spacing(span.max_element());
     let decimals = (-step.log10().floor()).max(0.0) as usize;
     for (axis, name) in ["X", "Z"].into_iter().enumerate() {
-        let first = (low.xz()[axis] / step).ceil();
-        for value in (0..=21).map(|line| (first + line as f32) * step + 0.0).filter(|value| *value <= high.xz()[axis]) {
+        let (origin, step) = (scene.space.origin[2 * axis], f64::from(step));
+        let first = ((f64::from(low.xz()[axis]) + origin) / step).ceil();
+        let lines =
+            (0..=21).map(|line| (first + f64::from(line)) * step + 0.0).map(|label| (label, (label - origin) as f32));
+        for (label, value) in lines.filter(|(_, value)| *value <= high.xz()[axis]) {
             let [from, to] = [low.xz(), high.xz()].map(|mut end| {
                 end[axis] = value;
                 pixel(end)
             });
             Pen { width: 1.0, opacity: 0.3, ..INK }.line(&mut image, from, to);
-            INK.write(&mut image, &format!("{value:.decimals$}"), from - Vec2::AXES[1 - axis] * [12.0, 22.0][axis]);
+            INK.write(&mut image, &format!("{label:.decimals$}"), from - Vec2::AXES[1 - axis] * [12.0, 22.0][axis]);
         }
         INK.write(&mut image, name, Vec2::splat(22.0) + Vec2::AXES[axis] * (size[axis] + MARGIN) as f32);
     }

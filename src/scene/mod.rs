@@ -22,6 +22,8 @@ pub(crate) use crate::format::mesh::Conversion;
 pub(crate) use world::World;
 
 use crate::anim::Vec3;
+use crate::anim::curve::percentile;
+use crate::anim::space::{Space, Wide, wide};
 use crate::anim::take::Transform;
 use crate::error::{Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
@@ -39,6 +41,8 @@ pub(crate) struct Scene {
     pub mesh: Arc<Mesh>,
     tree: Arc<Tree>,
     pub bounds: Aabb,
+    /// Against that of the cues and the output.
+    pub space: Space,
     /// The nodes that cues move, and for each what takes it to where it now is; `None` while it is out of the scene.
     pub props: Arc<[Prop]>,
     pub layout: Vec<Option<Transform>>,
@@ -47,10 +51,61 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
+    /// A scene far from the origin is read a second time, from a point in its midst.
     pub fn load(path: &Path, conversion: Conversion) -> Result<Self> {
-        let mut mesh = crate::format::read_mesh(path)?;
+        /// In metres. Beyond the first, single precision begins to show; the second is the limit of a scene's extent.
+        const FAR: f32 = 100.0;
+        const LARGEST: f32 = 100_000.0;
+        let mut mesh = crate::format::read_mesh(path, Wide::zeros())?;
+        let corners = mesh.triangles.as_flattened();
+        let median = |axis: usize| {
+            percentile(corners.iter().step_by(corners.len().div_ceil(999)).map(|corner| corner[axis]), 0.5)
+        };
+        let middle = Vec3::from_array([0, 1, 2].map(median));
+        if conversion.apply(middle).length() > FAR {
+            drop(mesh);
+            mesh = crate::format::read_mesh(path, wide(middle))?;
+        }
         mesh.convert(conversion);
-        mesh.checked().map(Self::new).map_err(|error| error.in_file(path))
+        let (origin, mesh) = (conversion.apply_wide(mesh.anchor), mesh.checked().map_err(|error| error.in_file(path))?);
+        if mesh.triangles.as_flattened().iter().any(|corner| corner.abs().max_element() > LARGEST) {
+            let advice = "if it is not in metres, set \"scene\": {\"units\": ...}";
+            return Err(
+                Error::input(format!("reaches more than the limit of 100 km from its middle; {advice}")).in_file(path)
+            );
+        }
+        Ok(Self { space: Space { origin, size: 1.0 }, ..Self::new(mesh) })
+    }
+
+    /// As it is for a body `size` times as large as our skeleton.
+    pub fn for_size(&self, size: f32) -> Self {
+        let mut mesh = Mesh::clone(&self.mesh);
+        mesh.convert(Conversion { z_is_up: false, scale: 1.0 / size });
+        Self { space: Space { size, ..self.space }, ..Self::new(mesh) }
+    }
+
+    /// If the scene is furniture with no floor, and `start` is on a level with its base, the same with a floor there.
+    pub fn with_missing_floor(&self, start: Vec3) -> Option<Self> {
+        const MARGIN: f32 = 12.0;
+        let is_floor = |point: Vec3| {
+            self.height_below(point.with_y(start.y + 1.7), 2.0).is_some_and(|height| height < start.y + 0.2)
+        };
+        let spread = (0..100).map(|at| {
+            self.bounds.mins
+                + self.bounds.extents() * Vec3::new((at % 10) as f32 + 0.5, 0.0, (at / 10) as f32 + 0.5) / 10.0
+        });
+        if (start.y - self.bounds.mins.y).abs() > 0.25
+            || is_floor(start)
+            || spread.filter(|point| is_floor(*point)).count() > 15
+        {
+            return None;
+        }
+        let (low, high) = (self.bounds.mins.min(start) - MARGIN, self.bounds.maxs.max(start) + MARGIN);
+        let [a, b, c, d] =
+            [(low.x, low.z), (low.x, high.z), (high.x, high.z), (high.x, low.z)].map(|(x, z)| Vec3::new(x, start.y, z));
+        let mut mesh = Mesh::clone(&self.mesh);
+        mesh.triangles.extend([[a, b, c], [a, c, d]]);
+        Some(Self { space: self.space, ..Self::new(mesh) })
     }
 
     pub fn new(mesh: Mesh) -> Self {
@@ -62,6 +117,7 @@ impl Scene {
             props: Arc::new([]),
             layout: Vec::new(),
             load: None,
+            space: Space::default(),
         }
     }
 
@@ -73,6 +129,14 @@ impl Scene {
         let mut found = matching(&|other| other == name);
         if found.is_empty() {
             found = matching(&|other| other.to_lowercase() == name.to_lowercase());
+        }
+        // Exporters often give a group and the mesh in it one name.
+        let holds = |outer: &Node, inner: &Node| {
+            !inner.triangles.is_empty()
+                && inner.triangles.iter().all(|run| outer.owns(run.start) && outer.owns(run.end - 1))
+        };
+        if let Some(outer) = found.iter().take(8).find(|outer| found.iter().all(|inner| holds(outer, inner))) {
+            found = vec![outer];
         }
         let names = self.mesh.nodes.iter().map(|node| node.name.as_str()).filter(|name| !name.is_empty());
         match found[..] {
@@ -105,11 +169,9 @@ impl Scene {
     }
 }
 
-/// A point as a cue file would give it.
+/// A point for a message. `Space::explain` puts it into the user's space.
 pub(crate) fn written(point: Vec3) -> String {
-    // Adding 0 turns -0 into 0.
-    let point = (point * 100.0).round() / 100.0 + 0.0;
-    format!("[{:.2}, {:.2}, {:.2}]", point.x, point.y, point.z)
+    Space::default().written(point)
 }
 
 #[cfg(test)]

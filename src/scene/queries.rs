@@ -108,7 +108,7 @@ impl Scene {
             let project = |leaf: u32, _: f32| {
                 let found =
                     piece.triangles(leaf).map(|(_, corners)| Triangle::from(corners).project_local_point(local, true));
-                let found = found.filter(|found| piece.to_world(found.point).y > above);
+                let found = found.filter(|found| found.point.is_finite() && piece.to_world(found.point).y > above);
                 found.min_by(|a, b| a.point.distance_squared(local).total_cmp(&b.point.distance_squared(local)))
             };
             piece.tree.bvh.project_point(local, reach, project).map(|(_, (_, found))| piece.to_world(found.point))

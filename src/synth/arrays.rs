@@ -2,24 +2,22 @@
 
 use crate::action::KINDS;
 use crate::anim::Frame;
-use crate::anim::skeleton::{JOINTS, SKELETON};
+use crate::anim::performance::Performance;
+use crate::anim::space::narrow;
 use crate::format::npz::Archive;
 
 const VERSION: i32 = 1;
 
 /// `labels` are each frame's kind of cue.
-pub(super) fn to_npz(frames: &[Frame], labels: &[&str], fps: f32) -> Vec<u8> {
-    let (mut archive, count, joints) = (Archive::default(), frames.len(), &SKELETON[..JOINTS]);
+pub(super) fn to_npz(performance: &Performance, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
+    let (mut archive, count, bones) = (Archive::default(), frames.len(), &performance.bones);
     let kinds = KINDS.map(|kind| kind.0);
     archive.integers("version", &[], [VERSION]);
-    archive.floats("fps", &[], [fps]);
-    let positions = frames.iter().flat_map(|frame| frame.pose.body().positions.into_iter().take(JOINTS));
-    archive.floats("positions", &[count, JOINTS, 3], positions.flat_map(|position| position.to_array()));
-    archive.floats(
-        "rotations",
-        &[count, JOINTS, 4],
-        frames.iter().flat_map(|frame| frame.pose.rotations).flat_map(|turn| turn.to_array()),
-    );
+    archive.floats("fps", &[], [performance.fps]);
+    let positions = (0..count).flat_map(|frame| performance.positions(frame));
+    archive.floats("positions", &[count, bones.len(), 3], positions.flat_map(|position| narrow(position).to_array()));
+    let rotations = performance.frames.iter().flat_map(|(_, rotations)| rotations);
+    archive.floats("rotations", &[count, bones.len(), 4], rotations.flat_map(|turn| turn.normalize().to_array()));
     archive.flags("contacts", &[count, 2], frames.iter().flat_map(|frame| frame.contacts));
     archive.integers(
         "actions",
@@ -27,12 +25,12 @@ pub(super) fn to_npz(frames: &[Frame], labels: &[&str], fps: f32) -> Vec<u8> {
         labels.iter().map(|label| kinds.iter().position(|kind| kind == label).unwrap_or(0) as i32),
     );
     archive.names("action_names", &kinds);
-    archive.names("joint_names", &joints.iter().map(|joint| joint.name).collect::<Vec<&str>>());
+    archive.names("joint_names", &bones.iter().map(|bone| bone.name.as_str()).collect::<Vec<&str>>());
     archive.integers(
         "parents",
-        &[JOINTS],
-        joints.iter().enumerate().map(|(index, joint)| if index == 0 { -1 } else { joint.parent as i32 }),
+        &[bones.len()],
+        bones.iter().map(|bone| bone.parent.map_or(-1, |parent| parent as i32)),
     );
-    archive.floats("offsets", &[JOINTS, 3], joints.iter().flat_map(|joint| joint.offset.to_array()));
+    archive.floats("offsets", &[bones.len(), 3], bones.iter().flat_map(|bone| bone.offset.to_array()));
     archive.finish()
 }

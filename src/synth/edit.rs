@@ -33,18 +33,20 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, settings: &Settings
     let (mut stopwatch, sheet) = (Stopwatch::start(), Sheet::read(cues)?);
     let mut setting = Setting::load(scene, sheet.conversion)?;
     setting.scene = with_props(&setting.scene, &sheet);
+    let (space, sheet) = (setting.scene.space, sheet.within(setting.scene.space));
     let floor_under = |ankle: Vec3| setting.scene.height_below(ankle + Vec3::Y * 0.1, 0.5);
-    let mut frames =
-        frames_in_place(crate::format::read_take(motion)?, floor_under).map_err(|error| error.in_file(motion))?;
+    let mut frames = frames_in_place(crate::format::read_take(motion)?, space, floor_under)
+        .map_err(|error| error.in_file(motion))?;
     let world = World::around(setting.scene.clone(), &frames.iter().map(Frame::ground).collect::<Vec<Vec3>>())?;
     stopwatch.lap("load");
     finish_whole(world.obstacles(), &mut frames);
     let mut revision = Revision { frames, cursor: 0, world, manifold: &settings.open_manifold()? };
     let mut reports = Vec::new();
     for (number, fields) in (1..).zip(&sheet.cues) {
-        let cue =
-            Cue::read(number, fields, &revision.world.scene, &sheet.folder).map_err(|error| error.in_file(cues))?;
-        reports.push(revise(&mut revision, &cue).map_err(|error| error.within(cue.label()).in_file(cues))?);
+        let cue = Cue::read(number, fields, &revision.world.scene, &sheet.folder)
+            .map_err(|error| space.explain(error).in_file(cues))?;
+        reports
+            .push(revise(&mut revision, &cue).map_err(|error| space.explain(error).within(cue.label()).in_file(cues))?);
     }
     stopwatch.lap("motion");
     let quality = Figures::of_frames(&setting.scene, &revision.frames);

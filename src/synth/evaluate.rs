@@ -34,20 +34,20 @@ fn judge(plan: &Plan, bodies: &[Body], met: &mut Vec<CueReport>) -> Result<()> {
 pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Result<Evaluation> {
     let take = crate::format::read_take(motion)?;
     let (frames, fps) = (take.frames.len(), take.fps);
-    let bodies = bodies_as_they_are(take).map_err(|error| error.in_file(motion))?;
+    let sheet = cues.map(Sheet::read).transpose()?;
+    let scene = Scene::load(scene, sheet.as_ref().map_or(Conversion::NONE, |sheet| sheet.conversion))?;
+    let bodies = bodies_as_they_are(take, scene.space).map_err(|error| error.in_file(motion))?;
     let (mut met, mut unmet) = (Vec::new(), None);
-    let scene = match cues {
-        Some(cues) => {
-            let sheet = Sheet::read(cues)?;
-            let plan =
-                Plan::new(&Scene::load(scene, sheet.conversion)?, &sheet, None).map_err(|error| error.in_file(cues))?;
-            unmet = judge(&plan, &bodies, &mut met).err().map(|error| error.in_file(motion));
+    let scene = match cues.zip(sheet) {
+        Some((cues, sheet)) => {
+            let plan = Plan::new(&scene, &sheet, None).map_err(|error| error.in_file(cues))?;
+            unmet = judge(&plan, &bodies, &mut met).err().map(|error| scene.space.explain(error).in_file(motion));
             // A motion's file does not say where the props are, so they are left out.
             let mut scene = plan.world.scene;
             scene.layout.fill(None);
             scene
         }
-        None => Scene::load(scene, Conversion::NONE)?,
+        None => scene,
     };
     let quality = Figures::measure(&scene, &bodies);
     let json = tidy(json!({

@@ -41,6 +41,8 @@ pub(crate) struct Settings {
     pub effort: Effort,
     pub updates: Option<usize>,
     pub policy: Option<PathBuf>,
+    pub character: Option<PathBuf>,
+    pub bone_map: Option<PathBuf>,
     pub device: Device,
     pub manifold: Option<PathBuf>,
     /// Each is off only to measure what it is worth.
@@ -55,6 +57,8 @@ impl Default for Settings {
             effort: Effort::Normal,
             updates: None,
             policy: None,
+            character: None,
+            bone_map: None,
             device: Device::Auto,
             manifold: None,
             collision_reward: true,
@@ -119,6 +123,12 @@ impl Shot {
         self
     }
 
+    /// A skinned humanoid in glTF, GLB or VRM, to animate in place of the mannequin.
+    pub fn character(mut self, file: impl Into<PathBuf>) -> Self {
+        self.settings.character = Some(file.into());
+        self
+    }
+
     /// Where the editor runs.
     pub fn device(mut self, device: Device) -> Self {
         self.settings.device = device;
@@ -134,7 +144,7 @@ impl Shot {
         let (mut stopwatch, sheet) = (Stopwatch::start(), Sheet::read(&self.cues)?);
         let policy = self.settings.policy.as_deref().map(policy::Policy::read).transpose()?;
         let plan = || {
-            let setting = Setting::load(&self.scene, sheet.conversion)?;
+            let setting = Setting::load(&self.scene, sheet.conversion)?.for_character(self.settings.open_character()?);
             Ok((Plan::new(&setting.scene, &sheet, None).map_err(|error| error.in_file(&self.cues))?, setting))
         };
         // A policy is for speed. With none, whatever is wrong with the cues is found before a long first read of the library.

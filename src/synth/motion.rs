@@ -1,7 +1,9 @@
 //! A finished motion, and the forms that it is written in.
 
 use super::report::Report;
-use crate::anim::{FPS, Frame, Pose};
+use crate::anim::performance::Performance;
+use crate::anim::{FPS, Frame};
+use crate::character::Character;
 use crate::error::Error;
 use crate::format::{bvh_writer, glb};
 use crate::preview::Preview;
@@ -31,6 +33,8 @@ pub(crate) struct Setting {
     pub scene: Scene,
     pub path: PathBuf,
     pub conversion: Conversion,
+    /// The scene has been scaled to it.
+    pub character: Option<Arc<Character>>,
     fingerprint: Arc<OnceLock<String>>,
 }
 
@@ -40,8 +44,15 @@ impl Setting {
             scene: Scene::load(path, conversion)?,
             path: path.to_owned(),
             conversion,
+            character: None,
             fingerprint: Arc::default(),
         })
+    }
+
+    pub fn for_character(self, character: Option<Arc<Character>>) -> Self {
+        // A policy is for the scene as it is in its file.
+        let scene = character.as_ref().map(|character| (self.fingerprint(), self.scene.for_size(character.size)).1);
+        Self { scene: scene.unwrap_or(self.scene), character, ..self }
     }
 
     /// A hash of the triangles.
@@ -56,9 +67,14 @@ impl Setting {
         })
     }
 
-    /// The scene's file, and those that it names.
+    /// The files of the scene and of the character.
     pub fn sources(&self) -> Vec<PathBuf> {
-        [std::slice::from_ref(&self.path), &self.scene.mesh.sources].concat()
+        [
+            std::slice::from_ref(&self.path),
+            &self.scene.mesh.sources,
+            self.character.as_ref().map_or(&[], |own| &own.sources),
+        ]
+        .concat()
     }
 }
 
@@ -69,7 +85,14 @@ impl fmt::Debug for Setting {
 }
 
 impl Motion {
-    pub(super) fn new(frames: Vec<Frame>, report: Report, setting: Setting) -> Self {
+    pub(super) fn new(frames: Vec<Frame>, mut report: Report, setting: Setting) -> Self {
+        let miss =
+            setting.character.as_ref().map_or(0.0, |character| character.perform(&frames, setting.scene.space, FPS).1);
+        if miss > 0.03 {
+            report
+                .warnings
+                .push(format!("the character's arms are too short for it: a palm is up to {miss:.2} m from its place"));
+        }
         Self { frames, fps: FPS, report, sources: setting.sources(), setting: Arc::new(setting) }
     }
 
@@ -91,14 +114,18 @@ impl Motion {
     }
 
     fn to_bvh_in(&self, units_per_metre: f32) -> String {
-        bvh_writer::write(&self.poses(), self.fps, units_per_metre)
+        bvh_writer::write(&self.performance(), units_per_metre)
     }
 
-    fn poses(&self) -> Vec<Pose> {
-        self.frames.iter().map(|frame| frame.pose).collect()
+    fn performance(&self) -> Performance {
+        let space = self.setting.scene.space;
+        match &self.setting.character {
+            Some(character) => character.perform(&self.frames, space, self.fps).0,
+            None => Performance::of(self.frames.iter().map(|frame| frame.pose), space, self.fps),
+        }
     }
 
-    /// The animated mannequin in its scene, as the bytes of a GLB file. A glTF scene is read again for its materials.
+    /// The animated mannequin or character in its scene, as the bytes of a GLB file. A glTF scene is read again for its materials.
     pub fn to_glb(&self) -> Result<Vec<u8>, Error> {
         self.to_glb_with_warnings().map(|(bytes, _)| bytes)
     }
@@ -109,7 +136,8 @@ impl Motion {
         let track =
             |(prop, own): (usize, &Prop)| (own.node, layouts.iter().map(|scene| scene.placement_of(prop)).collect());
         let props = scene.props.iter().enumerate().map(track).collect();
-        glb::write(&glb::Set { path, conversion: *conversion, mesh: &scene.mesh, props }, &self.poses(), self.fps)
+        let set = glb::Set { path, conversion: *conversion, mesh: &scene.mesh, space: scene.space, props };
+        glb::write(&set, self.setting.character.as_deref().map(Character::as_skinned), &self.performance())
     }
 
     fn preview(&self) -> Preview<'_> {
@@ -120,7 +148,11 @@ impl Motion {
     pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<u8>, Vec<String>), Error> {
         let bytes = match format {
             "bvh" => self.to_bvh_in(units).into_bytes(),
-            "npz" => super::arrays::to_npz(&self.frames, &self.report.labels(self.frames.len(), self.fps), self.fps),
+            "npz" => super::arrays::to_npz(
+                &self.performance(),
+                &self.frames,
+                &self.report.labels(self.frames.len(), self.fps),
+            ),
             "png" => self.preview().png(),
             "gif" => self.preview().gif(),
             _ => return self.to_glb_with_warnings(),

@@ -9,8 +9,10 @@ use crate::scene::field::Field;
 use crate::scene::{Scene, World};
 use std::path::{Path, PathBuf};
 
-pub(crate) struct Plan<'a> {
-    sheet: &'a Sheet,
+pub(crate) struct Plan {
+    sheet: Sheet,
+    /// About the scene.
+    pub warnings: Vec<String>,
     /// As it is when the shot begins.
     pub world: World,
     pub start: Start,
@@ -29,11 +31,20 @@ pub(crate) fn sources_of(path: &Path, sheet: &Sheet) -> Vec<PathBuf> {
     std::iter::once(path.to_owned()).chain(clips.flat_map(|(_, clip)| crate::format::take_sources(&clip))).collect()
 }
 
-impl<'a> Plan<'a> {
+impl Plan {
     /// `mapped` is a surface that has been made already, for all of the scene as it is in its file.
-    pub fn new(scene: &Scene, sheet: &'a Sheet, mapped: Option<&World>) -> Result<Self> {
-        let scene = with_props(scene, sheet);
-        let mut start = Start::read(sheet, &scene).map_err(|error| error.within("start"))?;
+    pub fn new(scene: &Scene, sheet: &Sheet, mapped: Option<&World>) -> Result<Self> {
+        Self::resolve(scene, &sheet.clone().within(scene.space), mapped).map_err(|error| scene.space.explain(error))
+    }
+
+    fn resolve(scene: &Scene, sheet: &Sheet, mapped: Option<&World>) -> Result<Self> {
+        let mut start = Start::read(sheet, scene).map_err(|error| error.within("start"))?;
+        let floored = scene.with_missing_floor(start.ground);
+        let warnings = floored
+            .iter()
+            .map(|_| "the scene has no floor, so one is taken to lie under the start".to_owned())
+            .collect();
+        let scene = with_props(floored.as_ref().unwrap_or(scene), sheet);
         // What is wrong with a cue's place may be put right by a prop that moves before it.
         let (mut drafts, mut has_moved) = (Vec::new(), false);
         for (number, fields) in (1..).zip(&sheet.cues) {
@@ -52,7 +63,7 @@ impl<'a> Plan<'a> {
         let mut now = world.clone();
         let mut field = start.plan(&world.walkable).map_err(|error| error.within("start"))?;
         let mut forecast = Forecast { ground: start.ground, seat: None };
-        let mut plan = Self { sheet, world, start, cues: Vec::new() };
+        let mut plan = Self { sheet: sheet.clone(), warnings, world, start, cues: Vec::new() };
         for (index, draft) in drafts.into_iter().enumerate() {
             let draft = draft.filter(|_| now.scene.layout == plan.world.scene.layout);
             let site = Site { world: &now, field: &field };

@@ -7,6 +7,7 @@ use super::report::{CueReport, Report, Stopwatch};
 use super::{Effort, Settings};
 use crate::action::{Crew, Stage};
 use crate::anim::Frame;
+use crate::character::Character;
 use crate::controller::Budget;
 use crate::editor::manifold::{Manifold, Model};
 use crate::error::Result;
@@ -15,6 +16,7 @@ use crate::library::Library;
 use crate::matcher::Database;
 use crate::quality::Figures;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Hears how a shot is getting on.
 pub(crate) trait Progress: Sync {
@@ -38,7 +40,7 @@ pub(crate) struct Studio {
 
 /// One shot, ready to be performed.
 pub(crate) struct Job<'a> {
-    pub plan: Plan<'a>,
+    pub plan: Plan,
     pub setting: Setting,
     pub policy: Option<&'a Policy>,
     pub seed: u64,
@@ -46,6 +48,10 @@ pub(crate) struct Job<'a> {
 }
 
 impl Settings {
+    pub fn open_character(&self) -> Result<Option<Arc<Character>>> {
+        self.character.as_deref().map(|path| Character::read(path, self.bone_map.as_deref()).map(Arc::new)).transpose()
+    }
+
     pub(super) fn open_manifold(&self) -> Result<Manifold> {
         if self.uses_manifold {
             Manifold::new(Model::open(self.manifold.as_deref())?, self.device)
@@ -102,13 +108,13 @@ impl Studio {
         let (mut stage, mut cues) = (Stage::new(plan.world.clone(), crew, &plan.start)?, Vec::new());
         for index in 0..plan.cues.len() {
             let (before, first) = (stage.world(), stage.frames().len() - 1);
-            plan.revise(index, &before, stage.forecast())?;
+            plan.revise(index, &before, stage.forecast()).map_err(|error| before.scene.space.explain(error))?;
             let cue = &plan.cues[index].0;
             progress.begin(&cue.label(), crew.budget.updates);
             let performed = stage.perform(cue, &Random::new(seed).stream(cue.number as u64));
             let met =
                 performed.and_then(|()| cue.action.judge(&before.scene, &Frame::bodies(&stage.frames()[first..]), 0));
-            let met = met.map_err(|error| error.within(cue.label()))?;
+            let met = met.map_err(|error| before.scene.space.explain(error).within(cue.label()))?;
             let mut report = CueReport::new(cue, first..=stage.frames().len() - 1, met, stage.training.take());
             report.attempts = stage.attempt + 1;
             cues.push(report);
@@ -117,7 +123,7 @@ impl Studio {
         stopwatch.lap("motion");
         let quality = Figures::of_frames(&plan.world.scene, stage.frames());
         let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
-        let warnings = self.warnings.iter().cloned().chain(mismatch).chain(faults).collect();
+        let warnings = self.warnings.iter().cloned().chain(mismatch).chain(plan.warnings).chain(faults).collect();
         stopwatch.lap("check");
         let library = self.settings.mocap.display().to_string();
         let report = Report { seed, library, cues, quality, warnings, seconds: stopwatch.laps };

@@ -1,61 +1,128 @@
-//! The mannequin in a GLB: its joints, its skin and their animation.
+//! A user's character in a GLB: its document merged into the scene's, and its bones animated.
 
-use super::{Animation, Glb, INDICES, UNSIGNED_BYTE, UNSIGNED_SHORT, VERTICES};
-use crate::anim::mannequin::{COLOUR, Mannequin, Vertex, rest_pose};
-use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
-use crate::anim::{Mat4, Pose};
-use serde_json::json;
+use super::{Animation, Glb, scene};
+use crate::anim::performance::Performance;
+use crate::anim::space::narrow;
+use crate::anim::{Mat4, Quat};
+use crate::format::file;
+use crate::format::gltf::rig::Rig;
+use crate::format::gltf::scene::local_matrix;
+use crate::format::gltf::{Document, index};
+use serde_json::{Value, json};
+use std::path::Path;
 
-/// The validator wants no joint named twice, and joint 0 wherever a weight is 0.
-fn influences(vertex: &Vertex) -> ([u8; 4], [f32; 4]) {
-    let [first, second] = vertex.joints.map(|joint| joint as u8);
-    match vertex.share {
-        ..0.001 => ([first, 0, 0, 0], [1.0, 0.0, 0.0, 0.0]),
-        0.999.. => ([second, 0, 0, 0], [1.0, 0.0, 0.0, 0.0]),
-        share => ([first, second, 0, 0], [1.0 - share, share, 0.0, 0.0]),
-    }
+pub(crate) struct Skinned<'a> {
+    pub path: &'a Path,
+    pub document: &'a Document,
+    pub rig: &'a Rig,
+    /// For each bone of a performance, its joint in the rig.
+    pub joints: &'a [usize],
+    /// From the file's axes and units to the performance's.
+    pub turn: Quat,
+    pub unit: f32,
 }
 
-fn mesh(glb: &mut Glb) -> usize {
-    let Mannequin { vertices, triangles } = Mannequin::get();
-    let (joints, weights): (Vec<_>, Vec<_>) = vertices.iter().map(influences).unzip();
-    let (positions, normals): (Vec<_>, Vec<_>) =
-        vertices.iter().map(|vertex| (vertex.position.to_array(), vertex.normal.to_array())).unzip();
-    let indices: Vec<u8> = triangles.as_flattened().iter().flat_map(|index| index.to_le_bytes()).collect();
-    let primitive = json!({
-        "attributes": {
-            "POSITION": glb.bounded_floats(&positions, VERTICES),
-            "NORMAL": glb.floats(&normals, VERTICES),
-            "JOINTS_0": glb.accessor(joints.as_flattened(), UNSIGNED_BYTE, 4, joints.len(), VERTICES),
-            "WEIGHTS_0": glb.floats(&weights, VERTICES),
-        },
-        "indices": glb.accessor(&indices, UNSIGNED_SHORT, 1, 3 * triangles.len(), INDICES),
-        "material": glb.material("Mannequin", COLOUR, false),
-    });
-    glb.push("meshes", json!({"name": "Mannequin", "primitives": [primitive]}))
+/// The lists that are taken over. Its cameras, lights and own animations are not.
+const LISTS: [&str; 9] =
+    ["bufferViews", "accessors", "images", "samplers", "textures", "materials", "meshes", "skins", "nodes"];
+
+/// The list that the numbers under a key are indices into.
+fn target(key: &str) -> Option<&'static str> {
+    Some(match key {
+        "bufferView" => "bufferViews",
+        "attributes" | "targets" | "indices" | "inverseBindMatrices" => "accessors",
+        "source" => "images",
+        "sampler" => "samplers",
+        "index" => "textures",
+        "material" => "materials",
+        "mesh" => "meshes",
+        "skin" => "skins",
+        "children" | "joints" | "skeleton" => "nodes",
+        _ => return None,
+    })
 }
 
-pub(super) fn add(glb: &mut Glb, animation: &mut Animation, poses: &[Pose]) {
-    let (first, rest) = (glb.list("nodes").len(), rest_pose());
-    // The end sites are joints too, so that importers give the last bones their true lengths.
-    for (index, point) in SKELETON.iter().enumerate() {
-        let offset = if index == HIPS { rest.hips } else { point.offset };
-        let mut node = json!({"name": point.name, "translation": offset.to_array()});
-        if index < JOINTS {
-            let children = (index + 1..POINTS).filter(|child| SKELETON[*child].parent == index);
-            node["children"] = children.map(|child| first + child).collect();
-            animation.rotate(glb, first + index, poses.iter().map(|pose| pose.rotations[index]));
+/// Adds to each index the length that its list had. `by` is that for the numbers right here.
+fn renumber(value: &mut Value, by: Option<usize>, lengths: &dyn Fn(&str) -> usize) {
+    match value {
+        Value::Number(_) => {
+            *value = index(value).zip(by).map_or(value.clone(), |(own, by)| json!(own.saturating_add(by)))
         }
-        glb.push("nodes", node);
+        Value::Array(items) => items.iter_mut().for_each(|item| renumber(item, by, lengths)),
+        Value::Object(map) => {
+            map.retain(|key, _| {
+                !["camera", "KHR_lights_punctual", "KHR_materials_variants"].contains(&key.as_str())
+                    && !key.starts_with("VRMC_node")
+            });
+            for (key, item) in map.iter_mut().filter(|(key, _)| *key != "extras") {
+                // The keys of a primitive's attributes are in capitals.
+                let is_attribute = key.starts_with(|letter: char| letter.is_ascii_uppercase() || letter == '_');
+                renumber(item, if is_attribute { by } else { target(key).map(lengths) }, lengths);
+            }
+        }
+        _ => {}
     }
-    animation.translate(glb, first + HIPS, poses.iter().map(|pose| pose.hips));
+}
 
-    let unbind = rest.body().positions.map(|position| Mat4::from_translation(-position).to_cols_array());
-    let joints: Vec<usize> = (first..first + POINTS).collect();
-    let skin = json!({"name": "Character", "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
-    let figure = json!({"name": "Mannequin", "mesh": mesh(glb), "skin": glb.push("skins", skin)});
-    for root in [json!({"name": "Character", "children": [first + HIPS]}), figure] {
-        let node = glb.push("nodes", root);
-        glb.roots.push(node);
+/// Returns the index of the character's first node.
+fn merge(glb: &mut Glb, mut own: Glb, unit: f32) -> usize {
+    let (lengths, start) = (LISTS.map(|name| glb.list(name).len()), glb.append(&own.binary));
+    let length = |name: &str| LISTS.iter().position(|list| *list == name).map_or(0, |at| lengths[at]);
+    for view in own.list("bufferViews") {
+        view["byteOffset"] = json!(start.saturating_add(index(&view["byteOffset"]).unwrap_or(0)));
+    }
+    for name in LISTS {
+        own.list(name).iter_mut().for_each(|item| renumber(item, None, &length));
+        glb.list(name).append(own.list(name));
+    }
+    for list in ["extensionsUsed", "extensionsRequired"] {
+        let is_kept = |name: &Value| {
+            name.as_str().is_some_and(|name| !name.starts_with("VRM") || name.starts_with("VRMC_materials"))
+        };
+        let new: Vec<Value> =
+            own.list(list).iter().filter(|name| is_kept(name) && !glb.list(list).contains(name)).cloned().collect();
+        glb.list(list).extend(new);
+    }
+    let roots = own.roots.iter().map(|root| root + length("nodes"));
+    // A skinned mesh goes with its bones, and must have no parent. The bones must have one in common.
+    let (meshes, rest): (Vec<usize>, Vec<usize>) = roots.partition(|root| {
+        glb.json["nodes"][root].get("skin").is_some() && glb.json["nodes"][root].get("children").is_none()
+    });
+    let holder = glb.push("nodes", json!({"name": "Character", "scale": [unit, unit, unit], "children": rest}));
+    glb.roots.extend(meshes.into_iter().chain([holder]));
+    glb.warnings.append(&mut own.warnings);
+    length("nodes")
+}
+
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned, performance: &Performance) {
+    let Skinned { path, document, rig, joints, turn, unit } = *character;
+    let first = merge(glb, scene::adopt(document.clone(), file::folder_of(path), "character"), unit);
+    for (bone, joint) in joints.iter().copied().enumerate() {
+        let (node, own) = (first + rig.nodes[joint], local_matrix(&document.root.nodes[rig.nodes[joint]]));
+        let (scale, rotation, translation) = own.to_scale_rotation_translation();
+        if let Some(fields) = glb.list("nodes")[node].as_object_mut().filter(|fields| fields.contains_key("matrix")) {
+            fields.remove("matrix");
+            let values =
+                [json!(translation.to_array()), json!(rotation.normalize().to_array()), json!(scale.to_array())];
+            fields.extend(["translation", "rotation", "scale"].map(str::to_owned).into_iter().zip(values));
+        }
+        // A turn in the world's axes, as the bone's parent sees it at rest. A mirror reverses it.
+        let above = rig.rest.parents[joint].map_or(Mat4::IDENTITY, |parent| rig.matrices[parent]);
+        let (to_parent, hand) = (above.inverse(), above.determinant().signum());
+        let local = |turned: Quat| {
+            let turned = if bone == 0 { turned * turn } else { turn.inverse() * turned * turn };
+            let axis = to_parent.transform_vector3(turned.xyz()).normalize_or_zero() * turned.xyz().length() * hand;
+            Quat::from_vec4(axis.extend(turned.w)) * rotation
+        };
+        if bone == 0 || performance.frames.iter().any(|frame| frame.1[bone].xyz().length() > 1e-5) {
+            animation.rotate(glb, node, performance.frames.iter().map(|frame| local(frame.1[bone])));
+        }
+        if bone == 0 {
+            animation.translate(
+                glb,
+                node,
+                performance.frames.iter().map(|frame| to_parent.transform_point3(narrow(frame.0) / unit)),
+            );
+        }
     }
 }

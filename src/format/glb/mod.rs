@@ -1,14 +1,17 @@
-//! Writes a GLB: the scene, the skinned mannequin and one animation.
+//! Writes a GLB: the scene, the mannequin or a character, and one animation.
 //!
 //! The document is kept as plain JSON, so that a scene's materials and extensions pass through unread.
 
 mod character;
+mod mannequin;
 mod props;
 mod scene;
 
+pub(crate) use character::Skinned;
 pub(crate) use scene::Set;
 
-use crate::anim::{Pose, Quat, Vec3};
+use crate::anim::performance::Performance;
+use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
 use serde_json::{Value, json};
 
@@ -142,15 +145,22 @@ impl Animation {
 }
 
 /// The file's bytes, and a warning for each thing of the scene's that had to be left out.
-pub(crate) fn write(set: &Set, poses: &[Pose], fps: f32) -> Result<(Vec<u8>, Vec<String>)> {
+pub(crate) fn write(
+    set: &Set,
+    character: Option<Skinned>,
+    performance: &Performance,
+) -> Result<(Vec<u8>, Vec<String>)> {
     let mut glb = scene::begin(set).map_err(|error| error.in_file(set.path))?;
-    let times: Vec<[f32; 1]> = (0..poses.len()).map(|frame| [frame as f32 / fps]).collect();
+    let times: Vec<[f32; 1]> = (0..performance.frames.len()).map(|frame| [frame as f32 / performance.fps]).collect();
     let times = glb.bounded_floats(&times, None);
     let mut animation = Animation { times, channels: Vec::new(), samplers: Vec::new() };
-    set.props
-        .iter()
-        .for_each(|(node, track)| props::animate(&mut glb, &mut animation, &set.mesh.nodes[*node].name, track));
-    character::add(&mut glb, &mut animation, poses);
+    set.props.iter().for_each(|(node, track)| {
+        props::animate(&mut glb, &mut animation, &set.mesh.nodes[*node].name, track, set.space)
+    });
+    match character {
+        Some(character) => character::add(&mut glb, &mut animation, &character, performance),
+        None => mannequin::add(&mut glb, &mut animation, performance),
+    }
     glb.json["animations"] = json!([{"name": "Shot", "channels": animation.channels, "samplers": animation.samplers}]);
     glb.finish().map_err(|error| error.in_file(set.path))
 }

@@ -1,10 +1,11 @@
 //! The objects that move in a GLB. Each leaves its parent, keeps its name, and is animated in the world's space.
 
-use super::scene::index;
 use super::{Animation, Glb};
+use crate::anim::space::{Space, narrow, wide};
 use crate::anim::take::Transform;
 use crate::anim::{Mat4, Quat, Vec3};
-use crate::format::gltf_scene::local_matrix;
+use crate::format::gltf::scene::local_matrix;
+use crate::format::gltf::{index, indices};
 use serde_json::{Value, json};
 
 const PLACEMENT: [&str; 4] = ["matrix", "translation", "rotation", "scale"];
@@ -14,7 +15,7 @@ fn lineage(json: &Value, nodes: &[usize], name: &str) -> Option<Vec<usize>> {
     nodes.iter().find_map(|at| {
         let node = &json["nodes"][at];
         let own = node["name"].as_str().or_else(|| json["meshes"][index(&node["mesh"])?]["name"].as_str());
-        let children: Vec<usize> = node["children"].as_array().into_iter().flatten().filter_map(index).collect();
+        let children: Vec<usize> = indices(&node["children"]).collect();
         let below = if own == Some(name) { Vec::new() } else { lineage(json, &children, name)? };
         Some([vec![*at], below].concat())
     })
@@ -32,7 +33,7 @@ fn detach(glb: &mut Glb, lineage: &[usize]) {
     }
 }
 
-pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, name: &str, track: &[Transform]) {
+pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, name: &str, track: &[Transform], space: Space) {
     let Some(lineage) = lineage(&glb.json, &glb.roots, name) else { return };
     let matrix = |at: &usize| {
         serde_json::from_value(glb.json["nodes"][at].clone()).map_or(Mat4::IDENTITY, |node| local_matrix(&node))
@@ -65,6 +66,10 @@ pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, name: &str, trac
         own.extend(["name", "translation", "rotation", "scale"].map(str::to_owned).into_iter().zip(values));
     }
     glb.roots.push(node);
-    animation.translate(glb, node, track.iter().map(|transform| transform.point(position)));
+    animation.translate(
+        glb,
+        node,
+        track.iter().map(|transform| narrow(space.outward(transform.point(space.inward(wide(position)))))),
+    );
     animation.rotate(glb, node, track.iter().map(|transform| transform.rotation * rotation));
 }

@@ -1,11 +1,12 @@
 //! The scene in a GLB: a glTF scene as it came, and any other as plain triangles.
 
 use super::{Glb, INDICES, UNSIGNED_INT, VERTICES};
+use crate::anim::space::Space;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::error::Result;
 use crate::format::file;
-use crate::format::gltf_document::{Document, load_uri};
+use crate::format::gltf::{Document, index, indices, load_uri};
 use crate::format::mesh::{Conversion, Mesh};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, HashMap};
@@ -15,8 +16,9 @@ use std::path::Path;
 pub(crate) struct Set<'a> {
     pub path: &'a Path,
     pub conversion: Conversion,
-    /// Already converted.
+    /// Already converted, and in `space`.
     pub mesh: &'a Mesh,
+    pub space: Space,
     /// The nodes that move, smallest first, and what takes each from its place in the file to that in each frame.
     pub props: Vec<(usize, Vec<Transform>)>,
 }
@@ -28,12 +30,8 @@ pub(super) fn begin(set: &Set) -> Result<Glb> {
     }
 }
 
-pub(super) fn index(value: &Value) -> Option<usize> {
-    value.as_u64().map(|index| index as usize)
-}
-
-fn copied(set: &Set) -> Result<Glb> {
-    let document = Document::open(set.path)?;
+/// A document with all its data in one buffer. `what` it is goes into warnings.
+pub(super) fn adopt(document: Document, folder: &Path, what: &str) -> Glb {
     let mut glb = Glb::new(document.json);
     let starts: Vec<usize> = document.buffers.iter().map(|bytes| glb.append(bytes)).collect();
     for view in glb.list("bufferViews") {
@@ -41,10 +39,15 @@ fn copied(set: &Set) -> Result<Glb> {
         view["byteOffset"] = json!(start.saturating_add(index(&view["byteOffset"]).unwrap_or(0)));
         view["buffer"] = json!(0);
     }
-    embed_images(&mut glb, file::folder_of(set.path));
+    embed_images(&mut glb, folder, what);
 
     let shown = &glb.json["scenes"][index(&glb.json["scene"]).unwrap_or(0)]["nodes"];
-    glb.roots = shown.as_array().into_iter().flatten().filter_map(index).collect();
+    glb.roots = indices(shown).collect();
+    glb
+}
+
+fn copied(set: &Set) -> Result<Glb> {
+    let mut glb = adopt(Document::open(set.path)?, file::folder_of(set.path), "scene");
     if set.conversion != Conversion::NONE {
         let Conversion { z_is_up, scale } = set.conversion;
         let rotation = Quat::from_rotation_arc(if z_is_up { Vec3::Z } else { Vec3::Y }, Vec3::Y).to_array();
@@ -66,7 +69,7 @@ fn media_type(image: &[u8]) -> Option<&'static str> {
 }
 
 /// Takes images from other files into the GLB, which must work from any folder. Materials do without missing ones.
-fn embed_images(glb: &mut Glb, folder: &Path) {
+fn embed_images(glb: &mut Glb, folder: &Path, what: &str) {
     let mut missing = Vec::new();
     for number in 0..glb.list("images").len() {
         let image = glb.list("images")[number].as_object_mut();
@@ -75,7 +78,7 @@ fn embed_images(glb: &mut Glb, folder: &Path) {
         let typed =
             loaded.and_then(|bytes| Ok((media_type(&bytes).ok_or("it is of no type that glTF allows")?, bytes)));
         let (kind, bytes) = typed.unwrap_or_else(|cause| {
-            glb.warnings.push(format!("the GLB does without the scene's image {number}: {cause}"));
+            glb.warnings.push(format!("the GLB does without the {what}'s image {number}: {cause}"));
             missing.push(number);
             // One white pixel stands in, so that no index changes.
             ("image/png", crate::format::image::Image::filled(1, 1, [255; 3]).to_png())
@@ -120,7 +123,7 @@ fn rebuilt(set: &Set) -> Glb {
         let (mut known, mut positions) = (HashMap::new(), Vec::new());
         let mut welded = |corner: &Vec3| {
             *known.entry(corner.to_array().map(f32::to_bits)).or_insert_with(|| {
-                positions.push(corner.to_array());
+                positions.push((corner * set.space.size).to_array());
                 positions.len() as u32 - 1
             })
         };
@@ -131,7 +134,7 @@ fn rebuilt(set: &Set) -> Glb {
             "material": material,
         });
         let name = owner.map_or("Set", |node| &mesh.nodes[node].name);
-        let node = json!({"name": name, "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
+        let node = json!({"name": name, "translation": set.space.origin.as_slice(), "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
         let node = glb.push("nodes", node);
         glb.roots.push(node);
     }

@@ -1,17 +1,14 @@
-//! Opens a glTF or GLB file: its JSON and the bytes of its buffers. Images are left alone.
+//! Opens a glTF or GLB file: its JSON and the bytes of its buffers, with any compression undone. Images are left alone.
 
-use super::{file, text};
 use crate::error::{Error, Result};
+use crate::format::{file, text};
 use base64::Engine;
 use gltf::json;
 use std::path::Path;
 
-/// Extensions that hide geometry from a reader that ignores them.
-const UNREAD_EXTENSIONS: [&str; 4] =
-    ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression", "EXT_mesh_gpu_instancing"];
-
 /// Indices in `root` have not been validated: follow them with `lookup`.
-pub(super) struct Document {
+#[derive(Debug, Clone)]
+pub(crate) struct Document {
     pub root: json::Root,
     /// All of it, with the parts that `root` has no place for.
     pub json: serde_json::Value,
@@ -33,22 +30,26 @@ impl Document {
     pub fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
         let (json, mut binary) = if bytes.starts_with(b"glTF") { glb_chunks(bytes)? } else { (bytes, None) };
         let (text, invalid) = (text::decode(json), |cause| Error::input(format!("is not glTF 2: {cause}")));
-        let root: json::Root = serde_json::from_str(&text).map_err(invalid)?;
+        let mut root: json::Root = serde_json::from_str(&text).map_err(invalid)?;
         // serde takes a list for a struct too, which nothing else does.
-        let json = serde_json::Value::Object(serde_json::from_str(&text).map_err(invalid)?);
-        let instanced = root.extensions_used.iter().filter(|name| name.ends_with("instancing"));
-        let mut needed = root.extensions_required.iter().chain(instanced);
-        if let Some(name) = needed.find(|name| UNREAD_EXTENSIONS.contains(&name.as_str())) {
-            return Err(Error::input(format!("uses {name}, which lama does not read; export the scene without it")));
+        let mut json = serde_json::Value::Object(serde_json::from_str(&text).map_err(invalid)?);
+        let is_table =
+            |item: &serde_json::Value| item.as_array().is_none_or(|list| list.iter().all(|entry| !entry.is_array()));
+        if !json["asset"].is_object() || !json.as_object().into_iter().flat_map(|top| top.values()).all(is_table) {
+            return Err(Error::input("is not glTF 2: it has a list where an object belongs"));
         }
         let mut load = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
             Some(uri) => load_uri(uri, folder).map_err(|error| error.within(format!("buffer {index}"))),
-            None => Ok(binary.take().unwrap_or_default().to_vec()),
+            None if index == 0 => Ok(binary.take().unwrap_or_default().to_vec()),
+            None => Ok(Vec::new()),
         };
-        let buffers = root.buffers.iter().enumerate().map(&mut load).collect::<Result<_>>()?;
+        let mut buffers: Vec<Vec<u8>> = root.buffers.iter().enumerate().map(&mut load).collect::<Result<_>>()?;
         let uris =
             root.buffers.iter().map(|buffer| &buffer.uri).chain(root.images.iter().map(|image| &image.uri)).flatten();
         let sources = uris.filter_map(|uri| local_path(uri, folder).ok()).filter(|path| path.is_file()).collect();
+        if super::compression::undo(&mut json, &mut buffers)? {
+            root = serde_json::from_value(json.clone()).map_err(invalid)?;
+        }
         Ok(Self { root, json, buffers, sources })
     }
 }
@@ -68,7 +69,7 @@ fn glb_chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     Ok((json, has_binary.then(|| chunk(next).ok_or_else(cut_short)).transpose()?))
 }
 
-pub(super) fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
+pub(crate) fn load_uri(uri: &str, folder: &Path) -> Result<Vec<u8>> {
     if let Some(data) = uri.strip_prefix("data:") {
         let encoded = data.split_once(";base64,").ok_or_else(|| Error::input("its data is not base64"))?.1;
         let decoded = base64::engine::general_purpose::STANDARD_NO_PAD.decode(encoded.trim_end_matches('='));

@@ -1,6 +1,6 @@
 //! Reads the numbers of a glTF accessor, of any component type, with every range checked.
 
-use super::gltf_document::{Document, lookup};
+use super::document::{Document, lookup};
 use crate::error::{Error, Result};
 use gltf::json::accessor::{ComponentType, GenericComponentType, IndexComponentType};
 use gltf::json::validation::Checked;

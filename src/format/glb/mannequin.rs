@@ -1,0 +1,63 @@
+//! The mannequin in a GLB: its joints, its skin and their animation.
+
+use super::{Animation, Glb, INDICES, UNSIGNED_BYTE, UNSIGNED_SHORT, VERTICES};
+use crate::anim::Mat4;
+use crate::anim::mannequin::{COLOUR, Mannequin, Vertex, rest_pose};
+use crate::anim::performance::Performance;
+use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
+use crate::anim::space::narrow;
+use serde_json::json;
+
+/// The validator wants no joint named twice, and joint 0 wherever a weight is 0.
+fn influences(vertex: &Vertex) -> ([u8; 4], [f32; 4]) {
+    let [first, second] = vertex.joints.map(|joint| joint as u8);
+    match vertex.share {
+        ..0.001 => ([first, 0, 0, 0], [1.0, 0.0, 0.0, 0.0]),
+        0.999.. => ([second, 0, 0, 0], [1.0, 0.0, 0.0, 0.0]),
+        share => ([first, second, 0, 0], [1.0 - share, share, 0.0, 0.0]),
+    }
+}
+
+fn mesh(glb: &mut Glb) -> usize {
+    let Mannequin { vertices, triangles } = Mannequin::get();
+    let (joints, weights): (Vec<_>, Vec<_>) = vertices.iter().map(influences).unzip();
+    let (positions, normals): (Vec<_>, Vec<_>) =
+        vertices.iter().map(|vertex| (vertex.position.to_array(), vertex.normal.to_array())).unzip();
+    let indices: Vec<u8> = triangles.as_flattened().iter().flat_map(|index| index.to_le_bytes()).collect();
+    let primitive = json!({
+        "attributes": {
+            "POSITION": glb.bounded_floats(&positions, VERTICES),
+            "NORMAL": glb.floats(&normals, VERTICES),
+            "JOINTS_0": glb.accessor(joints.as_flattened(), UNSIGNED_BYTE, 4, joints.len(), VERTICES),
+            "WEIGHTS_0": glb.floats(&weights, VERTICES),
+        },
+        "indices": glb.accessor(&indices, UNSIGNED_SHORT, 1, 3 * triangles.len(), INDICES),
+        "material": glb.material("Mannequin", COLOUR, false),
+    });
+    glb.push("meshes", json!({"name": "Mannequin", "primitives": [primitive]}))
+}
+
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, performance: &Performance) {
+    let (first, rest) = (glb.list("nodes").len(), rest_pose());
+    // The end sites are joints too, so that importers give the last bones their true lengths.
+    for (index, point) in SKELETON.iter().enumerate() {
+        let offset = if index == HIPS { rest.hips } else { point.offset };
+        let mut node = json!({"name": point.name, "translation": offset.to_array()});
+        if index < JOINTS {
+            let children = (index + 1..POINTS).filter(|child| SKELETON[*child].parent == index);
+            node["children"] = children.map(|child| first + child).collect();
+            animation.rotate(glb, first + index, performance.frames.iter().map(|frame| frame.1[index]));
+        }
+        glb.push("nodes", node);
+    }
+    animation.translate(glb, first + HIPS, performance.frames.iter().map(|frame| narrow(frame.0)));
+
+    let unbind = rest.body().positions.map(|position| Mat4::from_translation(-position).to_cols_array());
+    let joints: Vec<usize> = (first..first + POINTS).collect();
+    let skin = json!({"name": "Character", "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
+    let figure = json!({"name": "Mannequin", "mesh": mesh(glb), "skin": glb.push("skins", skin)});
+    for root in [json!({"name": "Character", "children": [first + HIPS]}), figure] {
+        let node = glb.push("nodes", root);
+        glb.roots.push(node);
+    }
+}

@@ -1,0 +1,103 @@
+//! The skeleton of a skinned character, at rest.
+
+use super::document::{Document, lookup};
+use super::scene::{Placed, placed_nodes};
+use super::{index, indices};
+use crate::anim::space::narrow;
+use crate::anim::take::{Take, Transform};
+use crate::anim::{FPS, Mat4, Vec3};
+use crate::error::{Error, Result};
+use gltf::json::mesh::Semantic;
+use gltf::json::validation::Checked;
+
+/// The joints of every skin, and the nodes above them.
+pub(crate) struct Rig {
+    /// With one frame.
+    pub rest: Take,
+    /// For each of its joints, the node and its matrix in the world.
+    pub nodes: Vec<usize>,
+    pub matrices: Vec<Mat4>,
+}
+
+fn matrix(at: &Placed) -> Mat4 {
+    Mat4::from_translation(narrow(at.position)) * at.shape
+}
+
+pub(super) fn rigid(matrix: Mat4) -> Transform {
+    let (_, rotation, position) = matrix.to_scale_rotation_translation();
+    Transform { position, rotation: if rotation.is_finite() { rotation.normalize() } else { Default::default() } }
+}
+
+impl Rig {
+    pub fn of(document: &Document) -> Result<Self> {
+        let (placed, mut is_joint) = (placed_nodes(document)?, vec![false; document.root.nodes.len()]);
+        for joint in document.json["skins"].as_array().into_iter().flatten().flat_map(|skin| indices(&skin["joints"])) {
+            *is_joint.get_mut(joint).ok_or_else(|| Error::input(format!("there is no node {joint}")))? = true;
+        }
+        for at in placed.iter().rev() {
+            at.parent.inspect(|parent| is_joint[placed[*parent].node] |= is_joint[at.node]);
+        }
+        let joints: Vec<&Placed> = placed.iter().filter(|at| is_joint[at.node]).collect();
+        if joints.is_empty() {
+            return Err(Error::input("has no skin; export the character with its armature"));
+        }
+        crate::format::check_take_size(1, joints.len())?;
+        let nodes: Vec<usize> = joints.iter().map(|at| at.node).collect();
+        let parents = joints
+            .iter()
+            .map(|at| nodes.iter().position(|node| Some(*node) == at.parent.map(|parent| placed[parent].node)))
+            .collect();
+        let name = |node: &usize| {
+            document.root.nodes[*node].name.clone().filter(|name| !name.is_empty()).unwrap_or(format!("node{node}"))
+        };
+        let matrices: Vec<Mat4> = joints.into_iter().map(matrix).collect();
+        let frames = vec![matrices.iter().copied().map(rigid).collect()];
+        Ok(Self {
+            rest: Take { names: nodes.iter().map(name).collect(), parents, fps: FPS, frames }.checked()?,
+            nodes,
+            matrices,
+        })
+    }
+
+    /// The joint that a VRM's humanoid map gives for one of its bones, such as `leftUpperLeg`.
+    pub fn humanoid_bone(&self, document: &Document, bone: &str) -> Option<usize> {
+        let extensions = &document.json["extensions"];
+        let listed =
+            || extensions["VRM"]["humanoid"]["humanBones"].as_array()?.iter().find(|entry| entry["bone"] == bone);
+        let node = index(&extensions["VRMC_vrm"]["humanoid"]["humanBones"][bone]["node"])
+            .or_else(|| index(&listed()?["node"]))?;
+        self.nodes.iter().position(|own| *own == node)
+    }
+
+    /// How far the skin reaches along a direction, at rest. Each vertex goes with its weightiest joint.
+    pub fn extent(&self, document: &Document, direction: Vec3) -> Result<Option<f32>> {
+        let (root, mut furthest) = (&document.root, None::<f32>);
+        for (mesh, skin) in root.nodes.iter().filter_map(|node| node.mesh.zip(node.skin)) {
+            let (mesh, skin) = (lookup(&root.meshes, mesh, "mesh")?, lookup(&root.skins, skin, "skin")?);
+            let unbind = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| document.rows::<16>(accessor))?;
+            let skinning = |(at, joint): (usize, &gltf::json::Index<gltf::json::Node>)| {
+                let unbind =
+                    unbind.get(at).map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)));
+                Some(self.matrices[self.nodes.iter().position(|node| *node == joint.value())?] * unbind)
+            };
+            let matrices: Vec<Option<Mat4>> = skin.joints.iter().enumerate().map(skinning).collect();
+            for primitive in &mesh.primitives {
+                let wanted = [Semantic::Positions, Semantic::Joints(0), Semantic::Weights(0)];
+                let [Some(positions), Some(joints), Some(weights)] =
+                    wanted.map(|kind| primitive.attributes.get(&Checked::Valid(kind)))
+                else {
+                    continue;
+                };
+                let influences = document.rows::<4>(*joints)?.into_iter().zip(document.rows::<4>(*weights)?);
+                for (position, (joints, weights)) in document.rows::<3>(*positions)?.into_iter().zip(influences) {
+                    let weightiest = (0..4).max_by(|a, b| weights[*a].total_cmp(&weights[*b])).unwrap_or(0);
+                    let placed = matrices
+                        .get(joints[weightiest] as usize)
+                        .and_then(|matrix| Some((*matrix)?.transform_point3(narrow(position.into()))));
+                    furthest = placed.map(|point| point.dot(direction)).into_iter().chain(furthest).reduce(f32::max);
+                }
+            }
+        }
+        Ok(furthest)
+    }
+}

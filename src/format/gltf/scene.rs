@@ -1,0 +1,214 @@
+//! Flattens the default scene of a glTF document into world-space triangles.
+
+use super::document::{Document, lookup};
+use super::index;
+use crate::anim::space::{Wide, narrow, wide};
+use crate::anim::{Mat4, Quat, Vec3};
+use crate::error::{Error, Result};
+use crate::format::mesh::{Mesh, Node};
+use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf::json::validation::Checked;
+use gltf::json::{self, Index};
+use serde_json::Value;
+
+const DEEPEST_NODE: usize = 256;
+
+/// A node of the default scene.
+pub(super) struct Placed {
+    pub node: usize,
+    /// Its place in the list, which has each node before all that are below it.
+    pub parent: Option<usize>,
+    /// Without its position, which may be too large for single precision.
+    pub shape: Mat4,
+    pub position: Wide,
+}
+
+fn position_of(node: &Value) -> Wide {
+    Wide::from_fn(|axis, _| node["matrix"][12 + axis].as_f64().or(node["translation"][axis].as_f64()).unwrap_or(0.0))
+}
+
+fn transformed(shape: Mat4, point: Wide) -> Wide {
+    (0..3).map(|axis| wide(shape.col(axis).truncate()) * point[axis]).sum()
+}
+
+pub(super) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
+    let root = &document.root;
+    let scene = lookup(&root.scenes, root.scene.unwrap_or(Index::new(0)), "scene")?;
+    let (mut placed, mut visited) = (Vec::<Placed>::new(), vec![false; root.nodes.len()]);
+    let mut waiting: Vec<(Index<json::Node>, Option<usize>, usize)> =
+        scene.nodes.iter().rev().map(|node| (*node, None, 0)).collect();
+    while let Some((index, parent, depth)) = waiting.pop() {
+        let node = lookup(&root.nodes, index, "node")?;
+        if std::mem::replace(&mut visited[index.value()], true) {
+            return Err(Error::input(format!("node {index} has two parents, or is its own ancestor")));
+        }
+        if depth > DEEPEST_NODE {
+            return Err(Error::input(format!("node {index} is nested deeper than the limit of {DEEPEST_NODE}")));
+        }
+        let (above, origin) =
+            parent.map_or((Mat4::IDENTITY, Wide::zeros()), |at| (placed[at].shape, placed[at].position));
+        let position = origin + transformed(above, position_of(&document.json["nodes"][index.value()]));
+        let shape = Mat4 { w_axis: Mat4::IDENTITY.w_axis, ..above * local_matrix(node) };
+        waiting.extend(node.children.iter().flatten().rev().map(|child| (*child, Some(placed.len()), depth + 1)));
+        placed.push(Placed { node: index.value(), parent, shape, position });
+    }
+    Ok(placed)
+}
+
+pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
+    let (root, placed) = (&document.root, placed_nodes(document)?);
+    let mut walk = Walk { document, mesh: Mesh::around(anchor) };
+    let mesh_of = |at: &Placed| root.nodes[at.node].mesh.map(|mesh| lookup(&root.meshes, mesh, "mesh")).transpose();
+    // A small file can use one mesh a great many times, so all are counted before any is made.
+    let mut declared = 0_usize;
+    for at in &placed {
+        let copies = walk.instancing(at).iter().map(|accessor| walk.count(*accessor)).max().unwrap_or(0).max(1);
+        let each: usize = mesh_of(at)?
+            .iter()
+            .flat_map(|mesh| &mesh.primitives)
+            .map(|own| walk.declared(own))
+            .fold(0, usize::saturating_add);
+        declared = declared.saturating_add(copies.saturating_mul(each));
+    }
+    walk.mesh.check_room(declared)?;
+    let mut spans = Vec::new();
+    for at in &placed {
+        let first = walk.mesh.triangles.len();
+        for primitive in mesh_of(at)?.iter().flat_map(|mesh| &mesh.primitives) {
+            walk.add_instances(primitive, at).map_err(|error| error.within(format!("node {}", at.node)))?;
+        }
+        spans.push(first..walk.mesh.triangles.len());
+    }
+    for (own, at) in placed.iter().enumerate().rev() {
+        at.parent.inspect(|parent| spans[*parent].end = spans[*parent].end.max(spans[own].end));
+    }
+    for (at, span) in placed.iter().zip(spans) {
+        if let Some(name) = root.nodes[at.node].name.clone().or(mesh_of(at)?.and_then(|mesh| mesh.name.clone())) {
+            let triangles = std::iter::once(span).filter(|all| !all.is_empty()).collect();
+            walk.mesh.nodes.push(Node { name, origin: walk.mesh.point(at.position), triangles });
+        }
+    }
+    Ok(Mesh { sources: document.sources.clone(), ..walk.mesh })
+}
+
+struct Walk<'a> {
+    document: &'a Document,
+    mesh: Mesh,
+}
+
+impl Walk<'_> {
+    fn count(&self, accessor: Option<Index<json::Accessor>>) -> usize {
+        accessor
+            .and_then(|at| self.document.root.accessors.get(at.value()))
+            .map_or(0, |accessor| accessor.count.0 as usize)
+    }
+
+    /// Its triangles, or as many as its vertices would make if that is more: they cost as much to read.
+    fn declared(&self, primitive: &Primitive) -> usize {
+        let vertices = self.count(primitive.attributes.get(&Checked::Valid(Semantic::Positions)).copied());
+        (self.count(primitive.indices).max(vertices)
+            / if primitive.mode == Checked::Valid(Mode::Triangles) { 3 } else { 1 })
+        .max(1)
+    }
+
+    /// The accessors of a node's instances: for their translations, rotations and scales.
+    fn instancing(&self, at: &Placed) -> [Option<Index<json::Accessor>>; 3] {
+        let attributes = &self.document.json["nodes"][at.node]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"];
+        ["TRANSLATION", "ROTATION", "SCALE"]
+            .map(|key| index(&attributes[key]).map(|accessor| Index::new(accessor as u32)))
+    }
+
+    fn add_instances(&mut self, primitive: &Primitive, at: &Placed) -> Result<()> {
+        let [translations, rotations, scales] = self.instancing(at);
+        let vectors =
+            |accessor: Option<_>| accessor.map_or(Ok(Vec::new()), |accessor| self.document.rows::<3>(accessor));
+        let (translations, scales) = (vectors(translations)?, vectors(scales)?);
+        let rotations = rotations.map_or(Ok(Vec::new()), |accessor| self.document.rows::<4>(accessor))?;
+        for copy in 0..translations.len().max(rotations.len()).max(scales.len()).max(1) {
+            let rotation = rotations
+                .get(copy)
+                .map_or(Quat::IDENTITY, |row| Quat::from_array(row.map(|value| value as f32)).normalize());
+            let scale = scales.get(copy).map_or(Vec3::ONE, |row| narrow((*row).into()));
+            let shift = transformed(at.shape, translations.get(copy).map_or(Wide::zeros(), |row| (*row).into()));
+            self.add(
+                primitive,
+                at.shape * Mat4::from_scale_rotation_translation(scale, rotation, Vec3::ZERO),
+                at.position + shift,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, primitive: &Primitive, shape: Mat4, position: Wide) -> Result<()> {
+        let Some(positions) = primitive.attributes.get(&Checked::Valid(Semantic::Positions)) else { return Ok(()) };
+        let place = |row: [f64; 3]| self.mesh.point(position + transformed(shape, row.into()));
+        let mut corners: Vec<Vec3> = self.document.rows(*positions)?.into_iter().map(place).collect();
+        if let Some(indices) = primitive.indices {
+            let missing = |index: f64| Error::input(format!("accessor {indices}: there is no vertex {index}"));
+            let vertex = |[index]: [f64; 1]| corners.get(index as usize).copied().ok_or_else(|| missing(index));
+            corners = self.document.rows(indices)?.into_iter().map(vertex).collect::<Result<_>>()?;
+        }
+        let added: Vec<[Vec3; 3]> = match primitive.mode {
+            Checked::Valid(Mode::Triangles) => corners.as_chunks().0.to_vec(),
+            Checked::Valid(Mode::TriangleStrip) => corners.array_windows().copied().collect(),
+            Checked::Valid(Mode::TriangleFan) => corners.windows(2).skip(1).map(|e| [corners[0], e[0], e[1]]).collect(),
+            _ => Vec::new(),
+        };
+        self.mesh.check_room(added.len())?;
+        let material = primitive.material.and_then(|material| self.document.root.materials.get(material.value()));
+        let surface = material.map(|material| &material.pbr_metallic_roughness);
+        if let Some(surface) = surface.filter(|surface| surface.base_color_texture.is_none()) {
+            let first = self.mesh.triangles.len();
+            self.mesh.colours.push((first..first + added.len(), Vec3::from_slice(&surface.base_color_factor.0)));
+        }
+        self.mesh.triangles.extend(added);
+        Ok(())
+    }
+}
+
+pub(crate) fn local_matrix(node: &json::Node) -> Mat4 {
+    node.matrix.as_ref().map(Mat4::from_cols_array).unwrap_or_else(|| {
+        Mat4::from_scale_rotation_translation(
+            node.scale.map_or(Vec3::ONE, Vec3::from),
+            node.rotation.map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0).normalize()),
+            node.translation.map_or(Vec3::ZERO, Vec3::from),
+        )
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One triangle, (0,0,0) (1,0,0) (0,0,1) as bytes, under a scaled parent; and an empty.
+    const NESTED: &str = r#"{"asset":{"version":"2.0"},"scenes":[{"nodes":[0,2]}],
+        "nodes":[{"name":"Chair","scale":[2,2,2],"children":[1]},{"mesh":0,"translation":[0,1,0]},
+                 {"name":"Mark","translation":[4,0,5]}],
+        "meshes":[{"primitives":[{"attributes":{"POSITION":0}}]}],
+        "accessors":[{"bufferView":0,"componentType":5121,"count":3,"type":"VEC3"}],
+        "bufferViews":[{"buffer":0,"byteLength":12,"byteStride":4}],
+        "buffers":[{"byteLength":12,"uri":"data:application/octet-stream;base64,AAAAAAEAAAAAAAEA"}]}"#;
+
+    fn read(json: &str) -> Result<Mesh> {
+        flatten(&Document::parse(json.as_bytes(), std::path::Path::new("."))?, Wide::zeros())
+    }
+
+    #[test]
+    fn a_node_owns_the_triangles_below_it_in_world_space() {
+        let mesh = read(NESTED).unwrap();
+        assert_eq!(mesh.triangles, [[Vec3::Y * 2.0, Vec3::new(2.0, 2.0, 0.0), Vec3::new(0.0, 2.0, 2.0)]]);
+        assert_eq!((mesh.nodes[0].name.as_str(), mesh.nodes[0].triangles.len()), ("Chair", 1));
+        assert_eq!((mesh.nodes[1].origin, mesh.nodes[1].triangles.len()), (Vec3::new(4.0, 0.0, 5.0), 0));
+    }
+
+    #[test]
+    fn broken_references_are_errors() {
+        let fault = |from, to| read(&NESTED.replace(from, to)).unwrap_err().to_string();
+        assert_eq!(fault("\"mesh\":0", "\"mesh\":3"), "there is no mesh 3");
+        assert_eq!(fault("\"children\":[1]", "\"children\":[0]"), "node 0 has two parents, or is its own ancestor");
+        assert_eq!(
+            fault("\"count\":3", "\"count\":4000000000"),
+            "node 1: accessor 0: its data runs past the end of buffer 0"
+        );
+    }
+}
