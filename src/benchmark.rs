@@ -102,7 +102,7 @@ fn editing(studio: &Studio, world: &World, spot: Vec3) -> Result<Value> {
         frame.grips[1] = crate::anim::curve::ramp(index.min(FRAMES - 1 - index) as f32, 0.0, 35.0);
     }
     let touches = handling::touches(&world.scene, &frames, Side::Right, &[spot + Vec3::new(-0.15, 0.5, 0.45); FRAMES]);
-    let goals = handling::goals(&mut frames.clone(), Side::Right, &touches);
+    let goals = handling::goals(&mut frames.clone(), Side::Right, &touches, 0.0);
     let search = |steps: usize| {
         let brief = Brief { frames: &frames, supports: &frames, goals: goals.clone(), scene: &world.scene, steps };
         time(|| studio.manifold.edit(&brief))

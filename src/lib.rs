@@ -16,6 +16,9 @@ mod cue;
 mod editor;
 mod error;
 mod format;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod learn;
 mod library;
 mod matcher;

@@ -48,14 +48,15 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
 }
 
 /// A prop part of the way from where it rests to where it is held. It comes clear of its stand, and of the knees, first.
-fn lifted(centre: Vec3, rest: Transform, held: Transform, share: f32) -> Transform {
+fn lifted(centre: Vec3, rest: Transform, held: Transform, ahead: Vec3, share: f32) -> Transform {
     let (from, to) = (rest.point(centre), held.point(centre));
     let across = ramp(share, 0.15 + 0.25 * ramp(to.y - from.y, 0.2, 0.6), 1.0);
     let up = if to.y > from.y { ramp(share, 0.0, 0.95) } else { ramp(share, 0.5, 1.0) };
     let hop = 0.04 * (std::f32::consts::PI * share.clamp(0.0, 1.0)).sin().powi(2) * ramp(to.y - from.y, 0.2, 0.0);
+    let swing = ahead * 0.07 * ramp(to.y - from.y, 0.4, 0.8) * ramp(share, 0.05, 0.35) * ramp(share, 0.85, 0.5);
     let rotation = rest.rotation.slerp(held.rotation, across);
     Transform {
-        position: from + (to - from) * Vec3::new(across, up, across) + Vec3::Y * hop - rotation * centre,
+        position: from + (to - from) * Vec3::new(across, up, across) + Vec3::Y * hop + swing - rotation * centre,
         rotation,
     }
 }
@@ -82,7 +83,13 @@ impl Carry {
             Work { touches: Default::default(), spread: grasp.spread, is_watched: stage.manner().look_at.is_none() };
         for (index, frame) in frames.iter_mut().enumerate() {
             let held = carrier(&frame.pose.body()).then(grasp.carried);
-            let transform = lifted(centre, rest, held, (time(index) - (reaching + PAUSE) as f32) / lifting as f32);
+            let transform = lifted(
+                centre,
+                rest,
+                held,
+                carrier(&body).rotation * Vec3::Z,
+                (time(index) - (reaching + PAUSE) as f32) / lifting as f32,
+            );
             frame.moved = Some((self.prop, transform));
             Side::BOTH.into_iter().for_each(|side| work.touches[side as usize].push(grasp.touch(side, transform)));
         }

@@ -84,7 +84,7 @@ impl Handwork {
 
     /// The hands that reach all of the path from a seat, best first.
     fn sides_from(&self, seat: &Seat) -> Vec<Side> {
-        const LEANING_REACH: f32 = 0.88;
+        const LEANING_REACH: f32 = 0.95;
         let shoulder = |side: Side| {
             crate::anim::raised(
                 seat.placement().point(Vec2::X * 0.18 * side.sign()),

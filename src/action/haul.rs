@@ -51,7 +51,7 @@ impl View {
         let heading = heading_of((block.rotation * Vec3::Z).xz()) + FRAC_PI_2 * quarter as f32;
         let half = if quarter % 2 == 1 { block.half.zyx() } else { block.half };
         // A wide load is held near its back, or the forearms would go through its corners.
-        let grip = [(1.2 * half.y).min(0.26), half.z.min(0.22 - 0.13 * ramp(half.x, 0.17, 0.32))];
+        let grip = [(2.0 * half.y - 0.06).min(0.32).max(half.y), half.z.min(0.17 - 0.09 * ramp(half.x, 0.17, 0.3))];
         Self { block: Block { rotation: Quat::from_rotation_y(heading), half, ..block }, grip }
     }
 
@@ -65,13 +65,16 @@ impl View {
         let (base, heading) = (centre - Vec3::Y * half.y, heading_of((rotation * Vec3::Z).xz()));
         let floor = floor_for(field, base + Vec3::Y * self.grip[0])?.y;
         let height = base.y + self.grip[0] - floor;
-        // Low down, the knees need room too.
-        let gaps = (0..20).map(|step| 0.26 + 0.07 * ramp(height, 0.8, 0.5) + 0.025 * step as f32);
+        // The lower the load, the more it matters to be close.
+        let (gaps, price) = (
+            (0..20).map(|step| 0.25 + 0.035 * ramp(height, 0.7, 0.4) + 0.025 * step as f32),
+            12.0 + 8.0 * ramp(height, 0.6, 0.3),
+        );
         let spots = gaps.take_while(|gap| gap + self.grip[1] < furthest(height) - 0.02).filter_map(|gap| {
             let at = Placement::new(centre.xz() - direction_of(heading) * (half.z + gap), heading);
             let ground = raised(at.position, floor);
             let walk = field.cost(ground).filter(|_| field.walkable.free_radius(ground) >= STANDING_ROOM)?;
-            Some(Spot { at, floor, cost: 0.3 * walk + 12.0 * gap + crowding(scene, at, floor, floor + height)? })
+            Some(Spot { at, floor, cost: 0.3 * walk + price * gap + crowding(scene, at, floor, floor + height)? })
         });
         spots.take(6).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }

@@ -161,3 +161,16 @@ fn check_facing(error: f32) -> Result<()> {
         Err(Error::unmet(format!("faces {:.0} degrees off", error.to_degrees())))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_schema_has_each_kind_of_cue_with_the_keys_that_it_takes() {
+        let schema: serde_json::Value = serde_json::from_str(include_str!("../../docs/cues.schema.json")).unwrap();
+        assert_eq!(schema["properties"]["cues"]["items"]["oneOf"].as_array().unwrap().len(), super::KINDS.len());
+        for (kind, keys, _) in super::KINDS {
+            let listed: Vec<&String> = schema["$defs"][kind]["properties"].as_object().unwrap().keys().collect();
+            assert_eq!(listed, [&["do"], keys, super::parts::KEYS].concat());
+        }
+    }
+}

@@ -19,6 +19,9 @@ use std::path::{Path, PathBuf};
 /// Of a leg, in metres: from a child's to a giant's.
 const LEGS: std::ops::Range<f32> = 0.3..2.0;
 
+/// Of our skeleton, less a little for hair.
+const HEIGHT: f32 = 1.72;
+
 /// How one of the character's bones moves.
 #[derive(Debug, Clone, Copy)]
 enum Drive {
@@ -85,6 +88,9 @@ impl Character {
             .map(|depth| -depth * unit)
             .filter(|sole| (0.0..0.3 * size).contains(&(ankle - sole)));
         let sole = sole.unwrap_or(ankle - ANKLE_HEIGHT * size);
+        // A figure that is mostly legs must still fit through the doors that it would.
+        let height = rig.extent(&document, up)?.map_or(f32::MAX, |top| top * unit - sole);
+        let size = size.min(height / HEIGHT).max(0.7 * size);
 
         let joints: Vec<usize> = (0..take.names.len()).filter(|joint| is_below(*joint, root)).collect();
         let own = |joint: usize| joints.iter().position(|other| *other == joint);

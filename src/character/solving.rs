@@ -6,7 +6,7 @@ use crate::anim::foot::BALL;
 use crate::anim::hand::PALM;
 use crate::anim::ik::Limb;
 use crate::anim::performance::Performance;
-use crate::anim::skeleton::ANKLE_HEIGHT;
+use crate::anim::skeleton::{ANKLE_HEIGHT, LEG_LENGTH};
 use crate::anim::space::{Space, wide};
 use crate::anim::{Body, Frame, Quat, Side, Vec3};
 
@@ -97,7 +97,9 @@ impl Character {
         }
         let mut figure = Figure { character: self, root: Vec3::ZERO, local };
         let ([left, right], own) = (body.pair(Side::hip), self.roles.legs.map(|leg| figure.position(leg[0])));
-        let taller = self.rest[self.roles.legs[0][2]].y - ANKLE_HEIGHT * self.size;
+        let longer = figure.length(self.roles.legs[0]).iter().sum::<f32>() / LEG_LENGTH - self.size;
+        let taller = self.rest[self.roles.legs[0][2]].y - ANKLE_HEIGHT * self.size
+            + longer * (frame.pose.hips.y - frame.floor - 0.09).max(0.0);
         figure.root =
             left.midpoint(right) * self.size - own[0].midpoint(own[1]) + Vec3::Y * taller * (1.0 - frame.seated);
         figure

@@ -10,6 +10,7 @@ use crate::format::file;
 use crate::scene::survey::{Place, Survey};
 use crate::scene::{Scene, units};
 
+use parry3d::bounding_volume::Aabb;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -38,6 +39,19 @@ fn point(scene: &Scene, point: Vec3) -> Value {
     json!(scene.space.rounded(point, 2))
 }
 
+/// With what is drawn as points or lines.
+fn bounds(scene: &Scene) -> Aabb {
+    Aabb::from_points(
+        scene
+            .mesh
+            .strays
+            .iter()
+            .copied()
+            .filter(|point| point.is_finite())
+            .chain([scene.bounds.mins, scene.bounds.maxs]),
+    )
+}
+
 fn degrees(place: &Place) -> i32 {
     wrap(place.seat.facing).to_degrees().round() as i32
 }
@@ -59,7 +73,7 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
     );
     json!({ "version": VERSION,
         "triangles": scene.mesh.triangles.len(),
-        "bounds": {"min": point(scene, scene.bounds.mins), "max": point(scene, scene.bounds.maxs)},
+        "bounds": {"min": point(scene, bounds(scene).mins), "max": point(scene, bounds(scene).maxs)},
         "floors": floors.collect::<Value>(),
         "objects": objects.collect::<Value>(),
         "seats": seats.collect::<Value>(),
@@ -71,7 +85,7 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
 fn as_text(scene: &Scene, survey: &Survey) -> String {
     const MOST_OBJECTS: usize = 60;
     let size = |size: Vec3| format!("{:.2} x {:.2} x {:.2} m", size.x, size.y, size.z);
-    let (bounds, nodes) = (scene.bounds, &scene.mesh.nodes);
+    let (bounds, nodes) = (bounds(scene), &scene.mesh.nodes);
     let mut lines = vec![
         format!("{} triangles, {}", scene.mesh.triangles.len(), size(bounds.extents())),
         format!("bounds: {} to {}", scene.space.written(bounds.mins), scene.space.written(bounds.maxs)),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 /// How many approaches share the episodes. No estimate says for sure which will look best.
 const TRIED: usize = 4;
 /// How many are smoothed and judged in full.
-const SHORTLIST: usize = 48;
+const SHORTLIST: usize = 32;
 /// Lengths of the straight line before an entry.
 const LEAD_INS: [f32; 3] = [0.6, 0.3, 0.0];
 

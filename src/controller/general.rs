@@ -12,7 +12,7 @@ const EPISODES: usize = 16;
 
 fn learner(random: Random) -> Learner {
     // With far more updates than one walk gets, each can be more careful.
-    let settings = Settings { policy_rate: 6e-4, deviation_rate: 1e-3, value_rate: 1.5e-3, epochs: 3, ..SETTINGS };
+    let settings = Settings { policy_rate: 6e-4, deviation_rate: 3e-3, value_rate: 1.5e-3, epochs: 3, ..SETTINGS };
     Learner::new(state::SIZE, decision::SIZE, settings, random)
 }
 

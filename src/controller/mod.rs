@@ -133,7 +133,7 @@ pub(crate) fn optimise(
 ) -> Option<(Vec<Rollout>, Training)> {
     let approaches = approach::best(task);
     let steps_per_episode = approaches.first()?.expected_steps(task);
-    let fewest = if budget.steps_per_update == 0 { 4 } else { 16 };
+    let fewest = if budget.steps_per_update == 0 { 1 } else { 16 };
     let sampled = (budget.steps_per_update / steps_per_episode).clamp(fewest, 128).next_multiple_of(approaches.len());
     let mut learner = Learner::new(state::SIZE, decision::SIZE, SETTINGS, random.stream(u64::MAX));
     budget.policy.inspect(|networks| learner.load(networks));

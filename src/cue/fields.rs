@@ -166,11 +166,13 @@ impl Fields {
     }
 
     pub fn vector(&self, key: &str) -> Result<Option<Vec3>> {
-    let vector = |value: &Value| Some(narrow(self.triple(value)?) / self.space.size).filter(|vector| vector.length().is_finite());
-    self.read(key, "three numbers, such as [0, 1, 0]", vector)
-}
+        let vector = |value: &Value| {
+            Some(narrow(self.triple(value)?) / self.space.size).filter(|vector| vector.length().is_finite())
+        };
+        self.read(key, "three numbers, such as [0, 1, 0]", vector)
+    }
 
-pub fn object(&self, key: &str) -> Result<Option<Self>> {
+    pub fn object(&self, key: &str) -> Result<Option<Self>> {
         self.read(key, "an object, in { }", |value| {
             Some(Self { space: self.space, ..Self::new(value, self.axes).ok()? })
         })

@@ -5,7 +5,7 @@ use super::manifold::{Brief, GOAL, Goal, Manifold};
 use super::manner::look;
 use super::planting::keep_feet;
 use crate::anim::arm::Tuck;
-use crate::anim::curve::{ease, ramp, runs, smooth, soft_positive};
+use crate::anim::curve::{ease, envelope, ramp, runs, smooth, soft_positive};
 use crate::anim::hand::{ARM_REACH, Arm, PALM, PALM_DEPTH, Touch};
 use crate::anim::pose::smoothed;
 use crate::anim::skeleton::{CHEST, HIPS};
@@ -146,15 +146,37 @@ fn hang(frame: &mut Frame, before: &Frame, side: Side, has_work: bool) {
     Tuck::Lap.apply(&mut frame.pose, &body, side, rests);
 }
 
+/// Pinning the feet moves the knees a little from where the manifold had them. If that is into something, the hips go back.
+fn draw_knees_back(obstacles: Obstacles, frames: &mut [Frame], planted: &[Body], fade: impl Fn(usize) -> f32) {
+    let back = |frame: &Frame| frame.pose.placement().rotation() * Vec3::NEG_Z;
+    let needed = |at: usize| {
+        let is_clear = |metres: &f32| {
+            let mut frame = [frames[at]];
+            frame[0].pose.hips += back(&frames[at]) * metres;
+            keep_feet(&mut frame, &planted[at..=at]);
+            obstacles.depth(&frame[0], |part| matches!(part, Part::Leg(_))) < 1.0
+        };
+        let is_bent = frames[at].seated == 0.0 && frames[at].pose.hips.y < planted[at].positions[HIPS].y - 0.02;
+        let clearing = (0..9).map(|step| 0.025 * step as f32).take_while(|_| is_bent).find(is_clear);
+        clearing.filter(|metres| *metres > 0.0).map_or(0.0, |metres| metres + 0.03)
+    };
+    let shifts = envelope(&(0..frames.len()).map(needed).collect::<Vec<f32>>(), 12);
+    for (index, (frame, shift)) in frames.iter_mut().zip(shifts).enumerate() {
+        frame.pose.hips += back(frame) * shift * fade(index);
+    }
+    keep_feet(frames, planted);
+}
+
 /// What the manifold is asked for: each shoulder near enough to its wrist. Also puts the arms roughly in place.
-pub(crate) fn goals(frames: &mut [Frame], side: Side, touches: &[Touch]) -> Vec<Goal> {
+pub(crate) fn goals(frames: &mut [Frame], side: Side, touches: &[Touch], spread: f32) -> Vec<Goal> {
+    // An elbow can be swung out only if it is bent.
+    let easy = EASY_REACH - 0.15 * spread.max(0.0);
     let mut goals = Vec::new();
     for (index, (frame, touch)) in frames.iter_mut().zip(touches).enumerate() {
         let (share, body) = (frame.grips[side as usize], frame.pose.body());
         let target = Arm::touching(&body, side, *touch, ELBOW_OUT).wrist;
         // A shoulder is asked to come as much of its way as the hand has.
-        let slack =
-            EASY_REACH + (body.positions[side.shoulder()].distance(target) - EASY_REACH).max(0.0) * (1.0 - share);
+        let slack = easy + (body.positions[side.shoulder()].distance(target) - easy).max(0.0) * (1.0 - share);
         goals.push(Goal { frame: index, point: side.shoulder(), target, slack, weight: GOAL * share });
         goals.push(Goal {
             frame: index,
@@ -184,7 +206,9 @@ impl Work {
                 .into_iter()
                 .for_each(|side| hang(frame, &before[index], side, !self.touches[side as usize].is_empty()));
         }
-        keep_feet(&mut frames, &Frame::bodies(before));
+        let planted = Frame::bodies(before);
+        keep_feet(&mut frames, &planted);
+        draw_knees_back(obstacles, &mut frames, &planted, fade);
         if self.is_watched {
             let middle = |index: usize| {
                 crate::anim::curve::mean(self.busy().map(|side| self.touches[side as usize][index].palm))
@@ -232,7 +256,8 @@ pub(crate) fn handle(
     let mut frames = before.to_vec();
     // A deep bend is too far for one edit, so the next sets out from where the last arrived.
     for _ in 0..ROUNDS {
-        let goals = work.busy().flat_map(|side| goals(&mut frames, side, &work.touches[side as usize])).collect();
+        let goals =
+            work.busy().flat_map(|side| goals(&mut frames, side, &work.touches[side as usize], work.spread)).collect();
         let edited =
             manifold.edit(&Brief { frames: &frames, supports: before, goals, scene: obstacles.scene, steps: STEPS })?;
         frames = work.finish(obstacles, before, &edited);

@@ -55,6 +55,7 @@ pub(crate) fn reseat(
             Quat::from_rotation_y(turn.clamp(-0.5, 0.5) * frame.seated) * frame.pose.rotations[HIPS];
     }
     keep_feet(frames, &Frame::bodies(&before));
+    super::seating::clear_edge(frames, seat);
     let settled = runs(frames.iter().map(|frame| frame.seated > 0.98)).into_iter().find(|run| run.len() > BOTH_STEPS);
     if let Some(settled) = settled.filter(|_| feet != [None; 2]) {
         let own: Vec<[Foot; 2]> = frames[settled.clone()]

@@ -97,6 +97,18 @@ fn lift_leg(frames: &mut [Frame], side: Side, seat: &Seat) {
     }
 }
 
+/// Raises the legs over a seat's edge, in frames that are in world space.
+pub(super) fn clear_edge(frames: &mut [Frame], seat: &Seat) {
+    let shift = |frames: &mut [Frame], placement: crate::anim::Placement, rise: f32| {
+        frames.iter_mut().for_each(|frame| {
+            frame.pose = Pose { hips: frame.pose.hips + Vec3::Y * rise, ..frame.pose }.placed(placement)
+        });
+    };
+    shift(frames, seat.placement().inverse(), -seat.floor);
+    Side::BOTH.into_iter().for_each(|side| lift_leg(frames, side, seat));
+    shift(frames, seat.placement(), seat.floor);
+}
+
 /// Hands that rested on the thighs go with them.
 fn follow_thighs(pose: &mut Pose, captured: &Body, seated: f32) {
     let body = pose.body();

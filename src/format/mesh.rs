@@ -43,6 +43,8 @@ pub(crate) struct Mesh {
     pub sources: Vec<std::path::PathBuf>,
     /// What was taken from every point as it was read, before it lost its precision.
     pub anchor: Wide,
+    /// The corners of boxes around what is drawn as points or lines. They count for the bounds alone.
+    pub strays: Vec<Vec3>,
 }
 
 #[derive(Debug, Clone)]
@@ -75,7 +77,11 @@ impl Mesh {
     }
 
     pub fn convert(&mut self, conversion: Conversion) {
-        self.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = conversion.apply(*corner));
+        self.triangles
+            .as_flattened_mut()
+            .iter_mut()
+            .chain(&mut self.strays)
+            .for_each(|corner| *corner = conversion.apply(*corner));
         self.nodes.iter_mut().for_each(|node| node.origin = conversion.apply(node.origin));
     }
 

@@ -130,7 +130,7 @@ mod tests {
         }
         let clip = Clip::new("é.bvh".into(), "30 fps".into(), vec![standing; 40], &[false; 40]);
         assert!(!clip.segments.is_empty());
-        let mut bytes = encode(&Library { clips: vec![clip.clone()], skipped: Vec::new() });
+        let mut bytes = encode(&Library { clips: vec![clip.clone()], ..Library::default() });
         assert_eq!(decode(&bytes).unwrap().clips, [clip]);
         assert!(decode(&bytes[..bytes.len() - 1]).is_none());
         bytes[100] ^= 1;

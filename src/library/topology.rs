@@ -62,5 +62,9 @@ fn standing(take: &Take, up: Vec3) -> Option<HashMap<usize, usize>> {
 
 /// The take's joint for our head and for each joint of our limbs; nothing if it is not shaped like a person.
 pub(super) fn guess(take: &Take) -> HashMap<usize, usize> {
-    [Vec3::Y, Vec3::Z].into_iter().find_map(|up| standing(take, up)).unwrap_or_default()
+    [Vec3::Y, Vec3::Z]
+        .into_iter()
+        .filter(|_| !take.frames.is_empty())
+        .find_map(|up| standing(take, up))
+        .unwrap_or_default()
 }

@@ -94,10 +94,11 @@ impl Scene {
             self.bounds.mins
                 + self.bounds.extents() * Vec3::new((at % 10) as f32 + 0.5, 0.0, (at / 10) as f32 + 0.5) / 10.0
         });
-        if (start.y - self.bounds.mins.y).abs() > 0.25
-            || is_floor(start)
-            || spread.filter(|point| is_floor(*point)).count() > 15
-        {
+        // The bottom of a hollow cabinet is no floor.
+        let (footprint, share) = (self.bounds.extents().x * self.bounds.extents().z, || {
+            spread.filter(|point| is_floor(*point)).count() as f32 / 100.0
+        });
+        if (start.y - self.bounds.mins.y).abs() > 0.25 || is_floor(start) || share() > (2.0 / footprint).max(0.15) {
             return None;
         }
         let (low, high) = (self.bounds.mins.min(start) - MARGIN, self.bounds.maxs.max(start) + MARGIN);

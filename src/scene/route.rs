@@ -111,7 +111,7 @@ mod tests {
     #[test]
     fn a_relaxed_route_bends_less_and_keeps_its_distance_and_its_pins() {
         let scene = blocks(&[FLOOR, ("Table", [-1.0, 0.0, -0.5], [1.0, 0.7, 0.5])]);
-        let walkable = Walkable::around(&scene, &[Vec3::ZERO]).unwrap();
+        let walkable = std::sync::Arc::new(Walkable::around(&scene, &[Vec3::ZERO]).unwrap());
         let (start, via, goal) = (Vec3::Z * -2.0, Vec3::Z * 2.0, Vec3::new(3.0, 0.0, 2.0));
         let mut corners = Field::from(&walkable, start).path_to(via).unwrap();
         corners.push(goal);

@@ -56,7 +56,7 @@ mod tests {
         for (turns, scale, setting) in
             [(3, 1.0, r#""up": "z""#), (0, 1e3, r#""mm""#), (0, 100.0, r#""cm""#), (0, 0.1, "scale")]
         {
-            let mut mesh = room().mesh;
+            let mut mesh = crate::format::mesh::Mesh::clone(&room().mesh);
             (0..turns).for_each(|_| mesh.convert(Conversion { z_is_up: true, scale: 1.0 }));
             mesh.convert(Conversion { z_is_up: false, scale });
             let found = doubts(&Scene::new(mesh));

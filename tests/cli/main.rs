@@ -1,8 +1,18 @@
-//! The `lama` binary, end to end. Tests marked `ignore` need the folder of test data that `LAMA_DATA` names.
+//! The `lama` binary, end to end. Tests marked `ignore` say what they need, such as the test data that `LAMA_DATA` names.
 
+mod batches;
+mod characters;
 mod errors;
 mod fetch;
+mod hands;
+mod joints;
+#[cfg(unix)]
+mod limits;
+#[cfg(unix)]
+mod manual;
 mod pictures;
+mod plans;
 mod real_data;
 mod sandbox;
+mod saved_files;
 mod synth;

@@ -8,6 +8,26 @@ pub fn document(glb: &[u8]) -> Value {
     serde_json::from_slice(&glb[20..][..u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize]).unwrap()
 }
 
+/// The keys of one property of a named node.
+pub fn keys(glb: &[u8], node: &str, property: &str) -> Vec<Vec<f32>> {
+    let (json, number) = (document(glb), |value: &Value| value.as_u64().unwrap() as usize);
+    let is_it = |channel: &&Value| {
+        json["nodes"][number(&channel["target"]["node"])]["name"] == node && channel["target"]["path"] == property
+    };
+    let channel = json["animations"][0]["channels"].as_array().unwrap().iter().find(is_it).unwrap();
+    let accessor =
+        &json["accessors"][number(&json["animations"][0]["samplers"][number(&channel["sampler"])]["output"])];
+    let (view, binary) = (
+        &json["bufferViews"][number(&accessor["bufferView"])],
+        gltf::Gltf::from_slice_without_validation(glb).unwrap().blob.unwrap(),
+    );
+    let words = binary[number(&view["byteOffset"])..][..number(&view["byteLength"])].as_chunks().0;
+    words
+        .chunks(words.len() / number(&accessor["count"]))
+        .map(|key| key.iter().map(|word| f32::from_le_bytes(*word)).collect())
+        .collect()
+}
+
 #[test]
 fn the_example_prints_a_command_that_makes_a_shot_with_the_scenes_materials() {
     let sandbox = Sandbox::new();

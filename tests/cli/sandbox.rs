@@ -1,8 +1,9 @@
 //! A temporary folder with a small room in it, and the binary run from there.
 
+use crate::joints::Joints;
 use serde_json::Value;
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 /// A name, the lowest corner and the highest.
 pub type Block = (&'static str, [f32; 3], [f32; 3]);
@@ -51,8 +52,41 @@ impl Sandbox {
     /// Also with `cues.json`, which starts across the table from the chair.
     pub fn with_cues(cues: &str) -> Self {
         let sandbox = Self::new();
-        sandbox.write("cues.json", format!(r#"{{"start": {{"at": [0.2, 0, 2], "facing": 180}}, "cues": [{cues}]}}"#));
+        sandbox.set_cues(cues);
         sandbox
+    }
+
+    pub fn set_cues(&self, cues: &str) {
+        self.write("cues.json", format!(r#"{{"start": {{"at": [0.2, 0, 2], "facing": 180}}, "cues": [{cues}]}}"#));
+    }
+
+    /// The motion of `cues.json` in `room.obj`, which must come with no warning.
+    #[track_caller]
+    pub fn clean_shot(&self, flags: &str) -> Joints {
+        let (_, warnings) =
+            succeed(&mut self.command(&format!("synth room.obj cues.json -o out.bvh --effort draft {flags}")));
+        assert_eq!(warnings, "");
+        Joints::read(&self.read("out.bvh"))
+    }
+
+    /// Starts a command, and kills it without warning as soon as a file has appeared.
+    pub fn kill_once_there_is(&self, command: &mut Command, name: &str) {
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        while !self.path(name).exists() {
+            assert!(child.try_wait().unwrap().is_none(), "it ended without writing {name}");
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        child.kill().and_then(|()| child.wait()).unwrap();
+    }
+
+    /// A line of `sh`, in which `lama` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = std::path::Path::new(env!("CARGO_BIN_EXE_lama")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-ec", line]).current_dir(self.0.path()).env("LAMA_CACHE", self.path("cache"));
+        command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        command
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

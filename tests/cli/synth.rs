@@ -1,6 +1,6 @@
 //! Shots that succeed.
 
-use crate::sandbox::{SIT, Sandbox, assert_mentions, assert_near, hips, succeed};
+use crate::sandbox::{ROOM, SIT, Sandbox, assert_mentions, assert_near, hips, obj, succeed};
 use serde_json::{Value, json};
 
 #[test]
@@ -13,9 +13,20 @@ fn walks_round_the_table_and_sits() {
     assert!(path.iter().all(|[x, _, z]| x.abs() > 0.75 || !(0.0..0.8).contains(z)), "through the table");
     assert_eq!(report["warnings"], json!([]));
     assert_eq!(report["frames"], path.len());
+}
 
-    let controller = &report["cues"][0]["controller"];
-    assert!(controller["after"]["mean_return"].as_f64() > controller["before"]["mean_return"].as_f64(), "{controller}");
+#[test]
+fn optimisation_learns_to_get_through_a_narrow_gap() {
+    let sandbox = Sandbox::with_cues(r#"{"do": "walk", "to": [0, 0, -2]}"#);
+    sandbox.write(
+        "room.obj",
+        obj(&[ROOM[0], ("Wall", [-4.0, 0.0, -0.4], [-0.26, 2.5, 0.4]), ("Wall", [0.26, 0.0, -0.4], [4.0, 2.5, 0.4])]),
+    );
+    sandbox.clean_shot("--updates 20 --report report.json");
+    let controller = &sandbox.json("report.json")["cues"][0]["controller"];
+    for score in ["mean_return", "collision_free"] {
+        assert!(controller["after"][score].as_f64() > controller["before"][score].as_f64(), "{controller}");
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::scene::walkable::LOW_STEP;
 /// Weights, each on half a squared distance in metres, in every frame.
 pub(crate) const GOAL: f32 = 30.0;
 const FOOT: f32 = 4.0;
-const ANKLE: f32 = 120.0;
+const ANKLE: f32 = 200.0;
 const STOOP: f32 = 40.0;
 const ROOT: f32 = 0.3;
 const ROOT_VELOCITY: f32 = 100.0;
@@ -188,9 +188,15 @@ impl<'a> Objective<'a> {
             pull(STOOP * (1.0 - seated), Vec3::Y * stoop, &[(frame, NECK, 1.0), (frame, HIPS, -1.0)]);
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
+            // Hips go back in a bend. Left free, they find a kneeling lunge.
+            let ahead = raised(self.roots[frame].forward(), 0.0);
+            pull(ANKLE * (1.0 - seated), ahead * (off.dot(ahead) - 0.04).max(0.0), &[(frame, HIPS, 1.0)]);
             pull(SEAT * seated * seated, off, &[(frame, HIPS, 1.0)]);
-            let lean: Vec3 = MASSES.iter().map(|(point, mass)| moved(frame, *point).with_y(0.0) * mass).sum();
-            pull(BALANCE * (1.0 - seated), beyond(lean, 0.07), &MASSES.map(|(point, mass)| (frame, point, mass)));
+            let lean: Vec3 = MASSES
+                .iter()
+                .map(|(point, mass)| (points[*point] - self.supports[frame][*point]).with_y(0.0) * mass)
+                .sum();
+            pull(BALANCE * (1.0 - seated), beyond(lean, 0.09), &MASSES.map(|(point, mass)| (frame, point, mass)));
             for (([a, b], radius, _), wall) in balls().zip(&self.walls[frame]) {
                 let centre = points[a].midpoint(points[b]);
                 for Wall { point, normal } in

@@ -75,7 +75,9 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
     for at in &placed {
         let first = walk.mesh.triangles.len();
         for primitive in mesh_of(at)?.iter().flat_map(|mesh| &mesh.primitives) {
-            walk.add_instances(primitive, at).map_err(|error| error.within(format!("node {}", at.node)))?;
+            walk.skinned(at, &placed)
+                .and_then(|skinned| walk.add_instances(primitive, skinned.as_ref().unwrap_or(at)))
+                .map_err(|error| error.within(format!("node {}", at.node)))?;
         }
         spans.push(first..walk.mesh.triangles.len());
     }
@@ -118,6 +120,23 @@ impl Walk<'_> {
             .map(|key| index(&attributes[key]).map(|accessor| Index::new(accessor as u32)))
     }
 
+    /// A skinned mesh is where its bones put it, whatever its node says. It is taken to go with the first of them.
+    fn skinned(&self, at: &Placed, placed: &[Placed]) -> Result<Option<Placed>> {
+        let root = &self.document.root;
+        let Some(skin) = root.nodes[at.node].skin.and_then(|skin| root.skins.get(skin.value())) else {
+            return Ok(None);
+        };
+        let unbind =
+            skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| self.document.rows::<16>(accessor))?;
+        let unbind = unbind.first().map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)));
+        let joint = placed.iter().find(|other| skin.joints.first().is_some_and(|joint| joint.value() == other.node));
+        Ok(joint.map(|joint| Placed {
+            shape: joint.shape * unbind,
+            position: joint.position + transformed(joint.shape, wide(unbind.w_axis.truncate())),
+            ..*at
+        }))
+    }
+
     fn add_instances(&mut self, primitive: &Primitive, at: &Placed) -> Result<()> {
         let [translations, rotations, scales] = self.instancing(at);
         let vectors =
@@ -152,7 +171,12 @@ impl Walk<'_> {
             Checked::Valid(Mode::Triangles) => corners.as_chunks().0.to_vec(),
             Checked::Valid(Mode::TriangleStrip) => corners.array_windows().copied().collect(),
             Checked::Valid(Mode::TriangleFan) => corners.windows(2).skip(1).map(|e| [corners[0], e[0], e[1]]).collect(),
-            _ => Vec::new(),
+            _ => {
+                self.mesh
+                    .strays
+                    .extend([Vec3::min, Vec3::max].into_iter().filter_map(|pick| corners.iter().copied().reduce(pick)));
+                Vec::new()
+            }
         };
         self.mesh.check_room(added.len())?;
         let material = primitive.material.and_then(|material| self.document.root.materials.get(material.value()));
@@ -206,9 +230,6 @@ mod tests {
         let fault = |from, to| read(&NESTED.replace(from, to)).unwrap_err().to_string();
         assert_eq!(fault("\"mesh\":0", "\"mesh\":3"), "there is no mesh 3");
         assert_eq!(fault("\"children\":[1]", "\"children\":[0]"), "node 0 has two parents, or is its own ancestor");
-        assert_eq!(
-            fault("\"count\":3", "\"count\":4000000000"),
-            "node 1: accessor 0: its data runs past the end of buffer 0"
-        );
+        assert_eq!(fault("\"count\":3", "\"count\":999"), "node 1: accessor 0: its data runs past the end of buffer 0");
     }
 }

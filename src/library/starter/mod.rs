@@ -57,7 +57,13 @@ mod tests {
             );
             for body in bodies(&clip.poses) {
                 let [left, right] = body.pair(Side::ankle);
-                assert!(lower_sole(&body).abs() < 0.006 && left.distance(right) > 0.08, "{}", clip.name);
+                assert!(
+                    lower_sole(&body).abs() < 0.006 && left.distance(right) > 0.08,
+                    "{} {} {}",
+                    clip.name,
+                    lower_sole(&body),
+                    left.distance(right)
+                );
             }
         }
     }

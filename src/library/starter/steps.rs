@@ -2,7 +2,7 @@
 
 use super::model::Model;
 use super::scripts::Script;
-use crate::anim::curve::{ease, ramp, smooth, through};
+use crate::anim::curve::{ease, ramp, smooth, soft_positive, through};
 use crate::anim::foot::Foot;
 use crate::anim::skeleton::ANKLE_HEIGHT;
 use crate::anim::{FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, Vec4, raised};
@@ -214,6 +214,10 @@ impl<'a> Steps<'a> {
             * (PASSING - gap.dot(outward)).max(0.0)
             * ramp(gap.perp_dot(outward).abs(), 0.4, 0.1)
             * (PI * phase).sin();
+        // In a sharp turn it may cross behind the other foot, and must still go round that.
+        let gap = (foot.ankle - self.on_the_floor(side.other(), time).ankle).with_y(0.0);
+        foot.ankle +=
+            gap.normalize_or_zero() * soft_positive(0.09 - gap.length(), 0.03) * ramp(phase.min(1.0 - phase), 0.0, 0.2);
         foot
     }
 

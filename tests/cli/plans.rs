@@ -1,0 +1,123 @@
+//! Lying down, carrying, stairs, looks and parts, and cues that follow each other.
+
+use crate::joints::Joints;
+use crate::pictures::keys;
+use crate::sandbox::{Block, ROOM, SIT, Sandbox, assert_mentions, assert_near, obj, succeed};
+use serde_json::Value;
+
+const BOX: Block = ("Box", [1.3, 0.0, 1.3], [1.7, 0.3, 1.6]);
+
+fn stairs(rise: f32) -> impl Iterator<Item = Block> {
+    (0..4_u8).map(move |step| ("Stairs", [-1.0, 0.0, -3.9], [1.0, rise * f32::from(step + 1), -0.3 * f32::from(step)]))
+}
+
+fn sandbox(blocks: impl IntoIterator<Item = Block>, cues: &str) -> Sandbox {
+    let sandbox = Sandbox::with_cues(cues);
+    sandbox.write("room.obj", obj(&[ROOM[0]].into_iter().chain(blocks).collect::<Vec<Block>>()));
+    sandbox
+}
+
+#[test]
+fn carries_a_box_upstairs() {
+    let sandbox = sandbox(stairs(0.17).chain([BOX]), r#"{"do": "carry", "object": "Box", "to": [0, 0.68, -3.2]}"#);
+    let (motion, glb) = (sandbox.clean_shot("-o out.glb"), sandbox.read("out.glb"));
+    let middle = |frame: usize| {
+        let turn = parry3d::glamx::Quat::from_slice(&keys(&glb, "Box", "rotation")[frame]);
+        (turn * parry3d::glamx::Vec3::new(1.5, 0.0, 1.45)
+            + parry3d::glamx::Vec3::from_slice(&keys(&glb, "Box", "translation")[frame]))
+        .to_array()
+    };
+    assert_near(middle(motion.len() - 1), [0.0, 0.68, -3.2], 0.002);
+    let on_the_stairs = (0..motion.len()).find(|frame| motion.at(*frame, "Hips")[2] < -0.45).unwrap();
+    ["Left", "Right"].iter().for_each(|side| assert_near(motion.palm(on_the_stairs, side), middle(on_the_stairs), 0.3));
+    for tread in [0.17, 0.34, 0.51] {
+        let stands_on_it = |frame: &usize| {
+            ["LeftToeBase", "RightToeBase"].iter().any(|toe| (motion.at(*frame, toe)[1] - 0.02 - tread).abs() < 0.003)
+        };
+        assert!((0..motion.len()).filter(stands_on_it).count() > 12, "{tread}");
+    }
+}
+
+#[test]
+fn walks_up_a_ramp_and_over_a_threshold() {
+    let sandbox = sandbox(
+        [("Deck", [-4.0, 0.0, -4.0], [4.0, 0.4, -1.5]), ("Sill", [-4.0, 0.0, 1.0], [4.0, 0.04, 1.15])],
+        r#"{"do": "walk", "to": [0, 0.4, -3]}"#,
+    );
+    let ramp = "v -1 0 0.5\nv 1 0 0.5\nv 1 0.4 -1.5\nv -1 0.4 -1.5\nf -4 -3 -2 -1\n";
+    sandbox.write("room.obj", [sandbox.read("room.obj"), ramp.into()].concat());
+    let motion = sandbox.clean_shot("");
+    assert_near(motion.at(motion.len() - 1, "Hips"), [0.0, 1.33, -3.0], 0.04);
+}
+
+#[test]
+fn lies_with_its_head_on_the_pillow_and_gets_up() {
+    let bed = [("Bed", [-1.0, 0.0, -1.5], [1.0, 0.5, -0.5]), ("Bed", [0.55, 0.5, -1.4], [0.95, 0.58, -0.6])];
+    let sandbox =
+        sandbox(bed, r#"{"do": "lie", "on": "Bed"}, {"do": "wait", "seconds": 1}, {"do": "walk", "to": [2, 0, 1]}"#);
+    let motion = sandbox.clean_shot("");
+    let lying = motion.nearest_frame(|frame| motion.at(frame, "Head"), [0.72, 0.68, -0.95], 0.15);
+    assert!(motion.at(lying, "LeftFoot")[0] < -0.6 && motion.at(lying, "LeftFoot")[1] > 0.5);
+    let found: Value = serde_json::from_str(&sandbox.run("inspect room.obj --json")).unwrap();
+    assert!(found["beds"][0]["on"] == "Bed" && found["beds"][0]["cue"]["head"][0].as_f64() > Some(0.5));
+}
+
+#[test]
+fn each_thing_that_does_not_fit_says_so() {
+    let wall = [("Wall", [-4.0, 0.0, 0.0], [-0.25, 2.5, 0.1]), ("Wall", [0.25, 0.0, 0.0], [4.0, 2.5, 0.1])];
+    let carry = r#"{"do": "carry", "object": "Box", "to": [0, 0, -2]}"#;
+    let cases: [(Vec<Block>, &str, &str); 5] = [
+        (vec![("Bed", [-0.6, 0.0, -1.5], [0.6, 0.5, -0.6])], r#"{"do": "lie", "on": "Bed"}"#, "too short"),
+        (vec![("Box", [1.0, 0.0, 0.0], [2.0, 0.3, 0.95])], carry, "too wide to hold"),
+        ([&wall[..], &[("Box", [1.0, 0.0, 1.5], [1.6, 0.3, 2.1])]].concat(), carry, "too wide to get through"),
+        (stairs(0.35).collect(), r#"{"do": "walk", "to": [0, 1.4, -3]}"#, "too high: 0.35 m"),
+        (stairs(0.17).collect(), r#"{"do": "walk", "to": [0, 0.34, -0.45]}"#, "is on stairs"),
+    ];
+    for (blocks, cue, cause) in cases {
+        assert_mentions(&sandbox(blocks, cue).refuse("synth room.obj cues.json -o out.bvh", 1), &["cue 1", cause]);
+    }
+}
+
+#[test]
+fn an_arm_waves_and_the_head_looks_while_the_legs_walk() {
+    let walk = r#""do": "walk", "to": [0.2, 0, -3]"#;
+    let sandbox = sandbox([], &format!("{{{walk}}}"));
+    let plain = sandbox.clean_shot("");
+    sandbox.write("wave.bvh", include_str!("../../scenes/wave.bvh"));
+    sandbox.set_cues(&format!(r#"{{{walk}, "look_at": [3, 1.8, -5], "parts": {{"right_arm": "wave.bvh"}}}}"#));
+    let mixed = sandbox.clean_shot("");
+    for frame in 30..100 {
+        assert!(
+            mixed.at(frame, "RightHand")[1] > 1.35
+                && mixed.at(frame, "LeftHand")[1] < 1.1
+                && mixed.gaze_error(frame, [3.0, 1.8, -5.0]) < 8.0
+        );
+    }
+    assert!(plain.at(60, "RightHand")[1] < 1.1 && plain.gaze_error(60, [3.0, 1.8, -5.0]) > 20.0);
+}
+
+#[test]
+fn changing_a_later_cue_leaves_the_earlier_ones_as_they_were() {
+    let sandbox = Sandbox::new();
+    sandbox.write("room.obj", obj(&[&ROOM[..], &[("Box", [-2.2, 0.0, 0.0], [-1.8, 0.3, 0.3])]].concat()));
+    let [first, second] = [r#"{"do": "walk", "to": [2, 0, 0]}"#, r#"{"do": "carry", "object": "Box", "to": "Table"}"#]
+        .map(|last| {
+            sandbox.set_cues(&format!("{SIT}, {last}"));
+            sandbox.clean_shot("--report report.json");
+            let join = sandbox.json("report.json")["cues"][0]["frames"][1].as_u64().unwrap() as usize;
+            let text = String::from_utf8(sandbox.read("out.bvh")).unwrap();
+            text.split_once("Frame Time").unwrap().1.lines().take(join + 2).map(str::to_owned).collect::<Vec<String>>()
+        });
+    assert!(first.len() > 100 && first == second);
+}
+
+#[test]
+fn the_demos_are_clean_and_the_laptop_is_opened_seated() {
+    let sandbox = Sandbox::new();
+    sandbox.run("example .");
+    let (printed, warnings) = succeed(&mut sandbox.command("batch shots.toml -o shots"));
+    assert_mentions(&printed, &["3 made", "faults in 0"]);
+    assert_eq!(warnings, "");
+    let study = Joints::read(&sandbox.read("shots/study.bvh"));
+    assert!(study.at(study.len() - 1, "Hips")[1] < 0.6);
+}
