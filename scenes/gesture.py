@@ -16,11 +16,16 @@ def limb(names: list[str], offsets: list[tuple[float, float, float]]) -> str:
 def wave() -> str:
     sides = (("Left", 1), ("Right", -1))
     arms = "".join(
-        limb([side + "Arm", side + "ForeArm", side + "Hand"], [(0.18 * x, 0.14, 0), (0.28 * x, 0, 0), (0.25 * x, 0, 0), (0.17 * x, 0, 0)])
+        limb(
+            [side + "Arm", side + "ForeArm", side + "Hand"],
+            [(0.18 * x, 0.14, 0), (0.28 * x, 0, 0), (0.25 * x, 0, 0), (0.17 * x, 0, 0)],
+        )
         for side, x in sides
     )
     legs = "".join(
-        limb([side + "UpLeg", side + "Leg", side + "Foot"], [(0.09 * x, 0, 0), (0, -0.43, 0), (0, -0.42, 0), (0, -0.06, 0.14)])
+        limb(
+            [side + "UpLeg", side + "Leg", side + "Foot"], [(0.09 * x, 0, 0), (0, -0.43, 0), (0, -0.42, 0), (0, -0.06, 0.14)]
+        )
         for side, x in sides
     )
     head = limb(["Neck", "Head"], [(0, 0.2, 0), (0, 0.09, 0), (0, 0.17, 0)])

@@ -2,6 +2,12 @@
 //!
 //! A PPO controller, optimised for the scene at hand, steers motion matching over a motion library. The result is then
 //! fitted to the seat and the floor, and checked against the scene's triangles.
+//!
+//! ```
+//! let motion = lama::Shot::new("scenes/lounge.glb", "scenes/lounge.json").effort(lama::Effort::Draft).synthesize()?;
+//! assert!(motion.warnings().is_empty() && motion.to_bvh().starts_with("HIERARCHY"));
+//! # Ok::<(), lama::Error>(())
+//! ```
 
 #![warn(missing_docs)]
 

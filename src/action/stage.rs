@@ -209,11 +209,14 @@ impl<'a> Stage<'a> {
                 .map(|frame| obstacles.depth(frame, |part| !matches!(part, Part::Leg(_))));
             checked.cost + 0.2 * depths.sum::<f32>()
         };
-        Ok(if fit.is_clean > best.is_clean || (fit.is_clean == best.is_clean && total(&fit) < total(&best) + 0.15) {
-            fit
-        } else {
-            best
-        })
+        Ok(
+            if (fit.is_clean && !best.is_clean) || (fit.is_clean == best.is_clean && total(&fit) < total(&best) + 0.15)
+            {
+                fit
+            } else {
+                best
+            },
+        )
     }
 
     /// Adds the best of some finished candidates. If `judge` is given, they must complete that cue.

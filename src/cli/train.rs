@@ -17,7 +17,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "starter|capture|DIR", default_value = "starter")]
     mocap: PathBuf,
     /// PPO updates, each on fresh starts and goals
-    #[arg(long, value_name = "N", default_value_t = 150, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = 80, value_parser = clap::value_parser!(u32).range(..=100_000))]
     updates: u32,
     /// The same inputs and seed give the same bytes
     #[arg(long, value_name = "N", default_value_t = 0)]

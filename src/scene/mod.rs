@@ -64,7 +64,9 @@ impl Scene {
         let middle = Vec3::from_array([0, 1, 2].map(median));
         if conversion.apply(middle).length() > FAR {
             drop(mesh);
-            mesh = crate::format::read_mesh(path, wide(middle))?;
+            // In whole metres, so that a point rounds alike in both spaces.
+            let scale = conversion.apply_wide(Wide::x()).x;
+            mesh = crate::format::read_mesh(path, (wide(middle) * scale).map(f64::round) / scale)?;
         }
         mesh.convert(conversion);
         let (origin, mesh) = (conversion.apply_wide(mesh.anchor), mesh.checked().map_err(|error| error.in_file(path))?);

@@ -113,10 +113,8 @@ fn a_scene_that_is_moved_and_turned_with_its_cues_still_gives_a_clean_shot() {
         let (sin, cos) = f64::to_radians(degrees).sin_cos();
         let place = |[x, y, z]: [f64; 3]| [cos * x + sin * z + shift[0], y + shift[1], cos * z - sin * x + shift[2]];
         // As a CAD tool has it: in millimetres, with Z up, and with triangles that have no area.
-        sandbox.write(
-            "room.stl",
-            stl(&triangles(|point| (|[x, y, z]: [f64; 3]| [1e3 * x, -1e3 * z, 1e3 * y])(place(point)))),
-        );
+        let as_cad = |[x, y, z]: [f64; 3]| [1e3 * x, -1e3 * z, 1e3 * y];
+        sandbox.write("room.stl", stl(&triangles(|point| as_cad(place(point)))));
         let sheet = |seat: [f64; 3]| {
             let cues = json!([{"do": "sit", "at": place(seat), "facing": degrees}]);
             json!({"scene": {"up": "z", "units": "mm"}, "start": {"at": place([0.2, 0.0, 2.0])}, "cues": cues})

@@ -230,6 +230,9 @@ mod tests {
         let fault = |from, to| read(&NESTED.replace(from, to)).unwrap_err().to_string();
         assert_eq!(fault("\"mesh\":0", "\"mesh\":3"), "there is no mesh 3");
         assert_eq!(fault("\"children\":[1]", "\"children\":[0]"), "node 0 has two parents, or is its own ancestor");
-        assert_eq!(fault("\"count\":3", "\"count\":999"), "node 1: accessor 0: its data runs past the end of buffer 0");
+        assert_eq!(
+            fault("\"count\":3", "\"count\":4000"),
+            "node 1: accessor 0: its data runs past the end of buffer 0"
+        );
     }
 }
