@@ -125,9 +125,12 @@ impl Finder {
         } else {
             0.0
         };
+        // Sitting askew shows as a front edge that slants or comes to a corner, or as a thigh that meets an armrest.
         let comfort = backrest
             - 8.0 * (front.distance - usual_edge).abs()
             - 5.0 * skew(fronts)
+            - 4.0 * (front.distance - fronts[0].distance.midpoint(fronts[1].distance)).clamp(0.0, 0.15)
+            - if fronts.iter().any(|rim| rim.rises) { 0.8 } else { 0.0 }
             - 2.5 * (sides[0] - sides[1]).abs()
             + 1.5 * sides[0].min(sides[1]).min(0.3)
             - 8.0 * (0.3 - depth).max(0.0)
@@ -228,10 +231,13 @@ pub(crate) fn within(
             .filter(|(triangle, _)| counts(*triangle))
             .map(|(_, distance)| top + Vec3::Y * (0.02 - distance))
     };
+    let is_underside = |top: &Vec3| finder.columns.top_below(top.xz(), top.y + RIM) > top.y;
     let in_cell = |cell: usize| {
         let tops = finder.columns.spans[cell].iter().map(|span| raised(finder.columns.grid.centre(cell), span.top));
         let points = tops
-            .filter(|top| region.loosened(CELL).contains_local_point(*top) && finder.supports(*top))
+            .filter(|top| {
+                region.loosened(CELL).contains_local_point(*top) && !is_underside(top) && finder.supports(*top)
+            })
             .filter_map(surface);
         let seats = |at: Vec3| match facing(at) {
             Some(facing) => finder.assess(at, facing).into_iter().collect::<Vec<Seat>>(),
@@ -291,6 +297,19 @@ mod tests {
         assert!(seat.at.abs_diff_eq(Vec3::new(0.27, 0.44, 0.0), 0.04), "{seat:?}");
         assert!((seat.facing.to_degrees() - 90.0).abs() < 5.0 && seat.floor.abs() < 1e-4, "{seat:?}");
         assert!((at_point(&scene, Vec3::new(0.25, 0.5, 0.0), None).unwrap()[0].facing.to_degrees() - 90.0).abs() < 5.0);
+    }
+
+    #[test]
+    fn a_small_square_chair_is_not_sat_in_askew() {
+        let scene = blocks(&[
+            FLOOR,
+            ("Chair", [0.0, 0.35, -0.19], [0.36, 0.39, 0.19]),
+            ("Chair", [-0.04, 0.35, -0.23], [0.0, 0.9, 0.23]),
+            ("Chair", [0.0, 0.35, 0.19], [0.33, 0.61, 0.23]),
+            ("Chair", [0.0, 0.35, -0.23], [0.33, 0.61, -0.19]),
+        ]);
+        let seat = on(&scene, "Chair").unwrap()[0];
+        assert!((seat.facing.to_degrees() - 90.0).abs() < 5.0 && (seat.at.y - 0.39).abs() < 0.005, "{seat:?}");
     }
 
     #[test]

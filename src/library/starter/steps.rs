@@ -14,6 +14,8 @@ const STANDING_PRINT: Vec2 = Vec2::new(0.105, -0.03);
 const TOES_OUT: f32 = 0.07;
 /// In seconds. The model's trend is for walking, where slower steps take longer; steps on the spot are quick.
 const STEP_ON_THE_SPOT: f32 = 0.46;
+/// The least distance between the ankles as one passes the other, or lands beside it.
+const PASSING: f32 = 0.13;
 
 /// One foot's way through the air.
 #[derive(Debug, Clone, Copy)]
@@ -76,7 +78,10 @@ impl<'a> Steps<'a> {
             // A foot is labelled as planted only once it is still, so the measured overlap is too short to walk on.
             let overlap = footprint[1].max(0.0) + 0.06;
             let lands = lifts + step * (1.0 - overlap);
-            let to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
+            let mut to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
+            // In a sharp turn, the body passes over where the other foot stands.
+            let gap = to.position - prints[side.other() as usize].position;
+            to.position += gap.normalize_or_zero() * (PASSING - gap.length()).max(0.0);
             steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to, floors: [0.0; 2] });
             (prints[side as usize], lifts, side) = (to, lifts + step, Side::BOTH[1 - side as usize]);
         }
@@ -183,8 +188,6 @@ impl<'a> Steps<'a> {
     }
 
     pub fn foot(&self, side: Side, time: f32) -> Foot {
-        /// The least distance between the ankles as one passes the other.
-        const PASSING: f32 = 0.13;
         let Some(swing) = self.swing_at(side, time) else { return self.on_the_floor(side, time) };
         let (phase, roll) =
             ((time - swing.lifts) / (swing.lands - swing.lifts), swing.roll() * (1.0 - swing.climb().abs()));
