@@ -1,4 +1,4 @@
-//! Measures what PPO and its collision reward are worth, and prints the table in `docs/controller.md`.
+//! Measures what PPO and its collision reward are worth, and prints the table in `docs/results.md`.
 //!
 //!     cargo run --release --example ablation -- MOCAP SCENE CUES [SCENE CUES ...]
 

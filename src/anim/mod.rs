@@ -16,7 +16,7 @@ pub(crate) mod space;
 pub(crate) mod take;
 
 pub(crate) use frame::Frame;
-pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3Swizzles, Vec4};
+pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 pub(crate) use placement::Placement;
 pub(crate) use pose::{Body, Pose};
 pub(crate) use skeleton::Side;
@@ -35,9 +35,15 @@ pub(crate) fn rotation_vector(rotation: Quat) -> Vec3 {
 
 /// The rotation that takes X to `x` exactly, and Y as near to `y_hint` as it can.
 pub(crate) fn frame_from_xy(x: Vec3, y_hint: Vec3) -> Quat {
+    Quat::from_mat3(&axes_from_xy(x, y_hint)).normalize()
+}
+
+/// The same, as a matrix.
+#[inline]
+pub(crate) fn axes_from_xy(x: Vec3, y_hint: Vec3) -> Mat3 {
     let x = x.normalize_or(Vec3::X);
     let z = x.cross(y_hint).try_normalize().unwrap_or_else(|| x.any_orthonormal_vector());
-    Quat::from_mat3(&Mat3::from_cols(x, z.cross(x), z)).normalize()
+    Mat3::from_cols(x, z.cross(x), z)
 }
 
 /// The weighted mean of rotations that lie close together.

@@ -2,7 +2,7 @@
 
 use super::placement::heading_of;
 use super::skeleton::{HIPS, JOINTS, POINTS, SKELETON, opposite};
-use super::{Placement, Quat, Side, Vec3, Vec3Swizzles, curve, mean_rotation};
+use super::{Placement, Quat, Side, Vec3, Vec3A, Vec3Swizzles, curve, mean_rotation};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Pose {
@@ -30,15 +30,16 @@ impl Pose {
     }
 
     pub fn body(&self) -> Body {
-        let mut body = Body { positions: [self.hips; POINTS], rotations: self.rotations };
-        for (index, point) in SKELETON.iter().enumerate().skip(1) {
-            let parent = body.rotations[point.parent];
-            body.positions[index] = body.positions[point.parent] + parent * point.offset;
-            if index < JOINTS {
-                body.rotations[index] = parent * self.rotations[index];
-            }
+        // The hottest loop of all: aligned vectors keep it in vector registers.
+        let (mut positions, mut rotations) = ([Vec3A::from(self.hips); POINTS], self.rotations);
+        for index in 1..JOINTS {
+            rotations[index] = rotations[SKELETON[index].parent] * self.rotations[index];
         }
-        body
+        for index in 1..POINTS {
+            let point = &SKELETON[index];
+            positions[index] = positions[point.parent] + rotations[point.parent] * Vec3A::from(point.offset);
+        }
+        Body { positions: positions.map(Vec3::from), rotations }
     }
 
     /// This pose, given in the frame of `placement`, in the outer frame.

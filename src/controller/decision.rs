@@ -55,10 +55,11 @@ impl Offsets {
         (SPINE..=CHEST).for_each(|joint| pose.rotations[joint] *= bend);
         // The head goes on looking ahead.
         pose.rotations[NECK] *= Quat::from_rotation_y(-0.8 * twist);
-        let body = pose.body();
-        Side::BOTH
-            .into_iter()
-            .zip([left, right])
-            .for_each(|(side, share)| Tuck::Close.apply(pose, &body, side, share.max(0.0)));
+        if left.max(right) > 1e-3 {
+            let body = pose.body();
+            for (side, share) in Side::BOTH.into_iter().zip([left, right]).filter(|(_, share)| *share > 1e-3) {
+                Tuck::Close.apply(pose, &body, side, share);
+            }
+        }
     }
 }

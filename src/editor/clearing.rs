@@ -52,7 +52,8 @@ fn share(brush: &Range<usize>, frame: usize) -> f32 {
     ramp(brush.start.saturating_sub(frame).max(frame.saturating_sub(brush.end)) as f32, EASING as f32, 1.0)
 }
 
-pub(super) fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part) {
+/// Returns whether anything was corrected.
+pub(super) fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part) -> bool {
     /// Frames of a brush that are tried with each correction, so that a long wait costs no more than a short one.
     const MOST_SAMPLES: usize = 80;
     let depth = |frame: &Frame| match part {
@@ -63,6 +64,7 @@ pub(super) fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part)
     let allowed = |frame: &Frame| if part == Part::Trunk && frame.seated > 0.5 { 0.45 } else { 0.0 };
     let mut touching: Vec<bool> = frames.iter().map(|frame| depth(frame) > allowed(frame)).collect();
     drop_short_runs(&mut touching, false, EASING);
+    let mut is_corrected = false;
     for brush in runs(touching) {
         let reach = brush.start.saturating_sub(EASING)..(brush.end + EASING).min(frames.len());
         let stride = reach.len().div_ceil(MOST_SAMPLES);
@@ -82,14 +84,20 @@ pub(super) fn clear_part(obstacles: Obstacles, frames: &mut [Frame], part: Part)
         }
         if let Some(correction) = best {
             reach.for_each(|at| correction.apply(&mut frames[at], share(&brush, at)));
+            is_corrected = true;
         }
     }
+    is_corrected
 }
 
 pub(super) fn clear(obstacles: Obstacles, frames: &mut [Frame]) {
-    // Twice for the arms, as the best correction for one moment can bring on a brush at another.
-    let [left, right] = Side::BOTH.map(Part::Arm);
-    [Part::Trunk, left, right, left, right].into_iter().for_each(|part| clear_part(obstacles, frames, part));
+    clear_part(obstacles, frames, Part::Trunk);
+    for arm in Side::BOTH.map(Part::Arm) {
+        // Twice, as the best correction for one moment can bring on a brush at another.
+        if clear_part(obstacles, frames, arm) {
+            clear_part(obstacles, frames, arm);
+        }
+    }
 }
 
 #[cfg(test)]

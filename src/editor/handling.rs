@@ -225,7 +225,7 @@ impl Work {
         }
         for side in Side::BOTH {
             match self.touches[side as usize].is_empty() {
-                true => clear_part(obstacles, &mut frames, Part::Arm(side)),
+                true => _ = clear_part(obstacles, &mut frames, Part::Arm(side)),
                 false => lay_hand(obstacles, &mut frames, side, self),
             }
         }

@@ -97,7 +97,11 @@ fn hinge(frame: &Frame, limb: [usize; 3], calibrated: Vec3) -> Vec3 {
 impl Rig {
     /// `takes` share one skeleton and are at `FPS`. `up` overrides the axis that their postures suggest.
     pub fn calibrate(roles: Roles, takes: &[&Take], up: Option<Vec3>) -> Result<Self> {
-        let frames: Vec<&Frame> = takes.iter().flat_map(|take| &take.frames).map(Vec::as_slice).collect();
+        /// More would not change a mean or a percentile.
+        const MOST_FRAMES: usize = 30_000;
+        let stride = takes.iter().map(|take| take.frames.len()).sum::<usize>().div_ceil(MOST_FRAMES).max(1);
+        let frames: Vec<&Frame> =
+            takes.iter().flat_map(|take| &take.frames).step_by(stride).map(Vec::as_slice).collect();
         let rise = mean(frames.iter().map(|frame| frame[roles.head].position - frame[roles.legs[0][2]].position));
         let axis = Vec3::AXES[rise.abs().max_position()];
         let up = up.unwrap_or(axis * axis.dot(rise).signum());

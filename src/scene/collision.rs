@@ -2,9 +2,10 @@
 
 use super::Scene;
 use super::prop::Block;
+use super::queries::Oriented;
 use super::walkable::{LOW_STEP, Walkable};
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK};
-use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles, frame_from_xy};
+use crate::anim::{Body, Frame, Quat, Side, Vec3, Vec3Swizzles, axes_from_xy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Part {
@@ -60,19 +61,20 @@ pub(crate) fn limb_boxes() -> impl Iterator<Item = &'static LimbBox> {
 impl LimbBox {
     /// Triangles wholly below the height `above` do not count.
     pub fn touches(&self, scene: &Scene, body: &Body, girth: Girth, above: f32) -> bool {
-        scene.touched(self.block(body, girth), above, |_| true).is_some()
+        scene.touches_oriented(self.oriented(body, girth), above)
     }
 
     pub fn block(&self, body: &Body, girth: Girth) -> Block {
+        let (centre, axes, half) = self.oriented(body, girth);
+        Block { centre, rotation: Quat::from_mat3(&axes).normalize(), half }
+    }
+
+    fn oriented(&self, body: &Body, girth: Girth) -> Oriented {
         let (from, to) = (body.positions[self.from], body.positions[self.to]);
         let across = body.rotations[self.from.min(JOINTS - 1)]
             * if matches!(self.part, Part::Arm(_)) { Vec3::Y } else { Vec3::X };
         let [width, depth] = self.halves[girth as usize];
-        Block {
-            centre: from.midpoint(to),
-            rotation: frame_from_xy(to - from, across),
-            half: Vec3::new(from.distance(to) / 2.0, width, depth),
-        }
+        (from.midpoint(to), axes_from_xy(to - from, across), Vec3::new(from.distance(to) / 2.0, width, depth))
     }
 }
 

@@ -11,6 +11,9 @@ use parry3d::query::details::intersection_test_aabb_triangle;
 use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::Triangle;
 
+/// A box as its centre, its axes and its half sizes: what a query needs, with no quaternion to convert.
+pub(super) type Oriented = (Vec3, Mat3, Vec3);
+
 /// Triangles that move as one. Its tree is in the file's space.
 #[derive(Clone, Copy)]
 struct Piece<'a> {
@@ -39,27 +42,27 @@ impl<'a> Piece<'a> {
         self.transform.map_or(point, |transform| transform.point(point))
     }
 
-    /// The first triangle that a block touches and that `counts`.
-    fn touched(self, block: Block, above: f32, counts: &impl Fn(usize) -> bool) -> Option<usize> {
-        let (centre, rotation) = (self.to_file(block.centre), self.unturn() * block.rotation);
-        let reach = Mat3::from_quat(rotation).abs() * block.half;
+    /// The first triangle that a box touches and that `counts`.
+    fn touched(self, (centre, axes, half): Oriented, above: f32, counts: &impl Fn(usize) -> bool) -> Option<usize> {
+        let axes = if self.transform.is_some() { Mat3::from_quat(self.unturn()) * axes } else { axes };
+        let (centre, reach) = (self.to_file(centre), axes.abs() * half);
         let above = if self.transform.is_none() { above } else { f32::MIN };
         let region = Aabb::new((centre - reach).max(Vec3::new(f32::MIN, above, f32::MIN)), centre + reach);
-        let (local, to_block) = (Aabb::new(-block.half, block.half), Mat3::from_quat(rotation.inverse()));
+        let (local, to_block) = (Aabb::new(-half, half), axes.transpose());
         // A slanted limb fills little of its upright box, so nodes are held against its own axes too.
         let is_near = |node: &BvhNode| {
             let apart =
                 || (to_block * (node.center() - centre)).abs() - to_block.abs() * (node.maxs() - node.mins()) / 2.0;
-            node.aabb().intersects(&region) && apart().cmple(block.half).all()
+            node.aabb().intersects(&region) && apart().cmple(half).all()
         };
         let touches = |(index, corners): &(usize, [Vec3; 3])| {
             let [a, b, c] = corners.map(|corner| to_block * (corner - centre));
             let normal = (b - a).cross(c - a);
-            a.min(b).min(c).cmple(block.half).all()
-                && a.max(b).max(c).cmpge(-block.half).all()
-                && normal.dot(a).abs() <= normal.abs().dot(block.half) + 1e-9
+            a.min(b).min(c).cmple(half).all()
+                && a.max(b).max(c).cmpge(-half).all()
+                && normal.dot(a).abs() <= normal.abs().dot(half) + 1e-9
                 && corners.iter().any(|corner| corner.y >= above)
-                && ([a, b, c].iter().any(|corner| corner.abs().cmple(block.half).all())
+                && ([a, b, c].iter().any(|corner| corner.abs().cmple(half).all())
                     || intersection_test_aabb_triangle(&local, &Triangle::new(a, b, c)))
                 && counts(*index)
         };
@@ -130,7 +133,12 @@ impl Scene {
 
     /// A triangle that a block touches, of those that rise above the height `above` and that `counts`.
     pub fn touched(&self, block: Block, above: f32, counts: impl Fn(usize) -> bool) -> Option<usize> {
-        self.pieces().find_map(|piece| piece.touched(block, above, &counts))
+        let oriented = (block.centre, Mat3::from_quat(block.rotation), block.half);
+        self.pieces().find_map(|piece| piece.touched(oriented, above, &counts))
+    }
+
+    pub(super) fn touches_oriented(&self, oriented: Oriented, above: f32) -> bool {
+        self.pieces().any(|piece| piece.touched(oriented, above, &|_| true).is_some())
     }
 
     pub fn touches(&self, centre: Vec3, rotation: Quat, half: Vec3, above: f32) -> bool {

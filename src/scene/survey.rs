@@ -10,6 +10,7 @@ use crate::anim::placement::wrap;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::Result;
 use parry3d::bounding_volume::Aabb;
+use std::f32::consts::TAU;
 
 /// In m².
 const SMALLEST_FLOOR: f32 = 1.5;
@@ -17,6 +18,15 @@ const SMALLEST_FLOOR: f32 = 1.5;
 const WORTH_LISTING: f32 = 0.15;
 
 const TABLE_HEIGHT: f32 = 0.68;
+
+/// A top that is just wide enough for one, with nothing round it or above it. It is too high or too small to be comfortable.
+fn is_stool(scene: &Scene, seat: &Seat) -> bool {
+    let ring = |radius: f32| {
+        let around = (0..8).map(move |step| seat.at + raised(Vec2::from_angle(TAU * step as f32 / 8.0) * radius, 0.6));
+        around.map(|point| scene.height_below(point, 0.75))
+    };
+    ring(0.09).all(|top| top.is_some_and(|top| (top - seat.at.y).abs() < 0.05)) && ring(0.33).all(|top| top.is_none())
+}
 
 /// A surface that one can walk all over.
 #[derive(Debug, Clone)]
@@ -124,7 +134,10 @@ impl Survey {
                 survey.beds.push((berth, scene.name_under(berth.hips + Vec3::Y * 0.05)));
             }
         }
-        for seat in seats.into_iter().filter(|seat| seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) {
+        for seat in seats
+            .into_iter()
+            .filter(|seat| (seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) || is_stool(scene, seat))
+        {
             // A place just beside a better one, and askew to it, is only that seat's corner.
             let is_apart = |other: &Seat| {
                 other.at.distance(seat.at)
@@ -180,14 +193,20 @@ impl Survey {
         };
         seats.retain(|seat| can_be_reached(seat));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
-
         seats
     }
 }
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::scene::tests::{FLOOR, blocks};
+
+    #[test]
+    fn a_bar_stool_is_a_seat() {
+        let scene = blocks(&[FLOOR, ("Stool", [0.0, 0.0, 0.0], [0.34, 0.74, 0.34])]);
+        assert_eq!(Survey::of(&scene).unwrap().seats.len(), 1);
+    }
 
     #[test]
     fn a_roof_and_a_table_are_neither_floors_nor_seats() {
