@@ -63,16 +63,18 @@ fn thigh_lift(hip: Vec3, knee: Vec3, point: Vec2) -> f32 {
     (lowest - own).clamp(0.0, 1.2) * ramp(distance, THIGH_LENGTH + 0.1, THIGH_LENGTH) * ramp(ahead, -0.04, 0.04)
 }
 
-fn reach(pose: &mut Pose, side: Side, foot: Foot) {
-    let body = pose.body();
+/// `body` is that of `pose`, but for the other leg.
+fn reach(pose: &mut Pose, body: &Body, side: Side, foot: Foot) {
     let hip = body.positions[side.hip()];
-    Limb::leg(side).reach(pose, &body, hip + (foot.ankle - hip).clamp_length_max(0.997 * LEG_LENGTH), foot.rotation);
+    Limb::leg(side).reach(pose, body, hip + (foot.ankle - hip).clamp_length_max(0.997 * LEG_LENGTH), foot.rotation);
 }
 
 /// Raises one leg over a high seat's edge: first onto its toes, then to dangle.
-fn lift_leg(frames: &mut [Frame], side: Side, seat: &Seat) {
-    let bodies: Vec<Body> = frames.iter().map(|frame| frame.pose.body()).collect();
+fn lift_leg(frames: &mut [Frame], bodies: &[Body], side: Side, seat: &Seat) {
     let needed = |(body, frame): (&Body, &Frame)| {
+        if frame.seated <= 0.1 {
+            return 0.0;
+        }
         // What is just in front of the hips is under the buttocks, and no lift would clear it.
         let under_thigh = seat.profile.iter().filter(|point| point.x >= seat.edge.min(0.12) - 1e-4);
         let lifts =
@@ -81,7 +83,10 @@ fn lift_leg(frames: &mut [Frame], side: Side, seat: &Seat) {
     };
     let lifts = envelope(&bodies.iter().zip(&*frames).map(needed).collect::<Vec<f32>>(), 9);
     let mut is_dangling = false;
-    for ((frame, body), lift) in frames.iter_mut().zip(&bodies).zip(lifts) {
+    for ((frame, body), lift) in frames.iter_mut().zip(bodies).zip(lifts) {
+        if lift < 1e-4 && !is_dangling {
+            continue;
+        }
         let (hip, knee, foot) = (body.positions[side.hip()], body.positions[side.knee()], Foot::of(body, side));
         let lifted_knee = hip + Quat::from_rotation_x(-lift) * (knee - hip);
         let rise = (lifted_knee.y - knee.y).max(0.0);
@@ -93,8 +98,13 @@ fn lift_leg(frames: &mut [Frame], side: Side, seat: &Seat) {
             .lerp(hanging.with_y(hanging.y.max(on_toes.y)), ramp(rise, TIPTOE, 3.0 * TIPTOE));
         is_dangling |= Foot { ankle, rotation }.sole_height() > 0.025 && rise > TIPTOE;
         frame.contacts[side as usize] &= !is_dangling;
-        reach(&mut frame.pose, side, Foot { ankle, rotation });
+        reach(&mut frame.pose, body, side, Foot { ankle, rotation });
     }
+}
+
+fn lift_legs(frames: &mut [Frame], seat: &Seat) {
+    let bodies = Frame::bodies(frames);
+    Side::BOTH.into_iter().for_each(|side| lift_leg(frames, &bodies, side, seat));
 }
 
 /// Raises the legs over a seat's edge, in frames that are in world space.
@@ -105,7 +115,7 @@ pub(super) fn clear_edge(frames: &mut [Frame], seat: &Seat) {
         });
     };
     shift(frames, seat.placement().inverse(), -seat.floor);
-    Side::BOTH.into_iter().for_each(|side| lift_leg(frames, side, seat));
+    lift_legs(frames, seat);
     shift(frames, seat.placement(), seat.floor);
 }
 
@@ -155,23 +165,30 @@ pub(crate) fn fit(poses: &[Pose], contacts: &[Contacts], seat: &Seat) -> Vec<Fra
         // The thighs keep their direction, so that the knees go on pointing as they did.
         for side in Side::BOTH {
             pose.rotations[side.hip()] = pose.rotations[HIPS].inverse() * captured[index].rotations[side.hip()];
+        }
+        let body = pose.body();
+        for side in Side::BOTH {
             let foot = feet[side as usize][index];
-            reach(&mut pose, side, Foot { ankle: foot.ankle + Vec3::Z * shifts[side as usize][index], ..foot });
+            reach(&mut pose, &body, side, Foot { ankle: foot.ankle + Vec3::Z * shifts[side as usize][index], ..foot });
         }
         let refit = seat.placement().rotation() * (pose.hips - poses[index].hips) * seated[index];
         Frame { seated: seated[index], refit, ..Frame::standing(pose, contacts[index], seat.floor) }
     };
     let mut frames: Vec<Frame> = poses.iter().enumerate().map(fitted).collect();
 
-    Side::BOTH.into_iter().for_each(|side| lift_leg(&mut frames, side, seat));
+    lift_legs(&mut frames, seat);
     let landed =
         seated.iter().position(|share| *share > 0.8).unwrap_or(0).min(frames.len().saturating_sub(HANDS_SETTLE));
     let last = frames.len() - 1;
     for (index, (frame, captured)) in frames.iter_mut().zip(&captured).enumerate() {
-        follow_thighs(&mut frame.pose, captured, frame.seated);
+        if frame.seated > 0.0 {
+            follow_thighs(&mut frame.pose, captured, frame.seated);
+        }
         // The actor's hands may end on a table or an armrest that this seat does not have.
-        let (body, share) = (frame.pose.body(), ramp(index as f32, landed as f32, last as f32));
-        Side::BOTH.into_iter().for_each(|side| Tuck::Lap.apply(&mut frame.pose, &body, side, share));
+        if index > landed {
+            let (body, share) = (frame.pose.body(), ramp(index as f32, landed as f32, last as f32));
+            Side::BOTH.into_iter().for_each(|side| Tuck::Lap.apply(&mut frame.pose, &body, side, share));
+        }
         frame.pose = frame.pose.placed(seat.placement());
         frame.pose.hips.y += seat.floor;
     }

@@ -63,6 +63,17 @@ impl Finder {
         Self { columns: Columns::new(scene, &region.loosened(1.1), CELL) }
     }
 
+    /// For one point and facing: only the cells that `assess` looks at.
+    fn facing(scene: &Scene, point: Vec3, facing: f32) -> Self {
+        let corner = |x: f32, z: f32, rise: f32| {
+            raised(Placement::new(point.xz(), facing).point(Vec2::new(x, z)), point.y + rise)
+        };
+        let ends =
+            [corner(-0.15, 0.9, -1.1), corner(0.15, 0.9, 1.1), corner(-0.15, -0.92, 0.0), corner(0.15, -0.92, 0.0)];
+        let region = Aabb::from_points(ends.into_iter().chain([corner(-0.55, 0.0, 0.0), corner(0.55, 0.0, 0.0)]));
+        Self { columns: Columns::new(scene, &region, CELL) }
+    }
+
     /// Things that hang more than `clear` above the seat, such as a table, are passed under. Gaps between slats are bridged.
     fn rim(&self, from: Vec3, direction: Vec2, clear: f32, furthest: f32) -> Rim {
         let rise = |distance: f32| self.columns.top_below(from.xz() + direction * distance, from.y + clear) - from.y;
@@ -191,7 +202,10 @@ pub(crate) fn at_point(scene: &Scene, point: Vec3, facing: Option<f32>) -> Resul
             written(point)
         ))
     };
-    let finder = Finder::new(scene, Aabb::new(point, point));
+    let finder = match facing {
+        Some(facing) => Finder::facing(scene, point, facing),
+        None => Finder::new(scene, Aabb::new(point, point)),
+    };
     let surface = finder.columns.top_below(point.xz(), point.y + 0.15);
     if (surface - point.y).abs() > 0.25 {
         return Err(no_seat(if surface > point.y {
