@@ -42,6 +42,7 @@ mod tests {
                 "{activity:?}"
             );
         }
+        let mut faults = Vec::new();
         for clip in &clips {
             let shows = |activity: Activity| clip.segments.iter().any(|segment| segment.activity == activity);
             let named = [
@@ -55,16 +56,14 @@ mod tests {
                 "{}",
                 clip.name
             );
-            for body in bodies(&clip.poses) {
+            for (frame, body) in bodies(&clip.poses).iter().enumerate() {
                 let [left, right] = body.pair(Side::ankle);
-                assert!(
-                    lower_sole(&body).abs() < 0.006 && left.distance(right) > 0.08,
-                    "{} {} {}",
-                    clip.name,
-                    lower_sole(&body),
-                    left.distance(right)
-                );
+                let (sole, gap) = (lower_sole(body), left.distance(right));
+                if sole.abs() >= 0.006 || gap <= 0.08 {
+                    faults.push(format!("{}, frame {frame}: sole at {sole} m, ankles {gap} m apart", clip.name));
+                }
             }
         }
+        assert!(faults.is_empty(), "{faults:#?}");
     }
 }

@@ -16,6 +16,7 @@ const TOES_OUT: f32 = 0.07;
 const STEP_ON_THE_SPOT: f32 = 0.46;
 /// The least distance between the ankles as one passes the other, or lands beside it.
 const PASSING: f32 = 0.13;
+const HEEL_RISE_TRAVEL: f32 = 0.1;
 
 /// One foot's way through the air.
 #[derive(Debug, Clone, Copy)]
@@ -79,8 +80,11 @@ impl<'a> Steps<'a> {
             let overlap = footprint[1].max(0.0) + 0.06;
             let lands = lifts + step * (1.0 - overlap);
             let mut to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
-            // In a sharp turn, the body passes over where the other foot stands.
-            let gap = to.position - prints[side.other() as usize].position;
+            // In a sharp turn, the body passes over the other foot, whose ankle goes ahead as its heel rises.
+            let other = prints[side.other() as usize];
+            let ankle = Vec2::Y * other.local_point(to.position).y.clamp(0.0, HEEL_RISE_TRAVEL);
+            let gap = to.position - other.then(Placement::new(ankle, 0.0)).position;
+
             to.position += gap.normalize_or_zero() * (PASSING - gap.length()).max(0.0);
             steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to, floors: [0.0; 2] });
             (prints[side as usize], lifts, side) = (to, lifts + step, Side::BOTH[1 - side as usize]);
