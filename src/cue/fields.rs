@@ -98,8 +98,8 @@ impl Fields {
 
     /// Call it before `allow`, as a later version may have keys that this one does not.
     pub fn check_version(&self, known: f32) -> Result<()> {
-        match self.number("version", 0.0..=f32::MAX)? {
-            Some(version) if version != known => {
+        match self.read("version", "a number", Value::as_f64)? {
+            Some(version) if version != f64::from(known) => {
                 Err(Error::input(format!("this lama reads \"version\": {known}; upgrade lama")))
             }
             _ => Ok(()),

@@ -2,6 +2,12 @@
 
 use crate::error::{Error, Result};
 
+/// A byte of Latin-1, with the signs that Windows-1252 puts in place of its control codes.
+fn western(byte: u8) -> char {
+    const SIGNS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    byte.checked_sub(0x80).and_then(|index| SIGNS.chars().nth(index.into())).unwrap_or(byte.into())
+}
+
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Latin-1. Lines end in `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
@@ -12,7 +18,13 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         [0xFE, 0xFF, ..] | [0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
         _ => {
             let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-            String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect())
+            // Piece by piece, so that one stray byte does not garble the rest of a UTF-8 file.
+            let mut text = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().copied().map(western));
+            }
+            text
         }
     };
     // DOS tools end a file with Ctrl-Z.
@@ -136,6 +148,7 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), "aé\nb");
         }
+        assert_eq!(decode(b"caf\xC3\xA9 \x92\xFF"), "café ’ÿ");
     }
 
     #[test]
