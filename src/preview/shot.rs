@@ -119,6 +119,15 @@ impl Preview<'_> {
         triangles.map(|at| super::face(&scene, *at, floor)).chain(figure(&frame, COLOUR.into())).collect()
     }
 
+    /// What is held in both hands.
+    fn load(&self, frame: &Frame) -> Vec<Face> {
+        let Some((prop, _)) = frame.moved.filter(|_| frame.grips.iter().all(|grip| *grip > 0.5)) else {
+            return Vec::new();
+        };
+        let (scene, floor) = (self.scene.during(frame), self.floors().0);
+        scene.props[prop].triangles.iter().map(|at| super::face(&scene, *at, floor)).collect()
+    }
+
     /// A ribbon on the floor, under the hips.
     fn route(&self) -> Vec<Face> {
         let mut points: Vec<Vec3> = self.frames.iter().map(|frame| frame.ground() + Vec3::Y * 0.02).collect();
@@ -153,7 +162,8 @@ impl Preview<'_> {
         trail.dedup_by(|earlier, later| earlier.pose.hips.distance(later.pose.hips) < 0.75);
         let stride = trail.len().div_ceil(40);
         let faded = |(age, frame): (usize, &&Frame)| {
-            figure(frame, Vec3::from(COLOUR).lerp(Vec3::new(0.9, 0.8, 0.65), 0.8 * age as f32 / trail.len() as f32))
+            let colour = Vec3::from(COLOUR).lerp(Vec3::new(0.9, 0.8, 0.65), 0.8 * age as f32 / trail.len() as f32);
+            figure(frame, colour).chain(self.load(frame))
         };
         let faces: Vec<Face> = trail
             .iter()
