@@ -22,8 +22,11 @@ fn optimisation_learns_to_get_through_a_narrow_gap() {
         "room.obj",
         obj(&[ROOM[0], ("Wall", [-4.0, 0.0, -0.4], [-0.26, 2.5, 0.4]), ("Wall", [0.26, 0.0, -0.4], [4.0, 2.5, 0.4])]),
     );
-    sandbox.clean_shot("--updates 70 --report report.json");
-    let controller = &sandbox.json("report.json")["cues"][0]["controller"];
+    // The default effort: with draft's small batches, some seeds settle for brushing the wall.
+    sandbox.run("synth room.obj cues.json -o out.bvh --updates 70 --report report.json");
+    let report = sandbox.json("report.json");
+    assert_eq!(report["warnings"], json!([]));
+    let controller = &report["cues"][0]["controller"];
     for score in ["mean_return", "collision_free"] {
         let [before, after] = ["before", "after"].map(|when| controller[when][score].as_f64().unwrap());
         assert!(after > before + 0.8, "{controller}");
