@@ -1,6 +1,7 @@
 //! What each kind of cue does. A new kind is a new file with an `Action`, and a line in `KINDS`.
 
 mod carry;
+mod fitted_sits;
 mod handwork;
 mod haul;
 mod lie;
@@ -17,8 +18,8 @@ mod travel;
 mod wait;
 mod walk;
 
+pub(crate) use fitted_sits::FittedSits;
 pub(crate) use revision::Revision;
-pub(crate) use sit::sits_on;
 pub(crate) use stage::{Crew, Stage};
 pub(crate) use start::Start;
 pub(crate) use travel::stops_on;

@@ -1,7 +1,7 @@
 //! `sit`: walk to a seat, turn into it and stay a while.
 
 use super::stage::Candidate;
-use super::travel::{Way, vetted};
+use super::travel::Way;
 use super::{
     Action, Forecast, Met, Revision, SECONDS, Site, Stage, check_facing, facing_error, first_run, frames_in,
     hips_speed, stand,
@@ -12,17 +12,13 @@ use crate::anim::placement::wrap;
 use crate::anim::skeleton::{ANKLE_HEIGHT, HEAD, HIPS, HIPS_ABOVE_SEAT, LEG_LENGTH, NECK};
 use crate::anim::{Body, Frame, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::cue::{Fields, Place};
-use crate::editor::{seating, stepping};
+use crate::editor::stepping;
 use crate::error::{Error, Result};
 use crate::format::mesh::Node;
-use crate::library::Activity;
-use crate::matcher::ending::Ending;
 use crate::matcher::{Database, Track, rest};
-use crate::scene::collision::Obstacles;
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::seat::{self, Seat};
 use crate::scene::{Scene, written};
-use rayon::prelude::*;
 
 pub(super) const KEYS: &[&str] = &["at", "on", "facing", "left_foot", "right_foot", "seconds"];
 const TOLERANCE: f32 = 0.05;
@@ -79,21 +75,6 @@ pub(super) fn walk_to(field: &Field, seat: &Seat) -> f32 {
     field.spot_near(seat.front(), 0.45, NARROWEST).and_then(|spot| field.cost(spot)).unwrap_or(1e4)
 }
 
-/// The library's ways of sitting down, fitted to each of some seats that they have room for.
-pub(crate) fn sits_on(database: &Database, obstacles: Obstacles, seats: &[Seat]) -> Result<Vec<Ending>> {
-    let best = seats.iter().map(|seat| seat.comfort).fold(f32::MIN, f32::max);
-    let ending = |track: &Track, seat: &Seat| {
-        let poses: Vec<Pose> = (0..track.len()).map(|frame| track.pose(frame)).collect();
-        let cost = oddness(track, track.len() - 1) + 2.0 * (best - seat.comfort);
-        vetted(obstacles, Ending::new(seating::fit(&poses, &track.contacts, seat), cost)?)
-    };
-    Ok(database
-        .tracks(Activity::SitDown)?
-        .par_iter()
-        .flat_map_iter(|track| seats.iter().filter_map(|seat| ending(track, seat)))
-        .collect())
-}
-
 fn nearest(seats: &[Seat], hips: Vec3, heading: f32) -> Seat {
     let gap = |seat: &&Seat| seat.at.xz().distance(hips.xz()) + 0.2 * wrap(seat.facing - heading).abs();
     *seats.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&seats[0])
@@ -107,7 +88,7 @@ pub(super) fn take_seat(
     stay: impl Fn(&[Frame; 2]) -> Vec<Frame> + Sync,
 ) -> Result<()> {
     let way = stage.climb_towards(Way { judge, ..Way::default() }, seats[0].front(), false)?;
-    let endings = sits_on(stage.crew.database, stage.world().obstacles(), seats)?;
+    let endings = stage.crew.sits.on(stage.crew.database, stage.world().obstacles(), seats)?;
     stage.walk_into(way, endings, |_, last| Ok(stay(last)))?;
     let end = stage.shown()[1].pose;
     stage.state.seat = Some(nearest(seats, end.hips, end.placement().heading));

@@ -21,6 +21,7 @@ use rayon::prelude::*;
 #[derive(Clone, Copy)]
 pub(crate) struct Crew<'a> {
     pub database: &'a Database,
+    pub sits: &'a super::FittedSits,
     pub manifold: &'a Manifold,
     pub budget: Budget<'a>,
     /// Marks progress.

@@ -12,12 +12,15 @@ use crate::anim::placement::wrap;
 use crate::anim::pose::bodies;
 use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3Swizzles};
 use std::ops::Range;
+use std::sync::Arc;
 
+/// Copies share their motion.
+#[derive(Clone)]
 pub(crate) struct Ending {
     /// In world space.
-    pub frames: Vec<Frame>,
+    pub frames: Arc<[Frame]>,
     /// The same motion, with its roots in world space.
-    pub track: Track,
+    pub track: Arc<Track>,
     /// The frames at which it may be entered.
     pub entries: Range<usize>,
     /// What speaks against it, whatever the entry; 1 is as bad as a metre's detour.
@@ -56,7 +59,14 @@ impl Ending {
             .zip(&travel)
             .map(|(root, left)| (root.position, (0.04 + 0.13 * left).min(0.3).powi(-2)))
             .collect();
-        (!entries.is_empty()).then_some(Self { frames, track, entries, cost, travel, gates })
+        (!entries.is_empty()).then_some(Self {
+            frames: frames.into(),
+            track: Arc::new(track),
+            entries,
+            cost,
+            travel,
+            gates,
+        })
     }
 
     /// The frame that suits a character best and the cost of entering there, if that is below `limit`.

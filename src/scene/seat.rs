@@ -20,7 +20,7 @@ const RIM: f32 = 0.11;
 const DEEPEST: f32 = 0.42;
 const PROFILE: usize = 6;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Seat {
     /// On the surface, under the hips.
     pub at: Vec3,

@@ -2,7 +2,7 @@
 
 use super::Studio;
 use super::motion::Setting;
-use crate::action::{sits_on, stops_on};
+use crate::action::stops_on;
 use crate::anim::{Placement, Vec3, Vec3Swizzles};
 use crate::controller::{Score, Task, general};
 use crate::error::{Error, Result};
@@ -96,7 +96,7 @@ pub(crate) fn train(
         goals.push((endings, spots.iter().filter(is_start).copied().collect()));
     };
     for place in survey.seats.iter().take(MOST_SEATS) {
-        add(sits_on(database, obstacles, &[place.seat])?, place.seat.front());
+        add(studio.sits.on(database, obstacles, &[place.seat])?, place.seat.front());
     }
     for _ in 0..STOPS.min(survey.seats.len().max(6)) {
         let spot = spots[random.below(spots.len())];

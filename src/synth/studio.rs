@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::policy::Policy;
 use super::report::{CueReport, Report, Stopwatch};
 use super::{Effort, Settings};
-use crate::action::{Crew, Stage};
+use crate::action::{Crew, FittedSits, Stage};
 use crate::anim::Frame;
 use crate::character::Character;
 use crate::controller::Budget;
@@ -30,6 +30,7 @@ impl Progress for () {}
 pub(crate) struct Studio {
     pub settings: Settings,
     pub database: Database,
+    pub sits: FittedSits,
     pub manifold: Manifold,
     /// About the library.
     pub warnings: Vec<String>,
@@ -73,7 +74,15 @@ impl Studio {
         }
         let database = Database::new(&library).map_err(|error| error.in_file(&settings.mocap))?;
         let sources = library.sources.into_iter().chain(settings.manifold.clone()).collect();
-        Ok(Self { settings: settings.clone(), database, manifold, warnings, fingerprint: library.fingerprint, sources })
+        Ok(Self {
+            settings: settings.clone(),
+            database,
+            sits: FittedSits::default(),
+            manifold,
+            warnings,
+            fingerprint: library.fingerprint,
+            sources,
+        })
     }
 
     fn budget<'a>(&self, policy: Option<&'a Policy>, is_trusted: bool) -> Budget<'a> {
@@ -101,6 +110,7 @@ impl Studio {
         let mismatch = policy.and_then(|policy| policy.mismatch(self, &setting));
         let crew = Crew {
             database: &self.database,
+            sits: &self.sits,
             manifold: &self.manifold,
             budget: self.budget(policy, mismatch.is_none()),
             on_update: &|| progress.update(),
