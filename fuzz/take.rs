@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| _ = lama::fuzzing::take(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    lama::fuzzing::take(data);
+});
