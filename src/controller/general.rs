@@ -9,6 +9,8 @@ use rayon::prelude::*;
 /// Fresh tasks for each update, and episodes of each.
 const TASKS: usize = 12;
 const EPISODES: usize = 16;
+/// Tasks that score the policy. What it gains is small beside the spread between tasks, so fewer would show only noise.
+const TRIAL: usize = 144;
 
 fn learner(random: Random) -> Learner {
     // With far more updates than one walk gets, each can be more careful.
@@ -46,7 +48,7 @@ pub(crate) fn train<'a>(
         };
         (0..tasks.len() * each).into_par_iter().map(episode).collect()
     };
-    let (mut learner, trial) = (learner(random.stream(u64::MAX)), tasks(4 * TASKS, &random.stream(u64::MAX - 1)));
+    let (mut learner, trial) = (learner(random.stream(u64::MAX)), tasks(TRIAL, &random.stream(u64::MAX - 1)));
     let measure = |learner: &Learner| score(&play(learner, &trial, 8, Some(random)), &play(learner, &trial, 4, None));
     let before = (!trial.is_empty()).then(|| measure(&learner))?;
     for random in (0..updates).map(|update| random.stream(update as u64)) {
