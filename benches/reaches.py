@@ -55,7 +55,7 @@ def outcome(work: Path, command: list[str], point: Point) -> str:
 
 def main(work: Path, lama: str, *flags: str) -> None:
     print("| Height | Editor | Inverse kinematics alone |\n|---|---|---|")
-    for height in (0.25, 0.45, 0.7, 1.0, 1.5, 1.95):
+    for height in (0.25, 0.45, 0.7, 1.0, 1.5, 1.75):
         point = (0, height, 0.1)
         (work / "room.obj").write_text(room(height - 0.1))
         cues = [{"do": "reach", "to": point, "hand": "right"}]

@@ -3,7 +3,7 @@
 use super::manifest::{self, Manifest};
 use super::retarget::Rig;
 use super::roles::Roles;
-use super::{Clip, Library, cache, footing, mend};
+use super::{Clip, Library, cache, fingerprint, footing, mend};
 use crate::anim::take::Take;
 use crate::anim::{Pose, Vec3};
 use crate::error::{Error, Result};
@@ -97,13 +97,6 @@ fn entries(folder: &Path, prefix: &str, found: &mut Vec<Entry>) -> Result<()> {
     Ok(())
 }
 
-fn fingerprint(entries: &[Entry]) -> blake3::Hash {
-    let content = |entry: &Entry| file::read(&entry.path).ok().map(|bytes| blake3::hash(&bytes));
-    let lines: Vec<String> =
-        entries.par_iter().map(|entry| format!("{:?} {:?}\n", entry.name, content(entry))).collect();
-    blake3::hash(lines.concat().as_bytes())
-}
-
 pub(super) fn load(folder: &Path) -> Result<Library> {
     let mut found = Vec::new();
     entries(folder, "", &mut found)?;
@@ -112,7 +105,7 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
         return Err(Error::input("has no .bvh, .fbx, .amc, .glb or .gltf files").in_file(folder));
     }
     let manifest = Manifest::of(folder, &names)?;
-    let key = fingerprint(&found);
+    let key = fingerprint::of(&Vec::from_iter(found.iter().map(|entry| (entry.name.as_str(), entry.path.as_path()))));
     // A library with unreadable takes is not kept, so that each run warns of them.
     let library = cache::read(key).unwrap_or_else(|| {
         let library = build(&found, &manifest);

@@ -2,6 +2,7 @@
 
 mod cache;
 pub(crate) mod capture;
+mod fingerprint;
 mod folder;
 mod footing;
 mod manifest;

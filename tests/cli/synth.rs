@@ -89,8 +89,9 @@ fn an_exported_library_reads_back_and_is_cached() {
         sandbox.read("out.bvh")
     };
     let first = bytes();
-    let cached = std::fs::read_dir(sandbox.path("cache")).unwrap().next().unwrap().unwrap().path();
     assert!(first == bytes());
-    std::fs::write(cached, "damaged").unwrap();
+    let cached: Vec<_> = std::fs::read_dir(sandbox.path("cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(cached.iter().any(|path| path.to_string_lossy().contains("library-")));
+    cached.iter().for_each(|path| std::fs::write(path, "damaged").unwrap());
     assert!(first == bytes());
 }
