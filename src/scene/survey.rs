@@ -81,17 +81,26 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
 
 /// Tells a seat from a window sill, an armrest or a table, on which one could only perch.
 fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
-    let (placement, turn) = (seat.placement(), seat.placement().rotation());
+    let placement = seat.placement();
     let is_level = |[x, z]: [f32; 2]| {
         let height = scene.height_below(raised(placement.point(Vec2::new(x, z)), seat.at.y + 0.3), 0.4);
         height.is_some_and(|height| (height - seat.at.y).abs() < 0.06)
     };
     let level = |points: &[[f32; 2]]| points.iter().filter(|point| is_level(**point)).count();
     let is_table = seat.at.y - seat.floor > TABLE_HEIGHT && level(&[[-0.3, 0.0], [0.3, 0.0], [0.0, -0.3]]) > 0;
-    let trunk = seat.at + turn * Vec3::new(0.0, 0.55, 0.08);
-    level(&[[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]]) >= 5
-        && !is_table
-        && !scene.touches(trunk, turn, Vec3::new(0.25, 0.27, 0.09), f32::MIN)
+    level(&[[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]]) >= 5 && !is_table
+}
+
+/// Whether a body fits on the seat, and standing before it. A chair that is pushed under its table has no such room.
+fn fits_a_body(scene: &Scene, seat: &Seat) -> bool {
+    let turn = seat.placement().rotation();
+    // The centre, from the seat's point and facing +Z, and the half extents.
+    let shoulders = (Vec3::new(0.0, 0.55, 0.04), Vec3::new(0.25, 0.27, 0.13));
+    let lap = (Vec3::new(0.0, 0.15, 0.08), Vec3::new(0.14, 0.06, 0.12));
+    let standing = (Vec3::new(0.0, seat.floor + 1.1 - seat.at.y, seat.edge + 0.15), Vec3::new(0.15, 0.5, 0.1));
+    [shoulders, lap, standing]
+        .iter()
+        .all(|(centre, half)| !scene.touches(seat.at + turn * centre, turn, *half, f32::MIN))
 }
 
 impl Survey {
@@ -137,6 +146,7 @@ impl Survey {
         for seat in seats
             .into_iter()
             .filter(|seat| (seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) || is_stool(scene, seat))
+            .filter(|seat| fits_a_body(scene, seat))
         {
             // A place just beside a better one, and askew to it, is only that seat's corner.
             let is_apart = |other: &Seat| {
@@ -206,6 +216,19 @@ mod tests {
     fn a_bar_stool_is_a_seat() {
         let scene = blocks(&[FLOOR, ("Stool", [0.0, 0.0, 0.0], [0.34, 0.74, 0.34])]);
         assert_eq!(Survey::of(&scene).unwrap().seats.len(), 1);
+    }
+
+    #[test]
+    fn a_chair_is_listed_only_with_room_to_stand_at_its_table() {
+        for (gap, count) in [(0.1, 0), (0.4, 1)] {
+            let scene = blocks(&[
+                FLOOR,
+                ("Chair", [-0.25, 0.0, -0.47], [0.25, 0.45, 0.0]),
+                ("Chair", [-0.25, 0.45, -0.52], [0.25, 0.95, -0.44]),
+                ("Table", [-0.3, 0.72, gap], [1.3, 0.76, gap + 0.8]),
+            ]);
+            assert_eq!(Survey::of(&scene).unwrap().seats.len(), count, "{gap}");
+        }
     }
 
     #[test]
