@@ -1,5 +1,6 @@
 //! Places where people put an arm to keep it out of the way.
 
+use super::curve::soft_positive;
 use super::ik::Limb;
 use super::skeleton::{CHEST, HIPS};
 use super::{Body, Pose, Side, Vec3, frame_from_xy};
@@ -14,6 +15,23 @@ pub(crate) enum Tuck {
     Raised,
     /// With the hand on the thigh.
     Lap,
+    /// With the hand as far down the thigh as it reaches, so that the elbow does not stick out.
+    Long,
+}
+
+/// A wrist above the thigh, `share` of the way from the hip to the knee.
+fn on_thigh(body: &Body, side: Side, share: f32) -> Vec3 {
+    body.positions[side.hip()].lerp(body.positions[side.knee()], share)
+        + body.rotations[side.hip()] * Vec3::new(0.025 * side.sign(), 0.0, 0.1)
+}
+
+/// The share of the thigh at which a wrist is `reach` from the shoulder, short of the knee.
+fn furthest_share(body: &Body, side: Side, reach: f32) -> f32 {
+    let (top, shoulder) = (on_thigh(body, side, 0.0), body.positions[side.shoulder()]);
+    let (down, length) = (on_thigh(body, side, 1.0) - top).normalize_and_length();
+    let nearest = (shoulder - top).dot(down);
+    let beyond = soft_positive(reach * reach - shoulder.distance_squared(top + down * nearest), 0.03).max(0.005).sqrt();
+    ((nearest + beyond) / length).clamp(0.0, 0.85)
 }
 
 impl Tuck {
@@ -26,15 +44,18 @@ impl Tuck {
             Self::Close => (in_chest(-0.05, -0.48, 0.16), in_chest(0.35, 0.0, -1.0)),
             Self::Back => (in_chest(0.0, -0.51, -0.09), in_chest(0.1, 0.0, -1.0)),
             Self::Raised => (in_chest(-0.1, -0.24, 0.24), in_chest(0.3, -1.0, -0.4)),
-            Self::Lap => {
-                let on_thigh = body.positions[side.hip()].lerp(body.positions[side.knee()], 0.42)
-                    + body.rotations[side.hip()] * Vec3::new(0.025 * sign, 0.0, 0.1);
-                ((on_thigh - shoulder).clamp_length_max(0.5), body.rotations[HIPS] * Vec3::new(0.3 * sign, -0.3, -1.0))
-            }
+            Self::Lap => (
+                (on_thigh(body, side, 0.42) - shoulder).clamp_length_max(0.5),
+                body.rotations[HIPS] * Vec3::new(0.3 * sign, -0.3, -1.0),
+            ),
+            Self::Long => (
+                (on_thigh(body, side, furthest_share(body, side, 0.5)) - shoulder).clamp_length_max(0.51),
+                body.rotations[HIPS] * Vec3::new(0.1 * sign, -0.6, -1.0),
+            ),
         };
         let [upper, mut lower] = arm.solve(span, elbow_points.cross(span).normalize_or(Vec3::X));
         let mut hand = lower;
-        if self == Self::Lap {
+        if matches!(self, Self::Lap | Self::Long) {
             // The palm lies on the thigh, and the forearm takes half of the twist.
             let thigh = body.rotations[side.hip()];
             hand = frame_from_xy(thigh * Vec3::new(-0.2, -sign, -0.12 * sign), thigh * Vec3::Z);
@@ -54,8 +75,9 @@ mod tests {
 
     #[test]
     fn every_tuck_keeps_the_arm_within_a_narrow_outline_and_the_elbow_behind_the_hand() {
-        for (tuck, side) in
-            [Tuck::Close, Tuck::Back, Tuck::Raised, Tuck::Lap].into_iter().flat_map(|t| Side::BOTH.map(|s| (t, s)))
+        for (tuck, side) in [Tuck::Close, Tuck::Back, Tuck::Raised, Tuck::Lap, Tuck::Long]
+            .into_iter()
+            .flat_map(|t| Side::BOTH.map(|s| (t, s)))
         {
             let mut pose = Pose::REST;
             tuck.apply(&mut pose, &Pose::REST.body(), side, 1.0);

@@ -11,6 +11,7 @@ use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, SPINE, SPINE1};
 use crate::anim::{Body, Frame, Placement, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::scene::Scene;
 use crate::scene::bed::Berth;
+use crate::scene::collision::{Girth, Part, limb_boxes};
 use std::f32::consts::{FRAC_PI_2, PI};
 
 pub(crate) const FRAMES: usize = 115;
@@ -23,6 +24,12 @@ fn surface(scene: &Scene, berth: &Berth, point: Vec3) -> f32 {
     let heights =
         near.into_iter().filter_map(|shift| scene.height_below((point + shift).with_y(berth.hips.y + 0.45), 0.6));
     heights.reduce(f32::max).unwrap_or(berth.hips.y)
+}
+
+/// How many boxes of a part have their core in the scene.
+fn hits(scene: &Scene, pose: &Pose, part: Part) -> usize {
+    let body = pose.body();
+    limb_boxes().filter(|limb| limb.part == part && limb.touches(scene, &body, Girth::Core, f32::MIN)).count()
 }
 
 /// The trunk and the head on the mattress and the pillow; the limbs are left for later.
@@ -44,6 +51,8 @@ fn lying(scene: &Scene, berth: &Berth) -> Pose {
             + 0.3 * gaps[2].powi(2)
             + gaps[4].powi(2)
             + 4.0 * (gaps[3] - 0.08).max(0.0).powi(2)
+            // Heights miss the face of a steep pillow. The centimetre leaves room to breathe.
+            + 0.1 * hits(scene, &Pose { hips: pose.hips - Vec3::Y * 0.01, rotations: pose.rotations }, Part::Trunk) as f32
     };
     let poses = (0..20).flat_map(|back| (0..9).map(move |neck| (0.04 * back as f32, 0.07 * neck as f32 - 0.1)));
     let rated = poses.map(|(back, neck)| propped(back, neck)).map(|pose| (pose, unease(&pose)));
@@ -62,6 +71,8 @@ struct Recline<'a> {
     prop: f32,
     /// How far each elbow must be swung out to rest on the mattress, and not in it.
     swivels: [f32; 2],
+    /// Whether each arm lies along the body, as beside a sofa's back there is no room for a hand on the belly.
+    is_long: [bool; 2],
 }
 
 impl Recline<'_> {
@@ -107,7 +118,8 @@ impl Recline<'_> {
 
     fn arm(&self, pose: &mut Pose, side: Side, time: f32) {
         let body = pose.body();
-        Tuck::Lap.apply(pose, &body, side, ramp(time, 0.0, 0.2));
+        let is_long = self.is_long[side as usize];
+        if is_long { Tuck::Long } else { Tuck::Lap }.apply(pose, &body, side, ramp(time, 0.0, 0.2));
         let body = pose.body();
         let (belly, front) = (body.rotations[SPINE], body.rotations[SPINE] * Vec3::Z);
         let palm = body.positions[SPINE] + belly * Vec3::new(0.075 * side.sign(), 0.02 + 0.025 * side.sign(), 0.135);
@@ -118,6 +130,7 @@ impl Recline<'_> {
             self.swivels[side as usize],
         );
         let mut arm = Arm::of(&body, side);
+        let at_rest = if is_long { arm } else { on_belly };
         if side == self.pillow {
             let spot = Placement::new(self.berth.seat.at.xz(), self.berth.heading)
                 .point(Vec2::new(-0.5 * self.prop * side.sign() + 0.09 * side.sign(), self.prop - 0.36));
@@ -133,11 +146,26 @@ impl Recline<'_> {
             arm.wrist.y += 0.06 * (PI * share).sin();
         }
         let share = ramp(time, 0.56, 0.86);
-        arm = arm.blend(on_belly, share);
+        arm = arm.blend(at_rest, share);
         arm.wrist += front * 0.08 * (PI * share).sin();
         let free = *pose;
         arm.set(pose, &body, side);
         *pose = free.blend(pose, ramp(time, 0.0, 0.08));
+    }
+
+    fn frame(&self, index: usize) -> Frame {
+        let time = index as f32 / FRAMES as f32;
+        let (mut pose, over) = self.trunk(time);
+        let contacts =
+            Side::BOTH.map(|side| self.leg(&mut pose, over, side, time) && self.seated.contacts[side as usize]);
+        Side::BOTH.into_iter().for_each(|side| self.arm(&mut pose, side, time));
+        Frame { pose, contacts, refit: Vec3::ZERO, ..self.seated }
+    }
+
+    /// How much each arm goes through the scene. The last frame counts most, as it is held.
+    fn arm_hits(&self) -> [usize; 2] {
+        let poses: Vec<Pose> = (0..FRAMES).step_by(2).chain([FRAMES; 15]).map(|index| self.frame(index).pose).collect();
+        Side::BOTH.map(|side| poses.iter().map(|pose| hits(self.scene, pose, Part::Arm(side))).sum())
     }
 }
 
@@ -153,20 +181,17 @@ pub(crate) fn recline(scene: &Scene, berth: &Berth, seated: &Frame, prop: f32) -
         pillow,
         prop,
         swivels: [0.7; 2],
+        is_long: [true; 2],
     };
+    let long = recline.arm_hits();
+    recline.is_long = [false; 2];
     for (side, _) in Side::BOTH.into_iter().flat_map(|side| (0..12).map(move |step| (side, step))) {
         let mut pose = recline.end;
         recline.arm(&mut pose, side, 1.0);
         let elbow = pose.body().positions[side.elbow()];
         recline.swivels[side as usize] += if elbow.y < surface(scene, berth, elbow) + 0.06 { 0.1 } else { 0.0 };
     }
-    let frame = |index: usize| {
-        let time = index as f32 / FRAMES as f32;
-        let (mut pose, over) = recline.trunk(time);
-        let contacts =
-            Side::BOTH.map(|side| recline.leg(&mut pose, over, side, time) && seated.contacts[side as usize]);
-        Side::BOTH.into_iter().for_each(|side| recline.arm(&mut pose, side, time));
-        Frame { pose, contacts, refit: Vec3::ZERO, ..*seated }
-    };
-    (0..=FRAMES).map(frame).collect()
+    let folded = recline.arm_hits();
+    recline.is_long = [0, 1].map(|side| long[side] < folded[side]);
+    (0..=FRAMES).map(|index| recline.frame(index)).collect()
 }

@@ -7,7 +7,7 @@ use super::walkable::{CELL, LOW_STEP, Walkable};
 use super::{Scene, World};
 use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
-use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Quat, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::error::Result;
 use parry3d::bounding_volume::Aabb;
 use std::f32::consts::TAU;
@@ -103,6 +103,13 @@ fn fits_a_body(scene: &Scene, seat: &Seat) -> bool {
         .all(|(centre, half)| !scene.touches(seat.at + turn * centre, turn, *half, f32::MIN))
 }
 
+/// Whether a body fits on a bed's side and along it, with nothing standing in the way as on a sideboard.
+fn is_clear(scene: &Scene, berth: &Berth) -> bool {
+    let turn = Quat::from_rotation_y(berth.heading);
+    let (centre, half) = (berth.hips + turn * Vec3::new(0.0, 0.35, 0.1), Vec3::new(0.21, 0.25, 0.4));
+    fits_a_body(scene, &berth.seat) && !scene.touches(centre, turn, half, f32::MIN)
+}
+
 impl Survey {
     pub fn of(scene: &Scene) -> Result<Self> {
         let world = World::around(scene.clone(), &[scene.bounds.mins, scene.bounds.maxs])?;
@@ -137,9 +144,9 @@ impl Survey {
         for berth in berths(scene, &seats, &|_| true)
             .0
             .into_iter()
-            .filter(|berth| berth.seat.at.y - berth.seat.floor < TABLE_HEIGHT)
+            .filter(|berth| berth.seat.at.y - berth.seat.floor < TABLE_HEIGHT && is_clear(scene, berth))
         {
-            if survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
+            if !survey.is_walkable(berth.hips) && survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
                 survey.beds.push((berth, scene.name_under(berth.hips + Vec3::Y * 0.05)));
             }
         }
