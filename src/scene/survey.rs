@@ -1,7 +1,7 @@
 //! What a whole scene offers, with no cues to go by: its floors, seats and beds.
 
 use super::bed::{Berth, berths};
-use super::field::NARROWEST;
+use super::field::{Field, NARROWEST};
 use super::seat::{self, Seat};
 use super::walkable::{CELL, LOW_STEP, Walkable};
 use super::{Scene, World};
@@ -14,6 +14,7 @@ use std::f32::consts::TAU;
 
 /// In m².
 const SMALLEST_FLOOR: f32 = 1.5;
+const LARGEST_BED: f32 = 4.0;
 /// Tables and the backs of sofas can be sat on too, but are less comfortable than this.
 const WORTH_LISTING: f32 = 0.15;
 
@@ -131,7 +132,13 @@ impl Survey {
             };
             all.iter().any(is_under)
         };
-        surfaces.retain(|(floor, _)| !is_on_top(floor));
+        let is_climbed_to = |own: &Floor| {
+            walkable.has_steps && own.area > LARGEST_BED && {
+                let field = Field::from(&walkable, own.middle);
+                all.iter().any(|other| !is_on_top(other) && field.cost(other.middle).is_some())
+            }
+        };
+        surfaces.retain(|(floor, _)| !is_on_top(floor) || is_climbed_to(floor));
         let lowest = all.iter().map(|floor| floor.height).fold(f32::MAX, f32::min);
         surfaces
             .sort_by_key(|(floor, tiles)| (((floor.height - lowest) / 1.5) as usize, std::cmp::Reverse(tiles.len())));
@@ -146,7 +153,7 @@ impl Survey {
             .into_iter()
             .filter(|berth| berth.seat.at.y - berth.seat.floor < TABLE_HEIGHT && is_clear(scene, berth))
         {
-            if !survey.is_walkable(berth.hips) && survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
+            if survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
                 survey.beds.push((berth, scene.name_under(berth.hips + Vec3::Y * 0.05)));
             }
         }
@@ -208,7 +215,12 @@ impl Survey {
             let around = (0..25).map(|step| Vec2::new((step % 5) as f32 - 2.0, (step / 5) as f32 - 2.0) * 0.15);
             around.into_iter().any(|offset| self.is_walkable(seat.front() + raised(offset, 0.0)))
         };
-        seats.retain(|seat| can_be_reached(seat));
+        let is_tread = |point: Vec3| {
+            self.world().is_some_and(|World { walkable, .. }| {
+                walkable.tile_at(point).is_some_and(|tile| walkable.tiles[tile].to_step < 0.3)
+            })
+        };
+        seats.retain(|seat| can_be_reached(seat) && !self.is_walkable(seat.at) && !is_tread(seat.at));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
         seats
     }
@@ -236,6 +248,17 @@ mod tests {
             ]);
             assert_eq!(Survey::of(&scene).unwrap().seats.len(), count, "{gap}");
         }
+    }
+
+    #[test]
+    fn a_platform_with_stairs_is_a_floor_and_only_its_bed_is_a_bed() {
+        let mut parts = vec![FLOOR, ("Bed", [-3.0, 0.6, -3.9], [-1.0, 1.05, -2.9])];
+        parts.push(("Platform", [-4.0, 0.0, -4.0], [4.0, 0.6, -1.0]));
+        parts.extend([0.2, 0.4].map(|top| ("Stairs", [0.0, 0.0, -1.0], [1.2, top, -0.1 - 1.5 * top])));
+        let survey = Survey::of(&blocks(&parts)).unwrap();
+        assert_eq!(survey.floors.iter().map(|floor| floor.height).collect::<Vec<_>>(), [0.0, 0.6]);
+        let names = survey.seats.iter().map(|place| &place.on).chain(survey.beds.iter().map(|bed| &bed.1));
+        assert!(!survey.beds.is_empty() && names.into_iter().all(|name| name.as_deref() == Some("Bed")));
     }
 
     #[test]

@@ -63,6 +63,15 @@ fn lies_with_its_head_on_the_pillow_and_gets_up() {
 }
 
 #[test]
+fn lies_on_a_sofa_with_its_arm_clear_of_the_back() {
+    let sofa = [("Sofa", [-1.0, 0.0, -1.06], [1.0, 0.45, -0.5]), ("Sofa", [-1.0, 0.0, -1.3], [1.0, 0.9, -1.06])];
+    let motion = sandbox(sofa, r#"{"do": "lie", "on": "Sofa"}"#).clean_shot("");
+    let last = motion.len() - 1;
+    assert!(motion.at(last, "Head")[1] < 0.7);
+    assert!(["LeftForeArm", "RightForeArm"].iter().all(|elbow| motion.at(last, elbow)[2] > -1.04));
+}
+
+#[test]
 fn each_thing_that_does_not_fit_says_so() {
     let wall = [("Wall", [-4.0, 0.0, 0.0], [-0.25, 2.5, 0.1]), ("Wall", [0.25, 0.0, 0.0], [4.0, 2.5, 0.1])];
     let carry = r#"{"do": "carry", "object": "Box", "to": [0, 0, -2]}"#;
