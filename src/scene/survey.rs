@@ -98,7 +98,7 @@ fn fits_a_body(scene: &Scene, seat: &Seat) -> bool {
     // The centre, from the seat's point and facing +Z, and the half extents.
     let shoulders = (Vec3::new(0.0, 0.55, 0.04), Vec3::new(0.25, 0.27, 0.13));
     let lap = (Vec3::new(0.0, 0.15, 0.08), Vec3::new(0.14, 0.06, 0.12));
-    let standing = (Vec3::new(0.0, seat.floor + 1.1 - seat.at.y, seat.edge + 0.15), Vec3::new(0.15, 0.5, 0.1));
+    let standing = (Vec3::new(0.0, seat.floor + 1.1 - seat.at.y, seat.edge + 0.17), Vec3::new(0.15, 0.5, 0.12));
     [shoulders, lap, standing]
         .iter()
         .all(|(centre, half)| !scene.touches(seat.at + turn * centre, turn, *half, f32::MIN))
@@ -211,15 +211,12 @@ impl Survey {
                 seats.extend(seat::within(scene, region, |_| None, |_| true).into_iter().filter(is_own));
             }
         }
+        let Some((World { walkable, .. }, is_floor)) = &self.walkable else { return Vec::new() };
         let can_be_reached = |seat: &Seat| {
-            let around = (0..25).map(|step| Vec2::new((step % 5) as f32 - 2.0, (step / 5) as f32 - 2.0) * 0.15);
-            around.into_iter().any(|offset| self.is_walkable(seat.front() + raised(offset, 0.0)))
+            let is_level = |tile: usize| (walkable.position(tile).y - seat.floor).abs() < 0.2;
+            walkable.tiles_near(seat.front(), 0.4).into_iter().any(|tile| is_floor[tile] && is_level(tile))
         };
-        let is_tread = |point: Vec3| {
-            self.world().is_some_and(|World { walkable, .. }| {
-                walkable.tile_at(point).is_some_and(|tile| walkable.tiles[tile].to_step < 0.3)
-            })
-        };
+        let is_tread = |point: Vec3| walkable.tile_at(point).is_some_and(|tile| walkable.tiles[tile].to_step < 0.3);
         seats.retain(|seat| can_be_reached(seat) && !self.is_walkable(seat.at) && !is_tread(seat.at));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
         seats
