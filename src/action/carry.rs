@@ -48,12 +48,13 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
 }
 
 /// A prop part of the way from where it rests to where it is held. It comes clear of its stand, and of the knees, first.
+/// `ahead` is the most that it swings out to pass the knees.
 fn lifted(centre: Vec3, rest: Transform, held: Transform, ahead: Vec3, share: f32) -> Transform {
     let (from, to) = (rest.point(centre), held.point(centre));
     let across = ramp(share, 0.15 + 0.25 * ramp(to.y - from.y, 0.2, 0.6), 1.0);
     let up = if to.y > from.y { ramp(share, 0.0, 0.95) } else { ramp(share, 0.5, 1.0) };
     let hop = 0.04 * (std::f32::consts::PI * share.clamp(0.0, 1.0)).sin().powi(2) * ramp(to.y - from.y, 0.2, 0.0);
-    let swing = ahead * 0.07 * ramp(to.y - from.y, 0.4, 0.8) * ramp(share, 0.05, 0.35) * ramp(share, 0.85, 0.5);
+    let swing = ahead * ramp(to.y - from.y, 0.4, 0.8) * ramp(share, 0.05, 0.35) * ramp(share, 0.85, 0.5);
     let rotation = rest.rotation.slerp(held.rotation, across);
     Transform {
         position: from + (to - from) * Vec3::new(across, up, across) + Vec3::Y * hop + swing - rotation * centre,
@@ -62,6 +63,18 @@ fn lifted(centre: Vec3, rest: Transform, held: Transform, ahead: Vec3, share: f3
 }
 
 impl Carry {
+    /// How far the prop can swing out on its way up, as it may stand against a wall.
+    fn swing(&self, scene: &Scene, rest: Transform, held: Transform, forward: Vec3) -> Vec3 {
+        let block = scene.props[self.prop].block.grown(-0.005);
+        let is_free = |ahead: &Vec3| {
+            let mut way = (3..9).map(|step| block.moved(lifted(block.centre, rest, held, *ahead, 0.1 * step as f32)));
+            way.all(|block| {
+                scene.touched(block, f32::MIN, |triangle| scene.prop_of(triangle) != Some(self.prop)).is_none()
+            })
+        };
+        [0.07, 0.05, 0.03, 0.01].map(|metres| forward * metres).into_iter().find(is_free).unwrap_or(Vec3::ZERO)
+    }
+
     /// Lifts the prop from `rest`, or puts it down there, which is the same backwards.
     fn shift(&self, stage: &Stage, grasp: &Grasp, rest: Transform, is_lift: bool) -> Result<Candidate> {
         let (world, body) = (stage.world(), stage.shown()[1].pose.body());
@@ -73,6 +86,7 @@ impl Carry {
         let lifting = (20.0 + 30.0 * rest.point(centre).distance(held.point(centre))) as usize;
         let count = reaching + PAUSE + lifting + PAUSE;
         let time = |index: usize| if is_lift { index + 1 } else { count - 1 - index } as f32;
+        let ahead = self.swing(&world.scene, rest, held, carrier(&body).rotation * Vec3::Z);
         let mut frames = stage.stillness(count)?;
         frames
             .iter_mut()
@@ -83,13 +97,8 @@ impl Carry {
             Work { touches: Default::default(), spread: grasp.spread, is_watched: stage.manner().look_at.is_none() };
         for (index, frame) in frames.iter_mut().enumerate() {
             let held = carrier(&frame.pose.body()).then(grasp.carried);
-            let transform = lifted(
-                centre,
-                rest,
-                held,
-                carrier(&body).rotation * Vec3::Z,
-                (time(index) - (reaching + PAUSE) as f32) / lifting as f32,
-            );
+            let transform =
+                lifted(centre, rest, held, ahead, (time(index) - (reaching + PAUSE) as f32) / lifting as f32);
             frame.moved = Some((self.prop, transform));
             Side::BOTH.into_iter().for_each(|side| work.touches[side as usize].push(grasp.touch(side, transform)));
         }

@@ -51,6 +51,15 @@ fn walks_up_a_ramp_and_over_a_threshold() {
 }
 
 #[test]
+fn a_box_is_lifted_from_beside_a_wall_without_going_through_it() {
+    let blocks = [("Wall", [-4.0, 0.0, -2.1], [4.0, 2.5, -2.0]), ("Box", [-0.2, 0.0, -1.99], [0.2, 0.3, -1.69])];
+    let sandbox = sandbox(blocks, r#"{"do": "carry", "object": "Box", "to": [1.5, 0, -1.83]}"#);
+    let motion = sandbox.clean_shot("");
+    // The palms hold its middle, 0.15 m from its back.
+    assert!((0..motion.len()).all(|frame| motion.palm(frame, "Left")[2] > -1.87));
+}
+
+#[test]
 fn lies_with_its_head_on_the_pillow_and_gets_up() {
     let bed = [("Bed", [-1.0, 0.0, -1.5], [1.0, 0.5, -0.5]), ("Bed", [0.55, 0.5, -1.4], [0.95, 0.58, -0.6])];
     let sandbox =
