@@ -9,6 +9,7 @@ mod open;
 pub(crate) mod parts;
 mod reach;
 mod revision;
+mod sidestep;
 mod sit;
 mod stage;
 mod stance;

@@ -3,9 +3,8 @@
 use super::stage::Candidate;
 use super::{Action, Stage};
 use crate::anim::blend::Blend;
-use crate::anim::curve::ramp;
-use crate::anim::placement::{heading_of, wrap};
-use crate::anim::{FPS, Frame, Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::placement::wrap;
+use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles, raised};
 use crate::controller::{self, Task};
 use crate::error::{Error, Result};
 use crate::library::{Activity, footwork};
@@ -15,7 +14,6 @@ use crate::scene::collision::{Obstacles, Part};
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::flight::{Flight, Tread};
 use rayon::prelude::*;
-use std::f32::consts::TAU;
 
 /// How a cue wants the way to be walked.
 #[derive(Clone, Copy, Default)]
@@ -104,40 +102,6 @@ fn climbs(obstacles: Obstacles, flight: &Flight, goal: Option<Vec3>) -> (Vec<End
 }
 
 impl Stage<'_> {
-    /// Steps back or aside from whatever is close, and turns to the way. A library's starts all go forwards, and need room.
-    fn step_clear(&mut self, goal: Vec3) -> Result<()> {
-        const ROOMY: f32 = 0.5;
-        let (world, shown) = (self.world(), self.shown());
-        let (here, ground) = (shown[1].pose.placement(), shown[1].ground());
-        let room = |shift: Vec2| world.walkable.free_radius(ground + raised(shift, 0.0)).min(ROOMY);
-        let shifts =
-            (0..16).flat_map(|way| [0.3, 0.45].map(|metres| Vec2::from_angle(way as f32 * TAU / 16.0) * metres));
-        let is_open = |shift: &Vec2| [0.3, 0.6].iter().all(|share| room(shift * share) >= room(Vec2::ZERO) - 0.03);
-        let field = Field::from(&world.walkable, goal);
-        let merit = |shift: &Vec2| room(*shift) - 0.25 * field.cost(ground + raised(*shift, 0.0)).unwrap_or(1e3);
-        let is_still = shown[1].contacts == [true; 2] && shown[0].pose.hips.distance(shown[1].pose.hips) * FPS < 0.25;
-        let best = shifts.filter(is_open).max_by(|a, b| merit(a).total_cmp(&merit(b)));
-        let Some(shift) =
-            best.filter(|shift| is_still && room(Vec2::ZERO) < ROOMY && merit(shift) > merit(&Vec2::ZERO))
-        else {
-            return Ok(());
-        };
-        let path = field.path_to(ground + raised(shift, 0.0)).unwrap_or_default();
-        let turn =
-            path.iter().rev().nth(8).map_or(0.0, |ahead| {
-                wrap(heading_of(ahead.xz() - here.position - shift) - here.heading).clamp(-1.3, 1.3)
-            });
-        let root = |frame: usize| {
-            Placement::new(
-                here.position + shift * ramp(frame as f32, 3.0, 34.0),
-                here.heading + turn * ramp(frame as f32, 3.0, 34.0),
-            )
-        };
-        let foot = if here.local_point(here.position + shift).x > 0.0 { Side::Left } else { Side::Right };
-        let frames = footwork::along(&(0..36).map(root).collect::<Vec<Placement>>(), ground.y, foot).after(&shown, 0);
-        self.add_best(&[Candidate { frames, blemish: 0.0 }], None)
-    }
-
     /// Walks on the level into one of the endings. `then` gives what follows one, from its number and its last two frames.
     pub(super) fn walk_into(
         &mut self,
@@ -214,6 +178,9 @@ impl Stage<'_> {
         let gap = self.shown()[1].pose.placement().to(goal);
         if way.via.is_empty() && gap.position.length() < 0.08 && wrap(gap.heading).abs() < 0.2 {
             return Ok(());
+        }
+        if way.via.is_empty() && gap.position.length() < 0.45 && self.attempt == 1 && self.is_still() {
+            return self.step_onto(goal, settling, way.judge);
         }
         let endings = stops_on(database, self.world().obstacles(), goal, ground.y)?;
         self.walk_into(way, endings, |_, last| rest::standing(database, last, goal, settling))

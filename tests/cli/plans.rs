@@ -60,6 +60,16 @@ fn a_box_is_lifted_from_beside_a_wall_without_going_through_it() {
 }
 
 #[test]
+fn a_turn_on_the_spot_or_with_a_small_step_is_clean() {
+    for (x, facing) in [(0.2, 0.0_f32), (0.05, -90.0), (0.05, 45.0), (-0.1, 0.0)] {
+        let motion = sandbox([], &format!(r#"{{"do": "walk", "to": [{x}, 0, 2], "facing": {facing}}}"#)).clean_shot("");
+        let [left, right] = ["LeftUpLeg", "RightUpLeg"].map(|hip| motion.at(motion.len() - 1, hip));
+        assert!(((right[2] - left[2]).atan2(left[0] - right[0]).to_degrees() - facing).abs() < 10.0);
+        assert_near(motion.at(motion.len() - 1, "Hips"), [x, 0.93, 2.0], 0.05);
+    }
+}
+
+#[test]
 fn lies_with_its_head_on_the_pillow_and_gets_up() {
     let bed = [("Bed", [-1.0, 0.0, -1.5], [1.0, 0.5, -0.5]), ("Bed", [0.55, 0.5, -1.4], [0.95, 0.58, -0.6])];
     let sandbox =
