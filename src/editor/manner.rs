@@ -89,10 +89,11 @@ pub(super) fn look(frames: &mut [Frame], target: impl Fn(usize) -> (Vec3, f32)) 
         let (weight, angles) = (aim.z.min(2.0 * target(index).1).clamp(0.0, 1.0), aim / aim.z.max(1e-3));
         let twist =
             frame.pose.rotations[SPINE..=CHEST].iter().map(|turn| wrap(2.0 * turn.y.atan2(turn.w))).sum::<f32>();
-        // The chest helps, unless the hands depend on it.
+        // The chest helps, unless the hands depend on it or the back is on a bed.
         let help = (0.3 * angles.x - 0.5 * twist)
             * weight
             * ramp(angles.x.abs(), 0.1, 0.8)
+            * ramp((trunk * Vec3::Z).y, 0.75, 0.4)
             * (1.0 - frame.grips[0].max(frame.grips[1]));
         (SPINE1..=CHEST).for_each(|joint| frame.pose.rotations[joint] *= Quat::from_rotation_y(help / 2.0));
         let body = frame.pose.body();

@@ -84,7 +84,7 @@ fn lies_with_its_head_on_the_pillow_and_gets_up() {
 #[test]
 fn lies_on_a_sofa_with_its_arm_clear_of_the_back() {
     let sofa = [("Sofa", [-1.0, 0.0, -1.06], [1.0, 0.45, -0.5]), ("Sofa", [-1.0, 0.0, -1.3], [1.0, 0.9, -1.06])];
-    let motion = sandbox(sofa, r#"{"do": "lie", "on": "Sofa"}"#).clean_shot("");
+    let motion = sandbox(sofa, r#"{"do": "lie", "on": "Sofa", "look_at": [0, 1.2, 3]}"#).clean_shot("");
     let last = motion.len() - 1;
     assert!(motion.at(last, "Head")[1] < 0.7);
     assert!(["LeftForeArm", "RightForeArm"].iter().all(|elbow| motion.at(last, elbow)[2] > -1.04));
