@@ -4,7 +4,7 @@ use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles};
 use crate::controller::general;
 use crate::editor::handling::{self, Work};
 use crate::editor::manifold::Brief;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::learn::ppo::Episode;
 use crate::learn::random::Random;
 use crate::library::Activity;
@@ -115,8 +115,10 @@ fn editing(studio: &Studio, world: &World, spot: Vec3) -> Result<Value> {
 pub(crate) fn run(studio: &Studio, scene: &Scene) -> Result<Value> {
     let (survey, mut random) = (Survey::of(scene)?, Random::new(0));
     let spots = survey.open_spots();
-    let world =
-        survey.world().filter(|_| !spots.is_empty()).ok_or_else(|| Error::unmet("has no floor with room to walk"))?;
+    let world = survey
+        .world()
+        .filter(|_| !spots.is_empty())
+        .ok_or_else(|| Error::new(Cause::NoSupport, "has no floor with room to walk"))?;
     Ok(json!({
         "version": 1,
         "threads": rayon::current_num_threads(),

@@ -35,5 +35,5 @@ mod synth;
 
 pub use cli::run_command_line;
 pub use editor::manifold::Device;
-pub use error::Error;
+pub use error::{Cause, Error};
 pub use synth::{Effort, Motion, Shot};

@@ -10,7 +10,7 @@ use crate::anim::{Body, Quat, Side, Vec3, Vec3Swizzles, raised};
 use crate::cue::Fields;
 use crate::editor::handling::{self, Work};
 use crate::editor::manner::{Grasp, Region};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
 use crate::scene::field::Field;
 use crate::scene::prop::{Block, carrier};
@@ -38,10 +38,10 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     let without = scene.moving(prop, None);
     let point = fields.required("to", Fields::place)?.top(&without)?;
     let surface = without.height_below(point + Vec3::Y * 0.1, 0.35).ok_or_else(|| {
-        Error::unmet(format!(
-            "there is nothing within 0.25 m below {} to put it on; give a point on a surface",
-            written(point)
-        ))
+        Error::new(
+            Cause::NoSupport,
+            format!("there is nothing within 0.25 m below {} to put it on; give a point on a surface", written(point)),
+        )
     })?;
     let to = if (surface - point.y).abs() <= EXACT { point } else { point.with_y(surface) };
     Ok(Box::new(Carry { prop, block: scene.props[prop].block.moved(scene.placement_of(prop)), to, placed: None }))
@@ -103,7 +103,7 @@ impl Carry {
             Side::BOTH.into_iter().for_each(|side| work.touches[side as usize].push(grasp.touch(side, transform)));
         }
         match handling::handle(stage.crew.manifold, world.obstacles(), &frames, &work)? {
-            (_, miss) if miss > TOLERANCE => Err(Error::unmet(format!("falls {miss:.2} m short of it"))),
+            (_, miss) if miss > TOLERANCE => Err(Error::not_fulfilled(format!("falls {miss:.2} m short of it"))),
             (frames, miss) => Ok(Candidate { frames, blemish: 20.0 * miss }),
         }
     }
@@ -158,7 +158,7 @@ impl Action for Carry {
         let palms = |at: usize| Side::BOTH.map(|side| bodies[at].palm(side));
         let holds =
             first_run(from, bodies.len(), 1, |at| palms(at).iter().all(|palm| self.block.distance(*palm) < NEAR))
-                .ok_or_else(|| Error::unmet("never has both palms on it"))?;
+                .ok_or_else(|| Error::not_fulfilled("never has both palms on it"))?;
         let width = |at: usize| palms(at)[0].distance(palms(at)[1]);
         // Where the base is, if the prop has gone with the palms from the moment when they were closest around it.
         let taken = holds
@@ -174,6 +174,6 @@ impl Action for Carry {
         let best = misses.take_while(|(at, _)| width(*at) < width(taken) + NEAR).min_by(|a, b| a.1.total_cmp(&b.1));
         best.filter(|(_, miss)| *miss < 2.0 * NEAR)
             .map(|(frame, miss)| Met { frame, error: Some(miss) })
-            .ok_or_else(|| Error::unmet(format!("never brings it to {}", written(self.to))))
+            .ok_or_else(|| Error::not_fulfilled(format!("never brings it to {}", written(self.to))))
     }
 }

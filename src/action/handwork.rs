@@ -46,7 +46,7 @@ pub(super) fn sides(fields: &Fields) -> Result<Vec<Side>> {
 pub(super) fn duration(fields: &Fields, metres: f32, usual_seconds: f32) -> Result<usize> {
     let seconds = fields.number("seconds", SECONDS)?.unwrap_or(usual_seconds.min(*SECONDS.end()));
     if metres > FASTEST * seconds {
-        return Err(Error::unmet(format!(
+        return Err(Error::not_fulfilled(format!(
             "no hand goes {metres:.2} m in {seconds} s; give it {:.1} \"seconds\" or more",
             metres / FASTEST + 0.05
         )));
@@ -139,7 +139,7 @@ impl Handwork {
         work.touches[side as usize] = handling::touches(obstacles.scene, frames, side, &points);
         let (frames, miss) = handling::handle(manifold, obstacles, frames, &work)?;
         if miss > self.tolerance {
-            return Err(Error::unmet(format!("falls {miss:.2} m short")));
+            return Err(Error::not_fulfilled(format!("falls {miss:.2} m short")));
         }
         Ok(Candidate { frames, blemish: 20.0 * miss })
     }
@@ -277,7 +277,11 @@ impl Action for Handwork {
             for point in &self.checkpoints {
                 let distance = |at: usize| bodies[at].palm(*side).distance(*point);
                 let near = first_run(frame, bodies.len(), 1, |at| distance(at) <= self.tolerance).ok_or_else(|| {
-                    Error::unmet(format!("never has the palm within {} m of {}", self.tolerance, written(*point)))
+                    Error::not_fulfilled(format!(
+                        "never has the palm within {} m of {}",
+                        self.tolerance,
+                        written(*point)
+                    ))
                 })?;
                 frame = near.start;
                 errors.push(near.map(distance).fold(f32::MAX, f32::min));

@@ -149,10 +149,10 @@ impl Planner<'_> {
         let (name, to) = (self.name, written(self.to));
         match () {
             () if !hauls.is_empty() => Ok(hauls),
-            () if fitting.is_empty() => Err(Error::unmet(format!(
+            () if fitting.is_empty() => Err(Error::not_fulfilled(format!(
                 "there is no room for {name:?} at {to}; move the point away from other things"
             ))),
-            () if !with(&free_field).is_empty() => Err(Error::unmet(format!(
+            () if !with(&free_field).is_empty() => Err(Error::not_fulfilled(format!(
                 "{name:?} is too wide to get through: it is {:.2} m wide, and every way to {to} has a door or a gap under {:.2} m",
                 2.0 * half.x,
                 2.0 * half.x + 0.08
@@ -170,7 +170,7 @@ pub(super) fn hauls(world: &World, field: &Field, prop: usize, to: Vec3) -> Resu
         (scene.props[prop].block.moved(scene.placement_of(prop)), &scene.mesh.nodes[scene.props[prop].node].name);
     let size = 2.0 * block.half;
     if size.xz().min_element() > WIDEST || size.max_element() > LARGEST {
-        return Err(Error::unmet(format!(
+        return Err(Error::not_fulfilled(format!(
             "{name:?} is too wide to hold: it is {:.2} by {:.2} m and {:.2} m high, and the limits are {WIDEST} m between the palms and {LARGEST} m any other way",
             size.x, size.z, size.y
         )));
@@ -178,8 +178,9 @@ pub(super) fn hauls(world: &World, field: &Field, prop: usize, to: Vec3) -> Resu
     let views = (0..4).map(|quarter| View::new(block, quarter)).filter(|view| 2.0 * view.block.half.x <= WIDEST);
     let mut picks: Vec<(View, Spot)> = views.filter_map(|view| Some((view, view.spot(scene, field)?))).collect();
     picks.sort_by_key(|(view, spot)| (1e3 * (spot.cost + 8.0 * view.block.half.z)) as i64);
-    let cramped =
-        || Error::unmet(format!("{name:?} is out of reach: there is no room to stand square to any side of it"));
+    let cramped = || {
+        Error::not_fulfilled(format!("{name:?} is out of reach: there is no room to stand square to any side of it"))
+    };
     let (planner, mut found, mut failure) = (Planner { world, prop, name, to }, Vec::new(), None);
     for (view, pick) in picks {
         match planner.hauls(view, pick) {

@@ -7,7 +7,7 @@ use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::{Body, Frame, Side, Vec3, Vec3Swizzles, raised};
 use crate::cue::Fields;
 use crate::editor::reclining::{FRAMES, recline};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
 use crate::scene::bed::{Berth, SHORTEST, berths};
 use crate::scene::field::{Field, NARROWEST};
@@ -62,12 +62,14 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     }
     found.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
     match found.is_empty() {
-        true if (0.3..SHORTEST).contains(&longest) => Err(Error::unmet(format!(
-            "{place} is too short to lie on: it is {longest:.2} m long, and {SHORTEST} m are needed"
-        ))),
-        true => Err(Error::unmet(format!(
-            "{place} is no bed: it has no level stretch of {SHORTEST} m by 0.4 m beside an edge to sit on"
-        ))),
+        true if (0.3..SHORTEST).contains(&longest) => Err(Error::new(
+            Cause::NoSupport,
+            format!("{place} is too short to lie on: it is {longest:.2} m long, and {SHORTEST} m are needed"),
+        )),
+        true => Err(Error::new(
+            Cause::NoSupport,
+            format!("{place} is no bed: it has no level stretch of {SHORTEST} m by 0.4 m beside an edge to sit on"),
+        )),
         false => Ok(Box::new(Lie { berths: found, frames })),
     }
 }
@@ -145,7 +147,7 @@ impl Action for Lie {
         };
         let least = (self.frames * 4 / 5).max(1);
         let stay = first_run(from, bodies.len(), least, is_lying)
-            .ok_or_else(|| Error::unmet("never lies on it for long enough"))?;
+            .ok_or_else(|| Error::not_fulfilled("never lies on it for long enough"))?;
         Ok(Met { frame: stay.start + least - 1, error: None })
     }
 }

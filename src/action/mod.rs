@@ -160,7 +160,7 @@ fn check_facing(error: f32) -> Result<()> {
     if error <= FACING_TOLERANCE {
         Ok(())
     } else {
-        Err(Error::unmet(format!("faces {:.0} degrees off", error.to_degrees())))
+        Err(Error::not_fulfilled(format!("faces {:.0} degrees off", error.to_degrees())))
     }
 }
 

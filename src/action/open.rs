@@ -6,7 +6,7 @@ use crate::anim::curve::ease;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::cue::Fields;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::scene::{Scene, written};
 
 pub(super) const KEYS: &[&str] = &["object", "handle", "hinge", "degrees", "slide", "hand", "seconds"];
@@ -35,7 +35,7 @@ impl Movement {
             }
             (None, None, Some(slide)) if slide.length() <= LONGEST_SLIDE => Ok(Self::Slide(slide)),
             (None, None, Some(_)) => {
-                Err(Error::input(format!("\"slide\" is longer than the limit of {LONGEST_SLIDE} m")))
+                Err(Error::new(Cause::PastLimit, format!("\"slide\" is longer than the limit of {LONGEST_SLIDE} m")))
             }
             _ => Err(Error::input("needs either \"hinge\" with \"degrees\", or \"slide\"")),
         }
@@ -85,7 +85,10 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     let apart = scene.props[prop].block.distance(handle);
     if apart > HANDLE_LENGTH {
         let advice = "give it as the object stands in the scene file";
-        return Err(Error::unmet(format!("\"handle\" {} is {apart:.2} m from {name:?}; {advice}", written(handle))));
+        return Err(Error::not_fulfilled(format!(
+            "\"handle\" {} is {apart:.2} m from {name:?}; {advice}",
+            written(handle)
+        )));
     }
     let at = |share: f32| scene.placement_of(prop).then(movement.at(share));
     let checkpoints: Vec<Vec3> = (0..=12).map(|step| at(step as f32 / 12.0).point(handle)).collect();
@@ -95,7 +98,7 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     let obstruction = first_hit(scene, prop, at).map(|(share, triangle)| {
         let other = scene.name_of(triangle).map_or("the scene".to_owned(), |other| format!("{other:?}"));
         let (part, short) = (movement.part(share), (1.0 - share) * metres);
-        Error::unmet(format!("{name:?} would pass through {other} after {part}, with the handle {short:.2} m short; move it less, or the other way"))
+        Error::not_fulfilled(format!("{name:?} would pass through {other} after {part}, with the handle {short:.2} m short; move it less, or the other way"))
     });
     let path = track.iter().map(|transform| transform.point(handle)).collect();
     Ok(Box::new(Handwork {

@@ -5,7 +5,7 @@ use super::handwork::{Handwork, duration, sides};
 use crate::anim::Vec3;
 use crate::anim::curve::ease;
 use crate::cue::Fields;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::scene::Scene;
 
 pub(super) const KEYS: &[&str] = &["to", "path", "hand", "seconds"];
@@ -45,7 +45,10 @@ pub(super) fn read(fields: &Fields, scene: &Scene) -> Result<Box<dyn Action>> {
     let checkpoints = places.iter().map(|place| place.top(scene)).collect::<Result<Vec<Vec3>>>()?;
     let metres: f32 = checkpoints.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
     if metres > LONGEST {
-        return Err(Error::input(format!("\"path\" is {metres:.0} m long, past the limit of {LONGEST} m")));
+        return Err(Error::new(
+            Cause::PastLimit,
+            format!("\"path\" is {metres:.0} m long, past the limit of {LONGEST} m"),
+        ));
     }
     let path = curve(&checkpoints, duration(fields, metres, (metres / USUAL_SPEED).max(1.0))?);
     Ok(Box::new(Handwork {

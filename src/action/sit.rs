@@ -117,7 +117,10 @@ impl Sit {
             let hip = raised(seat.placement().point(Vec2::X * 0.09 * side.sign()), seat.at.y + HIPS_ABOVE_SEAT);
             let beyond = hip.distance(point.with_y(seat.floor + ANKLE_HEIGHT)) - 0.98 * LEG_LENGTH;
             if beyond > 0.0 {
-                return Err(Error::unmet(format!("\"{}_foot\" is {beyond:.2} m out of the leg's reach", side.name())));
+                return Err(Error::not_fulfilled(format!(
+                    "\"{}_foot\" is {beyond:.2} m out of the leg's reach",
+                    side.name()
+                )));
             }
         }
         Ok(())
@@ -199,7 +202,7 @@ impl Action for Sit {
         };
         let least = (self.frames * 4 / 5).max(1);
         let stay = first_run(from, bodies.len(), least, is_settled)
-            .ok_or_else(|| Error::unmet("never rests on the seat for long enough"))?;
+            .ok_or_else(|| Error::not_fulfilled("never rests on the seat for long enough"))?;
         let (seat, middle) = (self.seats[0], &bodies[stay.start + stay.len() / 2]);
         let error = percentile(
             bodies[stay.clone()].iter().map(|body| body.positions[HIPS].distance(seat.at + Vec3::Y * HIPS_ABOVE_SEAT)),
@@ -207,7 +210,7 @@ impl Action for Sit {
         );
         let error = Some(error).filter(|_| self.object.is_none());
         if let Some(error) = error.filter(|error| *error > TOLERANCE) {
-            return Err(Error::unmet(format!("sits {:.1} cm off", 100.0 * error)));
+            return Err(Error::not_fulfilled(format!("sits {:.1} cm off", 100.0 * error)));
         }
         if self.has_facing {
             check_facing(facing_error(middle, nearest(&self.seats, middle.positions[HIPS], seat.facing).facing))?;
@@ -215,7 +218,7 @@ impl Action for Sit {
         for (side, point) in Side::BOTH.into_iter().filter_map(|side| Some((side, self.feet[side as usize]?))) {
             let off = (middle.positions[side.ankle()] - point).xz().length();
             if off > TOLERANCE {
-                return Err(Error::unmet(format!("has its {} foot {:.1} cm off", side.name(), 100.0 * off)));
+                return Err(Error::not_fulfilled(format!("has its {} foot {:.1} cm off", side.name(), 100.0 * off)));
             }
         }
         Ok(Met { frame: stay.start + least - 1, error })

@@ -241,7 +241,7 @@ impl<'a> Stage<'a> {
             results.into_iter().flatten().min_by(|a, b| b.is_clean.cmp(&a.is_clean).then(a.cost.total_cmp(&b.cost)));
         let best = best.ok_or_else(|| match cause {
             Some(error) if error.exit_status() != 1 => error,
-            cause => Error::unmet(format!(
+            cause => Error::not_fulfilled(format!(
                 "no attempt fulfilled it ({}); give it more room, or try another --seed or --effort fine",
                 cause.map_or("none arrived".into(), |error| format!("the best {error}"))
             )),

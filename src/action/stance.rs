@@ -101,7 +101,7 @@ pub(super) fn floor_for(field: &Field, point: Vec3) -> Option<Vec3> {
 /// The error for a point that is too far from anywhere that one can stand.
 pub(super) fn out_of_reach(field: &Field, point: Vec3) -> Option<Error> {
     let Some(spot) = floor_for(field, point) else {
-        return Some(Error::unmet(format!(
+        return Some(Error::not_fulfilled(format!(
             "{} is out of reach: there is no floor to walk on within 4 m of it",
             written(point)
         )));
@@ -111,7 +111,7 @@ pub(super) fn out_of_reach(field: &Field, point: Vec3) -> Option<Error> {
     let cause = || {
         format!("{} is {beyond:.2} m out of reach from the nearest place to stand, {}", written(point), written(spot))
     };
-    (beyond > 0.0).then(|| Error::unmet(format!("{}; move it, or clear the floor near it", cause())))
+    (beyond > 0.0).then(|| Error::not_fulfilled(format!("{}; move it, or clear the floor near it", cause())))
 }
 
 struct Search<'a> {
@@ -205,7 +205,7 @@ pub(super) fn stances(keys: &[Key], sides: &[Side], field: &Field) -> Result<Vec
     }
     let cramped = || {
         let cause = "there is no room to stand with a clear line to all of its path; clear the floor near it, or shorten the path";
-        Error::unmet(format!("{} is out of reach: {cause}", written(keys[0].point)))
+        Error::not_fulfilled(format!("{} is out of reach: {cause}", written(keys[0].point)))
     };
     if kept.is_empty() {
         Err(keys.iter().find_map(|key| out_of_reach(field, key.point)).unwrap_or_else(cramped))

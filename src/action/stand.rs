@@ -93,6 +93,6 @@ impl Action for Stand {
     fn judge(&self, scene: &Scene, bodies: &[Body], from: usize) -> Result<Met> {
         let is_tall = |body: &Body| body.pair(Side::ankle).iter().all(|ankle| body.positions[HIPS].y - ankle.y > 0.75);
         let up = first_run(from, bodies.len(), 1, |at| is_tall(&bodies[at]) && is_upright(scene, &bodies[at]));
-        up.map(|up| Met { frame: up.start, error: None }).ok_or_else(|| Error::unmet("never stands up"))
+        up.map(|up| Met { frame: up.start, error: None }).ok_or_else(|| Error::not_fulfilled("never stands up"))
     }
 }

@@ -4,7 +4,7 @@ use super::{check_facing, facing_error};
 use crate::anim::skeleton::HIPS;
 use crate::anim::{Body, Placement, Vec3, Vec3Swizzles};
 use crate::cue::{Fields, Sheet};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::scene::field::{Field, NARROWEST};
 use crate::scene::walkable::Walkable;
 use crate::scene::{Scene, written};
@@ -22,7 +22,7 @@ pub(super) fn standing_room(walkable: &Walkable, point: Vec3) -> Result<Vec3> {
     let floor = walkable.free_spot_near(point, 0.0, NARROWEST).filter(|floor| floor.y < point.y + SUNK);
     floor.map(|floor| point.with_y(floor.y)).ok_or_else(|| {
         let nearest = walkable.free_spot_near(point - Vec3::Y * SUNK, 2.5, 0.35);
-        Error::unmet(match nearest {
+        Error::new(Cause::NoSupport, match nearest {
             Some(spot) => format!("{} is inside or against furniture or a wall, or off the floor; the nearest free spot is {}", written(point), written(spot)),
             None => format!("there is no floor with room to stand at or near {}; check the point, and that the scene is in metres with Y up", written(point)),
         })
@@ -35,7 +35,7 @@ pub(super) fn off_the_stairs(walkable: &Walkable, ground: Vec3) -> Result<()> {
     if walkable.to_step(ground) >= ROOM {
         return Ok(());
     }
-    Err(Error::unmet(format!(
+    Err(Error::not_fulfilled(format!(
         "{} is on stairs; give a point on a floor or a landing, 0.3 m from any step",
         written(ground)
     )))
@@ -61,7 +61,7 @@ impl Start {
         off_the_stairs(walkable, self.ground)?;
         let field = Field::from(walkable, self.ground);
         if field.area() < SMALLEST_ROOM {
-            return Err(Error::unmet(format!(
+            return Err(Error::not_fulfilled(format!(
                 "{} is inside or on top of furniture, with no way out; move it onto open floor",
                 written(self.ground)
             )));
@@ -72,7 +72,7 @@ impl Start {
     pub fn judge(&self, first: &Body) -> Result<()> {
         let distance = (first.positions[HIPS] - self.ground).xz().length();
         if distance > 0.1 {
-            return Err(Error::unmet(format!("begins {distance:.2} m from it")));
+            return Err(Error::not_fulfilled(format!("begins {distance:.2} m from it")));
         }
         check_facing(self.facing.map_or(0.0, |facing| facing_error(first, facing)))
     }

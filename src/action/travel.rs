@@ -125,8 +125,9 @@ impl Stage<'_> {
         };
         let random = self.random.stream(self.frames().len() as u64);
         let (rollouts, training) =
-            controller::optimise(&task, crew.budget.for_attempt(self.attempt), &random, crew.on_update)
-                .ok_or_else(|| Error::unmet("there is no room for the last steps to it; clear about 0.5 m in front"))?;
+            controller::optimise(&task, crew.budget.for_attempt(self.attempt), &random, crew.on_update).ok_or_else(
+                || Error::not_fulfilled("there is no room for the last steps to it; clear about 0.5 m in front"),
+            )?;
         self.training = Some(training);
         self.choose(&rollouts, judge, |stage, rollout| {
             let after = rollout.frames.last_chunk().map_or(Ok(Vec::new()), |last| then(rollout.ending, last))?;

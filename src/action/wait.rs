@@ -30,6 +30,6 @@ impl Action for Wait {
             .or((least == 0).then_some(from..from));
         still
             .map(|still| Met { frame: still.start + least.saturating_sub(1), error: None })
-            .ok_or_else(|| Error::unmet("never keeps still for long enough"))
+            .ok_or_else(|| Error::not_fulfilled("never keeps still for long enough"))
     }
 }

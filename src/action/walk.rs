@@ -91,8 +91,9 @@ impl Action for Walk {
             let tolerance = if number == self.stops.len() { STOP_TOLERANCE } else { VIA_TOLERANCE };
             let offset = |at: usize| bodies[at].positions[HIPS] - stop.point;
             let is_near = |at: usize| offset(at).xz().length() <= tolerance && (0.7..1.2).contains(&offset(at).y);
-            near = first_run(frame, bodies.len(), 1, is_near)
-                .ok_or_else(|| Error::unmet(format!("never comes within {tolerance} m of {}", written(stop.point))))?;
+            near = first_run(frame, bodies.len(), 1, is_near).ok_or_else(|| {
+                Error::not_fulfilled(format!("never comes within {tolerance} m of {}", written(stop.point)))
+            })?;
             (frame, error) = near
                 .clone()
                 .map(|at| (at, offset(at).xz().length()))
@@ -113,7 +114,7 @@ impl Action for Walk {
         if self.speed.is_some_and(|speed| {
             (pace / speed - 1.0).abs() > SPEED_TOLERANCE && steps.iter().sum::<f32>() > 4.0 * speed && is_level
         }) {
-            return Err(Error::unmet(format!("walks at {pace:.2} m/s")));
+            return Err(Error::not_fulfilled(format!("walks at {pace:.2} m/s")));
         }
         Ok(Met { frame, error: Some(error) })
     }

@@ -75,7 +75,7 @@ mod tests {
     #[test]
     fn messages_give_points_in_the_users_space() {
         let space = Space { origin: Wide::new(5e6, 0.0, 0.0), size: 2.0 };
-        let error = space.explain(Error::unmet("[1.25, 0.00, -1.00] is not [1, 0, -2] or [x"));
+        let error = space.explain(Error::not_fulfilled("[1.25, 0.00, -1.00] is not [1, 0, -2] or [x"));
         assert_eq!(error.to_string(), "[5000002.50, 0.00, -2.00] is not [1, 0, -2] or [x");
     }
 }

@@ -46,6 +46,8 @@ pub(super) struct Batch<'a> {
     pub hash: String,
     /// Resolved; no output may be one of them.
     pub inputs: HashSet<PathBuf>,
+    /// Whether clips that are up to date are made again.
+    pub remakes: bool,
 }
 
 pub(super) fn hash_files(paths: impl IntoIterator<Item = PathBuf>) -> String {
@@ -159,7 +161,9 @@ impl Batch<'_> {
         if let Some(path) = names.iter().map(|name| self.ledger.folder.join(name)).find(is_input) {
             return Err(Error::input("is also an input; choose another folder for the output").in_file(&path));
         }
-        if let Some(entry) = self.ledger.current(&name, &key) {
+        if !self.remakes
+            && let Some(entry) = self.ledger.current(&name, &key)
+        {
             return Ok(Outcome::Current(entry));
         }
 
@@ -178,6 +182,7 @@ impl Batch<'_> {
             warnings.extend(more);
         }
         contents.push(text.into_bytes());
+        entry["lama"] = json!(env!("CARGO_PKG_VERSION"));
         entry["seed"] = json!(seed);
         entry["files"] = formats
             .iter()

@@ -79,8 +79,9 @@ impl Ledger<'_> {
         let staging = self.hidden(&format!(".{}", path.file_name().unwrap_or_default().display()), "part");
         let mut lines = BufWriter::new(file::temporary(&staging).map_err(unwritable)?);
         for name in names {
-            let missing =
-                || Error::unmet(format!("{name:?} has not been made; run every shard again")).in_file(self.folder);
+            let missing = || {
+                Error::not_fulfilled(format!("{name:?} has not been made; run every shard again")).in_file(self.folder)
+            };
             let record = self.record(&name).ok_or_else(missing)?;
             failed += usize::from(record.key.is_empty());
             writeln!(lines, "{}", record.entry).map_err(unwritable)?;

@@ -17,6 +17,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+/// Part of every clip's key, and never the release's number: an upgrade must not make a data set again. Stored records
+/// hold hashes of this and of the other parts as they are formatted, so `tests/released` pins them all.
+const KEY_SCHEME: &str = "0.1.0";
+
 /// Every `count`th clip, from the `index`th on. An index of 0 is the same as one of `count`, so that jobs may be
 /// numbered from either 0 or 1.
 #[derive(Debug, Clone, Copy)]
@@ -92,15 +96,22 @@ fn in_parallel(clips: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Re
     })
 }
 
-pub(crate) fn run(recipe: &Recipe, folder: &Path, shard: Option<Shard>, listener: &dyn Listener) -> Result<Summary> {
+/// With `remakes`, clips that are up to date are made again too.
+pub(crate) fn run(
+    recipe: &Recipe,
+    folder: &Path,
+    shard: Option<Shard>,
+    remakes: bool,
+    listener: &dyn Listener,
+) -> Result<Summary> {
     let (first, stride) = shard.map_or((0, 1), |Shard { index, count }| ((index + count - 1) % count, count));
     let clips = || (first..recipe.len()).step_by(stride);
     let studio = Studio::open(&recipe.settings()?)?;
     studio.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
     let (settings, character) = (&studio.settings, studio.settings.open_character()?);
-    let making = (env!("CARGO_PKG_VERSION"), &studio.fingerprint, settings.effort, settings.updates, settings.device);
+    let making = (KEY_SCHEME, &studio.fingerprint, settings.effort, settings.updates, settings.device);
     let hash = format!("{making:?} {}", hash_files(settings.manifold.clone()));
-    let batch = Batch { recipe, inputs: recipe.inputs(&studio), studio, ledger: Ledger { folder }, hash };
+    let batch = Batch { recipe, inputs: recipe.inputs(&studio), studio, ledger: Ledger { folder }, hash, remakes };
     let part = shard.map(|_| (first + 1, stride));
     file::check_outputs(&[&batch.ledger.manifest_path(part)], &[&recipe.path])?;
 

@@ -1,7 +1,7 @@
 //! A recipe: a list of shots, a sampler, or both. `docs/datasets.md` describes the format.
 
 use crate::editor::manifold::Device;
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{file, text};
 use crate::synth::{Effort, FORMATS, PREVIEWS, Settings};
 use clap::ValueEnum;
@@ -84,7 +84,10 @@ fn check_choice(key: &str, word: &str, known: &[&str]) -> Result<()> {
     if known.iter().any(|name| name.eq_ignore_ascii_case(word)) {
         return Ok(());
     }
-    Err(Error::input(format!("{key} cannot be {}{}", text::quoted(word), suggestion(word, known.iter().copied()))))
+    Err(Error::new(
+        Cause::UnknownName,
+        format!("{key} cannot be {}{}", text::quoted(word), suggestion(word, known.iter().copied())),
+    ))
 }
 
 fn choice<T: ValueEnum + Default>(key: &str, word: Option<&str>) -> Result<T> {

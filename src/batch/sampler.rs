@@ -4,7 +4,7 @@ use super::recipe::{Room, Sampler};
 use crate::anim::Vec3;
 use crate::anim::placement::wrap;
 use crate::anim::space::Space;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::learn::random::Random;
 use crate::scene::Scene;
 use crate::scene::survey::Survey;
@@ -35,7 +35,7 @@ impl Offer {
         let survey = Survey::of(scene)?;
         let spots = survey.open_spots();
         if spots.is_empty() {
-            Err(Error::unmet("has no floor with room to walk"))
+            Err(Error::new(Cause::NoSupport, "has no floor with room to walk"))
         } else {
             Ok(Self { survey, spots, space: scene.space })
         }
@@ -76,7 +76,8 @@ impl Offer {
         sheet["start"] = json!({"at": pick(&self.spots, random).map(|spot| self.point(*spot)), "facing": random.below(360) as i32 - 180});
         let cues: Option<Vec<Value>> =
             (0..fewest + random.below(most - fewest + 1)).map(|_| self.cue(pick(&possible, random)?, random)).collect();
-        sheet["cues"] = json!(cues.ok_or_else(|| Error::unmet(
+        sheet["cues"] = json!(cues.ok_or_else(|| Error::new(
+            Cause::NoSupport,
             "has no place for any of the actions; `lama inspect` lists its seats and beds"
         ))?);
         Ok(format!("{sheet}\n"))

@@ -3,7 +3,7 @@
 use crate::anim::Side;
 use crate::anim::skeleton::{HEAD, SKELETON};
 use crate::cue::Fields;
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{file, text};
 use std::collections::HashMap;
 use std::path::Path;
@@ -39,10 +39,13 @@ pub(super) fn read(path: &Path, names: &[String]) -> Result<HashMap<usize, usize
         for (joint, key) in keys {
             let Some(name) = bones.text(&key)? else { continue };
             let unknown = || {
-                Error::input(format!(
-                    "the character has no bone named {name:?}{}",
-                    suggestion(name, names.iter().map(String::as_str))
-                ))
+                Error::new(
+                    Cause::UnknownName,
+                    format!(
+                        "the character has no bone named {name:?}{}",
+                        suggestion(name, names.iter().map(String::as_str))
+                    ),
+                )
             };
             found.insert(joint, names.iter().position(|own| own == name).ok_or_else(unknown)?);
         }

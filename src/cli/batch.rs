@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     /// Make nothing, and join the manifests of the shards in the folder
     #[arg(long, conflicts_with = "shard")]
     join: bool,
+    /// Make clips again even if they are up to date, such as those from an earlier release
+    #[arg(long, conflicts_with = "join")]
+    remake: bool,
 }
 
 fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
@@ -48,7 +51,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         batch::join(&recipe, &arguments.output)?
     } else {
         let bar = super::progress_bar(0, "{wide_bar} clip {pos} of {len}, {eta} left");
-        let summary = batch::run(&recipe, &arguments.output, arguments.shard, &bar);
+        let summary = batch::run(&recipe, &arguments.output, arguments.shard, arguments.remake, &bar);
         bar.finish_and_clear();
         let Summary { made, current, failed, flawed, seconds } = summary?;
         super::print(&format!(
@@ -58,8 +61,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
     match failed {
         0 => Ok(()),
-        _ => {
-            Err(Error::unmet(format!("{failed} of the clips failed; the manifest says why")).in_file(&arguments.recipe))
-        }
+        _ => Err(Error::not_fulfilled(format!("{failed} of the clips failed; the manifest says why"))
+            .in_file(&arguments.recipe)),
     }
 }

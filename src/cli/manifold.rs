@@ -1,6 +1,6 @@
 //! `lama manifold train`: trains the editor's autoencoder.
 
-use crate::editor::manifold::{self, Course, Device};
+use crate::editor::manifold::{self, Device, TrainingRun};
 use crate::error::Result;
 use crate::format::file;
 use std::path::PathBuf;
@@ -42,13 +42,13 @@ pub(super) fn run(Command::Train(arguments): Command) -> Result<()> {
         super::note(format!("carrying on from {}", checkpoint.display()));
     }
     let bar = super::progress_bar(arguments.steps.into(), "{wide_bar} step {pos} of {len}, {eta} left");
-    let course = Course {
+    let training = TrainingRun {
         steps: arguments.steps as usize,
         seed: arguments.seed,
         checkpoint: (&checkpoint, arguments.checkpoint_every as usize),
         on_step: &|done| bar.set_position(done as u64),
     };
-    let model = manifold::train(arguments.device, &library, &course);
+    let model = manifold::train(arguments.device, &library, &training);
     bar.finish_and_clear();
     let model = model?;
     file::write_all(&[(&arguments.output, &model.to_bytes())])?;

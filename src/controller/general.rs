@@ -1,8 +1,8 @@
 //! The paper's generalised policy (section 3.5): one policy, optimised over many starts and goals.
 
 use super::approach::{self, Approach};
-use super::{SETTINGS, Score, Task, decision, rollout, score, state};
-use crate::learn::ppo::{Learner, Settings};
+use super::{HYPERPARAMETERS, Score, Task, decision, rollout, score, state};
+use crate::learn::ppo::{Hyperparameters, Learner};
 use crate::learn::random::Random;
 use rayon::prelude::*;
 
@@ -14,8 +14,9 @@ const TRIAL: usize = 144;
 
 fn learner(random: Random) -> Learner {
     // With far more updates than one walk gets, each can be more careful.
-    let settings = Settings { policy_rate: 6e-4, deviation_rate: 3e-3, value_rate: 1.5e-3, epochs: 3, ..SETTINGS };
-    Learner::new(state::SIZE, decision::SIZE, settings, random)
+    let hyperparameters =
+        Hyperparameters { policy_rate: 6e-4, deviation_rate: 3e-3, value_rate: 1.5e-3, epochs: 3, ..HYPERPARAMETERS };
+    Learner::new(state::SIZE, decision::SIZE, hyperparameters, random)
 }
 
 /// The size of each of a policy's networks.
@@ -63,6 +64,6 @@ pub(crate) fn train<'a>(
 
 /// A learner as one walk has it, but that never stops an update early, and the sizes of its state and action.
 pub(crate) fn trial_learner() -> (Learner, [usize; 2]) {
-    let settings = Settings { most_divergence: f32::MAX, ..SETTINGS };
-    (Learner::new(state::SIZE, decision::SIZE, settings, Random::new(0)), [state::SIZE, decision::SIZE])
+    let hyperparameters = Hyperparameters { most_divergence: f32::MAX, ..HYPERPARAMETERS };
+    (Learner::new(state::SIZE, decision::SIZE, hyperparameters, Random::new(0)), [state::SIZE, decision::SIZE])
 }

@@ -11,7 +11,7 @@ mod state;
 pub(crate) use rollout::Rollout;
 
 use crate::anim::{Frame, Vec3};
-use crate::learn::ppo::{Diagnostics, Learner, Policy, Settings};
+use crate::learn::ppo::{Diagnostics, Hyperparameters, Learner, Policy};
 use crate::learn::random::Random;
 use crate::matcher::Database;
 use crate::matcher::ending::Ending;
@@ -20,7 +20,7 @@ use approach::Approach;
 use rayon::prelude::*;
 use serde::Serialize;
 
-const SETTINGS: Settings = Settings {
+const HYPERPARAMETERS: Hyperparameters = Hyperparameters {
     hidden: [64, 64],
     exploration: 0.6,
     discount: 0.97,
@@ -135,7 +135,7 @@ pub(crate) fn optimise(
     let steps_per_episode = approaches.first()?.expected_steps(task);
     let fewest = if budget.steps_per_update == 0 { 1 } else { 16 };
     let sampled = (budget.steps_per_update / steps_per_episode).clamp(fewest, 128).next_multiple_of(approaches.len());
-    let mut learner = Learner::new(state::SIZE, decision::SIZE, SETTINGS, random.stream(u64::MAX));
+    let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
     budget.policy.inspect(|networks| learner.load(networks));
     let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
     for update in 0..=budget.updates {

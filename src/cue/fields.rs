@@ -3,7 +3,7 @@
 use super::place::{Facing, Place};
 use crate::anim::Vec3;
 use crate::anim::space::{Space, Wide, narrow};
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::text::{plain_json, quoted};
 use crate::scene::Conversion;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -73,11 +73,11 @@ impl Fields {
         let value =
             serde_json::from_str::<NoRepeats>(text).and_then(|_| serde_json::from_str(text)).map_err(|error| {
                 let cause = error.to_string();
-                Error::input(cause.rsplit_once(" at line").map_or(&*cause, |parts| parts.0)).within(format!(
-                    "line {}, column {}",
+                Error::at_column(
                     error.line(),
-                    error.column()
-                ))
+                    error.column(),
+                    cause.rsplit_once(" at line").map_or(&*cause, |parts| parts.0),
+                )
             })?;
         Self::new(&value, Conversion::NONE)
     }
@@ -100,7 +100,7 @@ impl Fields {
     pub fn check_version(&self, known: f32) -> Result<()> {
         match self.read("version", "a number", Value::as_f64)? {
             Some(version) if version != f64::from(known) => {
-                Err(Error::input(format!("this lama reads \"version\": {known}; upgrade lama")))
+                Err(Error::new(Cause::NewerVersion, format!("this lama reads \"version\": {known}; upgrade lama")))
             }
             _ => Ok(()),
         }
@@ -109,9 +109,10 @@ impl Fields {
     /// Refuses any other key, since a mistyped one would be silently ignored.
     pub fn allow(&self, keys: &[&str]) -> Result<()> {
         match self.map.keys().find(|key| !keys.contains(&key.as_str())) {
-            Some(key) => {
-                Err(Error::input(format!("unknown key {}{}", quoted(key), suggestion(key, keys.iter().copied()))))
-            }
+            Some(key) => Err(Error::new(
+                Cause::UnknownName,
+                format!("unknown key {}{}", quoted(key), suggestion(key, keys.iter().copied())),
+            )),
             None => Ok(()),
         }
     }
@@ -141,11 +142,14 @@ impl Fields {
         let Some(word) = self.text(key)? else { return Ok(None) };
         let chosen = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, option)| Some(*option));
         chosen.ok_or_else(|| {
-            Error::input(format!(
-                "{key:?} cannot be {}{}",
-                quoted(word),
-                suggestion(word, options.iter().map(|option| option.0))
-            ))
+            Error::new(
+                Cause::UnknownName,
+                format!(
+                    "{key:?} cannot be {}{}",
+                    quoted(word),
+                    suggestion(word, options.iter().map(|option| option.0))
+                ),
+            )
         })
     }
 

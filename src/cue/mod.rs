@@ -7,7 +7,7 @@ pub(crate) use fields::Fields;
 pub(crate) use place::Place;
 
 use crate::anim::space::Space;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::mesh::{Conversion, UNITS};
 use crate::format::{file, text};
 use serde_json::Value;
@@ -56,7 +56,10 @@ impl Sheet {
 
     pub fn parse(text: &str) -> Result<Self> {
         if text.len() > MOST_BYTES {
-            return Err(Error::input(format!("is larger than the limit of {} MiB for a cue file", MOST_BYTES >> 20)));
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!("is larger than the limit of {} MiB for a cue file", MOST_BYTES >> 20),
+            ));
         }
         let top = Fields::parse(text)?;
         top.check_version(VERSION)?;
@@ -73,9 +76,10 @@ impl Sheet {
         };
         let seconds: f32 = cues.iter().filter_map(|cue| object(cue).ok()?.number("seconds", 0.0..=3600.0).ok()?).sum();
         if seconds > LONGEST {
-            return Err(Error::input(format!(
-                "its cues last {seconds:.0} s together, past the limit of {LONGEST} s; split it"
-            )));
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!("its cues last {seconds:.0} s together, past the limit of {LONGEST} s; split it"),
+            ));
         }
         let scene = top.value("scene")?.map(|value| conversion(&object(value)?)).transpose();
         Ok(Self {
@@ -84,7 +88,7 @@ impl Sheet {
             folder: PathBuf::new(),
             cues: (1..)
                 .zip(cues)
-                .map(|(number, cue)| object(cue).map_err(|error| error.within(format!("cue {number}"))))
+                .map(|(number, cue)| object(cue).map_err(|error| error.in_cue(number, None)))
                 .collect::<Result<_>>()?,
         })
     }

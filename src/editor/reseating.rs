@@ -40,7 +40,7 @@ pub(crate) fn reseat(
         let cause = sits.iter().map(|sit| apart(sit.1)).reduce(f32::min).map_or("never sits down".to_owned(), |gap| {
             format!("sits {gap:.2} m from the seat, and the editor moves a sit by at most {FURTHEST} m")
         });
-        return Err(Error::unmet(format!("the motion {cause}; use lama synth")));
+        return Err(Error::not_fulfilled(format!("the motion {cause}; use lama synth")));
     };
     let shares: Vec<f32> = (0..frames.len())
         .map(|at| f32::from(low.contains(&at)) * ramp(height(&frames[at]), STANDING_HIPS, lowest + 0.04))

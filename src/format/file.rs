@@ -1,6 +1,6 @@
 //! Reading ordinary files, and writing files whole or not at all.
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
@@ -26,13 +26,13 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// The bytes of an ordinary file. A device or a pipe could block or never end, so it is refused.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause: std::io::Error| Error::input(format!("cannot be read: {cause}"));
+    let unreadable = |cause: std::io::Error| Error::new(Cause::Io, format!("cannot be read: {cause}"));
     let metadata = std::fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         return Err(Error::input("is not an ordinary file"));
     }
     if metadata.len() > MOST_BYTES {
-        return Err(Error::input(format!("is larger than the limit of {} GiB", MOST_BYTES >> 30)));
+        return Err(Error::new(Cause::PastLimit, format!("is larger than the limit of {} GiB", MOST_BYTES >> 30)));
     }
     std::fs::read(path).map_err(unreadable)
 }
@@ -40,7 +40,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
 /// A folder's entries in order of name, without hidden ones such as the `._` files that macOS leaves.
 pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = std::fs::read_dir(folder).and_then(|entries| entries.collect::<std::io::Result<Vec<_>>>());
-    let entries = entries.map_err(|cause| Error::input(format!("cannot be listed: {cause}")).in_file(folder))?;
+    let entries =
+        entries.map_err(|cause| Error::new(Cause::Io, format!("cannot be listed: {cause}")).in_file(folder))?;
     let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut paths: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
     paths.sort();
@@ -89,7 +90,7 @@ pub(crate) fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
 }
 
 pub(crate) fn unwritable(path: &Path, cause: std::io::Error) -> Error {
-    Error::input(format!("cannot be written: {cause}")).in_file(path)
+    Error::new(Cause::Io, format!("cannot be written: {cause}")).in_file(path)
 }
 
 /// Writes every file under a temporary name first, so that a failure leaves older files as they were.

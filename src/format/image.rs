@@ -43,36 +43,18 @@ impl Image {
 /// The index that lets the frame before show through. The palette has all the others.
 const UNCHANGED: u8 = 255;
 
-/// Median cut: the box of colours with the most spread is halved until there are enough.
+/// A colour counts by the root of its number of pixels, so that a wide floor does not take the figure's shades.
 fn palette(samples: &[Image]) -> Vec<Pixel> {
+    /// NeuQuant learns from one pass over its input, and needs about this many pixels to settle.
+    const PIXELS: f32 = 300_000.0;
     let mut counts: BTreeMap<Pixel, f32> = BTreeMap::new();
     samples.iter().flat_map(|image| &image.pixels).for_each(|pixel| *counts.entry(*pixel).or_default() += 1.0);
-    // The root of its count, so that a wide floor does not take the figure's shades.
-    let mut boxes = vec![counts.into_iter().map(|(pixel, count)| (pixel, count.sqrt())).collect::<Vec<_>>()];
-    let mean = |colours: &[(Pixel, f32)], channel: usize| {
-        let total: f32 = colours.iter().map(|colour| colour.1).sum();
-        colours.iter().map(|(pixel, weight)| f32::from(pixel[channel]) * weight).sum::<f32>() / total
+    let share = PIXELS / counts.values().map(|count| count.sqrt()).sum::<f32>();
+    let repeated = |([red, green, blue], count): (Pixel, f32)| {
+        std::iter::repeat_n([red, green, blue, u8::MAX], (share * count.sqrt()).ceil() as usize)
     };
-    let widest = |colours: &[(Pixel, f32)]| {
-        let spread = |channel: usize| {
-            let middle = mean(colours, channel);
-            let sum: f32 =
-                colours.iter().map(|(pixel, weight)| (f32::from(pixel[channel]) - middle).powi(2) * weight).sum();
-            (sum as u64, channel)
-        };
-        spread(0).max(spread(1)).max(spread(2))
-    };
-    let mut spreads = vec![widest(&boxes[0])];
-    while boxes.len() < usize::from(UNCHANGED) {
-        let Some((at, &(1.., channel))) = spreads.iter().enumerate().max_by_key(|entry| entry.1) else { break };
-        let middle = mean(&boxes[at], channel);
-        let (low, high): (Vec<_>, Vec<_>) = boxes[at].iter().partition(|colour| f32::from(colour.0[channel]) <= middle);
-        spreads[at] = widest(&low);
-        spreads.push(widest(&high));
-        boxes[at] = low;
-        boxes.push(high);
-    }
-    boxes.iter().map(|colours| [0, 1, 2].map(|channel| mean(colours, channel).round() as u8)).collect()
+    let pixels: Vec<u8> = counts.into_iter().flat_map(repeated).flatten().collect();
+    color_quant::NeuQuant::new(1, UNCHANGED.into(), &pixels).color_map_rgb().as_chunks().0.to_vec()
 }
 
 /// A looping GIF. `samples` have its size and show its colours; each frame comes with its hundredths of a second.

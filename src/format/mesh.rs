@@ -2,7 +2,7 @@
 
 use crate::anim::Vec3;
 use crate::anim::space::{Wide, narrow};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use std::ops::{Range, RangeInclusive};
 
 pub(super) const MOST_TRIANGLES: usize = 20_000_000;
@@ -45,6 +45,8 @@ pub(crate) struct Mesh {
     pub anchor: Wide,
     /// The corners of boxes around what is drawn as points or lines. They count for the bounds alone.
     pub strays: Vec<Vec3>,
+    /// Whether the file had polygons that are not strictly convex, which can be cut into triangles in other ways.
+    pub has_concave_polygons: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -93,31 +95,33 @@ impl Mesh {
     /// Refuses to grow by `more` triangles past the limit.
     pub(super) fn check_room(&self, more: usize) -> Result<()> {
         if self.triangles.len().saturating_add(more) > MOST_TRIANGLES {
-            return Err(Error::input(format!("has more than the limit of {MOST_TRIANGLES} triangles")));
+            return Err(Error::new(Cause::PastLimit, format!("has more than the limit of {MOST_TRIANGLES} triangles")));
         }
         Ok(())
     }
 
     /// Adds a flat polygon. A concave one, such as an L-shaped floor, is cut ear by ear so that its notch stays open.
     pub(super) fn add_polygon(&mut self, corners: &[Vec3]) -> Result<()> {
-        /// Cutting ears takes cubic time at worst, so polygons with more corners than this are taken as convex.
-        const MOST_CONCAVE_CORNERS: usize = 512;
         self.check_room(corners.len())?;
-        let mut ring = corners.to_vec();
-        let normal: Vec3 = ring.windows(2).map(|edge| (edge[0] - ring[0]).cross(edge[1] - ring[0])).sum();
-        let left_of = |a: Vec3, b: Vec3, point: Vec3| (b - a).cross(point - a).dot(normal);
-        while (4..=MOST_CONCAVE_CORNERS).contains(&ring.len()) {
-            let corner = |index: usize| [ring.len() - 1, 0, 1].map(|shift| ring[(index + shift) % ring.len()]);
-            let is_ear = |index: &usize| {
-                let [a, b, c] = corner(*index);
-                let covers = |p: &Vec3| [(a, b), (b, c), (c, a)].iter().all(|edge| left_of(edge.0, edge.1, *p) >= 0.0);
-                left_of(a, b, c) > 0.0 && !ring.iter().filter(|point| ![a, b, c].contains(point)).any(covers)
-            };
-            let Some(ear) = (0..ring.len()).find(is_ear) else { break };
-            self.triangles.push(corner(ear));
-            ring.remove(ear);
+        let [.., third_last, second_last, last] = *corners else { return Ok(()) };
+        let normal: Vec3 = corners.windows(2).map(|edge| (edge[0] - corners[0]).cross(edge[1] - corners[0])).sum();
+        let turns_left = |index: usize| {
+            let [a, b, c] = [0, 1, 2].map(|step| corners[(index + step) % corners.len()]);
+            (b - a).cross(c - a).dot(normal) > 0.0
+        };
+        if corners.len() == 3 || (0..corners.len()).all(turns_left) {
+            // Stored policies know their scene by its triangles, so this order must stay.
+            self.triangles.extend(corners[..corners.len() - 2].windows(2).map(|edge| [last, edge[0], edge[1]]));
+            self.triangles.push([third_last, second_last, last]);
+            return Ok(());
         }
-        self.triangles.extend(ring.windows(2).skip(1).map(|edge| [ring[0], edge[0], edge[1]]));
+        let (across, along) = normal.normalize_or(Vec3::Y).any_orthonormal_pair();
+        let flat = corners.iter().map(|corner| [across, along].map(|axis| f64::from((corner - last).dot(axis))));
+        let mut indices: Vec<u32> = Vec::new();
+        earcut::Earcut::new().earcut(flat, &[], &mut indices);
+        self.triangles
+            .extend(indices.as_chunks::<3>().0.iter().map(|triangle| triangle.map(|at| corners[at as usize])));
+        self.has_concave_polygons = true;
         Ok(())
     }
 
@@ -135,6 +139,16 @@ impl Mesh {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_comb_of_any_number_of_teeth_keeps_its_gaps() {
+        let tooth = |at: u16| [(0, 2), (1, 2), (1, 1), (2, 1)].map(|(x, z)| (2 * at + x, z));
+        let outline = (0..1000).flat_map(tooth).chain([(2000, 0), (0, 0)]);
+        let mut mesh = Mesh::default();
+        mesh.add_polygon(&Vec::from_iter(outline.map(|(x, z): (u16, u16)| Vec3::new(x.into(), 0.0, z.into()))))
+            .unwrap();
+        assert_eq!(mesh.triangles.iter().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum::<f32>(), 3000.0);
+    }
 
     #[test]
     fn a_concave_polygon_keeps_its_area_from_any_first_corner() {

@@ -19,7 +19,7 @@ pub(crate) mod weights;
 
 use crate::anim::space::Wide;
 use crate::anim::take::Take;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use mesh::Mesh;
 use std::path::{Path, PathBuf};
 
@@ -105,7 +105,10 @@ fn skeleton_file(amc: &Path) -> Result<PathBuf> {
 fn check_take_size(frames: usize, joints: usize) -> Result<()> {
     if joints > MOST_JOINTS || frames.saturating_mul(joints) > MOST_TRANSFORMS {
         let limit = format!("{MOST_JOINTS} joints, and {MOST_TRANSFORMS} frames times joints");
-        return Err(Error::input(format!("{frames} frames of {joints} joints are past the limit of {limit}")));
+        return Err(Error::new(
+            Cause::PastLimit,
+            format!("{frames} frames of {joints} joints are past the limit of {limit}"),
+        ));
     }
     Ok(())
 }

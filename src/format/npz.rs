@@ -1,13 +1,18 @@
 //! Writes NumPy's NPZ: a ZIP archive of NPY 1.0 files, not compressed and with no times in it, so that runs agree.
 
-#[derive(Default)]
-pub(crate) struct Archive {
-    files: Vec<u8>,
-    directory: Vec<u8>,
-    count: u16,
-}
+use std::io::{Cursor, Write};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+const IN_MEMORY: &str = "an archive with distinct names is written to memory";
+
+pub(crate) struct Archive(ZipWriter<Cursor<Vec<u8>>>);
 
 impl Archive {
+    pub fn new() -> Self {
+        Self(ZipWriter::new(Cursor::default()))
+    }
+
     fn add(&mut self, name: &str, kind: &str, shape: &[usize], data: impl Iterator<Item = u8>) {
         let shape: String = shape.iter().map(|size| format!("{size}, ")).collect();
         let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape})}}");
@@ -21,15 +26,13 @@ impl Archive {
         .concat();
         npy.extend(data);
 
-        let (name, size) = (format!("{name}.npy"), (npy.len() as u32).to_le_bytes());
-        // Version 2.0 to extract, no flags, stored, midnight of 1 January 1980; then the sum, the sizes and the name's length.
-        let fixed = [20, 0, 0, 0, 0, 0, 0, 0, 33, 0];
-        let entry =
-            [&fixed[..], &crc32fast::hash(&npy).to_le_bytes(), &size, &size, &[name.len() as u8, 0, 0, 0]].concat();
-        let offset = (self.files.len() as u32).to_le_bytes();
-        self.directory.extend([&b"PK\x01\x02\x14\x00"[..], &entry, &[0; 10], &offset, name.as_bytes()].concat());
-        self.files.extend([&b"PK\x03\x04"[..], &entry, name.as_bytes(), &npy].concat());
-        self.count += 1;
+        // The system is fixed too, or Windows would write other bytes.
+        let options = SimpleFileOptions::DEFAULT
+            .compression_method(zip::CompressionMethod::Stored)
+            .system(zip::System::Unix)
+            .large_file(npy.len() as u64 >= zip::ZIP64_BYTES_THR);
+        self.0.start_file(format!("{name}.npy"), options).expect(IN_MEMORY);
+        self.0.write_all(&npy).expect(IN_MEMORY);
     }
 
     pub fn floats(&mut self, name: &str, shape: &[usize], values: impl IntoIterator<Item = f32>) {
@@ -56,8 +59,6 @@ impl Archive {
     }
 
     pub fn finish(self) -> Vec<u8> {
-        let (count, [size, offset]) =
-            (self.count.to_le_bytes(), [&self.directory, &self.files].map(|part| (part.len() as u32).to_le_bytes()));
-        [&self.files[..], &self.directory, b"PK\x05\x06\0\0\0\0", &count, &count, &size, &offset, &[0; 2]].concat()
+        self.0.finish().expect(IN_MEMORY).into_inner()
     }
 }

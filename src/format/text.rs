@@ -1,6 +1,6 @@
 //! Text however it was saved, and the words and numbers in it.
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 
 /// A byte of Latin-1, with the signs that Windows-1252 puts in place of its control codes.
 fn western(byte: u8) -> char {
@@ -125,7 +125,7 @@ pub(crate) fn triple<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize)
 pub(crate) fn check_toml_version(text: &str, known: u32) -> Result<()> {
     match from_toml::<toml::Table>(text)?.get("version").and_then(toml::Value::as_integer) {
         Some(version) if version != i64::from(known) => {
-            Err(Error::input(format!("this lama reads version {known} of the format; upgrade lama")))
+            Err(Error::new(Cause::NewerVersion, format!("this lama reads version {known} of the format; upgrade lama")))
         }
         _ => Ok(()),
     }

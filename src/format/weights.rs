@@ -2,7 +2,7 @@
 //!
 //! One line of JSON, the numbers of each tensor as little-endian `f32`, and the BLAKE3 hash of all that.
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -41,7 +41,10 @@ impl Kind {
             return Err(Error::input(format!("is a {}, not a {name}", header.lama.escape_debug())));
         }
         if header.version != self.version {
-            return Err(Error::input(format!("is version {} of the {name} format; upgrade lama", header.version)));
+            return Err(Error::new(
+                Cause::NewerVersion,
+                format!("is version {} of the {name} format; upgrade lama", header.version),
+            ));
         }
         let damaged = || Error::input(format!("is damaged or cut short; copy or train the {name} again"));
         let (content, _) = bytes

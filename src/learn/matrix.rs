@@ -1,6 +1,6 @@
 //! The matrix product. gemm picks the widest vector instructions at run time, so the build stays portable.
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 /// Adds `left` times `right` to `sum`, on the calling thread.
 pub(crate) fn add_product(mut sum: ArrayViewMut2<f32>, left: ArrayView2<f32>, right: ArrayView2<f32>) {
@@ -34,15 +34,10 @@ pub(crate) fn add_product(mut sum: ArrayViewMut2<f32>, left: ArrayView2<f32>, ri
     }
 }
 
-pub(crate) fn product(left: ArrayView2<f32>, right: ArrayView2<f32>) -> Array2<f32> {
-    let mut result = Array2::zeros((left.nrows(), right.ncols()));
-    add_product(result.view_mut(), left, right);
-    result
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use ndarray::Array2;
 
     #[test]
     fn agrees_with_a_plain_product_on_transposed_views() {
@@ -50,8 +45,8 @@ mod tests {
             Array2::from_shape_fn((rows, columns), |(i, j)| ((i * 7 + j * 3) as f32).sin())
         };
         let (left, right) = (filled(19, 33), filled(5, 19));
-        assert!(
-            (product(left.t(), right.t()) - left.t().dot(&right.t())).iter().all(|difference| difference.abs() < 1e-4)
-        );
+        let mut product = Array2::zeros((33, 5));
+        add_product(product.view_mut(), left.t(), right.t());
+        assert!((product - left.t().dot(&right.t())).iter().all(|difference| difference.abs() < 1e-4));
     }
 }

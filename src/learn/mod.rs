@@ -2,8 +2,7 @@
 
 pub(crate) mod adam;
 pub(crate) mod backend;
-pub(crate) mod convolution;
-pub(crate) mod matrix;
+mod matrix;
 pub(crate) mod network;
 pub(crate) mod ppo;
 pub(crate) mod random;

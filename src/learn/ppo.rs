@@ -2,13 +2,20 @@
 //!
 //! The policy is a diagonal Gaussian. Episodes come in as plain numbers, so any task can use it.
 
-use super::adam::Adam;
-use super::network::Network;
+use super::adam::{Adam, Parameters, clip_norm};
+use super::backend::{Activation, Cpu};
+use super::network::{Connection, Layer, Network};
 use super::random::Random;
-use ndarray::{Array2, ArrayView2, Axis};
+use std::f32::consts::SQRT_2;
+
+const ADAM: Adam = Adam { betas: [0.9, 0.999], epsilon: 1e-7, weight_decay: 0.0 };
+/// Longer gradients are shortened to this norm, so that one odd minibatch cannot undo the rest.
+const MAX_GRADIENT_NORM: f32 = 1.0;
+/// It keeps the probability ratio finite.
+const MAX_LOG_RATIO: f32 = 10.0;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Settings {
+pub(crate) struct Hyperparameters {
     /// Widths of the hidden layers, in both the policy and the value network.
     pub hidden: [usize; 2],
     /// The deviation of each action before any learning.
@@ -49,78 +56,128 @@ pub(crate) struct Diagnostics {
     pub explained_variance: f32,
 }
 
-#[derive(Debug, Clone)]
+/// A multilayer perceptron, with what Adam needs to train it.
+struct Perceptron {
+    layers: [Layer; 3],
+    parameters: Parameters<Cpu>,
+}
+
+impl Perceptron {
+    /// With an `output_gain` of 0, it starts by giving zeros.
+    fn new([inputs, first, second, outputs]: [usize; 4], output_gain: f32, random: &mut Random) -> Self {
+        let layers = [
+            Layer::new(Connection::Dense, inputs, first, Activation::Relu),
+            Layer::new(Connection::Dense, first, second, Activation::Relu),
+            Layer::new(Connection::Dense, second, outputs, Activation::Linear),
+        ];
+        let gains = [SQRT_2, SQRT_2, SQRT_2 * output_gain];
+        let values: Vec<Vec<f32>> =
+            layers.iter().zip(gains).flat_map(|(layer, gain)| layer.initial(gain, random)).collect();
+        Self { layers, parameters: Parameters::new(&Cpu, &values) }
+    }
+
+    fn network(&self, inputs: &[f32]) -> Network<'static, Cpu> {
+        Network::new(&Cpu, &self.layers, inputs.len() / self.layers[0].inputs, 1)
+    }
+
+    /// A row of outputs for each row of inputs.
+    fn evaluate(&self, inputs: &Vec<f32>) -> Vec<f32> {
+        self.network(inputs).run(&self.parameters.values, inputs).clone()
+    }
+
+    /// Sets the gradients to those of a loss. `gradient` gives its gradient over the outputs.
+    fn differentiate(&mut self, inputs: &Vec<f32>, gradient: impl FnOnce(&[f32]) -> Vec<f32>) {
+        let (mut network, Parameters { values, gradients, .. }) = (self.network(inputs), &mut self.parameters);
+        let gradient = gradient(network.run(values, inputs));
+        network.backward((values, inputs), &gradient, Some(gradients), None);
+    }
+}
+
+fn descend(parameters: &mut Parameters<Cpu>, rate: f32) {
+    clip_norm(&mut parameters.gradients, MAX_GRADIENT_NORM);
+    ADAM.step(&Cpu, parameters, rate);
+}
+
+/// Up to a constant.
+fn log_probability(action: &[f32], means: &[f32], log_deviations: &[f32]) -> f32 {
+    let term = |((action, mean), log): ((&f32, &f32), &f32)| -0.5 * ((action - mean) * (-log).exp()).powi(2) - log;
+    action.iter().zip(means).zip(log_deviations).map(term).sum()
+}
+
 pub(crate) struct Policy {
-    means: Network,
-    log_deviations: Vec<f32>,
+    means: Perceptron,
+    /// One tensor.
+    log_deviations: Parameters<Cpu>,
 }
 
 impl Policy {
     /// A sample, or with no generator the likeliest action.
     pub fn act(&self, observation: &[f32], random: Option<&mut Random>) -> Vec<f32> {
-        let mut action = self.means.evaluate(observation);
+        let mut action = self.means.evaluate(&observation.to_vec());
         if let Some(random) = random {
-            action.iter_mut().zip(&self.log_deviations).for_each(|(mean, log)| *mean += log.exp() * random.normal());
+            let logs = &self.log_deviations.values[0];
+            action.iter_mut().zip(logs).for_each(|(mean, log)| *mean += log.exp() * random.normal());
         }
         action
     }
 
-    /// Each action's distance from its mean, in deviations, and each row's log probability up to a constant.
-    fn standardise(&self, actions: &Array2<f32>, means: &Array2<f32>) -> (Array2<f32>, Vec<f32>) {
-        let scores = (actions - means) * ndarray::Array1::from_iter(self.log_deviations.iter().map(|log| (-log).exp()));
-        let spread: f32 = self.log_deviations.iter().sum();
-        let logs = scores.rows().into_iter().map(|row| -0.5 * row.dot(&row) - spread).collect();
-        (scores, logs)
-    }
-
-    /// The clipped surrogate loss on some rows of a batch, and its gradients.
-    fn surrogate(&self, batch: &Batch, rows: &[usize], clip: f32) -> Surrogate {
-        let activations = self.means.forward(batch.observations.select(Axis(0), rows));
-        let (mut slopes, logs) = self.standardise(&batch.actions.select(Axis(0), rows), activations.output());
-        let mut result = Surrogate { log_deviations: vec![0.0; self.log_deviations.len()], ..Surrogate::default() };
-        let share = 1.0 / rows.len() as f32;
-        for ((row, log), mut scores) in rows.iter().zip(logs).zip(slopes.rows_mut()) {
-            let (advantage, log_ratio) = (batch.advantages[*row], (log - batch.old_logs[*row]).min(10.0));
-            let ratio = log_ratio.exp();
-            let (free, bounded) = (ratio * advantage, ratio.clamp(1.0 - clip, 1.0 + clip) * advantage);
-            result.loss -= share * free.min(bounded);
-            result.divergence += share * (ratio - 1.0 - log_ratio);
-            result.clipped += if bounded < free { share } else { 0.0 };
-            // The slope of the loss over this row's log probability.
-            let weight = if bounded < free { 0.0 } else { -share * free };
-            for ((score, log), slope) in scores.iter_mut().zip(&self.log_deviations).zip(&mut result.log_deviations) {
-                *slope += weight * (*score * *score - 1.0);
-                *score *= weight * (-log).exp();
+    /// The clipped surrogate loss on some rows of a batch. Its gradients are left with the parameters.
+    fn surrogate(&mut self, batch: &Batch, rows: &[usize], clip: f32) -> Surrogate {
+        let (logs, over_logs) = (&self.log_deviations.values[0], &mut self.log_deviations.gradients[0]);
+        let (mut result, share, width) = (Surrogate::default(), 1.0 / rows.len() as f32, logs.len());
+        over_logs.fill(0.0);
+        self.means.differentiate(&batch.observations(rows), |means| {
+            let mut over_means = Vec::with_capacity(means.len());
+            for (row, means) in rows.iter().zip(means.chunks(width)) {
+                let (action, advantage) = (&batch.actions[row * width..][..width], batch.advantages[*row]);
+                let log_ratio = (log_probability(action, means, logs) - batch.old_logs[*row]).min(MAX_LOG_RATIO);
+                let ratio = log_ratio.exp();
+                let (free, bounded) = (ratio * advantage, ratio.clamp(1.0 - clip, 1.0 + clip) * advantage);
+                result.loss -= share * free.min(bounded);
+                result.divergence += share * (ratio - 1.0 - log_ratio);
+                result.clipped += if bounded < free { share } else { 0.0 };
+                let over_log_probability = if bounded < free { 0.0 } else { -share * free };
+                for at in 0..width {
+                    let precision = (-logs[at]).exp();
+                    let score = (action[at] - means[at]) * precision;
+                    over_logs[at] += over_log_probability * (score * score - 1.0);
+                    over_means.push(over_log_probability * score * precision);
+                }
             }
-        }
-        Surrogate { means: self.means.backward(&activations, slopes), ..result }
+            over_means
+        });
+        result
     }
 }
 
 #[derive(Default)]
 struct Surrogate {
     loss: f32,
-    means: Vec<f32>,
-    log_deviations: Vec<f32>,
     divergence: f32,
     clipped: f32,
 }
 
+/// One row a step.
 struct Batch {
-    observations: Array2<f32>,
-    actions: Array2<f32>,
+    observations: Vec<f32>,
+    actions: Vec<f32>,
     old_logs: Vec<f32>,
     /// Scaled to mean 0 and deviation 1.
     advantages: Vec<f32>,
     returns: Vec<f32>,
 }
 
+impl Batch {
+    fn observations(&self, rows: &[usize]) -> Vec<f32> {
+        let width = self.observations.len() / self.returns.len();
+        rows.iter().map(|row| &self.observations[row * width..][..width]).collect::<Vec<_>>().concat()
+    }
+}
+
 pub(crate) struct Learner {
     pub policy: Policy,
-    values: Network,
-    /// For the means, the deviations and the values.
-    optimisers: [Adam; 3],
-    settings: Settings,
+    values: Perceptron,
+    hyperparameters: Hyperparameters,
     random: Random,
 }
 
@@ -130,12 +187,12 @@ fn mean_and_variance(values: &[f32]) -> (f32, f32) {
 }
 
 /// `values` has one more entry than `rewards`: that of the state after the last step.
-fn advantages(rewards: &[f32], values: &[f32], settings: &Settings) -> Vec<f32> {
-    let mut advantages = vec![0.0; rewards.len()];
-    let mut later = 0.0;
+fn advantages(rewards: &[f32], values: &[f32], hyperparameters: &Hyperparameters) -> Vec<f32> {
+    let Hyperparameters { discount, trace_decay, .. } = hyperparameters;
+    let (mut advantages, mut later) = (vec![0.0; rewards.len()], 0.0);
     for step in (0..rewards.len()).rev() {
-        let surprise = rewards[step] + settings.discount * values[step + 1] - values[step];
-        later = surprise + settings.discount * settings.trace_decay * later;
+        let td_error = rewards[step] + discount * values[step + 1] - values[step];
+        later = td_error + discount * trace_decay * later;
         advantages[step] = later;
     }
     advantages
@@ -143,46 +200,47 @@ fn advantages(rewards: &[f32], values: &[f32], settings: &Settings) -> Vec<f32> 
 
 impl Learner {
     /// The untrained policy's mean action is zero in every state.
-    pub fn new(observations: usize, actions: usize, settings: Settings, mut random: Random) -> Self {
-        let [first, second] = settings.hidden;
-        let means = Network::new(&[observations, first, second, actions], 0.0, &mut random);
-        let values = Network::new(&[observations, first, second, 1], 0.1, &mut random);
-        let optimisers = [means.parameters.len(), actions, values.parameters.len()].map(Adam::new);
-        let policy = Policy { means, log_deviations: vec![settings.exploration.ln(); actions] };
-        Self { policy, values, optimisers, settings, random }
+    pub fn new(observations: usize, actions: usize, hyperparameters: Hyperparameters, mut random: Random) -> Self {
+        let [first, second] = hyperparameters.hidden;
+        let means = Perceptron::new([observations, first, second, actions], 0.0, &mut random);
+        let values = Perceptron::new([observations, first, second, 1], 0.1, &mut random);
+        let log_deviations = Parameters::new(&Cpu, &[vec![hyperparameters.exploration.ln(); actions]]);
+        Self { policy: Policy { means, log_deviations }, values, hyperparameters, random }
     }
 
-    /// The parameters of the means, the deviations and the values.
+    /// The parameters of the means, the deviations and the values, each as one list.
     pub fn networks(&self) -> Vec<Vec<f32>> {
-        vec![self.policy.means.parameters.clone(), self.policy.log_deviations.clone(), self.values.parameters.clone()]
+        let own = [&self.policy.means.parameters, &self.policy.log_deviations, &self.values.parameters];
+        own.map(|parameters| parameters.values.concat()).into()
     }
 
     /// `networks` are as `networks` gives them.
     pub fn load(&mut self, networks: &[Vec<f32>]) {
         let own = [&mut self.policy.means.parameters, &mut self.policy.log_deviations, &mut self.values.parameters];
-        own.into_iter().zip(networks).for_each(|(own, other)| own.copy_from_slice(other));
+        for (own, stored) in own.into_iter().zip(networks) {
+            own.values.iter_mut().flatten().zip(stored).for_each(|(value, stored)| *value = *stored);
+        }
     }
 
     /// Also returns the explained variance.
     fn batch(&self, episodes: &[&Episode]) -> (Batch, f32) {
-        let steps: usize = episodes.iter().map(|episode| episode.rewards.len()).sum();
-        let stack = |rows: fn(&Episode) -> &[f32]| {
-            let numbers = episodes.iter().map(|episode| rows(episode)).collect::<Vec<_>>().concat();
-            ArrayView2::from_shape((steps, numbers.len() / steps), &numbers).expect("each step has a row").to_owned()
-        };
+        let stack =
+            |rows: fn(&Episode) -> &[f32]| episodes.iter().map(|episode| rows(episode)).collect::<Vec<_>>().concat();
         let (observations, actions) = (stack(|episode| &episode.observations), stack(|episode| &episode.actions));
-        let values: Vec<f32> = self.values.forward(observations.clone()).output().iter().copied().collect();
-        let mut gains: Vec<f32> = Vec::with_capacity(steps);
+        let values = self.values.evaluate(&observations);
+        let mut gains: Vec<f32> = Vec::with_capacity(values.len());
         for episode in episodes {
             let mut own = values[gains.len()..][..episode.rewards.len()].to_vec();
             own.push(episode.cut_short_at.as_ref().map_or(0.0, |state| self.values.evaluate(state)[0]));
-            gains.extend(advantages(&episode.rewards, &own, &self.settings));
+            gains.extend(advantages(&episode.rewards, &own, &self.hyperparameters));
         }
         let returns: Vec<f32> = gains.iter().zip(&values).map(|(gain, value)| gain + value).collect();
         let (mean, variance) = mean_and_variance(&gains);
         let explained = 1.0 - variance / mean_and_variance(&returns).1.max(1e-12);
         let advantages = gains.iter().map(|gain| (gain - mean) / (variance.sqrt() + 1e-6)).collect();
-        let old_logs = self.policy.standardise(&actions, self.policy.means.forward(observations.clone()).output()).1;
+        let (means, logs) = (self.policy.means.evaluate(&observations), &self.policy.log_deviations.values[0]);
+        let rows = actions.chunks(logs.len()).zip(means.chunks(logs.len()));
+        let old_logs = rows.map(|(action, means)| log_probability(action, means, logs)).collect();
         (Batch { observations, actions, old_logs, advantages, returns }, explained)
     }
 
@@ -190,37 +248,29 @@ impl Learner {
     pub fn update(&mut self, episodes: &[&Episode]) -> Diagnostics {
         let (batch, explained_variance) = self.batch(episodes);
         let mut diagnostics = Diagnostics { explained_variance, ..Diagnostics::default() };
-        let Self { policy, values, optimisers: [for_means, for_deviations, for_values], settings, random } = self;
+        let Self { policy, values, hyperparameters, random } = self;
         let mut order: Vec<usize> = (0..batch.returns.len()).collect();
-        let size = order.len().div_ceil(order.len().div_ceil(settings.minibatch));
-        for _ in 0..settings.epochs {
+        let size = order.len().div_ceil(order.len().div_ceil(hyperparameters.minibatch));
+        for _ in 0..hyperparameters.epochs {
             random.shuffle(&mut order);
             let improve_policy = || {
-                if diagnostics.divergence > settings.most_divergence {
+                if diagnostics.divergence > hyperparameters.most_divergence {
                     return;
                 }
                 (diagnostics.divergence, diagnostics.clipped) = (0.0, 0.0);
                 for rows in order.chunks(size) {
-                    let surrogate = policy.surrogate(&batch, rows, settings.clip);
-                    for_means.step(&mut policy.means.parameters, &surrogate.means, settings.policy_rate, 1.0);
-                    for_deviations.step(
-                        &mut policy.log_deviations,
-                        &surrogate.log_deviations,
-                        settings.deviation_rate,
-                        1.0,
-                    );
+                    let surrogate = policy.surrogate(&batch, rows, hyperparameters.clip);
+                    descend(&mut policy.means.parameters, hyperparameters.policy_rate);
+                    descend(&mut policy.log_deviations, hyperparameters.deviation_rate);
                     diagnostics.divergence += surrogate.divergence * rows.len() as f32 / order.len() as f32;
                     diagnostics.clipped += surrogate.clipped * rows.len() as f32 / order.len() as f32;
                 }
             };
             let improve_values = || {
                 for rows in order.chunks(size) {
-                    let activations = values.forward(batch.observations.select(Axis(0), rows));
-                    let error = |(index, _): (usize, usize)| {
-                        (activations.output()[[index, 0]] - batch.returns[rows[index]]) / rows.len() as f32
-                    };
-                    let gradient = values.backward(&activations, Array2::from_shape_fn((rows.len(), 1), error));
-                    for_values.step(&mut values.parameters, &gradient, settings.value_rate, 1.0);
+                    let error = |(value, row): (&f32, &usize)| (value - batch.returns[*row]) / rows.len() as f32;
+                    values.differentiate(&batch.observations(rows), |own| own.iter().zip(rows).map(error).collect());
+                    descend(&mut values.parameters, hyperparameters.value_rate);
                 }
             };
             // The two share nothing, so the number of threads cannot change the result.
@@ -234,8 +284,8 @@ impl Learner {
 mod tests {
     use super::*;
 
-    fn settings() -> Settings {
-        Settings {
+    fn hyperparameters() -> Hyperparameters {
+        Hyperparameters {
             hidden: [16, 16],
             exploration: 0.5,
             discount: 0.9,
@@ -268,7 +318,7 @@ mod tests {
         // The discounted Riccati equation for this task gives the gain; a policy blind to later rewards would learn 0.
         let cost = (0..100).fold(1.0_f32, |cost, _| 1.0 + 0.9 * cost / (1.0 + 0.9 * cost));
         let gain = 0.9 * cost / (1.0 + 0.9 * cost);
-        let (mut learner, mut random) = (Learner::new(1, 1, settings(), Random::new(1)), Random::new(2));
+        let (mut learner, mut random) = (Learner::new(1, 1, hyperparameters(), Random::new(1)), Random::new(2));
         for _ in 0..60 {
             let episodes: Vec<Episode> = (0..256).map(|_| regulate(&learner.policy, &mut random)).collect();
             learner.update(&episodes.iter().collect::<Vec<_>>());
@@ -281,29 +331,29 @@ mod tests {
 
     #[test]
     fn the_surrogate_gradient_agrees_with_finite_differences() {
-        let (mut learner, mut random) = (Learner::new(1, 1, settings(), Random::new(4)), Random::new(5));
+        let (mut learner, mut random) = (Learner::new(1, 1, hyperparameters(), Random::new(4)), Random::new(5));
         let episodes: Vec<Episode> = (0..8).map(|_| regulate(&learner.policy, &mut random)).collect();
         let (batch, rows) = (learner.batch(&episodes.iter().collect::<Vec<_>>()).0, Vec::from_iter(0..32));
-        learner.policy.means.parameters.iter_mut().for_each(|parameter| *parameter += 0.05 * random.normal());
-        let exact = learner.policy.surrogate(&batch, &rows, 0.2);
-        assert!(exact.clipped > 0.0 && exact.clipped < 0.9);
-        let check = |slope: f32, nudge: &dyn Fn(&mut Policy, f32)| {
+        let mut networks = learner.networks();
+        networks[0].iter_mut().for_each(|parameter| *parameter += 0.05 * random.normal());
+        learner.load(&networks);
+        assert!((0.01..0.9).contains(&learner.policy.surrogate(&batch, &rows, 0.2).clipped));
+        let exact =
+            [&learner.policy.means.parameters, &learner.policy.log_deviations].map(|own| own.gradients.concat());
+        for (list, index) in (0..2).flat_map(|list| (0..exact[list].len()).map(move |index| (list, index))) {
             let [up, down] = [5e-4, -5e-4].map(|step| {
-                let mut policy = learner.policy.clone();
-                nudge(&mut policy, step);
-                policy.surrogate(&batch, &rows, 0.2).loss
+                let mut nudged = networks.clone();
+                nudged[list][index] += step;
+                learner.load(&nudged);
+                learner.policy.surrogate(&batch, &rows, 0.2).loss
             });
-            assert!(((up - down) / 1e-3 - slope).abs() < 5e-3, "{} against {slope}", (up - down) / 1e-3);
-        };
-        check(exact.log_deviations[0], &|policy, step| policy.log_deviations[0] += step);
-        for (index, slope) in exact.means.iter().enumerate() {
-            check(*slope, &|policy, step| policy.means.parameters[index] += step);
+            assert!(((up - down) / 1e-3 - exact[list][index]).abs() < 5e-3, "{list} {index}");
         }
     }
 
     #[test]
-    fn advantages_discount_later_surprises() {
-        let found = advantages(&[1.0, 2.0], &[0.5, 1.0, 10.0], &settings());
+    fn advantages_discount_later_td_errors() {
+        let found = advantages(&[1.0, 2.0], &[0.5, 1.0, 10.0], &hyperparameters());
         assert!((found[1] - 10.0).abs() < 1e-5 && (found[0] - (1.4 + 0.81 * 10.0)).abs() < 1e-5);
     }
 }

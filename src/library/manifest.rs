@@ -1,7 +1,7 @@
 //! `library.toml`, which overrides what would be inferred about a folder's takes.
 
 use crate::anim::Vec3;
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{FRAME_RATES, file, text};
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -66,10 +66,10 @@ impl Manifest {
         let manifest: Self = text::from_toml(text)?;
         for (key, overrides) in &manifest.takes {
             if !names.iter().any(|name| covers(key, name)) {
-                return Err(Error::input(format!(
-                    "no take or folder is named {key:?}{}",
-                    suggestion(key, names.iter().copied())
-                )));
+                return Err(Error::new(
+                    Cause::UnknownName,
+                    format!("no take or folder is named {key:?}{}", suggestion(key, names.iter().copied())),
+                ));
             }
             if overrides.fps.is_some_and(|fps| !FRAME_RATES.contains(&fps)) {
                 return Err(Error::input(format!(

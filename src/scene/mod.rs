@@ -25,7 +25,7 @@ use crate::anim::Vec3;
 use crate::anim::curve::percentile;
 use crate::anim::space::{Space, Wide, wide};
 use crate::anim::take::Transform;
-use crate::error::{Error, Result, suggestion};
+use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
 
@@ -72,9 +72,11 @@ impl Scene {
         let (origin, mesh) = (conversion.apply_wide(mesh.anchor), mesh.checked().map_err(|error| error.in_file(path))?);
         if mesh.triangles.as_flattened().iter().any(|corner| corner.abs().max_element() > LARGEST) {
             let advice = "if it is not in metres, set \"scene\": {\"units\": ...}";
-            return Err(
-                Error::input(format!("reaches more than the limit of 100 km from its middle; {advice}")).in_file(path)
-            );
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!("reaches more than the limit of 100 km from its middle; {advice}"),
+            )
+            .in_file(path));
         }
         Ok(Self { space: Space { origin, size: 1.0 }, ..Self::new(mesh) })
     }
@@ -147,7 +149,10 @@ impl Scene {
             [] if self.mesh.nodes.is_empty() => {
                 Err(Error::input(format!("the scene has no named nodes, so no {name:?}; give a point instead")))
             }
-            [] => Err(Error::input(format!("the scene has no node named {name:?}{}", suggestion(name, names)))),
+            [] => Err(Error::new(
+                Cause::UnknownName,
+                format!("the scene has no node named {name:?}{}", suggestion(name, names)),
+            )),
             _ => Err(Error::input(format!(
                 "{} nodes of the scene are named {name:?}; rename one, or give a point instead",
                 found.len()

@@ -4,7 +4,7 @@ use super::columns::Columns;
 use super::{Scene, written};
 use crate::anim::placement::wrap;
 use crate::anim::{Placement, Vec2, Vec3, Vec3Swizzles, raised};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::mesh::Node;
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use rayon::prelude::*;
@@ -197,10 +197,10 @@ pub(crate) fn at_point(scene: &Scene, point: Vec3, facing: Option<f32>) -> Resul
     /// A point this close to the surface is taken as it is; one further off is moved onto it.
     const EXACT: f32 = 0.04;
     let no_seat = |cause: &str| {
-        Error::unmet(format!(
-            "{} is no seat: {cause}; give a point on a seat's surface, or name it with \"on\"",
-            written(point)
-        ))
+        Error::new(
+            Cause::NoSupport,
+            format!("{} is no seat: {cause}; give a point on a seat's surface, or name it with \"on\"", written(point)),
+        )
     };
     let finder = match facing {
         Some(facing) => Finder::facing(scene, point, facing),
@@ -271,8 +271,9 @@ pub(crate) fn on_node(
 ) -> Result<Vec<Seat>> {
     /// The search takes time and memory in proportion to the area.
     const WIDEST: f32 = 30.0;
-    let no_seat =
-        |cause: &str| Error::unmet(format!("{:?} {cause}; name another node, or give a point with \"at\"", node.name));
+    let no_seat = |cause: &str| {
+        Error::new(Cause::NoSupport, format!("{:?} {cause}; name another node, or give a point with \"at\"", node.name))
+    };
     if bounds.extents().xz().max_element() > WIDEST {
         return Err(no_seat(&format!("is more than {WIDEST} m wide, too large to search for seats")));
     }

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::walkable::{CELL, DIRECTIONS, LOW_STEP, Walkable};
 use super::{World, written};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
-use crate::error::Error;
+use crate::error::{Cause, Error};
 use std::collections::BTreeSet;
 
 pub(super) const HIGHEST_STEP: f32 = 0.23;
@@ -117,6 +117,6 @@ impl World {
             }
             None => "it is cut off by walls, furniture or gaps under 0.3 m wide".to_owned(),
         };
-        Error::unmet(format!("there is no way to walk to {place}: {cause}"))
+        Error::new(Cause::NoRoute, format!("there is no way to walk to {place}: {cause}"))
     }
 }

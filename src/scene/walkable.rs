@@ -5,7 +5,7 @@ use super::columns::{Columns, Grid, Span};
 use super::prop::Block;
 use super::steps::{HIGHEST_STEP, steps};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use std::collections::VecDeque;
 
@@ -86,10 +86,13 @@ impl Walkable {
         let region = wanted.intersection(&scene.bounds.loosened(CELL)).unwrap_or(wanted);
         if Grid::over(&region, CELL).len() > MOST_CELLS {
             let size = region.extents();
-            return Err(Error::input(format!(
-                "the cues span {:.0} m by {:.0} m of the scene, past the limit of 150 m by 150 m; if it is not in metres, set \"scene\": {{\"units\": ...}}",
-                size.x, size.z
-            )));
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!(
+                    "the cues span {:.0} m by {:.0} m of the scene, past the limit of 150 m by 150 m; if it is not in metres, set \"scene\": {{\"units\": ...}}",
+                    size.x, size.z
+                ),
+            ));
         }
         let mut columns = Columns::new(scene, &region, CELL);
         close_holes(&mut columns);

@@ -10,7 +10,7 @@ const VERSION: i32 = 1;
 
 /// `labels` are each frame's kind of cue.
 pub(super) fn to_npz(performance: &Performance, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
-    let (mut archive, count, bones) = (Archive::default(), frames.len(), &performance.bones);
+    let (mut archive, count, bones) = (Archive::new(), frames.len(), &performance.bones);
     let kinds = KINDS.map(|kind| kind.0);
     archive.integers("version", &[], [VERSION]);
     archive.floats("fps", &[], [performance.fps]);

@@ -5,7 +5,7 @@ use super::motion::Setting;
 use crate::action::stops_on;
 use crate::anim::{Placement, Vec3, Vec3Swizzles};
 use crate::controller::{Score, Task, general};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::file;
 use crate::format::weights::Kind;
 use crate::learn::random::Random;
@@ -32,6 +32,8 @@ struct Origin {
 
 #[derive(Debug, Serialize, Deserialize)]
 struct About {
+    /// The release that trained it. The first did not say.
+    lama: Option<String>,
     scene: Origin,
     library: Origin,
     updates: usize,
@@ -62,8 +64,13 @@ impl Policy {
     /// A note, if it was trained with another scene or library.
     pub(super) fn mismatch(&self, studio: &Studio, setting: &Setting) -> Option<String> {
         let own = [("scene", &self.about.scene), ("library", &self.about.library)];
+        // The first release cut concave polygons into other triangles, so its hash of such a scene cannot be had again.
+        let goes_by_name = self.about.lama.is_none() && setting.scene.mesh.has_concave_polygons;
+        let is_same = |kind: &str, own: &Origin, now: &Origin| {
+            own.hash == now.hash || (kind == "scene" && goes_by_name && own.name == now.name)
+        };
         let ((kind, other), _) =
-            own.into_iter().zip(origins(studio, setting)).find(|((_, own), now)| own.hash != now.hash)?;
+            own.into_iter().zip(origins(studio, setting)).find(|((kind, own), now)| !is_same(kind, own, now))?;
         Some(format!(
             "{}: it was trained with another {kind} ({:?}), so it is only a warm start",
             self.path.display(),
@@ -80,8 +87,10 @@ pub(crate) fn train(
     seed: u64,
     on_update: &dyn Fn(),
 ) -> Result<(Vec<u8>, [Score; 2])> {
-    let nowhere =
-        || Error::unmet("has no floor with room to walk; `lama inspect` shows what lama sees").in_file(&setting.path);
+    let nowhere = || {
+        Error::new(Cause::NoSupport, "has no floor with room to walk; `lama inspect` shows what lama sees")
+            .in_file(&setting.path)
+    };
     let survey = Survey::of(&setting.scene).map_err(|error| error.in_file(&setting.path))?;
     let (spots, mut random) = (survey.open_spots(), Random::new(seed));
     let world = survey.world().filter(|_| !spots.is_empty()).ok_or_else(nowhere)?;
@@ -111,5 +120,8 @@ pub(crate) fn train(
     };
     let (networks, scores) = general::train(&draw, updates, &random, on_update).ok_or_else(nowhere)?;
     let [scene, library] = origins(studio, setting);
-    Ok((KIND.write(&About { scene, library, updates, seed }, &networks), scores))
+    Ok((
+        KIND.write(&About { lama: Some(env!("CARGO_PKG_VERSION").into()), scene, library, updates, seed }, &networks),
+        scores,
+    ))
 }

@@ -9,7 +9,7 @@ const SAMPLER: &str =
     "updates = 0\n[sampler]\nscenes = ['room.obj']\nactions = ['walk', 'sit']\ncount = 7\ncues = [1, 2]";
 
 /// Every file below a folder, hidden ones too.
-fn tree(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+pub fn tree(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut files = BTreeMap::new();
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = PathBuf::from(path.file_name().unwrap());
@@ -21,7 +21,7 @@ fn tree(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files
 }
 
-fn manifest(sandbox: &Sandbox, folder: &str) -> Vec<Value> {
+pub fn manifest(sandbox: &Sandbox, folder: &str) -> Vec<Value> {
     let text = String::from_utf8(sandbox.read(&format!("{folder}/manifest.jsonl"))).unwrap();
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }

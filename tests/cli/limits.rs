@@ -2,6 +2,7 @@
 
 use crate::sandbox::{SIT, Sandbox, assert_mentions, finish, succeed};
 use serde_json::{Value, json};
+use std::os::unix::process::ExitStatusExt;
 
 fn gltf(more: Value) -> String {
     let mut json = json!({"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
@@ -78,11 +79,14 @@ fn a_full_disk_and_ctrl_c_leave_the_older_file_and_nothing_else() {
     assert_eq!(output.status.code(), Some(2));
     assert_mentions(&message, &["shot.bvh", "cannot be written"]);
 
-    // A job in the background ignores the signal, so it is the shell that becomes lama.
-    let (output, _, message) = finish(&mut sandbox.shell(&format!(
-        "(sleep 1; kill -INT $$; sleep 1; kill -KILL $$) >/dev/null 2>&1 & exec {synth} --updates 100000"
-    )));
-    assert!(!output.status.success() && message.is_empty());
+    // A job in the background ignores the signal, so it is the shell that becomes lama. The limit on processor time ends
+    // a run that goes on, with another signal.
+    let (output, _, message) = finish(
+        &mut sandbox
+            .shell(&format!("ulimit -t 20; (sleep 1; kill -INT $$) >/dev/null 2>&1 & exec {synth} --updates 100000")),
+    );
+    const SIGINT: i32 = 2;
+    assert_eq!((output.status.signal(), message.as_str()), (Some(SIGINT), ""));
     assert_eq!(sandbox.read("out/shot.bvh"), b"older");
     assert_eq!(std::fs::read_dir(sandbox.path("out")).unwrap().count(), 1);
 }

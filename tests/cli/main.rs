@@ -13,6 +13,7 @@ mod manual;
 mod pictures;
 mod plans;
 mod real_data;
+mod released;
 mod sandbox;
 mod saved_files;
 mod synth;

@@ -37,7 +37,22 @@ fn the_manifest_matches_the_capture_and_a_refit_gives_the_starter_model() {
     succeed(sandbox.command("mocap fetch --from").arg(data("mocap")));
     sandbox.run("mocap fit capture -o starter.json");
     let built_in: Value = serde_json::from_str(include_str!("../../mocap/starter.json")).unwrap();
-    assert_eq!(sandbox.json("starter.json")["pooled"], built_in["pooled"]);
+    let (refitted, built_in) = (leaves(&sandbox.json("starter.json")), leaves(&built_in));
+    assert!(refitted.len() == built_in.len() && built_in.len() > 3000);
+    for (index, (new, old)) in refitted.iter().zip(&built_in).enumerate() {
+        // The model has four decimals, and other processors may round the last one the other way.
+        let is_close = new.as_f64().zip(old.as_f64()).is_some_and(|(new, old)| (new - old).abs() < 2.5e-4);
+        assert!(is_close || new == old, "value {index} is {new}, and {old} in the built-in model");
+    }
+}
+
+/// Every key and value of some JSON, in order.
+fn leaves(value: &Value) -> Vec<Value> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(leaves).collect(),
+        Value::Object(map) => map.iter().flat_map(|(key, item)| [vec![json!(key)], leaves(item)].concat()).collect(),
+        _ => vec![value.clone()],
+    }
 }
 
 #[test]

@@ -70,26 +70,26 @@ impl Posed {
         crate::anim::Pose { hips: self.points[HIPS], rotations }
     }
 
-    /// Takes slopes over the points to the row, and adds them to `slopes`. Returns those over the ground and the heading.
+    /// Takes gradient over the points to the row, and adds them to `gradient`. Returns those over the ground and the heading.
     ///
-    /// A slope over a point acts as a force, and the slope over a joint's rotation is the torque of those below it.
-    pub fn backward(&self, row: &Row, mut forces: Points, slopes: &mut Row) -> (Vec3, f32) {
+    /// A derivative over a point acts as a force, and the derivative over a joint's rotation is the torque of those below it.
+    pub fn backward(&self, row: &Row, mut forces: Points, gradient: &mut Row) -> (Vec3, f32) {
         let mut torques = [Vec3::ZERO; POINTS];
         for (index, point) in SKELETON.iter().enumerate().skip(1).rev() {
             let (force, lever) = (forces[index], self.points[index] - self.points[point.parent]);
             torques[point.parent] += torques[index] + lever.cross(force);
             forces[point.parent] += force;
         }
-        for (joint, slots) in slopes[..HEIGHT].chunks_mut(6).enumerate() {
+        for (joint, slots) in gradient[..HEIGHT].chunks_mut(6).enumerate() {
             let ((first, second), own) = (axes(row, joint), self.local[joint]);
             let torque = own.transpose() * (self.above[joint].transpose() * torques[joint]);
             let over_second = own.z_axis * torque.x / second.dot(own.y_axis).max(1e-3);
             let over_first = (own.y_axis * torque.z - own.z_axis * torque.y - over_second * second.dot(own.x_axis))
                 / first.dot(own.x_axis).max(1e-3);
             let both = [over_first.to_array(), over_second.to_array()];
-            slots.iter_mut().zip(both.as_flattened()).for_each(|(slot, slope)| *slot += slope);
+            slots.iter_mut().zip(both.as_flattened()).for_each(|(slot, derivative)| *slot += derivative);
         }
-        slopes[HEIGHT] += forces[HIPS].y;
+        gradient[HEIGHT] += forces[HIPS].y;
         (forces[HIPS], torques[HIPS].y)
     }
 }

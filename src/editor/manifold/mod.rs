@@ -9,7 +9,7 @@ mod training;
 
 pub(crate) use model::Model;
 pub(crate) use objective::{Brief, GOAL, Goal};
-pub(crate) use training::Course;
+pub(crate) use training::TrainingRun;
 
 use crate::anim::Pose;
 use crate::error::Result;
@@ -40,10 +40,10 @@ impl Device {
     }
 }
 
-pub(crate) fn train(device: Device, library: &Library, course: &Course) -> Result<Model> {
+pub(crate) fn train(device: Device, library: &Library, run: &TrainingRun) -> Result<Model> {
     match device.gpu()? {
-        Some(gpu) => training::train(&gpu, library, course),
-        None => training::train(&Cpu, library, course),
+        Some(gpu) => training::train(&gpu, library, run),
+        None => training::train(&Cpu, library, run),
     }
 }
 

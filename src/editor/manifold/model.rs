@@ -4,7 +4,9 @@ use super::features::{Row, WIDTH};
 use crate::error::{Error, Result};
 use crate::format::file;
 use crate::format::weights::Kind;
-use crate::learn::convolution::{Layer, Parameters};
+use crate::learn::backend::Activation::{Linear, Squareplus};
+use crate::learn::network::Connection::{Downsample, Upsample};
+use crate::learn::network::Layer;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -16,13 +18,19 @@ pub(super) const STRIDE: usize = 8;
 
 /// The encoder's three, then the decoder's.
 pub(super) const LAYERS: [Layer; 6] = [
-    Layer { inputs: WIDTH, outputs: HIDDEN, halves: true, bends: true },
-    Layer { inputs: HIDDEN, outputs: HIDDEN, halves: true, bends: true },
-    Layer { inputs: HIDDEN, outputs: LATENT, halves: true, bends: false },
-    Layer { inputs: LATENT, outputs: HIDDEN, halves: false, bends: true },
-    Layer { inputs: HIDDEN, outputs: HIDDEN, halves: false, bends: true },
-    Layer { inputs: HIDDEN, outputs: WIDTH, halves: false, bends: false },
+    Layer::new(Downsample, WIDTH, HIDDEN, Squareplus),
+    Layer::new(Downsample, HIDDEN, HIDDEN, Squareplus),
+    Layer::new(Downsample, HIDDEN, LATENT, Linear),
+    Layer::new(Upsample, LATENT, HIDDEN, Squareplus),
+    Layer::new(Upsample, HIDDEN, HIDDEN, Squareplus),
+    Layer::new(Upsample, HIDDEN, WIDTH, Linear),
 ];
+
+/// Each layer's weights, then its biases.
+pub(super) type Tensors = Vec<Vec<f32>>;
+
+/// For weights and latents alike: short memories, as neither run is long.
+pub(super) const BETAS: [f32; 2] = [0.85, 0.98];
 
 pub(super) fn parameter_sizes() -> Vec<usize> {
     LAYERS.iter().flat_map(|layer| layer.sizes()).collect()
@@ -65,7 +73,7 @@ impl Scales {
 pub(crate) struct Model {
     pub record: Record,
     pub(super) scales: Scales,
-    pub(super) parameters: Parameters,
+    pub(super) parameters: Tensors,
 }
 
 impl Model {

@@ -161,8 +161,8 @@ impl<'a> Objective<'a> {
         }
     }
 
-    /// The loss, and its slopes over `changes`.
-    pub fn slopes(&self, changes: &[Row]) -> (f32, Vec<Row>) {
+    /// The loss, and its gradient over `changes`.
+    pub fn gradient(&self, changes: &[Row]) -> (f32, Vec<Row>) {
         let (posed, count) = (self.posed(changes), self.rows.len());
         let (mut loss, mut forces) = (0.0_f64, vec![[Vec3::ZERO; POINTS]; count]);
         // Adds a term on `miss`, which is a sum of points with these factors, less a constant.
@@ -217,21 +217,21 @@ impl<'a> Objective<'a> {
                 }
             }
         }
-        let (mut slopes, mut over_shift, mut over_turn) = (vec![[0.0; WIDTH]; count], Vec2::ZERO, 0.0);
+        let (mut gradient, mut over_shift, mut over_turn) = (vec![[0.0; WIDTH]; count], Vec2::ZERO, 0.0);
         for frame in (0..count).rev() {
             for joint in 0..JOINTS {
                 let weight = stiffness(joint);
                 for at in 6 * joint..(6 * joint + 6).min(HEIGHT) {
-                    slopes[frame][at] = weight * changes[frame][at];
-                    loss += f64::from(0.5 * slopes[frame][at] * changes[frame][at]);
+                    gradient[frame][at] = weight * changes[frame][at];
+                    loss += f64::from(0.5 * gradient[frame][at] * changes[frame][at]);
                 }
             }
-            let (force, torque) = posed[frame].1.backward(&posed[frame].0, forces[frame], &mut slopes[frame]);
+            let (force, torque) = posed[frame].1.backward(&posed[frame].0, forces[frame], &mut gradient[frame]);
             (over_shift, over_turn) = (over_shift + force.xz(), over_turn + torque);
-            turned(over_shift, -self.roots[frame].heading).write_to_slice(&mut slopes[frame][STEP..]);
-            slopes[frame][STEP + 2] = over_turn;
+            turned(over_shift, -self.roots[frame].heading).write_to_slice(&mut gradient[frame][STEP..]);
+            gradient[frame][STEP + 2] = over_turn;
         }
-        (loss as f32, slopes)
+        (loss as f32, gradient)
     }
 }
 
@@ -243,7 +243,7 @@ mod tests {
     use crate::scene::tests::blocks;
 
     #[test]
-    fn slopes_agree_with_finite_differences() {
+    fn the_gradient_agrees_with_finite_differences() {
         let frame = |at: usize| Frame { seated: 0.1, ..Frame::standing(contorted(0.05 * at as f32), [true; 2], 0.0) };
         let frames: Vec<Frame> = (0..4).map(frame).collect();
         let goals = vec![Goal { frame: 2, point: Side::Left.wrist(), target: Vec3::ONE, slack: 0.1, weight: GOAL }];
@@ -253,15 +253,15 @@ mod tests {
         let changes: Vec<Row> = (0..4).map(|_| std::array::from_fn(|_| 0.02 * random.normal())).collect();
         objective.look_around(&changes);
         assert!(objective.walls[1].iter().any(Option::is_some));
-        for (at, slope) in objective.slopes(&changes).1.as_flattened().iter().enumerate() {
+        for (at, derivative) in objective.gradient(&changes).1.as_flattened().iter().enumerate() {
             let [low, high] = [-2e-3, 2e-3].map(|shift| {
                 let mut changes = changes.clone();
                 changes.as_flattened_mut()[at] += shift;
-                objective.slopes(&changes).0
+                objective.gradient(&changes).0
             });
             assert!(
-                ((high - low) / 4e-3 - slope).abs() < 0.03 + 0.01 * slope.abs(),
-                "{at}: {} {slope}",
+                ((high - low) / 4e-3 - derivative).abs() < 0.03 + 0.01 * derivative.abs(),
+                "{at}: {} {derivative}",
                 (high - low) / 4e-3
             );
         }

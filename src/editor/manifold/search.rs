@@ -2,18 +2,21 @@
 //! So the autoencoder's own error never reaches the output, and a stretch that needs no edit stays as it is.
 
 use super::features::{Row, WIDTH};
-use super::model::{LAYERS, Model, STRIDE, Scales};
+use super::model::{BETAS, LAYERS, Model, STRIDE, Scales};
 use super::objective::{Brief, Objective};
 use crate::anim::Pose;
 use crate::error::Result;
-use crate::learn::backend::{Backend, Descent};
-use crate::learn::convolution::{Pass, Trainee};
+use crate::learn::adam::{Adam, Parameters};
+use crate::learn::backend::Backend;
+use crate::learn::network::Network;
 
 /// In deviations of the latent.
 const RATE: f32 = 0.16;
-const SOFTENING: f32 = 0.05;
-/// The stiffness with which the latent is held to where it began: the manifold's own idea of a likely change.
-const PULL: f32 = 0.02;
+/// The decay holds the latent to where it began: the manifold's own idea of a likely change.
+const ADAM: Adam = Adam { betas: BETAS, epsilon: 0.05, weight_decay: 0.02 };
+/// Steps over which the rate rises, and the fewest in a search that gets the full rate. A short one would overshoot.
+const WARM_UP: f32 = 8.0;
+const FULL_SEARCH: f32 = 100.0;
 /// Steps between looks at the scene.
 const LOOKS_EVERY: usize = 12;
 
@@ -44,25 +47,28 @@ impl<B: Backend> Searcher for Loaded<B> {
         let (mut objective, sizes) = (Objective::new(brief), &self.scales.deviations);
         let input = self.scales.apply(&objective.rows);
         let frames = input.len() / WIDTH;
-        let home = Pass::new(backend, &LAYERS[..3], 1, frames).forward(encoder, &backend.tensor(&input))?;
-        let state = [vec![0.0; 2 * home.len()], home.clone()].concat();
-        let mut latent = Trainee::new(backend, &[home], &[state]);
-        let mut pass = Pass::new(backend, &LAYERS[3..], 1, frames / STRIDE);
-        let at_home = pass.forward(decoder, &latent.values[0])?;
+        let encoded = Network::new(backend, &LAYERS[..3], 1, frames).forward(encoder, &backend.tensor(&input))?;
+        let mut latent = Parameters::anchored(backend, &[encoded]);
+        let mut network = Network::new(backend, &LAYERS[3..], 1, frames / STRIDE);
+        let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
         for step in 0..brief.steps {
             if step % LOOKS_EVERY == 0 {
                 objective.look_around(&changes);
             }
-            for (slopes, scaled) in objective.slopes(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
-                scaled.iter_mut().zip(slopes).zip(sizes).for_each(|((scaled, slope), size)| *scaled = slope * size);
+            for (gradient, scaled) in objective.gradient(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
+                scaled
+                    .iter_mut()
+                    .zip(gradient)
+                    .zip(sizes)
+                    .for_each(|((scaled, derivative), size)| *scaled = derivative * size);
             }
-            pass.backward(decoder, &scaled, None, Some(&mut latent.gradients[0]));
-            let rate = RATE * ((step + 1) as f32 / 8.0).min(1.0) * (1.0 - step as f32 / brief.steps as f32);
-            let rate = rate * (brief.steps as f32 / 100.0).min(1.0);
-            latent.descend(backend, Descent { number: step + 1, rate, softening: SOFTENING, pull: PULL });
-            let decoded = pass.forward(decoder, &latent.values[0])?;
-            for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(at_home.chunks(WIDTH)) {
+            network.backward((decoder, &latent.values[0]), &scaled, None, Some(&mut latent.gradients[0]));
+            let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / brief.steps as f32);
+            let rate = rate * (brief.steps as f32 / FULL_SEARCH).min(1.0);
+            ADAM.step(backend, &mut latent, rate);
+            let decoded = network.forward(decoder, &latent.values[0])?;
+            for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(unedited.chunks(WIDTH)) {
                 *change = std::array::from_fn(|at| (now[at] - then[at]) * sizes[at]);
             }
         }

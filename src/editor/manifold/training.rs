@@ -2,14 +2,15 @@
 
 use super::corpus::{Corpus, WINDOW};
 use super::features::{CONTACTS, Points, Posed, Row, STEP, WIDTH, rows};
-use super::model::{LATENT, LAYERS, Model, Record, STRIDE, Scales, parameter_sizes};
+use super::model::{BETAS, LATENT, LAYERS, Model, Record, STRIDE, Scales, Tensors, parameter_sizes};
 use crate::anim::skeleton::JOINTS;
 use crate::anim::{Frame, Vec3};
 use crate::error::Result;
 use crate::format::file;
 use crate::format::weights::Kind;
-use crate::learn::backend::{Backend, Descent};
-use crate::learn::convolution::{Parameters, Pass, Trainee};
+use crate::learn::adam::{Adam, Parameters};
+use crate::learn::backend::Backend;
+use crate::learn::network::Network;
 use crate::learn::random::Random;
 use crate::library::Library;
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
@@ -20,6 +21,11 @@ use std::path::Path;
 const CHECKPOINT: Kind = Kind { name: "checkpoint", version: 1 };
 const BATCH: usize = 24;
 const RATE: f32 = 1.6e-3;
+/// Steps over which the rate rises. It then falls in a straight line.
+const WARM_UP: f32 = 100.0;
+const ADAM: Adam = Adam { betas: BETAS, epsilon: 1e-7, weight_decay: 2e-5 };
+/// Of the first weights. A little over 1 makes up for what the activation takes away.
+const GAIN: f32 = 1.2;
 /// Added to the scaled input, as in the paper.
 const NOISE: f32 = 0.01;
 /// Weights of the loss: for a scaled rotation or contact, the root's step, a position in metres, and its change.
@@ -28,18 +34,20 @@ const ROOT: f32 = 0.05;
 const POSITION: f32 = 12.0;
 const VELOCITY: f32 = 60.0;
 
-pub(crate) struct Course<'a> {
+pub(crate) struct TrainingRun<'a> {
     pub steps: usize,
     pub seed: u64,
-    /// Written every so many steps, and carried on from if it is of the same course.
+    /// Written every so many steps, and carried on from if it is of the same run.
     pub checkpoint: (&'a Path, usize),
     /// Hears how many steps are done.
     pub on_step: &'a (dyn Fn(usize) + Sync),
 }
 
 #[derive(Serialize, Deserialize)]
-struct Bookmark {
-    course: String,
+struct Checkpoint {
+    /// The corpus, the steps and the seed.
+    #[serde(rename = "course")]
+    run: String,
     done: usize,
 }
 
@@ -47,8 +55,8 @@ fn over_root(row: &Row) -> Posed {
     Posed::new(row, Vec3::ZERO, 0.0)
 }
 
-/// The loss's slopes over one window's scaled outputs.
-fn slopes(scales: &Scales, wanted: &[Row], outputs: &[f32]) -> Vec<f32> {
+/// The loss's gradient over one window's scaled outputs.
+fn gradient(scales: &Scales, wanted: &[Row], outputs: &[f32]) -> Vec<f32> {
     let made: Vec<Row> = outputs.chunks(WIDTH).map(|numbers| scales.undo(numbers)).collect();
     let posed: Vec<Posed> = made.iter().map(over_root).collect();
     let miss = |(posed, wanted): (&Posed, &Row)| -> Points {
@@ -72,7 +80,7 @@ fn slopes(scales: &Scales, wanted: &[Row], outputs: &[f32]) -> Vec<f32> {
 
 /// What the first `layers` give for a whole take.
 fn through<B: Backend>(backend: &B, parameters: &[B::Tensor], layers: usize, input: &[f32]) -> Result<Vec<f32>> {
-    Pass::new(backend, &LAYERS[..layers], 1, input.len() / WIDTH).forward(parameters, &backend.tensor(input))
+    Network::new(backend, &LAYERS[..layers], 1, input.len() / WIDTH).forward(parameters, &backend.tensor(input))
 }
 
 fn error_cm<B: Backend>(backend: &B, parameters: &[B::Tensor], scales: &Scales, takes: &[Vec<Frame>]) -> Result<f32> {
@@ -90,7 +98,7 @@ fn error_cm<B: Backend>(backend: &B, parameters: &[B::Tensor], scales: &Scales, 
 
 /// Changes the latent's basis, and not what the network does, so that these samples of it have unit covariance.
 /// A short step in the latent is then a likely change of motion, whichever way it goes.
-fn whiten(parameters: &mut Parameters, latents: &[f32]) {
+fn whiten(parameters: &mut Tensors, latents: &[f32]) {
     let samples = DMatrix::from_column_slice(LATENT, latents.len() / LATENT, latents).cast::<f64>();
     let mean = samples.column_mean();
     let eigen = SymmetricEigen::new(&samples * samples.transpose() / samples.ncols() as f64 - &mean * mean.transpose());
@@ -108,35 +116,35 @@ fn whiten(parameters: &mut Parameters, latents: &[f32]) {
 }
 
 /// The steps that are done, the parameters and Adam's state: from the checkpoint, or else fresh.
-fn beginning(path: &Path, course: &str, mut random: Random) -> Result<(usize, Parameters, Parameters)> {
+fn beginning(path: &Path, run: &str, mut random: Random) -> Result<(usize, Tensors, Tensors)> {
     let sizes = parameter_sizes();
     let state_sizes: Vec<usize> = sizes.iter().map(|size| 3 * size).collect();
     if path.exists() {
         let read = file::read(path).and_then(|bytes| CHECKPOINT.read(&bytes, &[&sizes[..], &state_sizes].concat()));
-        let (bookmark, mut tensors): (Bookmark, _) = read.map_err(|error| error.in_file(path))?;
-        if bookmark.course != course {
+        let (checkpoint, mut tensors): (Checkpoint, _) = read.map_err(|error| error.in_file(path))?;
+        if checkpoint.run != run {
             let cause = "is from a run with another library, --steps or --seed; repeat that run, or delete the file";
             return Err(crate::error::Error::input(cause).in_file(path));
         }
         let states = tensors.split_off(sizes.len());
-        return Ok((bookmark.done, tensors, states));
+        return Ok((checkpoint.done, tensors, states));
     }
-    let parameters = LAYERS.iter().flat_map(|layer| layer.fresh(&mut random)).collect();
+    let parameters = LAYERS.iter().flat_map(|layer| layer.initial(GAIN, &mut random)).collect();
     Ok((0, parameters, state_sizes.into_iter().map(|size| vec![0.0; size]).collect()))
 }
 
-pub(super) fn train<B: Backend>(backend: &B, library: &Library, course: &Course) -> Result<Model> {
-    let (corpus, random, (path, interval)) = (Corpus::new(library)?, Random::new(course.seed), course.checkpoint);
-    let name = format!("{} {} {}", corpus.fingerprint(), course.steps, course.seed);
+pub(super) fn train<B: Backend>(backend: &B, library: &Library, run: &TrainingRun) -> Result<Model> {
+    let (corpus, random, (path, interval)) = (Corpus::new(library)?, Random::new(run.seed), run.checkpoint);
+    let name = format!("{} {} {}", corpus.fingerprint(), run.steps, run.seed);
     let scales = corpus.scales(random.stream(u64::MAX));
     let (done, parameters, states) = beginning(path, &name, random.stream(0))?;
-    let mut trainee = Trainee::new(backend, &parameters, &states);
-    let mut pass = Pass::new(backend, &LAYERS, BATCH, WINDOW);
+    let mut weights = Parameters::resumed(backend, &parameters, &states, done);
+    let mut network = Network::new(backend, &LAYERS, BATCH, WINDOW);
     let mut input = backend.tensor(&[0.0; BATCH * WINDOW * WIDTH]);
     let download =
-        |tensors: &[B::Tensor]| tensors.iter().map(|tensor| backend.read(tensor)).collect::<Result<Parameters>>();
+        |tensors: &[B::Tensor]| tensors.iter().map(|tensor| backend.read(tensor)).collect::<Result<Tensors>>();
 
-    for number in done + 1..=course.steps {
+    for number in done + 1..=run.steps {
         let sample = |index: usize| {
             let mut random = random.stream(number as u64).stream(index as u64);
             let wanted = corpus.sample(&mut random);
@@ -150,32 +158,32 @@ pub(super) fn train<B: Backend>(backend: &B, library: &Library, course: &Course)
         };
         let (wanted, noisy): (Vec<Vec<Row>>, Vec<Vec<f32>>) = (0..BATCH).into_par_iter().map(sample).unzip();
         backend.write(&mut input, &noisy.concat());
-        let outputs = pass.forward(&trainee.values, &input)?;
+        let outputs = network.forward(&weights.values, &input)?;
         let windows = wanted.par_iter().zip(outputs.par_chunks(WINDOW * WIDTH));
-        let slopes: Vec<Vec<f32>> = windows.map(|(wanted, made)| slopes(&scales, wanted, made)).collect();
-        pass.backward(&trainee.values, &slopes.concat(), Some(&mut trainee.gradients), None);
-        let rate = RATE * (number as f32 / 100.0).min(1.0) * (1.01 - number as f32 / course.steps as f32);
-        trainee.descend(backend, Descent { number, rate, softening: 1e-7, pull: 2e-5 });
+        let gradient: Vec<Vec<f32>> = windows.map(|(wanted, made)| gradient(&scales, wanted, made)).collect();
+        network.backward((&weights.values, &input), &gradient.concat(), Some(&mut weights.gradients), None);
+        let rate = RATE * (number as f32 / WARM_UP).min(1.0) * (1.01 - number as f32 / run.steps as f32);
+        ADAM.step(backend, &mut weights, rate);
         if number % interval == 0 {
-            let tensors = [download(&trainee.values)?, download(&trainee.states)?].concat();
-            file::write_all(&[(path, &CHECKPOINT.write(&Bookmark { course: name.clone(), done: number }, &tensors))])?;
+            let tensors = [download(&weights.values)?, download(&weights.states)?].concat();
+            file::write_all(&[(path, &CHECKPOINT.write(&Checkpoint { run: name.clone(), done: number }, &tensors))])?;
         }
-        (course.on_step)(number);
+        (run.on_step)(number);
     }
 
-    let (mut parameters, mut latents, mut random) = (download(&trainee.values)?, Vec::new(), random.stream(u64::MAX));
-    let mut encoder = Pass::new(backend, &LAYERS[..3], BATCH, WINDOW);
-    while latents.len() < course.steps.clamp(200, 4_000) * LATENT * WINDOW / STRIDE {
+    let (mut parameters, mut latents, mut random) = (download(&weights.values)?, Vec::new(), random.stream(u64::MAX));
+    let mut encoder = Network::new(backend, &LAYERS[..3], BATCH, WINDOW);
+    while latents.len() < run.steps.clamp(200, 4_000) * LATENT * WINDOW / STRIDE {
         backend.write(
             &mut input,
             &(0..BATCH).flat_map(|_| scales.apply(&corpus.sample(&mut random))).collect::<Vec<f32>>(),
         );
-        latents.extend(encoder.forward(&trainee.values, &input)?);
+        latents.extend(encoder.forward(&weights.values, &input)?);
     }
     whiten(&mut parameters, &latents);
     let whitened: Vec<B::Tensor> = parameters.iter().map(|list| backend.tensor(list)).collect();
     let [learnt, held_out] = corpus.takes.each_ref().map(|takes| error_cm(backend, &whitened, &scales, takes));
     let record =
-        Record { steps: course.steps, takes: corpus.takes.each_ref().map(Vec::len), error_cm: [learnt?, held_out?] };
+        Record { steps: run.steps, takes: corpus.takes.each_ref().map(Vec::len), error_cm: [learnt?, held_out?] };
     Ok(Model { record, scales, parameters })
 }

@@ -1,7 +1,7 @@
 //! Undoes meshopt and Draco, and rewrites the document as if it had never been compressed.
 
 use super::index;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::mesh::MOST_TRIANGLES;
 use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 use meshoptimizer_rs::codec::{Filter, Mode, decode_buffer_view};
@@ -57,9 +57,10 @@ fn meshopt(view: &mut Value, packed: &Value, buffers: &mut Vec<Vec<u8>>) -> Resu
     let (source, [count, stride]) =
         (bytes(packed, buffers)?, ["count", "byteStride"].map(|key| index(&packed[key]).unwrap_or(0)));
     if count.saturating_mul(stride) > room(buffers).min(MOST_GROWTH * source.len()) {
-        return Err(Error::input(format!(
-            "it declares {count} rows, more than its data holds or the limit of 2 GiB allows"
-        )));
+        return Err(Error::new(
+            Cause::PastLimit,
+            format!("it declares {count} rows, more than its data holds or the limit of 2 GiB allows"),
+        ));
     }
     let plain = decode_buffer_view(mode, filter, count, stride, source, &mut Default::default());
     let plain = plain.map_err(|cause| Error::input(format!("its meshopt data is damaged: {cause}")))?;

@@ -4,7 +4,7 @@ use super::document::{Document, lookup};
 use super::index;
 use crate::anim::space::{Wide, narrow, wide};
 use crate::anim::{Mat4, Quat, Vec3};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::mesh::{Mesh, Node};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
@@ -43,7 +43,10 @@ pub(super) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
             return Err(Error::input(format!("node {index} has two parents, or is its own ancestor")));
         }
         if depth > DEEPEST_NODE {
-            return Err(Error::input(format!("node {index} is nested deeper than the limit of {DEEPEST_NODE}")));
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!("node {index} is nested deeper than the limit of {DEEPEST_NODE}"),
+            ));
         }
         let (above, origin) =
             parent.map_or((Mat4::IDENTITY, Wide::zeros()), |at| (placed[at].shape, placed[at].position));

@@ -1,6 +1,6 @@
 //! The back end that every machine has. Work is cut by its shape alone, so the number of threads changes nothing.
 
-use super::{Backend, Descent, Shape};
+use super::{Activation, AdamStep, Backend, Shape};
 use crate::error::Result;
 use crate::learn::matrix::add_product;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
@@ -55,33 +55,41 @@ impl Backend for Cpu {
         });
     }
 
-    fn activate(&self, values: &mut Vec<f32>, biases: &Vec<f32>, bends: bool) {
-        values.par_chunks_mut(biases.len()).with_min_len(PIECE / biases.len()).for_each(|row| {
+    fn activate(&self, values: &mut Vec<f32>, biases: &Vec<f32>, activation: Activation) {
+        let activate = |row: &mut [f32]| {
             row.iter_mut().zip(biases).for_each(|(value, bias)| *value += bias);
-            if bends {
-                row.iter_mut().for_each(|value| *value = 0.5 * (*value + (*value * *value + 1.0).sqrt() - 1.0));
+            match activation {
+                Activation::Linear => {}
+                Activation::Relu => row.iter_mut().for_each(|value| *value = value.max(0.0)),
+                Activation::Squareplus => {
+                    row.iter_mut().for_each(|value| *value = 0.5 * (*value + (*value * *value + 1.0).sqrt() - 1.0));
+                }
             }
-        });
+        };
+        values.par_chunks_mut(biases.len()).with_min_len(PIECE / biases.len()).for_each(activate);
     }
 
-    fn gate(&self, slopes: &mut Vec<f32>, outputs: &Vec<f32>) {
-        for (slope, output) in slopes.iter_mut().zip(outputs) {
+    fn gate(&self, gradient: &mut Vec<f32>, outputs: &Vec<f32>, activation: Activation) {
+        let pairs = gradient.iter_mut().zip(outputs);
+        if activation == Activation::Relu {
+            return pairs.for_each(|(value, output)| *value = if *output > 0.0 { *value } else { 0.0 });
+        }
+        for (value, output) in pairs {
             let square = (output + 0.5) * (output + 0.5);
-            *slope *= square / (square + 0.25);
+            *value *= square / (square + 0.25);
         }
     }
 
-    fn descend(&self, parameters: &mut Vec<f32>, state: &mut Vec<f32>, slopes: &Vec<f32>, step: Descent) {
-        let [for_mean, for_square] = step.corrections();
-        let (means, rest) = state.split_at_mut(parameters.len());
-        let (squares, homes) = rest.split_at_mut(parameters.len());
-        for (((parameter, slope), home), (mean, square)) in
-            parameters.iter_mut().zip(slopes).zip(homes).zip(means.iter_mut().zip(squares))
+    fn adam(&self, values: &mut Vec<f32>, state: &mut Vec<f32>, gradient: &Vec<f32>, step: AdamStep) {
+        let (means, rest) = state.split_at_mut(values.len());
+        let (squares, anchors) = rest.split_at_mut(values.len());
+        for (((value, gradient), anchor), (mean, square)) in
+            values.iter_mut().zip(gradient).zip(anchors).zip(means.iter_mut().zip(squares))
         {
-            let slope = slope + step.pull * (*parameter - *home);
-            *mean += (1.0 - Descent::MEAN_DECAY) * (slope - *mean);
-            *square += (1.0 - Descent::SQUARE_DECAY) * (slope * slope - *square);
-            *parameter -= step.rate * *mean * for_mean / ((*square * for_square).sqrt() + step.softening);
+            let gradient = gradient + step.weight_decay * (*value - *anchor);
+            *mean += (1.0 - step.betas[0]) * (gradient - *mean);
+            *square += (1.0 - step.betas[1]) * (gradient * gradient - *square);
+            *value -= step.rate * *mean * step.corrections[0] / ((*square * step.corrections[1]).sqrt() + step.epsilon);
         }
     }
 }

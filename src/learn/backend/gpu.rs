@@ -1,7 +1,7 @@
 //! The back end on wgpu, within its default limits. Dispatches queue up until a tensor is written or read.
 
-use super::{Backend, Descent, Shape};
-use crate::error::{Error, Result};
+use super::{Activation, AdamStep, Backend, Shape};
+use crate::error::{Cause, Error, Result};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
@@ -12,11 +12,11 @@ enum Kernel {
     Multiply,
     Activate,
     Gate,
-    Descend,
+    Adam,
 }
 
 /// By `Kernel`.
-const ENTRY_POINTS: [&str; 5] = ["mix_rows", "multiply", "activate", "gate", "descend"];
+const ENTRY_POINTS: [&str; 5] = ["mix_rows", "multiply", "activate", "gate", "adam"];
 /// As in the shaders.
 const GROUP: usize = 64;
 
@@ -30,7 +30,7 @@ pub(crate) struct Gpu {
 }
 
 fn failure(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!("the GPU failed: {cause}; use --device cpu"))
+    Error::new(Cause::Device, format!("the GPU failed: {cause}; use --device cpu"))
 }
 
 fn count(tensor: &Buffer) -> usize {
@@ -53,7 +53,10 @@ impl Gpu {
             .ok()
             .filter(|adapter| allows_software || adapter.get_info().device_type != wgpu::DeviceType::Cpu)
             .ok_or_else(|| {
-                Error::input("there is no GPU adapter for Vulkan, Metal or DX12; install a driver, or use --device cpu")
+                Error::new(
+                    Cause::Device,
+                    "there is no GPU adapter for Vulkan, Metal or DX12; install a driver, or use --device cpu",
+                )
             })?;
         let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).map_err(failure)?;
         let fault = Arc::new(OnceLock::new());
@@ -166,26 +169,22 @@ impl Backend for Gpu {
         self.dispatch(Kernel::Multiply, tiles, &[output, left, right], sizes.as_flattened(), &[]);
     }
 
-    fn activate(&self, values: &mut Buffer, biases: &Buffer, bends: bool) {
-        self.dispatch(Kernel::Activate, count(values), &[values, biases], &[count(values), usize::from(bends)], &[]);
+    fn activate(&self, values: &mut Buffer, biases: &Buffer, activation: Activation) {
+        self.dispatch(Kernel::Activate, count(values), &[values, biases], &[count(values), activation as usize], &[]);
     }
 
-    fn gate(&self, slopes: &mut Buffer, outputs: &Buffer) {
-        self.dispatch(Kernel::Gate, count(slopes), &[slopes, outputs], &[count(slopes)], &[]);
+    fn gate(&self, gradient: &mut Buffer, outputs: &Buffer, activation: Activation) {
+        self.dispatch(
+            Kernel::Gate,
+            count(gradient),
+            &[gradient, outputs],
+            &[count(gradient), activation as usize],
+            &[],
+        );
     }
 
-    fn descend(&self, parameters: &mut Buffer, state: &mut Buffer, slopes: &Buffer, step: Descent) {
-        let [for_mean, for_square] = step.corrections();
-        let factors = [
-            step.rate,
-            step.softening,
-            step.pull,
-            0.0,
-            Descent::MEAN_DECAY,
-            Descent::SQUARE_DECAY,
-            for_mean,
-            for_square,
-        ];
-        self.dispatch(Kernel::Descend, count(parameters), &[parameters, state, slopes], &[], &factors);
+    fn adam(&self, values: &mut Buffer, state: &mut Buffer, gradient: &Buffer, step: AdamStep) {
+        let factors = [[step.rate, step.epsilon], [step.weight_decay, 0.0], step.betas, step.corrections];
+        self.dispatch(Kernel::Adam, count(values), &[values, state, gradient], &[], factors.as_flattened());
     }
 }

@@ -11,6 +11,9 @@ struct Arguments {
 @group(0) @binding(3) var<storage, read_write> second: array<f32>;
 
 const GROUP = 64u;
+// As `Activation` numbers them.
+const SQUAREPLUS = 1u;
+const RELU = 2u;
 
 // Groups are laid out in two dimensions, as one may have at most 65,535.
 fn index_of(id: vec3<u32>, groups: vec3<u32>) -> u32 {
@@ -62,7 +65,8 @@ fn activate(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroup
     let at = index_of(id, groups);
     if at >= arguments.sizes[0].x { return; }
     let value = output[at] + first[at % arrayLength(&first)];
-    output[at] = select(value, 0.5 * (value + sqrt(value * value + 1.0) - 1.0), arguments.sizes[0].y == 1u);
+    let rectified = select(value, max(value, 0.0), arguments.sizes[0].y == RELU);
+    output[at] = select(rectified, 0.5 * (value + sqrt(value * value + 1.0) - 1.0), arguments.sizes[0].y == SQUAREPLUS);
 }
 
 @compute @workgroup_size(GROUP)
@@ -70,18 +74,18 @@ fn gate(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
     let at = index_of(id, groups);
     if at >= arguments.sizes[0].x { return; }
     let square = (first[at] + 0.5) * (first[at] + 0.5);
-    output[at] *= square / (square + 0.25);
+    output[at] *= select(square / (square + 0.25), f32(first[at] > 0.0), arguments.sizes[0].y == RELU);
 }
 
 @compute @workgroup_size(GROUP)
-fn descend(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+fn adam(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
     let at = index_of(id, groups);
     let count = arrayLength(&output);
     if at >= count { return; }
-    let settings = arguments.factors[0];
+    let step = arguments.factors[0];
     let moments = arguments.factors[1];
-    let slope = second[at] + settings.z * (output[at] - first[2u * count + at]);
-    first[at] += (1.0 - moments.x) * (slope - first[at]);
-    first[count + at] += (1.0 - moments.y) * (slope * slope - first[count + at]);
-    output[at] -= settings.x * first[at] * moments.z / (sqrt(first[count + at] * moments.w) + settings.y);
+    let gradient = second[at] + step.z * (output[at] - first[2u * count + at]);
+    first[at] += (1.0 - moments.x) * (gradient - first[at]);
+    first[count + at] += (1.0 - moments.y) * (gradient * gradient - first[count + at]);
+    output[at] -= step.x * first[at] * moments.z / (sqrt(first[count + at] * moments.w) + step.y);
 }

@@ -1,4 +1,4 @@
-//! The few operations that the autoencoder is made of, on the CPU or on a GPU. Tensors stay where they were made.
+//! The few operations that networks are made of, on the CPU or on a GPU. Tensors stay where they were made.
 
 mod cpu;
 mod gpu;
@@ -17,26 +17,23 @@ pub(crate) struct Shape {
     pub transposed: [bool; 2],
 }
 
-/// One step of Adam.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Descent {
-    /// Counted from 1.
-    pub number: usize,
-    pub rate: f32,
-    /// Slopes well below this move a parameter in proportion to their size, and not at the full rate.
-    pub softening: f32,
-    /// The stiffness of a spring from each parameter to its home.
-    pub pull: f32,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Activation {
+    Linear,
+    /// A rectifier with a smooth corner, 0 at 0.
+    Squareplus,
+    Relu,
 }
 
-impl Descent {
-    const MEAN_DECAY: f32 = 0.85;
-    const SQUARE_DECAY: f32 = 0.98;
-
-    /// What makes up for the moments' start at zero.
-    fn corrections(self) -> [f32; 2] {
-        [Self::MEAN_DECAY, Self::SQUARE_DECAY].map(|decay| 1.0 / (1.0 - decay.powf(self.number as f32)))
-    }
+/// The factors of one step of `Adam`, which says what they are.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct AdamStep {
+    pub rate: f32,
+    pub epsilon: f32,
+    pub weight_decay: f32,
+    pub betas: [f32; 2],
+    /// What makes up for each moment's start at zero.
+    pub corrections: [f32; 2],
 }
 
 /// A table for `Backend::mix`: where each row's terms begin and the last one's end, then each term's row and weight.
@@ -62,10 +59,10 @@ pub(crate) trait Backend: Send + Sync {
     /// Makes each row of `output` a weighted sum of rows of `input`. Rows have `width` numbers, a multiple of 4.
     fn mix(&self, output: &mut Self::Tensor, table: &Self::Tensor, input: &Self::Tensor, width: usize);
     fn multiply(&self, output: &mut Self::Tensor, left: &Self::Tensor, right: &Self::Tensor, shape: Shape);
-    /// Adds the biases to each row, then applies squareplus if it `bends`: a rectifier with a smooth corner, 0 at 0.
-    fn activate(&self, values: &mut Self::Tensor, biases: &Self::Tensor, bends: bool);
-    /// Takes slopes back through squareplus, from its outputs.
-    fn gate(&self, slopes: &mut Self::Tensor, outputs: &Self::Tensor);
-    /// `state` holds three numbers for each parameter: Adam's two moments, and its home.
-    fn descend(&self, parameters: &mut Self::Tensor, state: &mut Self::Tensor, slopes: &Self::Tensor, step: Descent);
+    /// Adds the biases to each row, and applies the activation.
+    fn activate(&self, values: &mut Self::Tensor, biases: &Self::Tensor, activation: Activation);
+    /// Takes a gradient back through an activation that is not linear, from its outputs.
+    fn gate(&self, gradient: &mut Self::Tensor, outputs: &Self::Tensor, activation: Activation);
+    /// `state` holds three numbers for each value: the two moments, and its anchor.
+    fn adam(&self, values: &mut Self::Tensor, state: &mut Self::Tensor, gradient: &Self::Tensor, step: AdamStep);
 }

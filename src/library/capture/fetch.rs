@@ -2,7 +2,7 @@
 
 use super::download::{Downloader, Failure};
 use super::{Catalogue, Item};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::file;
 use std::path::Path;
 use std::time::Duration;
@@ -47,7 +47,7 @@ fn download(item: &Item, downloader: &Downloader, target: &Path, on_bytes: &dyn 
         causes += &format!("\n  {address}: {cause}");
     }
     let advice = "run the command again to carry on, or use --from with a local copy";
-    Err(Error::input(format!("could not be downloaded; {advice}{causes}")).in_file(target))
+    Err(Error::new(Cause::Io, format!("could not be downloaded; {advice}{causes}")).in_file(target))
 }
 
 /// Returns how many files were new. `on_bytes` hears how much of the library is there.

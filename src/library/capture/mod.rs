@@ -5,7 +5,7 @@ mod fetch;
 
 pub(crate) use fetch::{Origin, fetch};
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::{file, text};
 use serde::Deserialize;
 use std::path::{Component, Path, PathBuf};
@@ -71,7 +71,10 @@ impl Catalogue {
     fn parse(text: &str) -> Result<Self> {
         let catalogue: Self = text::from_toml(text)?;
         if catalogue.version != VERSION {
-            return Err(Error::input(format!("this lama reads version {VERSION} of the format; upgrade lama")));
+            return Err(Error::new(
+                Cause::NewerVersion,
+                format!("this lama reads version {VERSION} of the format; upgrade lama"),
+            ));
         }
         let is_plain =
             |name: &str| Path::new(name).components().collect::<Vec<_>>() == [Component::Normal(name.as_ref())];
