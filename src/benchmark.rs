@@ -1,19 +1,19 @@
 //! Times of the inner loops, each beside the plain way of doing the same. `docs/results.md` says what they are.
 
-use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Frame, Mat3, Placement, Quat, RELAXED_CURL, Side, Vec3, Vec3Swizzles};
+use crate::body::volume::Depth;
 use crate::controller::general;
-use crate::editor::handling::{self, Work};
-use crate::editor::manifold::Brief;
+use crate::editor::manifold::Edit;
+use crate::editor::{Context, handling, hands, passes};
 use crate::error::{Cause, Error, Result};
 use crate::learn::ppo::Episode;
 use crate::learn::random::Random;
 use crate::library::Activity;
 use crate::matcher::rest;
-use crate::scene::collision::{Girth, limb_boxes};
-use crate::scene::prop::Block;
 use crate::scene::survey::Survey;
 use crate::scene::{Scene, World};
-use crate::synth::Studio;
+use crate::synth::Synthesizer;
+use crate::timeline::{Candidate, Constraint, Grip};
 use parry3d::math::Pose as Isometry;
 use parry3d::query::intersection_test;
 use parry3d::shape::{Cuboid, TriMesh};
@@ -31,8 +31,8 @@ fn time<T>(mut work: impl FnMut() -> T) -> f64 {
     (0..7).map(once).fold(f64::MAX, f64::min)
 }
 
-fn index(studio: &Studio, random: &mut Random) -> Value {
-    let (index, queries) = studio.database.trial(2000, random);
+fn index(synthesizer: &Synthesizer, random: &mut Random) -> Value {
+    let (index, queries) = synthesizer.database.trial(2000, random);
     let agreeing = queries
         .iter()
         .filter(|query| index.nearest(query, |_| true).is_some_and(|found| found.1 <= 1.0001 * index.scan(query).1));
@@ -46,30 +46,33 @@ fn index(studio: &Studio, random: &mut Random) -> Value {
 }
 
 /// Walking bodies all over the floor.
-fn collision(studio: &Studio, world: &World, spots: &[Vec3], random: &mut Random) -> Result<Value> {
-    let tracks = studio.database.tracks(Activity::Walk)?;
+fn collision(synthesizer: &Synthesizer, world: &World, spots: &[Vec3], random: &mut Random) -> Result<Value> {
+    let tracks = synthesizer.database.tracks(Activity::Walk)?;
     let body = |_| {
         let (track, spot) = (&tracks[random.below(tracks.len())], spots[random.below(spots.len())]);
         let mut pose = track.poses[random.below(track.len())].placed(Placement::new(spot.xz(), 7.0 * random.uniform()));
         pose.hips.y += spot.y;
-        (pose.body(), spot.y)
+        (world.body.global(&pose), Frame::standing(pose, [true; 2], spot.y))
     };
     let bodies: Vec<_> = (0..2000).map(body).collect();
     let culled = || {
-        bodies.iter().map(|(body, floor)| world.obstacles().touch(body, *floor, |_| true).flesh as usize).sum::<usize>()
+        bodies
+            .iter()
+            .map(|(global, frame)| world.obstacles().overlap(0, frame, global, |_| true).brushed as usize)
+            .sum::<usize>()
     };
     let corners = world.scene.mesh.triangles.as_flattened().to_vec();
     let faces = (0..corners.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();
     let mesh = TriMesh::new(corners, faces).map_err(Error::input)?;
     let unculled = || {
-        let touches = |block: &Block| {
-            let pose = Isometry::from_parts(block.centre, block.rotation);
-            intersection_test(&pose, &Cuboid::new(block.half), &Isometry::IDENTITY, &mesh)
+        let touches = |(centre, axes, half): &(Vec3, Mat3, Vec3)| {
+            let pose = Isometry::from_parts(*centre, Quat::from_mat3(axes));
+            intersection_test(&pose, &Cuboid::new(*half), &Isometry::IDENTITY, &mesh)
                 .is_ok_and(|found| found.intersecting)
         };
         bodies
             .iter()
-            .flat_map(|(body, _)| limb_boxes().map(move |limb| limb.block(body, Girth::Flesh)))
+            .flat_map(|(global, _)| world.body.volumes.iter().map(move |volume| global.boxed(volume, Depth::Skin)))
             .filter(touches)
             .count()
     };
@@ -93,27 +96,31 @@ fn ppo(random: &mut Random) -> Value {
 }
 
 /// A low reach of 4 s: one step of its optimisation, and all of the edit.
-fn editing(studio: &Studio, world: &World, spot: Vec3) -> Result<Value> {
+fn editing(synthesizer: &Synthesizer, world: &World, spot: Vec3) -> Result<Value> {
     const FRAMES: usize = 120;
     let at = Placement::new(spot.xz(), 0.0);
     let mut frames: Vec<Frame> =
-        rest::standing(&studio.database, &rest::first_frames(&studio.database, at, spot.y)?, at, FRAMES)?;
+        rest::standing(&synthesizer.database, &rest::first_frames(&synthesizer.database, at, spot.y)?, at, FRAMES)?;
     for (index, frame) in frames.iter_mut().enumerate() {
         frame.grips[1] = crate::anim::curve::ramp(index.min(FRAMES - 1 - index) as f32, 0.0, 35.0);
     }
-    let touches = handling::touches(&world.scene, &frames, Side::Right, &[spot + Vec3::new(-0.15, 0.5, 0.45); FRAMES]);
-    let goals = handling::goals(&mut frames.clone(), Side::Right, &touches, 0.0);
+    let path = vec![spot + Vec3::new(-0.15, 0.5, 0.45); FRAMES];
+    let touches = hands::touches(world.obstacles(), &frames, Side::Right, &path);
+    let goals = handling::goals(&world.body, &mut frames.clone(), Side::Right, &touches, 0.0);
     let search = |steps: usize| {
-        let brief = Brief { frames: &frames, supports: &frames, goals: goals.clone(), scene: &world.scene, steps };
-        time(|| studio.manifold.edit(&brief))
+        let edit =
+            Edit { frames: &frames, supports: &frames, goals: goals.clone(), obstacles: world.obstacles(), steps };
+        time(|| synthesizer.manifold.edit(&edit))
     };
-    let work = Work { touches: [Vec::new(), touches], spread: 0.0, is_watched: true };
-    let whole = time(|| handling::handle(&studio.manifold, world.obstacles(), &frames, &work));
+    let grip = Constraint::Grip(Grip { side: Side::Right, path, curl: RELAXED_CURL, tolerance: f32::MAX });
+    let candidate = Candidate { frames: frames.clone(), ..Candidate::default() }.with(grip);
+    let context = Context { world, previous: [frames[0]; 2], manifold: &synthesizer.manifold };
+    let whole = time(|| passes::run(passes::HANDLING, &context, candidate.clone()));
     Ok(json!({"frames": FRAMES, "step_ms": 1e3 * (search(60) - search(0)) / 60.0, "edit_ms": 1e3 * whole}))
 }
 
-pub(crate) fn run(studio: &Studio, scene: &Scene) -> Result<Value> {
-    let (survey, mut random) = (Survey::of(scene)?, Random::new(0));
+pub(crate) fn run(synthesizer: &Synthesizer, scene: &Scene) -> Result<Value> {
+    let (survey, mut random) = (Survey::of(scene, &synthesizer.database.body)?, Random::new(0));
     let spots = survey.open_spots();
     let world = survey
         .world()
@@ -122,9 +129,9 @@ pub(crate) fn run(studio: &Studio, scene: &Scene) -> Result<Value> {
     Ok(json!({
         "version": 1,
         "threads": rayon::current_num_threads(),
-        "index": index(studio, &mut random),
-        "collision": collision(studio, world, &spots, &mut random)?,
+        "index": index(synthesizer, &mut random),
+        "collision": collision(synthesizer, world, &spots, &mut random)?,
         "ppo": ppo(&mut random),
-        "editing": editing(studio, world, survey.floors[0].middle)?,
+        "editing": editing(synthesizer, world, survey.floors[0].middle)?,
     }))
 }

@@ -95,10 +95,6 @@ impl Error {
         Self { cue: Some(number), ..self }.within(label)
     }
 
-    pub(crate) fn reworded(self, reword: impl Fn(&str) -> String) -> Self {
-        Self { detail: reword(&self.detail), ..self }
-    }
-
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.file.get_or_insert_with(|| path.to_owned());
         self.within(path.display())

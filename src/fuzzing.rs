@@ -25,8 +25,7 @@ pub fn take(data: &[u8]) -> bool {
     let takes = match kind % 3 {
         0 => parse_takes("bvh", bytes, Path::new(NOWHERE)),
         1 => {
-            let _ = Document::parse(bytes, Path::new(NOWHERE))
-                .and_then(|own| Rig::of(&own)?.extent(&own, crate::anim::Vec3::Y));
+            let _ = Document::parse(bytes, Path::new(NOWHERE)).and_then(|own| Rig::of(&own)?.vertices(&own));
             parse_takes("glb", bytes, Path::new(NOWHERE))
         }
         _ => {
@@ -44,7 +43,7 @@ pub fn take(data: &[u8]) -> bool {
 pub fn sheet(data: &[u8]) -> bool {
     let [kind, bytes @ ..] = data else { return false };
     match kind % 3 {
-        0 => crate::cue::Sheet::parse(&text::decode(bytes)).is_ok(),
+        0 => crate::cue::CueFile::parse(&text::decode(bytes)).is_ok(),
         1 => crate::batch::Recipe::parse(&text::decode(bytes)).is_ok(),
         _ => Kind { name: "policy", version: 1 }.read::<String>(bytes, &[2]).is_ok(),
     }

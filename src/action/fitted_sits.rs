@@ -1,15 +1,14 @@
 //! The library's ways of sitting down, fitted to seats. A data set takes the same few seats over and over, so the latest
 //! fits are kept.
 
-use super::sit::oddness;
-use super::travel::vetted;
-use crate::anim::Pose;
+use crate::anim::{Pose, Side};
+use crate::body::Body;
 use crate::editor::seating;
 use crate::error::Result;
 use crate::library::Activity;
 use crate::matcher::ending::Ending;
 use crate::matcher::{Database, Track};
-use crate::scene::collision::Obstacles;
+use crate::scene::World;
 use crate::scene::seat::Seat;
 use rayon::prelude::*;
 use std::collections::VecDeque;
@@ -17,6 +16,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// About 80 MB.
 const KEPT_FRAMES: usize = 90_000;
+/// The cost of each point of comfort that a seat has less than the best.
+const DISCOMFORT_COST: f32 = 2.0;
 
 /// For one database. A fit depends on its seat alone, so what is kept never changes a result.
 #[derive(Default)]
@@ -25,18 +26,34 @@ pub(crate) struct FittedSits {
     kept: Mutex<VecDeque<(Seat, Vec<Option<Ending>>)>>,
 }
 
-fn fit(track: &Track, seat: &Seat) -> Option<Ending> {
+/// What speaks against a clip of sitting down or rising on any seat: crossed or splayed legs, and a deep bow.
+pub(super) fn style_cost(body: &Body, track: &Track, seated_frame: usize) -> f32 {
+    /// Each where it begins and its cost for each unit further: metres between the knees, to scale, and radians of lean.
+    const CROSSED: [f32; 2] = [0.14, 12.0];
+    const SPLAYED: [f32; 2] = [0.4, 3.0];
+    const BOWED: [f32; 2] = [0.85, 0.8];
+    let [left, right] = body.global(&track.poses[seated_frame]).pair(Side::knee);
+    let (apart, bow) = (
+        (left.x - right.x) / body.scale,
+        track.poses.iter().step_by(3).map(|pose| body.global(pose).lean()).fold(0.0, f32::max),
+    );
+    CROSSED[1] * (CROSSED[0] - apart).max(0.0)
+        + SPLAYED[1] * (apart - SPLAYED[0]).max(0.0)
+        + BOWED[1] * (bow - BOWED[0]).max(0.0)
+}
+
+fn fit(body: &Body, track: &Track, seat: &Seat) -> Option<Ending> {
     let poses: Vec<Pose> = (0..track.len()).map(|frame| track.pose(frame)).collect();
-    Ending::new(seating::fit(&poses, &track.contacts, seat), oddness(track, track.len() - 1))
+    Ending::new(body, seating::fit(body, &poses, &track.contacts, seat), style_cost(body, track, track.len() - 1))
 }
 
 impl FittedSits {
-    fn of(&self, tracks: &[Track], seat: &Seat) -> Vec<Option<Ending>> {
+    fn of(&self, body: &Body, tracks: &[Track], seat: &Seat) -> Vec<Option<Ending>> {
         let lock = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, fits)) = lock().iter().find(|(own, _)| own == seat) {
             return fits.clone();
         }
-        let fits: Vec<Option<Ending>> = tracks.par_iter().map(|track| fit(track, seat)).collect();
+        let fits: Vec<Option<Ending>> = tracks.par_iter().map(|track| fit(body, track, seat)).collect();
         let mut kept = lock();
         kept.push_front((*seat, fits.clone()));
         kept.truncate(KEPT_FRAMES / tracks.iter().map(Track::len).sum::<usize>());
@@ -44,14 +61,14 @@ impl FittedSits {
     }
 
     /// Those that have room to end on any of some seats.
-    pub fn on(&self, database: &Database, obstacles: Obstacles, seats: &[Seat]) -> Result<Vec<Ending>> {
+    pub fn on(&self, database: &Database, world: &World, seats: &[Seat]) -> Result<Vec<Ending>> {
         let (tracks, best) =
             (database.tracks(Activity::SitDown)?, seats.iter().map(|seat| seat.comfort).fold(f32::MIN, f32::max));
-        let fits: Vec<Vec<Option<Ending>>> = seats.iter().map(|seat| self.of(tracks, seat)).collect();
+        let fits: Vec<Vec<Option<Ending>>> = seats.iter().map(|seat| self.of(&database.body, tracks, seat)).collect();
         let ending = |track: usize, seat: usize| {
             let mut ending = fits[seat][track].clone()?;
-            ending.cost += 2.0 * (best - seats[seat].comfort);
-            vetted(obstacles, ending)
+            ending.cost += DISCOMFORT_COST * (best - seats[seat].comfort);
+            ending.vetted(world)
         };
         Ok((0..tracks.len())
             .into_par_iter()

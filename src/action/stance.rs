@@ -1,26 +1,39 @@
 //! Where to stand so that a hand can follow a path: in reach of all of it, and out of the way of what it moves.
 //! If no one place will do, as for a room's door, the body goes along by the cheapest line of places.
 
-use crate::anim::curve::{mean, ramp, through};
+use super::footroom::{crowding, floor_for, out_of_reach};
+use crate::anim::curve::mean;
 use crate::anim::placement::{heading_of, wrap};
 use crate::anim::{Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
-use crate::error::{Error, Result};
+use crate::body::Body;
+use crate::body::reach::Reach;
+use crate::error::{Cause, Error, Result};
 use crate::scene::field::Field;
-use crate::scene::walkable::LOW_STEP;
-use crate::scene::{Scene, written};
+use crate::scene::walkable::STANDING_ROOM;
+use crate::scene::{Scene, World};
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// For a palm at each height, how far across the floor from the hips it is at ease, and at the most.
-const EASY: [(f32, f32); 6] = [(0.1, 0.42), (0.45, 0.5), (1.0, 0.41), (1.4, 0.5), (1.7, 0.42), (2.0, 0.26)];
-const FURTHEST: [(f32, f32); 6] = [(0.05, 0.6), (0.45, 0.78), (1.0, 0.9), (1.4, 0.82), (1.75, 0.55), (2.0, 0.3)];
-const HIGHEST: f32 = 2.0;
-const NEAREST: f32 = 0.25;
-/// The least clearance at which one can walk up and stop.
-pub(super) const STANDING_ROOM: f32 = 0.2;
-
-pub(super) fn furthest(height: f32) -> f32 {
-    through(&FURTHEST, height)
-}
+/// Bearings of a point from the hips, in radians towards the working hand's side: all that it reaches, the easiest,
+/// and those that are tried when the body goes along.
+const BEARINGS: Range<f32> = -0.45..1.45;
+const EASY_BEARING: f32 = 0.35;
+const TRIED_BEARINGS: [f32; 5] = [-0.1, 0.2, 0.5, 0.85, 1.2];
+/// The distance from the easy one, to scale, and the angle that each cost 1.
+const STRAIN: [f32; 2] = [0.13, 0.55];
+/// The cost of each metre of walking there, and of each metre of clearance less than the second figure.
+pub(super) const WALK_COST: f32 = 0.3;
+const TIGHTNESS: [f32; 2] = [4.0, 0.3];
+/// Between the places that are tried, to scale: to stand still, and to go along.
+const SPACINGS: [f32; 2] = [0.05, 0.08];
+/// To scale. For a path that strays further than this, going along is tried too.
+const LONG_PATH: f32 = 0.65;
+/// The cost of going along at all, and that of the left hand, as most people are right-handed.
+const GOING_ALONG: f32 = 1.5;
+const LEFT_HAND: f32 = 0.3;
+/// How many are kept, and how far apart they must be, to scale.
+const KEPT: usize = 3;
+const DISTINCT: f32 = 0.12;
 
 /// One moment of the path, with the scene as it then is.
 pub(super) struct Key {
@@ -37,130 +50,93 @@ pub(super) struct Stance {
     cost: f32,
 }
 
-/// The cost of how close things are to a body that stands here to work at `height`; `None` with no room or no floor.
-pub(super) fn crowding(scene: &Scene, at: Placement, floor: f32, height: f32) -> Option<f32> {
-    // The lower the work, the further the knees go forward.
-    let knees = 0.2 + 0.15 * ramp(height - floor, 0.95, 0.55);
-    let knees_touch = || {
-        scene.touches(
-            raised(at.point(Vec2::Y * knees / 2.0), floor + 0.47),
-            at.rotation(),
-            Vec3::new(0.2, 0.13, knees / 2.0),
-            f32::MIN,
-        )
-    };
-    let is_floor =
-        |x: f32| scene.height_below(raised(at.point(Vec2::new(x, 0.03)), floor + LOW_STEP), 2.0 * LOW_STEP).is_some();
-    let touches = |margin: f32| {
-        [(0.28, 0.03, Vec3::new(0.19, 0.2, 0.17)), (1.12, 0.0, Vec3::new(0.24, 0.64, 0.13))].into_iter().any(
-            |(height, ahead, half)| {
-                let centre = raised(at.point(Vec2::Y * ahead), floor + height);
-                scene.touches(centre, at.rotation(), half + Vec3::new(margin, 0.0, margin), floor + LOW_STEP)
-            },
-        )
-    };
-    (is_floor(-0.1) && is_floor(0.1) && !touches(0.0)).then(|| {
-        [0.04, 0.09].into_iter().filter(|margin| touches(*margin)).count() as f32 * 0.6 + 2.0 * f32::from(knees_touch())
-    })
-}
-
-/// How awkward a point is for a hand; `None` out of reach.
-fn strain(point: Vec3, side: Side, at: Placement, floor: f32) -> Option<f32> {
-    let (local, height) = (at.local_point(point.xz()), point.y - floor);
-    let (distance, bearing) = (local.length(), heading_of(local) * side.sign());
-    let is_in_reach =
-        (NEAREST..furthest(height)).contains(&distance) && (-0.45..1.45).contains(&bearing) && height < HIGHEST;
-    is_in_reach.then(|| ((distance - through(&EASY, height)) / 0.13).powi(2) + ((bearing - 0.35) / 0.55).powi(2))
-}
-
-impl Key {
-    fn cost(&self, side: Side, at: Placement, floor: f32) -> Option<f32> {
-        let strain = strain(self.point, side, at, floor)?;
-        let stoop = (floor + 0.95 - self.point.y).max(0.0);
-        let shoulder = raised(at.point(Vec2::new(0.2 * side.sign(), 0.4 * stoop)), floor + 1.42 - stoop);
-        let (direction, distance) = (self.point - shoulder).normalize_and_length();
-        self.scene.cast(shoulder, direction, distance - 0.035).is_none().then_some(())?;
-        Some(strain + crowding(&self.scene, at, floor, self.point.y)?)
-    }
-}
-
-fn lattice(centre: Vec2, spacing: f32) -> impl Iterator<Item = Vec2> {
-    let (steps, first) = ((0.9 / spacing) as i32, (centre / spacing).round());
-    (-steps..=steps).flat_map(move |x| (-steps..=steps).map(move |z| (first + Vec2::new(x as f32, z as f32)) * spacing))
-}
-
-/// The floor from which a point would be reached.
-pub(super) fn floor_for(field: &Field, point: Vec3) -> Option<Vec3> {
-    let below = |reach: f32| {
-        (0..4).filter_map(move |storey| field.spot_near(point - Vec3::Y * (0.25 + storey as f32), reach, STANDING_ROOM))
-    };
-    let effort = |spot: &Vec3| (spot - point).xz().length() + (point.y - spot.y - HIGHEST).max(0.0);
-    [1.0, 4.0].into_iter().find_map(|reach| below(reach).min_by(|a, b| effort(a).total_cmp(&effort(b))))
-}
-
-/// The error for a point that is too far from anywhere that one can stand.
-pub(super) fn out_of_reach(field: &Field, point: Vec3) -> Option<Error> {
-    let Some(spot) = floor_for(field, point) else {
-        return Some(Error::not_fulfilled(format!(
-            "{} is out of reach: there is no floor to walk on within 4 m of it",
-            written(point)
-        )));
-    };
-    let height = point.y - spot.y;
-    let beyond = Vec2::new((spot - point).xz().length() - furthest(height), height - HIGHEST).max(Vec2::ZERO).length();
-    let cause = || {
-        format!("{} is {beyond:.2} m out of reach from the nearest place to stand, {}", written(point), written(spot))
-    };
-    (beyond > 0.0).then(|| Error::not_fulfilled(format!("{}; move it, or clear the floor near it", cause())))
-}
-
 struct Search<'a> {
+    body: &'a Body,
+    reach: Reach,
     keys: &'a [Key],
     field: &'a Field,
     floor: f32,
 }
 
 impl Search<'_> {
+    fn lattice(&self, centre: Vec2, spacing: f32) -> impl Iterator<Item = Vec2> {
+        let spacing = spacing * self.reach.stature;
+        let (steps, first) = ((self.reach.furthest(self.reach.stature) / spacing) as i32, (centre / spacing).round());
+        (-steps..=steps)
+            .flat_map(move |x| (-steps..=steps).map(move |z| (first + Vec2::new(x as f32, z as f32)) * spacing))
+    }
+
+    /// How awkward a point is for a hand; `None` out of reach.
+    fn strain(&self, point: Vec3, side: Side, at: Placement) -> Option<f32> {
+        let (reach, local, height) = (self.reach, at.local_point(point.xz()), point.y - self.floor);
+        let (distance, bearing) = (local.length(), heading_of(local) * side.sign());
+        let is_in_reach = (reach.nearest()..reach.furthest(height)).contains(&distance) && height < reach.highest();
+        let off = || Vec2::new((distance - reach.easy(height)) / reach.stature, bearing - EASY_BEARING);
+        (is_in_reach && BEARINGS.contains(&bearing)).then(|| (off() / Vec2::from(STRAIN)).length_squared())
+    }
+
+    /// `None` with no room, or no clear line from the shoulder.
+    fn cost(&self, key: &Key, side: Side, at: Placement) -> Option<f32> {
+        /// How far a shoulder comes forward for each metre that it goes down.
+        const BOW: f32 = 0.4;
+        /// In metres. The line ends this short of the point, which may lie on a surface.
+        const SHORT: f32 = 0.035;
+        let (body, strain) = (self.body, self.strain(key.point, side, at)?);
+        let stoop = (self.floor + body.hips_height() - key.point.y).max(0.0);
+        let across = Vec2::new(body.over_hips(side.shoulder()).x, BOW * stoop);
+        let shoulder = raised(at.point(across), self.floor + body.shoulder_height() - stoop);
+        let (direction, distance) = (key.point - shoulder).normalize_and_length();
+        key.scene.cast(shoulder, direction, distance - SHORT).is_none().then_some(())?;
+        Some(strain + crowding(&key.scene, body, at, self.floor, key.point.y)?)
+    }
+
     fn walk_to(&self, at: Placement) -> Option<f32> {
         let ground = raised(at.position, self.floor);
-        let room = self.field.walkable.free_radius(ground);
-        self.field.cost(ground).filter(|_| room >= STANDING_ROOM).map(|cost| 0.3 * cost + 4.0 * (0.3 - room).max(0.0))
+        let room = self.field.walkable.room(ground);
+        let walk = self.field.cost(ground).filter(|_| room >= STANDING_ROOM)?;
+        Some(WALK_COST * walk + TIGHTNESS[0] * (TIGHTNESS[1] - room).max(0.0))
     }
 
     fn standing_still(&self, side: Side) -> Vec<Stance> {
         let middle = self.keys[0].point + mean(self.keys.iter().map(|key| key.point - self.keys[0].point));
         let stance = |position: Vec2| {
-            let at = Placement::new(position, heading_of(middle.xz() - position) - 0.35 * side.sign());
-            let walk = self
-                .walk_to(at)
-                .filter(|_| self.keys.iter().all(|key| strain(key.point, side, at, self.floor).is_some()))?;
-            let costs = self.keys.iter().map(|key| key.cost(side, at, self.floor)).collect::<Option<Vec<f32>>>()?;
+            let at = Placement::new(position, heading_of(middle.xz() - position) - EASY_BEARING * side.sign());
+            let walk =
+                self.walk_to(at).filter(|_| self.keys.iter().all(|key| self.strain(key.point, side, at).is_some()))?;
+            let costs = self.keys.iter().map(|key| self.cost(key, side, at)).collect::<Option<Vec<f32>>>()?;
             Some(Stance { side, roots: vec![at], floor: self.floor, cost: mean(costs) + walk })
         };
-        lattice(middle.xz(), 0.05).collect::<Vec<Vec2>>().into_par_iter().filter_map(stance).collect()
+        self.lattice(middle.xz(), SPACINGS[0]).collect::<Vec<Vec2>>().into_par_iter().filter_map(stance).collect()
     }
 
     fn going_along(&self, side: Side) -> Option<Stance> {
+        /// From one key to the next, the body moves at most this far to scale, and so much for each metre of the hand's.
+        const STRIDE: [f32; 2] = [0.12, 1.5];
+        const WIDEST_TURN: f32 = 0.6;
+        /// The weights of each key's own cost, of the square of a move, to scale, and of that of a turn.
+        const WEIGHTS: [f32; 3] = [0.35, 14.0, 3.0];
         // Each place at one key, with the cost of the best line to it and that line's place at the key before.
-        let mut layers: Vec<Vec<(Placement, f32, usize)>> = Vec::new();
+        let (mut layers, stature): (Vec<Vec<(Placement, f32, usize)>>, f32) = (Vec::new(), self.reach.stature);
         for (number, key) in self.keys.iter().enumerate() {
-            let stride = 0.12 + 1.5 * (key.point - self.keys[number.saturating_sub(1)].point).xz().length();
+            let stride =
+                STRIDE[0] + STRIDE[1] * (key.point - self.keys[number.saturating_sub(1)].point).xz().length() / stature;
             let best = |at: Placement| {
-                let own = 0.35 * key.cost(side, at, self.floor)?;
+                let own = WEIGHTS[0] * self.cost(key, side, at)?;
                 let Some(before) = layers.last() else { return Some((at, own + self.walk_to(at)?, 0)) };
                 let step = |(index, (from, cost, _)): (usize, &(Placement, f32, usize))| {
-                    let (way, turn) = (at.position - from.position, wrap(at.heading - from.heading));
-                    let is_a_step = way.length_squared() < stride * stride && turn.abs() < 0.6;
-                    is_a_step.then(|| (at, own + cost + 14.0 * way.length_squared() + 3.0 * turn * turn, index))
+                    let (way, turn) =
+                        (((at.position - from.position) / stature).length_squared(), wrap(at.heading - from.heading));
+                    let is_a_step = way < stride * stride && turn.abs() < WIDEST_TURN;
+                    is_a_step.then(|| (at, own + cost + WEIGHTS[1] * way + WEIGHTS[2] * turn * turn, index))
                 };
                 before.iter().enumerate().filter_map(step).min_by(|a, b| a.1.total_cmp(&b.1))
             };
             let facing = |position: Vec2| {
-                [-0.1, 0.2, 0.5, 0.85, 1.2].map(|bearing| {
+                TRIED_BEARINGS.map(|bearing| {
                     Placement::new(position, heading_of(key.point.xz() - position) - bearing * side.sign())
                 })
             };
-            let places: Vec<Placement> = lattice(key.point.xz(), 0.08).flat_map(facing).collect();
+            let places: Vec<Placement> = self.lattice(key.point.xz(), SPACINGS[1]).flat_map(facing).collect();
             layers.push(places.into_par_iter().filter_map(best).collect());
         }
         let mut place = *layers.last()?.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -177,38 +153,38 @@ impl Search<'_> {
             side,
             roots,
             floor: self.floor,
-            cost: 1.5 + walk + (cost - walk) / (0.35 * self.keys.len() as f32),
+            cost: GOING_ALONG + walk + (cost - walk) / (WEIGHTS[0] * self.keys.len() as f32),
         })
     }
 }
 
 /// The best few that differ from each other, best first; never none. `field` is from where the character is.
-pub(super) fn stances(keys: &[Key], sides: &[Side], field: &Field) -> Result<Vec<Stance>> {
-    let floor = floor_for(field, keys[0].point).map_or(keys[0].point.y, |spot| spot.y);
-    let search = Search { keys, field, floor };
+pub(super) fn stances(world: &World, field: &Field, keys: &[Key], sides: &[Side]) -> Result<Vec<Stance>> {
+    let (body, reach, first) = (&world.body, world.body.reach(), keys[0].point);
+    let search =
+        Search { body, reach, keys, field, floor: floor_for(body, field, first).map_or(first.y, |spot| spot.y) };
     let mut found: Vec<Stance> = sides.iter().flat_map(|side| search.standing_still(*side)).collect();
-    if found.is_empty() || keys.iter().any(|key| (key.point - keys[0].point).xz().length() > 0.65) {
+    if found.is_empty() || keys.iter().any(|key| (key.point - first).xz().length() > LONG_PATH * reach.stature) {
         found.extend(sides.iter().filter_map(|side| search.going_along(*side)));
     }
-    // Most people are right-handed.
-    found.sort_by_key(|stance| (1e3 * (stance.cost + 0.15 * stance.side.sign())) as i64);
+    found.sort_by_key(|stance| (1e3 * (stance.cost + LEFT_HAND * f32::from(stance.side == Side::Left))) as i64);
     let mut kept: Vec<Stance> = Vec::new();
     for stance in found {
         let differs = |other: &Stance| {
             other.side != stance.side
                 || other.roots.len() != stance.roots.len()
-                || other.roots[0].position.distance(stance.roots[0].position) > 0.12
+                || other.roots[0].position.distance(stance.roots[0].position) > DISTINCT * reach.stature
         };
-        if kept.len() < 4 && kept.iter().all(differs) {
+        if kept.len() < KEPT && kept.iter().all(differs) {
             kept.push(stance);
         }
     }
     let cramped = || {
         let cause = "there is no room to stand with a clear line to all of its path; clear the floor near it, or shorten the path";
-        Error::not_fulfilled(format!("{} is out of reach: {cause}", written(keys[0].point)))
+        Error::new(Cause::OutOfReach, format!("{} is out of reach: {cause}", world.scene.written(first)))
     };
     if kept.is_empty() {
-        Err(keys.iter().find_map(|key| out_of_reach(field, key.point)).unwrap_or_else(cramped))
+        Err(keys.iter().find_map(|key| out_of_reach(world, field, key.point)).unwrap_or_else(cramped))
     } else {
         Ok(kept)
     }

@@ -63,6 +63,9 @@ mod tests {
         let first = blend.apply(new, 1.0);
         assert!((first.hips.z - old.hips.z) * FPS > 0.7 && first.rotations[3].angle_between(old.rotations[3]) < 0.02);
         let last = (0..60).map(|_| blend.apply(new, 1.0)).last().unwrap();
-        assert!(last.body().positions.iter().zip(new.body().positions).all(|(a, b)| a.distance(b) < 1e-3));
+        assert!(
+            last.hips.distance(new.hips) < 1e-3
+                && last.rotations.iter().zip(new.rotations).all(|(a, b)| a.abs_diff_eq(b, 1e-3))
+        );
     }
 }

@@ -1,8 +1,12 @@
-//! One frame of motion in a scene, with what the body rests on and what it holds.
+//! One frame of a person in a scene: the pose, and what the feet, the seat and the hands bear.
 
-use super::foot::Contacts;
-use super::take::Transform;
-use super::{Body, Pose, Vec3};
+use super::{Pose, Vec3};
+
+/// Whether each foot bears weight, left then right.
+pub(crate) type Contacts = [bool; 2];
+
+/// How far each joint of a finger is bent at ease, in radians.
+pub(crate) const RELAXED_CURL: f32 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Frame {
@@ -19,14 +23,24 @@ pub(crate) struct Frame {
     pub refit: Vec3,
     /// For each hand, from 0 when it is free to 1 when it is on something.
     pub grips: [f32; 2],
-    /// The prop that is being moved, and what takes it from where the scene file has it to where it is.
-    pub moved: Option<(usize, Transform)>,
+    /// For each hand, the bend of each finger joint, in radians.
+    pub curls: [f32; 2],
 }
 
 impl Frame {
     /// On the feet, with free hands.
     pub fn standing(pose: Pose, contacts: Contacts, floor: f32) -> Self {
-        Self { pose, contacts, floor, treads: [0.0; 2], seated: 0.0, refit: Vec3::ZERO, grips: [0.0; 2], moved: None }
+        let (grips, curls) = ([0.0; 2], [RELAXED_CURL; 2]);
+        Self { pose, contacts, floor, treads: [0.0; 2], seated: 0.0, refit: Vec3::ZERO, grips, curls }
+    }
+
+    pub fn with_free_hands(self) -> Self {
+        Self { grips: [0.0; 2], curls: [RELAXED_CURL; 2], ..self }
+    }
+
+    /// Closes the fingers towards `curl`. They do so at the last moment, as the hand arrives.
+    pub fn close_hand(&mut self, side: super::Side, curl: f32) {
+        self.curls[side as usize] = RELAXED_CURL + (curl - RELAXED_CURL) * self.grips[side as usize].powi(6);
     }
 
     /// The point of the floor under the hips.
@@ -36,15 +50,13 @@ impl Frame {
 
     /// Part of the way to the next frame. What cannot be blended is the nearer frame's.
     pub fn blend(&self, next: &Self, share: f32) -> Self {
-        let nearer = if share < 0.5 { self } else { next };
-        let moved = match (self.moved, next.moved) {
-            (Some((prop, from)), Some((same, to))) if prop == same => Some((prop, from.blend(to, share))),
-            _ => nearer.moved,
-        };
-        Self { pose: self.pose.blend(&next.pose, share), moved, ..*nearer }
+        let curls = [0, 1].map(|side| self.curls[side] + (next.curls[side] - self.curls[side]) * share);
+        Self { pose: self.pose.blend(&next.pose, share), curls, ..*if share < 0.5 { self } else { next } }
     }
+}
 
-    pub fn bodies(frames: &[Self]) -> Vec<Body> {
-        frames.iter().map(|frame| frame.pose.body()).collect()
+impl AsRef<Pose> for Frame {
+    fn as_ref(&self) -> &Pose {
+        &self.pose
     }
 }

@@ -1,24 +1,19 @@
-//! The skeleton, poses and kinematics. Metres, radians and seconds; Y is up; 30 frames a second.
+//! Poses, frames and curves, for any body. Metres, radians and seconds; Y is up; 30 frames a second.
 
-pub(crate) mod arm;
+pub(crate) mod baked;
 pub(crate) mod blend;
 pub(crate) mod curve;
-pub(crate) mod foot;
 mod frame;
-pub(crate) mod hand;
-pub(crate) mod ik;
-pub(crate) mod mannequin;
-pub(crate) mod performance;
 pub(crate) mod placement;
 pub(crate) mod pose;
 pub(crate) mod skeleton;
 pub(crate) mod space;
 pub(crate) mod take;
 
-pub(crate) use frame::Frame;
+pub(crate) use frame::{Contacts, Frame, RELAXED_CURL};
 pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 pub(crate) use placement::Placement;
-pub(crate) use pose::{Body, Pose};
+pub(crate) use pose::Pose;
 pub(crate) use skeleton::Side;
 
 pub(crate) const FPS: f32 = 30.0;

@@ -1,6 +1,6 @@
-//! The output skeleton: 1.75 m tall, in a T-pose at zero rotations, facing +Z with its left on +X.
-
-use super::Vec3;
+//! The joints that every body has, and which hangs from which. Their lengths are a `Body`'s.
+//!
+//! With no rotations the skeleton is in a T-pose, facing +Z with its left on +X.
 
 pub(crate) const JOINTS: usize = 22;
 /// The joints, then the five end sites.
@@ -14,55 +14,18 @@ pub(crate) const NECK: usize = 4;
 pub(crate) const HEAD: usize = 5;
 pub(crate) const HEAD_TOP: usize = 22;
 
-pub(crate) const THIGH_LENGTH: f32 = 0.43;
-pub(crate) const SHIN_LENGTH: f32 = 0.42;
-pub(crate) const LEG_LENGTH: f32 = THIGH_LENGTH + SHIN_LENGTH;
-pub(crate) const ANKLE_HEIGHT: f32 = 0.08;
-pub(crate) const TOE_HEIGHT: f32 = 0.02;
-/// How far the Hips joint rests above a seat's surface.
-pub(crate) const HIPS_ABOVE_SEAT: f32 = 0.10;
+/// Parents come before their children, and the root is its own.
+pub(crate) const PARENTS: [usize; POINTS] =
+    [0, 0, 1, 2, 3, 4, 3, 6, 7, 8, 3, 10, 11, 12, 0, 14, 15, 16, 0, 18, 19, 20, 5, 9, 13, 17, 21];
 
-/// One point of the skeleton. Parents come before their children.
-pub(crate) struct Point {
-    pub name: &'static str,
-    /// The root is its own parent.
-    pub parent: usize,
-    /// In the parent's frame.
-    pub offset: Vec3,
-}
-
-const fn point(name: &'static str, parent: usize, x: f32, y: f32, z: f32) -> Point {
-    Point { name, parent, offset: Vec3::new(x, y, z) }
-}
-
-pub(crate) const SKELETON: [Point; POINTS] = [
-    point("Hips", 0, 0.0, 0.0, 0.0),
-    point("Spine", 0, 0.0, 0.10, -0.01),
-    point("Spine1", 1, 0.0, 0.12, 0.0),
-    point("Spine2", 2, 0.0, 0.13, 0.0),
-    point("Neck", 3, 0.0, 0.20, 0.0),
-    point("Head", 4, 0.0, 0.09, 0.02),
-    point("LeftShoulder", 3, 0.04, 0.15, 0.0),
-    point("LeftArm", 6, 0.14, -0.01, 0.0),
-    point("LeftForeArm", 7, 0.28, 0.0, 0.0),
-    point("LeftHand", 8, 0.25, 0.0, 0.0),
-    point("RightShoulder", 3, -0.04, 0.15, 0.0),
-    point("RightArm", 10, -0.14, -0.01, 0.0),
-    point("RightForeArm", 11, -0.28, 0.0, 0.0),
-    point("RightHand", 12, -0.25, 0.0, 0.0),
-    point("LeftUpLeg", 0, 0.09, -0.01, 0.0),
-    point("LeftLeg", 14, 0.0, -THIGH_LENGTH, 0.0),
-    point("LeftFoot", 15, 0.0, -SHIN_LENGTH, 0.0),
-    point("LeftToeBase", 16, 0.0, TOE_HEIGHT - ANKLE_HEIGHT, 0.135),
-    point("RightUpLeg", 0, -0.09, -0.01, 0.0),
-    point("RightLeg", 18, 0.0, -THIGH_LENGTH, 0.0),
-    point("RightFoot", 19, 0.0, -SHIN_LENGTH, 0.0),
-    point("RightToeBase", 20, 0.0, TOE_HEIGHT - ANKLE_HEIGHT, 0.135),
-    point("Head_End", 5, 0.0, 0.17, 0.0),
-    point("LeftHand_End", 9, 0.17, 0.0, 0.0),
-    point("RightHand_End", 13, -0.17, 0.0, 0.0),
-    point("LeftToeBase_End", 17, 0.0, 0.0, 0.06),
-    point("RightToeBase_End", 21, 0.0, 0.0, 0.06),
+#[rustfmt::skip]
+pub(crate) const NAMES: [&str; POINTS] = [
+    "Hips", "Spine", "Spine1", "Spine2", "Neck", "Head",
+    "LeftShoulder", "LeftArm", "LeftForeArm", "LeftHand",
+    "RightShoulder", "RightArm", "RightForeArm", "RightHand",
+    "LeftUpLeg", "LeftLeg", "LeftFoot", "LeftToeBase",
+    "RightUpLeg", "RightLeg", "RightFoot", "RightToeBase",
+    "Head_End", "LeftHand_End", "RightHand_End", "LeftToeBase_End", "RightToeBase_End",
 ];
 
 /// A side of the body. Arrays of two are indexed by `side as usize`.
@@ -122,6 +85,10 @@ impl Side {
 
     pub const fn toe(self) -> usize {
         self.hip() + 3
+    }
+
+    pub const fn toe_tip(self) -> usize {
+        25 + self as usize
     }
 }
 

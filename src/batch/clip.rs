@@ -2,20 +2,20 @@
 
 use super::ledger::Ledger;
 use super::recipe::{Recipe, Room};
-use super::sampler::Offer;
+use crate::action::Offer;
 use crate::anim::FPS;
 use crate::character::Character;
-use crate::cue::Sheet;
+use crate::cue::CueFile;
 use crate::error::{Error, Result};
 use crate::format::{file, text};
 use crate::learn::random::Random;
 use crate::scene::Conversion;
 use crate::synth::policy::Policy;
-use crate::synth::{Job, Motion, Plan, Setting, Stopwatch, Studio, sources_of};
+use crate::synth::{Job, Motion, Plan, SceneFile, Stopwatch, Synthesizer, sources_of};
 use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 /// Of a line of the manifest.
 const VERSION: u32 = 1;
@@ -29,8 +29,8 @@ pub(super) struct Place {
 }
 
 /// A place, loaded.
-pub(super) struct Set {
-    setting: Setting,
+pub(super) struct LoadedPlace {
+    file: SceneFile,
     policy: Option<Policy>,
     /// A hash of the files that it was read from.
     hash: String,
@@ -40,9 +40,9 @@ pub(super) struct Set {
 /// What all clips share.
 pub(super) struct Batch<'a> {
     pub recipe: &'a Recipe,
-    pub studio: Studio,
+    pub synthesizer: Synthesizer,
     pub ledger: Ledger<'a>,
-    /// A hash of what `studio` does.
+    /// A hash of what `synthesizer` does.
     pub hash: String,
     /// Resolved; no output may be one of them.
     pub inputs: HashSet<PathBuf>,
@@ -61,12 +61,13 @@ fn seed_of(name: &str) -> u64 {
     blake3::hash(name.as_bytes()).as_bytes().iter().take(6).fold(0, |seed, byte| seed << 8 | u64::from(*byte))
 }
 
-impl Set {
-    pub fn load(recipe: &Recipe, place: &Place, character: Option<Arc<Character>>) -> Result<Self> {
-        let setting = Setting::load(&recipe.resolve(&place.scene), place.conversion)?.for_character(character);
+impl LoadedPlace {
+    pub fn load(recipe: &Recipe, place: &Place, character: Option<&Character>) -> Result<Self> {
+        let file = SceneFile::read(&recipe.resolve(&place.scene), place.conversion)?;
         let policy = place.policy.as_ref().map(|path| Policy::read(&recipe.resolve(path))).transpose()?;
-        let hash = hash_files(setting.sources().into_iter().chain(policy.as_ref().map(|policy| policy.path.clone())));
-        Ok(Self { setting, policy, hash, offer: OnceLock::new() })
+        let hash =
+            hash_files(file.sources(character).into_iter().chain(policy.as_ref().map(|policy| policy.path.clone())));
+        Ok(Self { file, policy, hash, offer: OnceLock::new() })
     }
 }
 
@@ -79,17 +80,19 @@ impl Recipe {
 
     /// A cue file that cannot be read fails later, as its own clip.
     pub(super) fn place(&self, clip: usize) -> Place {
-        let (scene, policy, sheet) = match self.room(clip) {
+        let (scene, policy, cue_file) = match self.room(clip) {
             Some(room) => {
-                let mut sheet = room.heading();
-                sheet["cues"] = json!([{}]);
-                (&room.path, &room.policy, Sheet::parse(&sheet.to_string()))
+                let mut cue_file = room.heading();
+                cue_file["cues"] = json!([{}]);
+                (&room.path, &room.policy, CueFile::parse(&cue_file.to_string()))
             }
-            None => {
-                (&self.shots[clip].scene, &self.shots[clip].policy, Sheet::read(&self.resolve(&self.shots[clip].cues)))
-            }
+            None => (
+                &self.shots[clip].scene,
+                &self.shots[clip].policy,
+                CueFile::read(&self.resolve(&self.shots[clip].cues)),
+            ),
         };
-        let conversion = sheet.map_or(Conversion::NONE, |sheet| sheet.conversion);
+        let conversion = cue_file.map_or(Conversion::NONE, |cue_file| cue_file.conversion);
         Place { scene: scene.clone(), conversion, policy: policy.clone().or(self.policy.clone()) }
     }
 }
@@ -102,32 +105,26 @@ pub(super) enum Outcome {
 }
 
 impl Batch<'_> {
-    fn perform(&self, set: &Set, plan: Plan, seed: u64) -> Result<Motion> {
-        let job = Job {
-            plan,
-            setting: set.setting.clone(),
-            policy: set.policy.as_ref(),
-            seed,
-            stopwatch: Stopwatch::start(),
-        };
-        self.studio.perform(job, &())
+    fn perform(&self, loaded: &LoadedPlace, plan: Plan, seed: u64) -> Result<Motion> {
+        let job = Job { plan, file: &loaded.file, policy: loaded.policy.as_ref(), seed, stopwatch: Stopwatch::start() };
+        self.synthesizer.perform(job, &())
     }
 
     /// The cue file's text, and its motion.
-    fn draw(&self, set: &Set, room: &Room, seed: u64) -> Result<(String, Motion)> {
+    fn draw(&self, loaded: &LoadedPlace, room: &Room, seed: u64) -> Result<(String, Motion)> {
         const DRAWS: usize = 30;
         let in_scene = |error: Error| error.in_file(&room.path);
-        let offer = set
+        let offer = loaded
             .offer
-            .get_or_init(|| Offer::of(&set.setting.scene))
+            .get_or_init(|| Offer::of(&loaded.file.scene, &self.synthesizer.database.body))
             .as_ref()
             .map_err(|error| in_scene(error.clone()))?;
         let (mut random, sampler) = (Random::new(seed), self.recipe.sampler.as_ref().expect("a room is a sampler's"));
         for draw in 1.. {
-            let text = offer.draw(sampler, room, &mut random).map_err(in_scene)?;
-            let sheet = Sheet::parse(&text)?;
-            match Plan::new(&set.setting.scene, &sheet, offer.survey.world()) {
-                Ok(plan) => return self.perform(set, plan, seed).map(|motion| (text, motion)),
+            let text = sampler.draw(offer, room, &mut random).map_err(in_scene)?;
+            let cue_file = CueFile::parse(&text)?;
+            match Plan::new(&loaded.file.scene, &self.synthesizer.database.body, &cue_file, offer.survey.world()) {
+                Ok(plan) => return self.perform(loaded, plan, seed).map(|motion| (text, motion)),
                 Err(error) if draw == DRAWS => {
                     return Err(in_scene(error.within(format!("none of {DRAWS} plans can be done; the last"))));
                 }
@@ -137,25 +134,35 @@ impl Batch<'_> {
         unreachable!("the last draw returns")
     }
 
-    fn make(&self, set: &Set, clip: usize, mut entry: Value) -> Result<Outcome> {
+    fn make(&self, loaded: &LoadedPlace, clip: usize, mut entry: Value) -> Result<Outcome> {
         let (recipe, name, room) = (self.recipe, self.recipe.name(clip), self.recipe.room(clip));
         let seed = recipe.shots.get(clip).and_then(|shot| shot.seed).unwrap_or(seed_of(&name));
         let listed =
-            recipe.shots.get(clip).map(|shot| recipe.resolve(&shot.cues)).map(|path| Ok((Sheet::read(&path)?, path)));
-        let listed: Option<(Sheet, PathBuf)> = listed.transpose()?;
+            recipe.shots.get(clip).map(|shot| recipe.resolve(&shot.cues)).map(|path| Ok((CueFile::read(&path)?, path)));
+        let listed: Option<(CueFile, PathBuf)> = listed.transpose()?;
         let cues = match (&listed, &recipe.sampler) {
-            (Some((sheet, path)), _) => hash_files(sources_of(path, sheet)),
+            (Some((cue_file, path)), _) => hash_files(sources_of(path, cue_file)),
             (None, sampler) => {
                 format!("{:?}", (sampler.as_ref().map(|own| (&own.actions, own.cues)), room.map(Room::heading)))
             }
         };
         let formats = recipe.formats(room.is_some());
-        let key =
-            format!("{} {} {entry} {seed} {cues} {formats:?} {:?} {}", self.hash, set.hash, recipe.fps, recipe.units());
+        let key = format!(
+            "{} {} {entry} {seed} {cues} {formats:?} {:?} {}",
+            self.hash,
+            loaded.hash,
+            recipe.fps,
+            recipe.units()
+        );
         let key = blake3::hash(key.as_bytes()).to_hex();
         let names: Vec<String> =
             formats.iter().map(String::as_str).chain(["cues.json"]).map(|ending| format!("{name}.{ending}")).collect();
-        let scene_files: Vec<PathBuf> = set.setting.sources().iter().map(|path| file::resolved(path)).collect();
+        let scene_files: Vec<PathBuf> = loaded
+            .file
+            .sources(self.synthesizer.character.as_deref())
+            .iter()
+            .map(|path| file::resolved(path))
+            .collect();
         let is_input =
             |path: &PathBuf| self.inputs.contains(&file::resolved(path)) || scene_files.contains(&file::resolved(path));
         if let Some(path) = names.iter().map(|name| self.ledger.folder.join(name)).find(is_input) {
@@ -168,14 +175,15 @@ impl Batch<'_> {
         }
 
         let (text, motion) = match (&listed, room) {
-            (Some((sheet, path)), _) => {
-                let motion = Plan::new(&set.setting.scene, sheet, None).and_then(|plan| self.perform(set, plan, seed));
+            (Some((cue_file, path)), _) => {
+                let motion = Plan::new(&loaded.file.scene, &self.synthesizer.database.body, cue_file, None)
+                    .and_then(|plan| self.perform(loaded, plan, seed));
                 (text::decode(&file::read(path)?), motion.map_err(|error| error.in_file(&recipe.shots[clip].cues))?)
             }
-            (None, room) => self.draw(set, room.expect("a clip is listed or drawn"), seed)?,
+            (None, room) => self.draw(loaded, room.expect("a clip is listed or drawn"), seed)?,
         };
         let motion = motion.resampled(recipe.fps.unwrap_or(FPS));
-        let (mut contents, mut warnings) = (Vec::new(), motion.warnings()[self.studio.warnings.len()..].to_vec());
+        let (mut contents, mut warnings) = (Vec::new(), motion.warnings()[self.synthesizer.warnings.len()..].to_vec());
         for format in &formats {
             let (bytes, more) = motion.encode(format, recipe.units())?;
             contents.push(bytes);
@@ -197,12 +205,14 @@ impl Batch<'_> {
     }
 
     /// A failure is put on record too. Only a failure to do that is an error.
-    pub fn run(&self, set: &Result<Set>, scene: &Path, clip: usize) -> Result<Outcome> {
+    pub fn run(&self, loaded: &Result<LoadedPlace>, scene: &Path, clip: usize) -> Result<Outcome> {
         let name = self.recipe.name(clip);
         let mut entry = json!({"version": VERSION, "name": name, "scene": scene.to_string_lossy()});
-        set.as_ref().map_err(Error::clone).and_then(|set| self.make(set, clip, entry.clone())).or_else(|error| {
-            entry["error"] = json!(error.to_string());
-            self.ledger.commit(&name, "", &[], &entry).map(|()| Outcome::Failed(error))
-        })
+        loaded.as_ref().map_err(Error::clone).and_then(|loaded| self.make(loaded, clip, entry.clone())).or_else(
+            |error| {
+                entry["error"] = json!(error.to_string());
+                self.ledger.commit(&name, "", &[], &entry).map(|()| Outcome::Failed(error))
+            },
+        )
     }
 }

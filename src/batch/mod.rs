@@ -1,4 +1,4 @@
-//! Many shots, or a data set, from one recipe. The library loads once, and so does each scene with its policy.
+//! Many shots, or a data loaded, from one recipe. The library loads once, and so does each scene with its policy.
 
 mod clip;
 mod ledger;
@@ -7,17 +7,17 @@ mod sampler;
 
 pub(crate) use recipe::Recipe;
 
-use crate::cue::Sheet;
+use crate::cue::CueFile;
 use crate::error::{Error, Result};
 use crate::format::file;
-use crate::synth::{Studio, sources_of};
-use clip::{Batch, Outcome, Place, Set, hash_files};
+use crate::synth::{Synthesizer, sources_of};
+use clip::{Batch, LoadedPlace, Outcome, Place, hash_files};
 use ledger::Ledger;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-/// Part of every clip's key, and never the release's number: an upgrade must not make a data set again. Stored records
+/// Part of every clip's key, and never the release's number: an upgrade must not make a data loaded again. Stored records
 /// hold hashes of this and of the other parts as they are formatted, so `tests/released` pins them all.
 const KEY_SCHEME: &str = "0.1.0";
 
@@ -35,7 +35,7 @@ pub(crate) struct Summary {
     pub current: usize,
     pub failed: usize,
     /// Of those made or current: how many have a fault, and the seconds of motion.
-    pub flawed: usize,
+    pub faulty: usize,
     pub seconds: f64,
 }
 
@@ -47,7 +47,7 @@ pub(crate) trait Listener: Sync {
 }
 
 impl Recipe {
-    fn inputs(&self, studio: &Studio) -> HashSet<PathBuf> {
+    fn inputs(&self, synthesizer: &Synthesizer) -> HashSet<PathBuf> {
         let shots = self.shots.iter().flat_map(|shot| [Some(&shot.scene), Some(&shot.cues), shot.policy.as_ref()]);
         let rooms = self
             .sampler
@@ -56,10 +56,10 @@ impl Recipe {
             .flat_map(|room| [Some(&room.path), room.policy.as_ref()]);
         let named = shots.chain(rooms).flatten().chain(&self.policy).map(|path| self.resolve(path));
         let cue_files = self.shots.iter().map(|shot| self.resolve(&shot.cues));
-        let clips = cue_files.filter_map(|path| Some(sources_of(&path, &Sheet::read(&path).ok()?))).flatten();
+        let clips = cue_files.filter_map(|path| Some(sources_of(&path, &CueFile::read(&path).ok()?))).flatten();
         named
             .chain(clips)
-            .chain(studio.sources.clone())
+            .chain(synthesizer.sources.clone())
             .chain([self.path.clone()])
             .map(|path| file::resolved(&path))
             .collect()
@@ -106,21 +106,23 @@ pub(crate) fn run(
 ) -> Result<Summary> {
     let (first, stride) = shard.map_or((0, 1), |Shard { index, count }| ((index + count - 1) % count, count));
     let clips = || (first..recipe.len()).step_by(stride);
-    let studio = Studio::open(&recipe.settings()?)?;
-    studio.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
-    let (settings, character) = (&studio.settings, studio.settings.open_character()?);
-    let making = (KEY_SCHEME, &studio.fingerprint, settings.effort, settings.updates, settings.device);
-    let hash = format!("{making:?} {}", hash_files(settings.manifold.clone()));
-    let batch = Batch { recipe, inputs: recipe.inputs(&studio), studio, ledger: Ledger { folder }, hash, remakes };
+    let synthesizer = Synthesizer::new(&recipe.options()?)?;
+    synthesizer.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
+    let options = &synthesizer.options;
+    let making = (KEY_SCHEME, &synthesizer.fingerprint, options.effort, options.updates, options.device);
+    let hash = format!("{making:?} {}", hash_files(options.manifold.clone()));
+    let batch =
+        Batch { recipe, inputs: recipe.inputs(&synthesizer), synthesizer, ledger: Ledger { folder }, hash, remakes };
     let part = shard.map(|_| (first + 1, stride));
     file::check_outputs(&[&batch.ledger.manifest_path(part)], &[&recipe.path])?;
 
     let summary = Mutex::new(Summary::default());
     listener.begin(clips().count());
     for (place, clips) in recipe.by_place(clips()) {
-        let (set, notes) = (Set::load(recipe, &place, character.clone()), Mutex::new(HashSet::new()));
+        let (loaded, notes) =
+            (LoadedPlace::load(recipe, &place, batch.synthesizer.character.as_deref()), Mutex::new(HashSet::new()));
         in_parallel(&clips, |clip| {
-            let (outcome, name) = (batch.run(&set, &place.scene, clip)?, recipe.name(clip));
+            let (outcome, name) = (batch.run(&loaded, &place.scene, clip)?, recipe.name(clip));
             let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
             let entry = match outcome {
                 Outcome::Failed(error) => {
@@ -143,7 +145,7 @@ pub(crate) fn run(
                     entry
                 }
             };
-            summary.flawed += usize::from(entry["clean"] == false);
+            summary.faulty += usize::from(entry["clean"] == false);
             summary.seconds += entry["frames"].as_f64().unwrap_or(0.0) / entry["fps"].as_f64().unwrap_or(1.0);
             listener.done(None);
             Ok(())

@@ -1,9 +1,10 @@
 //! A recipe: a list of shots, a sampler, or both. `docs/datasets.md` describes the format.
 
+use crate::action::KINDS;
 use crate::editor::manifold::Device;
 use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{file, text};
-use crate::synth::{Effort, FORMATS, PREVIEWS, Settings};
+use crate::synth::{Effort, FORMATS, Options, PREVIEWS};
 use clap::ValueEnum;
 use serde::Deserialize;
 use std::collections::HashSet;
@@ -12,7 +13,6 @@ use std::path::{Path, PathBuf};
 const VERSION: u32 = 1;
 const MOST_CLIPS: usize = 1_000_000;
 const MOST_CUES: usize = 100;
-pub(super) const ACTIONS: [&str; 5] = ["walk", "sit", "lie", "reach", "wait"];
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -121,7 +121,8 @@ impl Sampler {
     }
 
     fn check(&self) -> Result<()> {
-        self.actions.iter().try_for_each(|action| check_choice("an action", action, &ACTIONS))?;
+        let kinds: Vec<&str> = KINDS.iter().filter(|kind| kind.can_be_drawn()).map(|kind| kind.name).collect();
+        self.actions.iter().try_for_each(|action| check_choice("an action", action, &kinds))?;
         let [fewest, most] = self.cues.unwrap_or([1; 2]);
         let fault = match () {
             () if self.scenes.is_empty() || self.actions.is_empty() => {
@@ -150,7 +151,7 @@ impl Recipe {
     pub fn parse(text: &str) -> Result<Self> {
         text::check_toml_version(text, VERSION)?;
         let recipe: Self = text::from_toml(text)?;
-        recipe.settings()?;
+        recipe.options()?;
         recipe.units.iter().try_for_each(|units| check_choice("units", units, &["m", "cm"]))?;
         let formats = [&FORMATS[..], &PREVIEWS].concat();
         recipe.formats.iter().flatten().try_for_each(|format| check_choice("a format", format, &formats))?;
@@ -192,9 +193,9 @@ impl Recipe {
         self.path.parent().unwrap_or(Path::new("")).join(path)
     }
 
-    pub(super) fn settings(&self) -> Result<Settings> {
+    pub(super) fn options(&self) -> Result<Options> {
         let is_folder = |mocap: &&PathBuf| !["starter", "capture"].map(Path::new).contains(&mocap.as_path());
-        Ok(Settings {
+        Ok(Options {
             mocap: self
                 .mocap
                 .as_ref()
@@ -208,7 +209,7 @@ impl Recipe {
             manifold: self.manifold.as_ref().map(|path| self.resolve(path)),
             character: self.character.as_ref().map(|path| self.resolve(path)),
             bone_map: self.bone_map.as_ref().map(|path| self.resolve(path)),
-            ..Settings::default()
+            ..Options::default()
         })
     }
 

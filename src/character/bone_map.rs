@@ -1,7 +1,7 @@
 //! The file that names a character's bones where lama cannot tell them. `docs/characters.md` describes it.
 
 use crate::anim::Side;
-use crate::anim::skeleton::{HEAD, SKELETON};
+use crate::anim::skeleton::{HEAD, NAMES};
 use crate::cue::Fields;
 use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{file, text};
@@ -32,8 +32,7 @@ pub(super) fn read(path: &Path, names: &[String]) -> Result<HashMap<usize, usize
         top.check_version(VERSION)?;
         top.allow(&["version", "bones"])?;
         let bones = top.required("bones", Fields::object)?;
-        let keys: Vec<(usize, String)> =
-            mapped().map(|(joint, _)| (joint, SKELETON[joint].name.to_lowercase())).collect();
+        let keys: Vec<(usize, String)> = mapped().map(|(joint, _)| (joint, NAMES[joint].to_lowercase())).collect();
         bones.allow(&keys.iter().map(|(_, key)| key.as_str()).collect::<Vec<&str>>())?;
         let mut found = HashMap::new();
         for (joint, key) in keys {

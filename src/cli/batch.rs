@@ -53,9 +53,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         let bar = super::progress_bar(0, "{wide_bar} clip {pos} of {len}, {eta} left");
         let summary = batch::run(&recipe, &arguments.output, arguments.shard, arguments.remake, &bar);
         bar.finish_and_clear();
-        let Summary { made, current, failed, flawed, seconds } = summary?;
+        let Summary { made, current, failed, faulty, seconds } = summary?;
         super::print(&format!(
-            "{made} made, {current} up to date, {failed} failed; {seconds:.0} s of motion, with faults in {flawed} clips\n"
+            "{made} made, {current} up to date, {failed} failed; {seconds:.0} s of motion, with faults in {faulty} clips\n"
         ))?;
         failed
     };

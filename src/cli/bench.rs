@@ -1,8 +1,8 @@
 //! `lama bench`: times the inner loops.
 
-use super::settings::Reading;
+use super::options::Reading;
 use crate::error::Result;
-use crate::synth::{Setting, Settings, Studio};
+use crate::synth::{Options, SceneFile, Synthesizer};
 use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]
@@ -17,10 +17,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { scene, mocap, reading }: Arguments) -> Result<()> {
-    let setting = Setting::load(&scene, reading.conversion()?)?;
-    let studio = Studio::open(&Settings { mocap, device: crate::Device::Cpu, ..Settings::default() })?;
+    let file = SceneFile::read(&scene, reading.conversion()?)?;
+    let synthesizer = Synthesizer::new(&Options { mocap, device: crate::Device::Cpu, ..Options::default() })?;
     super::print(&format!(
         "{:#}\n",
-        crate::benchmark::run(&studio, &setting.scene).map_err(|error| error.in_file(&scene))?
+        crate::benchmark::run(&synthesizer, &file.scene).map_err(|error| error.in_file(&scene))?
     ))
 }

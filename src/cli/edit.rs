@@ -1,7 +1,7 @@
 //! `lama edit`: the editor alone.
 
+use super::options::{Editing, inputs};
 use super::outputs::Outputs;
-use super::settings::{Editing, inputs};
 use crate::error::Result;
 use std::path::PathBuf;
 
@@ -20,7 +20,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { scene, motion, cues, outputs, editing }: Arguments) -> Result<()> {
-    let settings = editing.settings();
-    outputs.check(&inputs(&settings, &[&scene, &motion, &cues]))?;
-    outputs.write(crate::synth::edit::edit(&scene, &motion, &cues, &settings)?)
+    let options = editing.options();
+    outputs.check(&inputs(&options, &[&scene, &motion, &cues]))?;
+    outputs.write(crate::synth::edit::edit(&scene, &motion, &cues, &options)?)
 }

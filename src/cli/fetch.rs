@@ -1,7 +1,8 @@
 //! `lama mocap fetch`: gets the capture library.
 
 use crate::error::Result;
-use crate::library::capture::{self, Catalogue, Origin};
+use crate::fetch::{Origin, fetch};
+use crate::library::capture::{self, Catalogue};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -27,7 +28,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let origin =
         arguments.from.as_deref().map_or(Origin::Network(Duration::from_secs(arguments.timeout)), Origin::Folder);
     let bar = super::progress_bar(catalogue.bytes(), "{wide_bar} {bytes} of {total_bytes}, {eta} left");
-    let fetched = capture::fetch(&catalogue, origin, &folder, &|bytes| bar.set_position(bytes));
+    let fetched = fetch(&catalogue, origin, &folder, &|bytes| bar.set_position(bytes));
     bar.finish_and_clear();
     let credits: String = catalogue.credits.iter().map(|credit| format!("  {credit}\n")).collect();
     let usage = if arguments.output.is_none() { "; use it with --mocap capture" } else { "" };

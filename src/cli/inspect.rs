@@ -1,13 +1,14 @@
 //! `lama inspect`: what is in a scene, with cues to paste.
 
-use super::settings::Reading;
+use super::options::Reading;
 use super::{print, warn};
 use crate::anim::Vec3;
-use crate::anim::placement::wrap;
+use crate::body::MANNEQUIN;
+use crate::cue::Cue;
 use crate::error::Result;
 use crate::format::file;
 
-use crate::scene::survey::{Place, Survey};
+use crate::scene::survey::Survey;
 use crate::scene::{Scene, units};
 
 use parry3d::bounding_volume::Aabb;
@@ -52,8 +53,16 @@ fn bounds(scene: &Scene) -> Aabb {
     )
 }
 
-fn degrees(place: &Place) -> i32 {
-    wrap(place.seat.facing).to_degrees().round() as i32
+/// On one line, as people write it in a cue file.
+fn pasteable(value: &Value) -> String {
+    let listed = |items: Vec<String>| items.join(", ");
+    match value {
+        Value::Object(keys) => {
+            format!("{{{}}}", listed(keys.iter().map(|(key, own)| format!("{key:?}: {}", pasteable(own))).collect()))
+        }
+        Value::Array(items) => format!("[{}]", listed(items.iter().map(pasteable).collect())),
+        _ => value.as_f64().filter(|_| value.is_f64()).map_or(value.to_string(), |number| format!("{number:.2}")),
+    }
 }
 
 fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
@@ -65,12 +74,13 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
         json!({"height": scene.space.rounded(Vec3::Y * floor.height, 2)[1], "area": rounded(floor.area), "start": {"at": point(scene, floor.middle)}})
     });
     let seats = survey.seats.iter().map(|place| {
-        let cue = json!({"do": "sit", "at": point(scene, place.seat.at), "facing": degrees(place)});
+        let cue = Cue::for_seat(&place.seat, scene.space, 2).to_json();
         json!({"on": place.on, "height": rounded(place.seat.at.y - place.seat.floor), "cue": cue})
     });
-    let beds = survey.beds.iter().map(
-        |(berth, on)| json!({"on": on, "cue": {"do": "lie", "at": point(scene, berth.hips), "head": point(scene, berth.head())}}),
-    );
+    let beds = survey
+        .beds
+        .iter()
+        .map(|(spot, on)| json!({"on": on, "cue": Cue::for_lying_spot(spot, scene.space, 2).to_json()}));
     json!({ "version": VERSION,
         "triangles": scene.mesh.triangles.len(),
         "bounds": {"min": point(scene, bounds(scene).mins), "max": point(scene, bounds(scene).maxs)},
@@ -88,7 +98,7 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
     let (bounds, nodes) = (bounds(scene), &scene.mesh.nodes);
     let mut lines = vec![
         format!("{} triangles, {}", scene.mesh.triangles.len(), size(bounds.extents())),
-        format!("bounds: {} to {}", scene.space.written(bounds.mins), scene.space.written(bounds.maxs)),
+        format!("bounds: {} to {}", scene.written(bounds.mins), scene.written(bounds.maxs)),
         format!("\nfloors: {}", survey.floors.len()),
     ];
     lines.extend(survey.floors.iter().map(|floor| {
@@ -96,7 +106,7 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
             r#"  {:.1} m² at height {:.2}    "start": {{"at": {}}}"#,
             floor.area,
             scene.space.rounded(Vec3::Y * floor.height, 2)[1],
-            scene.space.written(floor.middle)
+            scene.written(floor.middle)
         )
     }));
     lines.push(format!("\nobjects: {}", nodes.len()));
@@ -106,26 +116,22 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
                 "  {}: {} at {}",
                 json!(node.name),
                 size(own.extents()),
-                scene.space.written(own.center().with_y(own.mins.y))
+                scene.written(own.center().with_y(own.mins.y))
             )
         }
-        None => format!("  {}: an empty at {}", json!(node.name), scene.space.written(node.origin)),
+        None => format!("  {}: an empty at {}", json!(node.name), scene.written(node.origin)),
     }));
     lines.extend((nodes.len() > MOST_OBJECTS).then(|| "  ...; --json lists them all".to_owned()));
     lines.push(format!("\nseats: {}", survey.seats.len()));
     lines.extend((1..).zip(&survey.seats).map(|(number, place)| {
         let (seat, on) = (place.seat, place.on.as_ref().map_or(String::new(), |name| format!(", on {}", json!(name))));
-        let cue = format!(r#"{{"do": "sit", "at": {}, "facing": {}}}"#, scene.space.written(seat.at), degrees(place));
+        let cue = pasteable(&Cue::for_seat(&seat, scene.space, 2).to_json());
         format!("  {number:>2}. {cue}    {:.2} m high{on}", seat.at.y - seat.floor)
     }));
     lines.push(format!("\nbeds and sofas: {}", survey.beds.len()));
-    lines.extend(survey.beds.iter().map(|(berth, on)| {
+    lines.extend(survey.beds.iter().map(|(spot, on)| {
         let on = on.as_ref().map_or(String::new(), |name| format!("    on {}", json!(name)));
-        format!(
-            r#"  {{"do": "lie", "at": {}, "head": {}}}{on}"#,
-            scene.space.written(berth.hips),
-            scene.space.written(berth.head())
-        )
+        format!("  {}{on}", pasteable(&Cue::for_lying_spot(spot, scene.space, 2).to_json()))
     }));
     lines.join("\n")
 }
@@ -137,7 +143,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
     let scene = Scene::load(&arguments.scene, arguments.reading.conversion()?)?;
     let mut warnings = units::doubts(&scene);
-    let survey = Survey::of(&scene).unwrap_or_else(|_| {
+    let survey = Survey::of(&scene, &MANNEQUIN).unwrap_or_else(|_| {
         warnings.push("the scene is larger than 150 m by 150 m, so floors and seats were not looked for".to_owned());
         Survey::default()
     });

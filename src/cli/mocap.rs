@@ -1,9 +1,8 @@
 //! `lama mocap`: how a library was read.
 
 use super::{print, warn};
-use crate::anim::foot::Foot;
-use crate::anim::performance::Performance;
 use crate::anim::{FPS, Pose, Side};
+use crate::body::MANNEQUIN;
 use crate::error::Result;
 use crate::format::{bvh_writer, file};
 use crate::library::{Activity, Clip, Library, fit_starter_model};
@@ -76,8 +75,8 @@ fn describe(library: &Library) -> String {
 
 fn with_bent_toes(clip: &Clip) -> Vec<Pose> {
     let bend = |pose: &Pose| {
-        let (mut pose, body) = (*pose, pose.body());
-        Side::BOTH.into_iter().for_each(|side| pose.rotations[side.toe()] = Foot::of(&body, side).toe_bend(0.0));
+        let (mut pose, global) = (*pose, MANNEQUIN.global(pose));
+        Side::BOTH.into_iter().for_each(|side| pose.rotations[side.toe()] = MANNEQUIN.toe_bend(global.foot(side), 0.0));
         pose
     };
     clip.poses.iter().map(bend).collect()
@@ -96,7 +95,7 @@ fn export(library: &Library, folder: &Path, output: &Path) -> Result<()> {
     for (clip, path) in library.clips.iter().zip(&targets) {
         file::write_all(&[(
             path,
-            bvh_writer::write(&Performance::of(with_bent_toes(clip), Default::default(), FPS), 1.0).as_bytes(),
+            bvh_writer::write(&MANNEQUIN.bake(with_bent_toes(clip), Default::default(), FPS), 1.0).as_bytes(),
         )])?;
     }
     print(&format!("wrote {} takes to {}\n", targets.len(), output.display()))

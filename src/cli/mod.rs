@@ -10,8 +10,8 @@ mod inspect;
 mod manifold;
 mod manual;
 mod mocap;
+mod options;
 mod outputs;
-mod settings;
 mod synth;
 mod train;
 

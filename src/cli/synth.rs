@@ -1,7 +1,7 @@
 //! `lama synth`: the main job.
 
+use super::options::{Making, inputs};
 use super::outputs::Outputs;
-use super::settings::{Making, inputs};
 use crate::error::Result;
 use crate::synth::{Progress, Shot};
 use indicatif::ProgressBar;
@@ -36,8 +36,8 @@ impl Progress for ProgressBar {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut shot = Shot::new(&arguments.scene, &arguments.cues).seed(arguments.seed);
-    shot.settings = arguments.making.settings();
-    arguments.outputs.check(&inputs(&shot.settings, &[&arguments.scene, &arguments.cues]))?;
+    shot.options = arguments.making.options();
+    arguments.outputs.check(&inputs(&shot.options, &[&arguments.scene, &arguments.cues]))?;
     let bar = super::progress_bar(0, "{msg} {wide_bar} update {pos} of {len}");
     let motion = shot.run(&bar);
     bar.finish_and_clear();

@@ -1,9 +1,9 @@
 //! `lama train`: one policy for any start and goal in a scene.
 
-use super::settings::Reading;
+use super::options::Reading;
 use crate::error::Result;
 use crate::format::file;
-use crate::synth::{Setting, Settings, Studio, policy};
+use crate::synth::{Options, SceneFile, Synthesizer, training};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -27,13 +27,13 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { scene, output, mocap, updates, seed, reading }: Arguments) -> Result<()> {
-    let setting = Setting::load(&scene, reading.conversion()?)?;
-    let studio = Studio::open(&Settings { mocap, uses_manifold: false, ..Settings::default() })?;
-    let sources = [setting.sources(), studio.sources.clone()].concat();
+    let scene = SceneFile::read(&scene, reading.conversion()?)?;
+    let synthesizer = Synthesizer::new(&Options { mocap, uses_manifold: false, ..Options::default() })?;
+    let sources = [scene.sources(None), synthesizer.sources.clone()].concat();
     file::check_outputs(&[&output], &sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
-    studio.warnings.iter().for_each(super::warn);
+    synthesizer.warnings.iter().for_each(super::warn);
     let bar = super::progress_bar(updates.into(), "{wide_bar} update {pos} of {len}");
-    let trained = policy::train(&studio, &setting, updates as usize, seed, &|| bar.inc(1));
+    let trained = training::train(&synthesizer, &scene, updates as usize, seed, &|| bar.inc(1));
     bar.finish_and_clear();
     let (bytes, [before, after]) = trained?;
     file::write_all(&[(&output, &bytes)])?;

@@ -1,20 +1,32 @@
 //! Ways to walk into an ending: a route that arrives at one of its entries, heading as the clip does there.
 
-use super::Task;
-use super::follower::USUAL_SPEED;
+use super::task::Task;
 use crate::anim::placement::wrap;
 use crate::anim::{FPS, Vec3, raised};
 use crate::matcher::SEARCH_INTERVAL;
 use crate::scene::field::Field;
 use crate::scene::route::Route;
+use crate::scene::walkable::STANDING_ROOM;
 use rayon::prelude::*;
 
 /// How many approaches share the episodes. No estimate says for sure which will look best.
 const TRIED: usize = 4;
 /// How many are smoothed and judged in full.
 const SHORTLIST: usize = 32;
-/// Lengths of the straight line before an entry.
+/// Lengths of the straight line before an entry, to scale.
 const LEAD_INS: [f32; 3] = [0.6, 0.3, 0.0];
+/// Frames between the entries that are tried, and how many of them each ending may put on the shortlist.
+const ENTRY_SPACING: usize = 7;
+const FROM_EACH: usize = 4;
+/// Costs, in metres of open floor: for each unit of a route's bending, each radian of the first turn, the square of the
+/// last, each second in the ending, and an entry at its very last frame.
+const BENDING: f32 = 0.7;
+const FIRST_TURN: f32 = 0.15;
+const LAST_TURN: f32 = 2.0;
+const TIME_IN_ENDING: f32 = 0.5;
+const HASTE: f32 = 0.5;
+/// An approach that costs this much more than the best gets no episodes.
+const HOPELESS: f32 = 2.5;
 
 pub(super) struct Approach {
     pub route: Route,
@@ -27,26 +39,26 @@ pub(super) struct Approach {
 
 impl Approach {
     pub fn expected_steps(&self, task: &Task) -> usize {
-        3 + (self.route.length / task.speed.unwrap_or(USUAL_SPEED) * FPS) as usize / SEARCH_INTERVAL
+        3 + (self.route.length / task.cruising_speed() * FPS) as usize / SEARCH_INTERVAL
     }
 
     /// In metres of open floor.
     fn estimate(&self, task: &Task) -> f32 {
         let (ending, route) = (&task.endings[self.ending], &self.route);
         let (start, entry) = (task.start[1].pose.placement().heading, ending.track.roots[self.entry].heading);
-        let (first_turn, last_turn) = if route.length < 0.25 {
+        let (first_turn, last_turn) = if route.length < 0.25 * task.scale() {
             (0.0, entry - start)
         } else {
             (route.heading(0.0) - start, entry - route.heading(route.length))
         };
         let in_ending = (ending.frames.len() - self.entry) as f32 / FPS;
         // The later the entry, the fewer steps are left to make up for a miss.
-        let haste = 0.5 * (-((ending.entries.end - self.entry) as f32) / 12.0).exp();
-        route.cost(task.obstacles.walkable)
-            + 0.7 * route.bending()
-            + 0.15 * wrap(first_turn).abs()
-            + 2.0 * wrap(last_turn).powi(2)
-            + 0.5 * in_ending
+        let haste = HASTE * (-((ending.entries.end - self.entry) as f32) / 12.0).exp();
+        route.cost(&task.world.walkable) / task.scale()
+            + BENDING * route.bending()
+            + FIRST_TURN * wrap(first_turn).abs()
+            + LAST_TURN * wrap(last_turn).powi(2)
+            + TIME_IN_ENDING * in_ending
             + haste
             + ending.cost
     }
@@ -54,7 +66,7 @@ impl Approach {
 
 /// The most promising approaches, each to another ending, best first.
 pub(super) fn best(task: &Task) -> Vec<Approach> {
-    let walkable = task.obstacles.walkable;
+    let walkable = &task.world.walkable;
     let (mut field, mut through_via) = (Field::from(walkable, task.start[1].ground()), Vec::new());
     for via in task.via {
         through_via.extend(field.path_to(*via).unwrap_or_default());
@@ -64,8 +76,10 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
     let sketch = |number: usize, entry: usize, lead_in: f32| {
         let ending = &task.endings[number];
         let root = ending.track.roots[entry];
-        let (end, back) = (raised(root.position, ending.frames[entry].floor), raised(-root.forward() * lead_in, 0.0));
-        let is_free = (1..=4).all(|step| lead_in == 0.0 || walkable.clearance(end + back * step as f32 / 4.0) >= 0.2);
+        let (end, back) =
+            (raised(root.position, ending.frames[entry].floor), raised(-root.forward() * lead_in * task.scale(), 0.0));
+        let is_free =
+            (1..=4).all(|step| lead_in == 0.0 || walkable.clearance(end + back * step as f32 / 4.0) >= STANDING_ROOM);
         let corners: Vec<Vec3> =
             [through_via.as_slice(), &field.path_to(end + back).filter(|_| is_free)?, &[end]].concat();
         let approach =
@@ -73,11 +87,11 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
         Some(Approach { cost: approach.estimate(task), ..approach })
     };
     let sketches = |number: usize| {
-        let entries = task.endings[number].entries.clone().skip(1).step_by(7);
+        let entries = task.endings[number].entries.clone().skip(1).step_by(ENTRY_SPACING);
         let mut own: Vec<Approach> =
             entries.flat_map(|entry| LEAD_INS.map(|lead_in| sketch(number, entry, lead_in))).flatten().collect();
         own.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        own.into_iter().take(4)
+        own.into_iter().take(FROM_EACH)
     };
     let mut approaches: Vec<Approach> = (0..task.endings.len()).into_par_iter().flat_map_iter(sketches).collect();
     approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -95,7 +109,7 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
     approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let mut kept: Vec<Approach> = Vec::new();
     for approach in approaches {
-        let is_close = kept.first().is_none_or(|best| approach.cost < best.cost + 2.5);
+        let is_close = kept.first().is_none_or(|best| approach.cost < best.cost + HOPELESS);
         if kept.len() < TRIED && is_close && kept.iter().all(|other| other.ending != approach.ending) {
             kept.push(approach);
         }

@@ -1,12 +1,27 @@
 //! The policy's action, in the paper's three parts: type, future trajectory and posture offsets. Zeros change nothing.
 
-use crate::anim::arm::Tuck;
 use crate::anim::curve::Spring;
 use crate::anim::skeleton::{CHEST, NECK, SPINE};
 use crate::anim::{Pose, Quat, Side};
+use crate::body::Body;
+use crate::body::arm::Tuck;
 
 pub(super) const OFFSETS: usize = 4;
 pub(super) const SIZE: usize = 4 + OFFSETS;
+
+/// What a unit of each action is worth. The first and third are logarithms of factors; the second is metres to scale;
+/// the tuck is a share, and the rest are radians. Stored policies depend on these.
+const EAGERNESS: f32 = 0.3;
+const ASIDE: f32 = 0.09;
+const PACE: f32 = 0.12;
+const TURN: f32 = 0.12;
+const TUCK: f32 = 0.6;
+const TWIST: f32 = 0.2;
+const BOW: f32 = 0.15;
+/// No action counts for more than this many units.
+const LARGEST: f32 = 3.0;
+/// In seconds: how quickly the posture follows a decision.
+const HALF_LIFE: f32 = 0.16;
 
 pub(super) struct Decision {
     /// Type: scales the highest cost at which the walk gives way to an ending.
@@ -22,14 +37,14 @@ pub(super) struct Decision {
 impl Decision {
     /// `nearness` is 0 in the open, where a change of posture could only be noise, and 1 beside an obstacle.
     pub fn new(action: &[f32], nearness: f32) -> Self {
-        let value = |index: usize| action[index].clamp(-3.0, 3.0);
-        let tuck = |index: usize| (0.6 * value(index)).clamp(0.0, 1.0);
+        let value = |index: usize| action[index].clamp(-LARGEST, LARGEST);
+        let tuck = |index: usize| (TUCK * value(index)).clamp(0.0, 1.0);
         Self {
-            eagerness: (0.3 * value(0)).exp(),
-            aside: 0.09 * value(1),
-            pace: (0.12 * value(2)).exp(),
-            turn: 0.12 * value(3),
-            offsets: [tuck(4), tuck(5), 0.2 * value(6), 0.15 * (value(7) - 0.5).max(0.0)]
+            eagerness: (EAGERNESS * value(0)).exp(),
+            aside: ASIDE * value(1),
+            pace: (PACE * value(2)).exp(),
+            turn: TURN * value(3),
+            offsets: [tuck(4), tuck(5), TWIST * value(6), BOW * (value(7) - 0.5).max(0.0)]
                 .map(|offset| offset * nearness),
         }
     }
@@ -45,8 +60,8 @@ impl Offsets {
     }
 
     /// Moves on by one frame towards `wanted`, and changes the pose.
-    pub fn apply(&mut self, wanted: [f32; OFFSETS], pose: &mut Pose) {
-        self.0.iter_mut().zip(wanted).for_each(|(spring, wanted)| spring.follow(wanted, 0.16));
+    pub fn apply(&mut self, body: &Body, wanted: [f32; OFFSETS], pose: &mut Pose) {
+        self.0.iter_mut().zip(wanted).for_each(|(spring, wanted)| spring.follow(wanted, HALF_LIFE));
         let [left, right, twist, bow] = self.values();
         if self.values().iter().all(|value| value.abs() < 1e-3) {
             return;
@@ -56,9 +71,9 @@ impl Offsets {
         // The head goes on looking ahead.
         pose.rotations[NECK] *= Quat::from_rotation_y(-0.8 * twist);
         if left.max(right) > 1e-3 {
-            let body = pose.body();
+            let global = body.global(pose);
             for (side, share) in Side::BOTH.into_iter().zip([left, right]).filter(|(_, share)| *share > 1e-3) {
-                Tuck::Close.apply(pose, &body, side, share);
+                Tuck::Close.apply(pose, &global, side, share);
             }
         }
     }

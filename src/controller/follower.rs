@@ -1,22 +1,31 @@
 //! A plain follower of the route. The policy only adds to it, so the first episodes already arrive.
 
-use super::Task;
 use super::approach::Approach;
 use super::decision::Decision;
+use super::task::Task;
 use crate::anim::curve::ramp;
 use crate::anim::placement::{direction_of, heading_of, wrap};
 use crate::anim::{FPS, Placement, Vec2, Vec3Swizzles};
 use crate::matcher::SEARCH_INTERVAL;
 use crate::matcher::features::Future;
 
-/// An indoor pace, in m/s.
-pub(super) const USUAL_SPEED: f32 = 1.1;
-/// In m/s² and rad/s, as in calm capture.
+/// In m/s² to scale, and rad/s, as in calm capture.
 const SPEEDING_UP: f32 = 1.5;
 const SLOWING_DOWN: f32 = 0.8;
 const TURNING: f32 = 2.5;
-/// How far along the route the walker aims.
+/// In rad/s for each radian off course.
+const STEERING: f32 = 6.0;
+/// To scale: how far along the route the walker aims, and how near to its end the ending takes over.
 const AIM: f32 = 0.5;
+const ARRIVED: f32 = 0.04;
+/// In m/s to scale: the fastest on a straight route and round a hairpin, and the slowest into an ending.
+const FASTEST: [f32; 2] = [1.6, 0.7];
+const SLOWEST_ENTRY: f32 = 0.3;
+/// The share of the usual speed that is left in a tight spot, and the clearances over which it comes back.
+const CAUTION: f32 = 0.75;
+const TIGHT: [f32; 2] = [0.25, 0.5];
+/// Steering loses a little speed, so a cue's is asked for with this factor.
+const SPEED_ALLOWANCE: f32 = 1.04;
 
 /// Where a walker is, and how far along its route.
 #[derive(Debug, Clone, Copy)]
@@ -28,13 +37,13 @@ pub(super) struct Walker {
 
 /// The trajectory to ask the matcher for.
 pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &Decision) -> Future {
-    let (route, ending) = (&approach.route, &task.endings[approach.ending]);
-    let entry_speed = ending.track.speed(approach.entry).max(0.3);
+    let (route, ending, scale) = (&approach.route, &task.endings[approach.ending], task.scale());
+    let entry_speed = ending.track.speed(approach.entry).max(SLOWEST_ENTRY * scale);
     let (mut walker, mut future) = (now, Future::default());
     // Past the route's end, the frame of the ending that the walker follows.
     let nearest = |position: Vec2| {
         let distance = |frame: &usize| {
-            ending.track.roots[*frame].position.distance(position) + 0.004 * (frame - approach.entry) as f32
+            ending.track.roots[*frame].position.distance(position) + 0.004 * scale * (frame - approach.entry) as f32
         };
         (approach.entry..ending.entries.end)
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
@@ -43,36 +52,37 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
     let mut followed: Option<usize> = None;
     for frame in 1..=3 * SEARCH_INTERVAL {
         let left = route.length - walker.along;
-        if left < 0.04 {
+        if left < ARRIVED * scale {
             let at = followed.map_or_else(|| nearest(walker.root.position), |at| (at + 1).min(ending.entries.end));
             let (goal, own) = (ending.track.roots[at], walker.root);
             let step = if followed == Some(at) { Placement::default() } else { ending.track.step(at) };
             let drift = goal.position - ending.track.roots[at].then(step.inverse()).position;
-            walker.root.position += drift + ((goal.position - own.position) * 0.06).clamp_length_max(0.5 / FPS);
+            walker.root.position += drift + ((goal.position - own.position) * 0.06).clamp_length_max(0.5 * scale / FPS);
             walker.root.heading +=
                 (step.heading + 0.1 * wrap(goal.heading - own.heading)).clamp(-TURNING / FPS, TURNING / FPS);
             followed = Some(at);
         } else {
-            let aim_along = walker.along + AIM;
+            let aim_along = walker.along + AIM * scale;
             let course = route.heading(aim_along);
             let beyond = direction_of(course) * (aim_along - route.length).max(0.0);
             let aim = route.point(aim_along).xz()
                 + beyond
-                + direction_of(course + std::f32::consts::FRAC_PI_2) * decision.aside;
+                + direction_of(course + std::f32::consts::FRAC_PI_2) * decision.aside * scale;
             let error = wrap(heading_of(aim - walker.root.position) - walker.root.heading);
-            let room = task.obstacles.walkable.clearance(route.point(aim_along));
-            let bend = wrap(route.heading(aim_along + 0.3) - route.heading(walker.along)).abs();
+            let room = task.world.walkable.clearance(route.point(aim_along));
+            let bend = wrap(route.heading(aim_along + 0.3 * scale) - route.heading(walker.along)).abs();
             // A speed that the cue sets is kept wherever it can be.
-            let cruise =
-                task.speed.map_or(USUAL_SPEED * decision.pace * (0.75 + 0.25 * ramp(room, 0.25, 0.5)), |speed| {
-                    1.04 * speed * decision.pace.powf(0.3)
-                });
+            let cruise = task.cruising_speed()
+                * match task.speed {
+                    Some(_) => SPEED_ALLOWANCE * decision.pace.powf(0.3),
+                    None => decision.pace * (CAUTION + (1.0 - CAUTION) * ramp(room, TIGHT[0], TIGHT[1])),
+                };
             let cruise = cruise
-                .min(1.6 - 0.9 * ramp(bend, 0.4, 2.0))
-                .min((entry_speed.powi(2) + 2.0 * SLOWING_DOWN * left).sqrt() * decision.pace);
+                .min(scale * (FASTEST[0] + (FASTEST[1] - FASTEST[0]) * ramp(bend, 0.4, 2.0)))
+                .min((entry_speed.powi(2) + 2.0 * SLOWING_DOWN * scale * left).sqrt() * decision.pace);
             let wanted = cruise * ramp(error.abs(), 2.0, 0.4);
-            walker.speed += (wanted - walker.speed).clamp(-SPEEDING_UP / FPS, SPEEDING_UP / FPS);
-            walker.root.heading += (6.0 * error).clamp(-TURNING, TURNING) / FPS;
+            walker.speed += (wanted - walker.speed).clamp(-SPEEDING_UP * scale / FPS, SPEEDING_UP * scale / FPS);
+            walker.root.heading += (STEERING * error).clamp(-TURNING, TURNING) / FPS;
             let step = walker.root.forward() * walker.speed / FPS;
             walker.root.position += step;
             walker.along += step.dot(direction_of(route.heading(walker.along))).max(0.0);

@@ -1,7 +1,9 @@
 //! The paper's generalised policy (section 3.5): one policy, optimised over many starts and goals.
 
 use super::approach::{self, Approach};
-use super::{HYPERPARAMETERS, Score, Task, decision, rollout, score, state};
+use super::optimisation::{HYPERPARAMETERS, Score, score};
+use super::task::Task;
+use super::{decision, rollout, state};
 use crate::learn::ppo::{Hyperparameters, Learner};
 use crate::learn::random::Random;
 use rayon::prelude::*;

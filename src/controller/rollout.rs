@@ -3,30 +3,42 @@
 use super::approach::Approach;
 use super::decision::{Decision, Offsets};
 use super::follower::{self, Walker};
-use super::reward::{self, Tally};
-use super::{Task, state};
+use super::reward::{self, FrameCosts};
+use super::state;
+use super::task::Task;
 use crate::anim::curve::ramp;
-use crate::anim::{Body, FPS, Frame, Placement, Vec3Swizzles};
+use crate::anim::{FPS, Frame, Placement, Vec3Swizzles};
+use crate::body::GlobalPose;
 use crate::learn::ppo::{Episode, Policy};
 use crate::learn::random::Random;
-use crate::matcher::features::posture;
+use crate::matcher::features::pose_features;
 use crate::matcher::{Player, SEARCH_INTERVAL};
 
 /// The highest cost at which an ending is entered at first, and how that grows with each step spent at the route's end.
 const ENTRY_COST: f32 = 2.2;
 const IMPATIENCE: f32 = 1.5;
-/// Endings are looked for over this last part of the route, in metres.
+/// Endings are looked for over this last part of the route, to scale.
 const NEAR_THE_END: f32 = 1.6;
-/// Early termination: steps with no progress, and metres off the route.
+/// Early termination: steps with no progress, distance off the route to scale, and sampled frames of one step
+/// with the trunk or a leg clipped.
 const STALLED: usize = 9;
 const LOST: f32 = 0.8;
+const MOST_GRAVE_HITS: u32 = 4;
+/// To scale: less progress in a step is none, and less of the route than this is its end.
+const LEAST_PROGRESS: f32 = 0.03;
+const AT_THE_END: f32 = 0.15;
+/// Clearances over which the policy gains its say in the posture.
+const NEAR_THINGS: [f32; 2] = [0.5, 0.3];
+/// What a second of motion costs when episodes are ranked, and the miss of a via point that costs 1, in metres.
+const TIME: f32 = 0.35;
+const VIA_MISS: f32 = 0.25;
 
 #[derive(Default)]
 pub(crate) struct Rollout {
     /// What follows the task's start, before any editing.
     pub frames: Vec<Frame>,
     /// All that was penalised, and the time taken. The lower, the better it looks.
-    pub blemish: f32,
+    pub cost: f32,
     /// The number of the ending that it entered.
     pub ending: usize,
     pub(super) episode: Episode,
@@ -36,14 +48,14 @@ pub(crate) struct Rollout {
 
 /// The best chance to enter an ending within one step.
 #[derive(Clone, Copy)]
-struct Chance {
+struct Entry {
     cost: f32,
     ending: usize,
     entry: usize,
     root: Placement,
     /// How many frames had been played, and what they had cost in this step.
     played: usize,
-    tally: Tally,
+    costs: FrameCosts,
 }
 
 struct Run<'a> {
@@ -54,10 +66,11 @@ struct Run<'a> {
     along: f32,
     /// The task's start, and then the motion.
     frames: Vec<Frame>,
-    body: Body,
+    /// Of the last frame.
+    global: GlobalPose<'a>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     fn walker(&self) -> Walker {
         Walker { root: self.player.root, speed: self.player.speed(), along: self.along }
     }
@@ -67,25 +80,38 @@ impl Run<'_> {
     }
 
     fn decide(&self, action: &[f32]) -> Decision {
-        let room = |ahead: f32| self.task.obstacles.walkable.clearance(self.approach.route.point(self.along + ahead));
-        Decision::new(action, ramp([0.0, 0.35, 0.7].map(room).into_iter().fold(f32::MAX, f32::min), 0.5, 0.3))
+        let room = |ahead: f32| {
+            self.task.world.walkable.clearance(self.approach.route.point(self.along + ahead * self.task.scale()))
+        };
+        Decision::new(
+            action,
+            ramp([0.0, 0.35, 0.7].map(room).into_iter().fold(f32::MAX, f32::min), NEAR_THINGS[0], NEAR_THINGS[1]),
+        )
     }
 
-    fn push(&mut self, frame: Frame, tally: &mut Tally) -> Body {
-        let body = frame.pose.body();
-        tally.add(self.frames.len().is_multiple_of(2).then_some(self.task.obstacles), &frame, [&self.body, &body]);
+    fn push(&mut self, frame: Frame, costs: &mut FrameCosts) -> GlobalPose<'a> {
+        let global = self.task.world.body.global(&frame.pose);
+        costs.add(self.frames.len().is_multiple_of(2).then_some(self.task.world), &frame, [&self.global, &global]);
         self.frames.push(frame);
-        std::mem::replace(&mut self.body, body)
+        std::mem::replace(&mut self.global, global)
     }
 
     /// A better chance than `best` in the frame just played, or else that one.
-    fn look_for_entry(&self, before: &Body, tally: Tally, limit: f32, mut best: Option<Chance>) -> Option<Chance> {
+    fn look_for_entry(
+        &self,
+        before: &GlobalPose,
+        costs: FrameCosts,
+        limit: f32,
+        mut best: Option<Entry>,
+    ) -> Option<Entry> {
         let (root, frame) = (self.player.root, &self.frames[self.frames.len() - 1]);
-        if self.approach.route.length - self.along < NEAR_THE_END && self.along >= self.approach.last_via {
-            let posture = posture([before, &self.body], root, frame.floor, frame.contacts);
+        if self.approach.route.length - self.along < NEAR_THE_END * self.task.scale()
+            && self.along >= self.approach.last_via
+        {
+            let features = pose_features([before, &self.global], root, frame.floor, frame.contacts);
             for (number, ending) in self.task.endings.iter().enumerate() {
-                if let Some((entry, cost)) = ending.best_entry(root, &posture, best.map_or(limit, |best| best.cost)) {
-                    best = Some(Chance { cost, ending: number, entry, root, played: self.frames.len(), tally });
+                if let Some((entry, cost)) = ending.best_entry(root, &features, best.map_or(limit, |best| best.cost)) {
+                    best = Some(Entry { cost, ending: number, entry, root, played: self.frames.len(), costs });
                 }
             }
         }
@@ -93,30 +119,35 @@ impl Run<'_> {
     }
 
     /// Plays up to the next search. Returns its costs, and the best chance below `limit` on the way.
-    fn play(&mut self, decision: &Decision, limit: f32) -> (Tally, Option<Chance>) {
-        let mut tally = Tally::default();
-        let mut best = self.look_for_entry(&self.frames[self.frames.len() - 2].pose.body(), tally, limit, None);
+    fn play(&mut self, decision: &Decision, limit: f32) -> (FrameCosts, Option<Entry>) {
+        let mut costs = FrameCosts::default();
+        let mut best = self.look_for_entry(
+            &self.task.world.body.global(&self.frames[self.frames.len() - 2].pose),
+            costs,
+            limit,
+            None,
+        );
         for _ in 0..SEARCH_INTERVAL {
             let ground = self.player.ground();
-            let mut frame = self.player.advance(self.task.obstacles.walkable.floor(ground).unwrap_or(ground.y));
-            self.offsets.apply(decision.offsets, &mut frame.pose);
-            let before = self.push(frame, &mut tally);
-            best = self.look_for_entry(&before, tally, limit, best);
+            let mut frame = self.player.advance(self.task.world.walkable.floor(ground).unwrap_or(ground.y));
+            self.offsets.apply(&self.task.world.body, decision.offsets, &mut frame.pose);
+            let before = self.push(frame, &mut costs);
+            best = self.look_for_entry(&before, costs, limit, best);
         }
         self.along = self.approach.route.progress(self.player.root.position, self.along);
         // One in the very last frame may be better still in the next step, which begins with it.
-        (tally, best.filter(|best| best.played < self.frames.len()))
+        (costs, best.filter(|best| best.played < self.frames.len()))
     }
 
-    fn enter(&mut self, chance: Chance) -> Tally {
+    fn enter(&mut self, chance: Entry) -> FrameCosts {
         self.frames.truncate(chance.played);
         let shown = [self.frames[chance.played - 2], self.frames[chance.played - 1]];
-        self.body = shown[1].pose.body();
-        let mut tally = chance.tally;
+        self.global = self.task.world.body.global(&shown[1].pose);
+        let mut costs = chance.costs;
         for frame in self.task.endings[chance.ending].play(chance.entry, chance.root, &shown) {
-            self.push(frame, &mut tally);
+            self.push(frame, &mut costs);
         }
-        tally
+        costs
     }
 
     /// How far the hips missed the via points by, as a cost.
@@ -124,7 +155,7 @@ impl Run<'_> {
         let miss = |via: &crate::anim::Vec3| {
             self.frames.iter().map(|frame| (frame.pose.hips - via).xz().length()).fold(f32::MAX, f32::min)
         };
-        self.task.via.iter().map(|via| (miss(via) / 0.25).powi(4).min(5.0)).sum()
+        self.task.via.iter().map(|via| (miss(via) / VIA_MISS).powi(4).min(5.0)).sum()
     }
 }
 
@@ -144,9 +175,9 @@ pub(super) fn run(
         offsets: Offsets::default(),
         along: 0.0,
         frames: task.start.to_vec(),
-        body: task.start[1].pose.body(),
+        global: task.world.body.global(&task.start[1].pose),
     };
-    let (mut rollout, route) = (Rollout::default(), &approach.route);
+    let (mut rollout, route, scale) = (Rollout::default(), &approach.route, task.scale());
     let (mut limit, mut stalled) = (ENTRY_COST, 0);
     // Even the best ending may have a cost, such as a brush with an armrest, which must not put the walker off.
     let unavoidable = task.endings[approach.ending].cost;
@@ -161,31 +192,35 @@ pub(super) fn run(
         let decision = run.decide(&action);
         let cut = run.player.search(&follower::future(task, approach, run.walker(), &decision));
         let roughness = reward::roughness(cut, &decision, run.offsets.values());
-        let (mut tally, chance) = run.play(&decision, unavoidable + limit * decision.eagerness);
+        let (mut costs, chance) = run.play(&decision, unavoidable + limit * decision.eagerness);
         if let Some(chance) = chance {
-            (tally, rollout.ending) = (run.enter(chance), chance.ending);
+            (costs, rollout.ending) = (run.enter(chance), chance.ending);
         }
-        let mut cost = roughness + tally.slip + if rewards_clearance { tally.collision } else { 0.0 };
+        let mut cost = roughness + costs.slip + if rewards_clearance { costs.collision } else { 0.0 };
         let reward = match chance {
             Some(chance) => {
                 cost += reward::of_entry(chance.cost) + run.via_cost();
-                reward::for_step(route.length - along, 0.0) + reward::for_arrival(cost)
+                reward::for_step((route.length - along) / scale, 0.0) + reward::for_arrival(cost)
             }
-            None => reward::for_step(run.along - along, cost),
+            None => reward::for_step((run.along - along) / scale, cost),
         };
         rollout.episode.observations.extend(state);
         rollout.episode.actions.extend(action);
         rollout.episode.rewards.push(reward);
-        rollout.blemish += cost;
-        rollout.has_collided |= tally.hits > 0;
+        rollout.cost += cost;
+        rollout.has_collided |= costs.hits > 0;
         rollout.has_arrived = chance.is_some();
-        stalled = if run.along - along < 0.03 { stalled + 1 } else { 0 };
-        limit *= if route.length - run.along < 0.15 { IMPATIENCE } else { 1.0 };
-        let is_lost = route.point(run.along).xz().distance(run.player.root.position) > LOST;
-        if rollout.has_arrived || is_lost || stalled > STALLED || (rewards_clearance && tally.grave_hits >= 4) {
+        stalled = if run.along - along < LEAST_PROGRESS * scale { stalled + 1 } else { 0 };
+        limit *= if route.length - run.along < AT_THE_END * scale { IMPATIENCE } else { 1.0 };
+        let is_lost = route.point(run.along).xz().distance(run.player.root.position) > LOST * scale;
+        if rollout.has_arrived
+            || is_lost
+            || stalled > STALLED
+            || (rewards_clearance && costs.grave_hits >= MOST_GRAVE_HITS)
+        {
             break;
         }
     }
-    rollout.blemish += 0.35 * run.frames.len() as f32 / FPS;
+    rollout.cost += TIME * run.frames.len() as f32 / FPS;
     Rollout { frames: run.frames.split_off(2), ..rollout }
 }

@@ -170,9 +170,7 @@ impl Fields {
     }
 
     pub fn vector(&self, key: &str) -> Result<Option<Vec3>> {
-        let vector = |value: &Value| {
-            Some(narrow(self.triple(value)?) / self.space.size).filter(|vector| vector.length().is_finite())
-        };
+        let vector = |value: &Value| Some(narrow(self.triple(value)?)).filter(|vector| vector.length().is_finite());
         self.read(key, "three numbers, such as [0, 1, 0]", vector)
     }
 

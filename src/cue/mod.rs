@@ -2,9 +2,11 @@
 
 mod fields;
 mod place;
+mod values;
 
 pub(crate) use fields::Fields;
 pub(crate) use place::Place;
+pub use values::{Argument, Cue, Cues};
 
 use crate::anim::space::Space;
 use crate::error::{Cause, Error, Result};
@@ -21,7 +23,7 @@ const LONGEST: f32 = 7_200.0;
 
 /// A cue file whose outer form has been checked. Each action reads the keys of its own cues.
 #[derive(Debug, Clone)]
-pub(crate) struct Sheet {
+pub(crate) struct CueFile {
     pub conversion: Conversion,
     /// `lama edit` needs none.
     pub start: Option<Fields>,
@@ -40,12 +42,12 @@ fn conversion(scene: &Fields) -> Result<Conversion> {
     })
 }
 
-impl Sheet {
+impl CueFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let sheet = file::read(path)
+        let cue_file = file::read(path)
             .and_then(|bytes| Self::parse(&text::decode(&bytes)))
             .map_err(|error| error.in_file(path))?;
-        Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..sheet })
+        Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..cue_file })
     }
 
     /// With its points read into a scene's space.
@@ -99,24 +101,24 @@ mod tests {
     use super::*;
     use crate::anim::Vec3;
 
-    fn sheet(top: &str, start: &str) -> Result<Sheet> {
-        Sheet::parse(&format!("{{{top}\n\"start\": {start}, \"cues\": [{{\"do\": \"stand\"}}]}}"))
+    fn parsed(top: &str, start: &str) -> Result<CueFile> {
+        CueFile::parse(&format!("{{{top}\n\"start\": {start}, \"cues\": [{{\"do\": \"stand\"}}]}}"))
     }
 
     #[test]
     fn blender_axes_and_scene_units_are_converted() {
-        let sheet =
-            sheet(r#""axes": "blender", "scene": {"up": "Z", "units": "mm", "scale": 2},"#, r#"{"at": [1, 2, 3]}"#)
+        let cue_file =
+            parsed(r#""axes": "blender", "scene": {"up": "Z", "units": "mm", "scale": 2},"#, r#"{"at": [1, 2, 3]}"#)
                 .unwrap();
-        assert_eq!(sheet.start.unwrap().place("at").unwrap(), Some(Place::Point(Vec3::new(1.0, 3.0, -2.0))));
-        assert_eq!(sheet.conversion, Conversion { z_is_up: true, scale: 0.002 });
+        assert_eq!(cue_file.start.unwrap().place("at").unwrap(), Some(Place::Point(Vec3::new(1.0, 3.0, -2.0))));
+        assert_eq!(cue_file.conversion, Conversion { z_is_up: true, scale: 0.002 });
     }
 
     #[test]
     fn mistakes_name_their_place_and_cause() {
         let fault = |top: &str, start: &str| {
-            sheet(top, start)
-                .and_then(|sheet| sheet.start.unwrap().place("at").map_err(|error| error.within("start")))
+            parsed(top, start)
+                .and_then(|cue_file| cue_file.start.unwrap().place("at").map_err(|error| error.within("start")))
                 .unwrap_err()
                 .to_string()
         };

@@ -4,9 +4,8 @@ use crate::anim::placement::heading_of;
 use crate::anim::{Vec3, Vec3Swizzles};
 use crate::error::Result;
 use crate::format::mesh::Node;
-use crate::scene::{Scene, written};
+use crate::scene::Scene;
 use parry3d::bounding_volume::Aabb;
-use std::fmt::{self, Display};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Place {
@@ -57,18 +56,17 @@ impl Place {
         if let Self::Node(name) = self { Ok(scene.node(name)?.origin) } else { self.point(scene) }
     }
 
+    /// For a message.
+    pub fn written(&self, scene: &Scene) -> String {
+        match self {
+            Self::Point(point) => scene.written(*point),
+            Self::Node(name) => format!("{name:?}"),
+        }
+    }
+
     /// For an object, how far it reaches from its middle across the floor. `None` for a point or an empty.
     pub fn radius(&self, scene: &Scene) -> Option<f32> {
         Some(self.object(scene).ok()??.1.half_extents().xz().length())
-    }
-}
-
-impl Display for Place {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Point(point) => formatter.write_str(&written(*point)),
-            Self::Node(name) => write!(formatter, "{name:?}"),
-        }
     }
 }
 

@@ -1,51 +1,64 @@
 //! Feet planted on the real floor. A footprint moves only while its foot is in the air; on the ground the foot rolls.
 
+use super::Context;
 use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
-use crate::anim::foot::{BALL, Foot, HEEL};
-use crate::anim::ik::Limb;
 use crate::anim::placement::direction_of;
-use crate::anim::skeleton::{LEG_LENGTH, TOE_HEIGHT};
 use crate::anim::take::Transform;
-use crate::anim::{Body, Frame, Quat, Side, Vec3, Vec3Swizzles, raised, rotation_vector};
-use crate::scene::collision::Obstacles;
+use crate::anim::{Frame, Quat, Side, Vec3, Vec3Swizzles, raised, rotation_vector};
+use crate::body::GlobalPose;
+use crate::body::foot::Foot;
+use crate::body::legs::{FULL_STRETCH, hip_drops};
+use crate::error::Result;
+use crate::scene::World;
 use crate::scene::walkable::LOW_STEP;
+use crate::timeline::Candidate;
 use std::ops::Range;
 
-/// Shares of the leg's length. Near full stretch, a millimetre at the foot moves the knee by a centimetre.
+/// The share of its length that any leg may span, however bent the clip had it.
 const EASY_STRETCH: f32 = 0.991;
-const FULL_STRETCH: f32 = 0.997;
-/// How high the sole is, at least, in the middle of a step.
+/// How high the sole is, at least, in the middle of a step, to scale.
 const SWING_CLEARANCE: f32 = 0.028;
+/// In frames. Shorter stances and swings are faults of the labels.
+const SHORTEST_STANCE: usize = 3;
+const SHORTEST_SWING: usize = 4;
+/// In radians: how far a planted foot's clip may turn before the foot swivels too, and the pitch that is only noise.
+const SWIVEL_SLACK: f32 = 0.25;
+const PITCH_NOISE: f32 = 0.07;
+/// In metres over 30 cm: the least rise that is a slope, and the most that each third of it may stray from even.
+const LEAST_SLOPE: f32 = 0.015;
+const EVEN_SLOPE: f32 = 0.003;
+/// In radians. A heel that is left behind rises by at most this, before the hips sink.
+const HIGHEST_HEEL: f32 = 0.35;
 
 /// The floor under a point of a foot. It is looked for from the body's own, along any ramp between the two.
-fn floor_at(obstacles: Obstacles, point: Vec3, rough: f32) -> Option<f32> {
+fn floor_at(world: &World, point: Vec3, rough: f32) -> Option<f32> {
     let near = point.with_y(rough);
-    let on_a_ramp = obstacles.walkable.floor(near).filter(|_| obstacles.walkable.free_radius(near) > 0.25);
-    obstacles.scene.height_below(point.with_y(on_a_ramp.unwrap_or(rough) + LOW_STEP + 0.01), 3.0 * LOW_STEP)
+    let on_a_ramp = world.walkable.floor(near).filter(|_| world.walkable.free_radius(near) > 0.25);
+    world.scene.height_below(point.with_y(on_a_ramp.unwrap_or(rough) + LOW_STEP + 0.01), 3.0 * LOW_STEP)
 }
 
 /// The floor under a foot: the higher of what is under its heel and its ball.
-fn floor_under(obstacles: Obstacles, foot: Foot, rough: f32) -> f32 {
-    [Vec3::ZERO, BALL]
+fn floor_under(world: &World, foot: Foot, rough: f32) -> f32 {
+    [Vec3::ZERO, foot.ball]
         .into_iter()
-        .filter_map(|local| floor_at(obstacles, foot.point(local), rough))
+        .filter_map(|local| floor_at(world, foot.point(local), rough))
         .reduce(f32::max)
         .unwrap_or(rough)
 }
 
 /// What takes a footprint from the level 0 onto the floor: tilted on an even slope, and else level on its highest point.
-fn onto_floor(obstacles: Obstacles, print: Foot, rough: f32) -> Transform {
+fn onto_floor(world: &World, print: Foot, rough: f32) -> Transform {
     let ahead = raised(direction_of(print.heading()), 0.0);
-    let heights = [-0.1, 0.0, 0.1, 0.2].map(|along| floor_at(obstacles, print.ankle + ahead * along, rough));
+    let heights = [-0.1, 0.0, 0.1, 0.2].map(|along| floor_at(world, print.ankle + ahead * along, rough));
     if let [Some(a), Some(b), Some(c), Some(d)] = heights
-        && (d - a).abs() > 0.015
-        && [b - a, c - b, d - c].iter().all(|rise| (rise - (d - a) / 3.0).abs() < 0.003)
+        && (d - a).abs() > LEAST_SLOPE
+        && [b - a, c - b, d - c].iter().all(|rise| (rise - (d - a) / 3.0).abs() < EVEN_SLOPE)
     {
         let tilt =
             Transform::about(print.ankle.with_y(0.0), Quat::from_axis_angle(ahead.cross(Vec3::Y), (d - a).atan2(0.3)));
         return Transform { position: tilt.position + Vec3::Y * b, ..tilt };
     }
-    Transform { position: Vec3::Y * floor_under(obstacles, print, rough), ..Transform::IDENTITY }
+    Transform { position: Vec3::Y * floor_under(world, print, rough), ..Transform::IDENTITY }
 }
 
 fn rough_floor(frame: &Frame, side: Side) -> f32 {
@@ -58,7 +71,7 @@ fn without_noise(value: f32, width: f32) -> f32 {
 }
 
 /// One stance with no slip. `is_fixed` keeps the footprint where it starts.
-fn rolled(obstacles: Obstacles, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<Foot> {
+fn rolled(world: &World, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<Foot> {
     /// A foot that stands for long is placed by its first moments, which later cues cannot change.
     const DECISIVE: usize = 22;
     let decisive = if is_fixed { 1 } else { raw.len().min(DECISIVE) };
@@ -66,18 +79,18 @@ fn rolled(obstacles: Obstacles, raw: &[Foot], rough_floor: f32, is_fixed: bool) 
     let heading = headings[decisive / 2];
     let mut feet: Vec<Foot> = Vec::with_capacity(raw.len());
     for (foot, own_heading) in raw.iter().zip(headings) {
-        let swivel = soft_positive((own_heading - heading).abs() - 0.25, 0.15).copysign(own_heading - heading);
+        let swivel = soft_positive((own_heading - heading).abs() - SWIVEL_SLACK, 0.15).copysign(own_heading - heading);
         let rotation =
-            Quat::from_rotation_y(heading + swivel) * Quat::from_rotation_x(without_noise(foot.pitch(), 0.07));
+            Quat::from_rotation_y(heading + swivel) * Quat::from_rotation_x(without_noise(foot.pitch(), PITCH_NOISE));
         let pivot = Foot { rotation, ..*foot }.pivot();
-        let held = feet.last().unwrap_or(foot).point(pivot).with_y(TOE_HEIGHT);
-        feet.push(Foot { ankle: held - rotation * pivot, rotation });
+        let held = feet.last().unwrap_or(foot).point(pivot).with_y(foot.radius);
+        feet.push(Foot { ankle: held - rotation * pivot, rotation, ..*foot });
     }
     let shift = mean(raw.iter().zip(&feet).take(decisive).map(|(raw, foot)| raw.ankle - foot.ankle)).with_y(0.0);
     let print = Foot { ankle: feet[decisive / 2].ankle + shift, ..feet[decisive / 2] };
-    let onto = onto_floor(obstacles, print, rough_floor);
+    let onto = onto_floor(world, print, rough_floor);
     feet.iter()
-        .map(|foot| Foot { ankle: onto.point(foot.ankle + shift), rotation: onto.rotation * foot.rotation })
+        .map(|foot| Foot { ankle: onto.point(foot.ankle + shift), rotation: onto.rotation * foot.rotation, ..*foot })
         .collect()
 }
 
@@ -98,19 +111,19 @@ pub(super) fn bridge_swings<T: Linear>(values: &mut [T], stances: &[Range<usize>
 }
 
 /// Raises each step until it clears the floor, so that no foot is dragged.
-fn lift_swings(obstacles: Obstacles, side: Side, feet: &mut [Foot], frames: &[Frame], stances: &[Range<usize>]) {
+fn lift_swings(world: &World, side: Side, feet: &mut [Foot], frames: &[Frame], stances: &[Range<usize>]) {
     for swing in swings(stances, feet.len()) {
         let ends = [swing.start.saturating_sub(1), swing.end.min(feet.len() - 1)]
-            .map(|frame| feet[frame].point(HEEL.midpoint(BALL)));
-        let height = SWING_CLEARANCE
-            * ramp(ends[0].xz().distance(ends[1].xz()), -0.05, 0.1)
+            .map(|frame| feet[frame].point(feet[frame].heel.midpoint(feet[frame].ball)));
+        let height = world.body.scaled(SWING_CLEARANCE)
+            * ramp(ends[0].xz().distance(ends[1].xz()) / world.body.scale, -0.05, 0.1)
             * ramp(swing.len() as f32, 0.0, 8.0);
         let lack = |frame: usize| {
             let from_an_end = (frame + 1 - swing.start).min(swing.end - frame) as f32;
             // Over stairs, the floor that matters is the one just under the foot.
             let is_on_stairs = frames[frame].treads != [0.0; 2];
             let floor = floor_under(
-                obstacles,
+                world,
                 feet[frame],
                 if is_on_stairs { feet[frame].sole_height() - 0.04 } else { rough_floor(&frames[frame], side) },
             );
@@ -125,13 +138,13 @@ fn lift_swings(obstacles: Obstacles, side: Side, feet: &mut [Foot], frames: &[Fr
 }
 
 /// Where one foot should be in every frame.
-fn foot_path(obstacles: Obstacles, frames: &[Frame], bodies: &[Body], side: Side) -> Vec<Foot> {
-    let raw: Vec<Foot> = bodies.iter().map(|body| Foot::of(body, side)).collect();
+fn foot_path(world: &World, frames: &[Frame], globals: &[GlobalPose], side: Side) -> Vec<Foot> {
+    let raw: Vec<Foot> = globals.iter().map(|global| global.foot(side)).collect();
     let stances = runs(frames.iter().map(|frame| frame.contacts[side as usize]));
     let (mut shifts, mut turns) = (vec![Vec3::ZERO; raw.len()], vec![Vec3::ZERO; raw.len()]);
     for stance in &stances {
         for (frame, foot) in stance.clone().zip(rolled(
-            obstacles,
+            world,
             &raw[stance.clone()],
             rough_floor(&frames[stance.start], side),
             stance.start == 0,
@@ -145,93 +158,94 @@ fn foot_path(obstacles: Obstacles, frames: &[Frame], bodies: &[Body], side: Side
     let moved = |frame: usize| Foot {
         ankle: raw[frame].ankle + shifts[frame],
         rotation: Quat::from_scaled_axis(turns[frame]) * raw[frame].rotation,
+        ..raw[frame]
     };
     let mut feet: Vec<Foot> = (0..raw.len()).map(moved).collect();
-    lift_swings(obstacles, side, &mut feet, frames, &stances);
+    lift_swings(world, side, &mut feet, frames, &stances);
     feet
 }
 
 /// A leg may be as straight as it was captured, and no straighter.
-fn longest_span(body: &Body, side: Side) -> f32 {
-    body.positions[side.hip()]
-        .distance(body.positions[side.ankle()])
-        .clamp(EASY_STRETCH * LEG_LENGTH, FULL_STRETCH * LEG_LENGTH)
+fn longest_span(global: &GlobalPose, side: Side) -> f32 {
+    let leg = global.body.leg_length(side);
+    global.positions[side.hip()].distance(global.positions[side.ankle()]).clamp(EASY_STRETCH * leg, FULL_STRETCH * leg)
 }
 
 /// Lifts the heel of a foot that is left behind, as people do, before the hips have to sink to reach it.
-fn raise_heels(feet: &mut [Foot], bodies: &[Body], side: Side) {
-    let wanted = |(foot, body): (&Foot, &Body)| {
-        let span = foot.ankle - body.positions[side.hip()];
-        let behind = -span.xz().dot(direction_of(foot.heading()));
-        ((span.length() - longest_span(body, side)) / 0.12).clamp(0.0, 0.35) * ramp(behind, 0.1, 0.25)
+fn raise_heels(feet: &mut [Foot], globals: &[GlobalPose], side: Side) {
+    let wanted = |(foot, global): (&Foot, &GlobalPose)| {
+        let span = foot.ankle - global.positions[side.hip()];
+        let behind = -span.xz().dot(direction_of(foot.heading())) / global.body.scale;
+        ((span.length() - longest_span(global, side)) / (0.9 * foot.ball.z)).clamp(0.0, HIGHEST_HEEL)
+            * ramp(behind, 0.1, 0.25)
     };
-    let angles = envelope(&feet.iter().zip(bodies).map(wanted).collect::<Vec<f32>>(), 4);
-    for (foot, angle) in feet.iter_mut().zip(angles) {
-        let rotation = foot.rotation * Quat::from_rotation_x(angle);
-        *foot = Foot { ankle: foot.point(BALL) - rotation * BALL, rotation };
-    }
+    let angles = envelope(&feet.iter().zip(globals).map(wanted).collect::<Vec<f32>>(), 4);
+    feet.iter_mut().zip(angles).for_each(|(foot, angle)| *foot = foot.raised_heel(angle));
 }
 
-pub(super) fn plant(obstacles: Obstacles, frames: &mut [Frame]) {
+pub(super) fn plant_feet(context: &Context, candidate: &mut Candidate) -> Result<()> {
+    if !candidate.reclines() {
+        plant(context.world, &mut candidate.frames);
+    }
+    Ok(())
+}
+
+fn plant(world: &World, frames: &mut [Frame]) {
+    let body = &world.body;
     for side in 0..2 {
         let mut flags: Vec<bool> = frames.iter().map(|frame| frame.contacts[side]).collect();
-        drop_short_runs(&mut flags, true, 3);
-        drop_short_runs(&mut flags, false, 4);
+        drop_short_runs(&mut flags, true, SHORTEST_STANCE);
+        drop_short_runs(&mut flags, false, SHORTEST_SWING);
         frames.iter_mut().zip(flags).for_each(|(frame, flag)| frame.contacts[side] = flag);
     }
-    let bodies = Frame::bodies(frames);
+    let globals = body.globals(frames);
     let paths = Side::BOTH.map(|side| {
-        let mut feet = foot_path(obstacles, frames, &bodies, side);
-        raise_heels(&mut feet, &bodies, side);
+        let mut feet = foot_path(world, frames, &globals, side);
+        raise_heels(&mut feet, &globals, side);
         feet
     });
-    let drop = |frame: usize| {
-        let for_foot = |side: Side| {
-            let span = bodies[frame].positions[side.hip()] - paths[side as usize][frame].ankle;
-            span.y - (longest_span(&bodies[frame], side).powi(2) - span.xz().length_squared()).max(0.25).sqrt()
-        };
-        Side::BOTH.into_iter().filter(|side| frames[frame].contacts[*side as usize]).map(for_foot).fold(0.0, f32::max)
-    };
-    let drops = envelope(&(0..frames.len()).map(drop).collect::<Vec<f32>>(), 7);
+    let drops = hip_drops(frames.len(), |at, side| {
+        let span = globals[at].positions[side.hip()] - paths[side as usize][at].ankle;
+        frames[at].contacts[side as usize].then(|| (span, longest_span(&globals[at], side)))
+    });
     for (index, frame) in frames.iter_mut().enumerate() {
         frame.pose.hips.y -= drops[index] * (1.0 - frame.seated);
-        let body = frame.pose.body();
+        let global = body.global(&frame.pose);
         for side in Side::BOTH {
-            let (foot, hip) = (paths[side as usize][index], body.positions[side.hip()]);
-            let (span, longest) =
-                (foot.ankle - hip, (longest_span(&bodies[index], side) + 0.006).min(0.9985 * LEG_LENGTH));
-            let length = span.length() - soft_positive(span.length() - longest, 0.004);
-            Limb::leg(side).reach(&mut frame.pose, &body, hip + span.normalize_or_zero() * length, foot.rotation);
-            frame.pose.rotations[side.toe()] = foot.toe_bend(floor_under(obstacles, foot, rough_floor(frame, side)));
+            let (foot, hip) = (paths[side as usize][index], global.positions[side.hip()]);
+            let (span, longest) = (
+                foot.ankle - hip,
+                (longest_span(&globals[index], side) + body.scaled(0.006)).min(0.9985 * body.leg_length(side)),
+            );
+            let length = span.length() - soft_positive(span.length() - longest, body.scaled(0.004));
+            body.leg(side).reach(&mut frame.pose, &global, hip + span.normalize_or_zero() * length, foot.rotation);
+            frame.pose.rotations[side.toe()] = body.toe_bend(foot, floor_under(world, foot, rough_floor(frame, side)));
         }
     }
 }
 
 /// Puts the feet of edited frames back where `planted` has them. The hips sink wherever a leg would not reach.
-pub(super) fn keep_feet(frames: &mut [Frame], planted: &[Body]) {
-    let drop = |(frame, planted): (&Frame, &Body)| {
-        let body = frame.pose.body();
-        let for_foot = |side: Side| {
-            let span = body.positions[side.hip()] - planted.positions[side.ankle()];
-            let longest =
-                planted.positions[side.hip()].distance(planted.positions[side.ankle()]).max(EASY_STRETCH * LEG_LENGTH);
-            span.y - (longest.powi(2) - span.xz().length_squared()).max(0.25).sqrt()
-        };
-        Side::BOTH.into_iter().map(for_foot).fold(0.0, f32::max) * (1.0 - frame.seated)
-    };
-    let drops = envelope(&frames.iter().zip(planted).map(drop).collect::<Vec<f32>>(), 5);
+pub(super) fn keep_feet(frames: &mut [Frame], planted: &[GlobalPose]) {
+    /// In a squat a knee goes over its foot, and this far outside it, in radians; fully so at this depth, to scale.
+    const KNEES_OUT: f32 = 0.2;
+    const SQUAT: f32 = 0.3;
+    let body = planted[0].body;
+    let hips: Vec<[Vec3; 2]> = frames.iter().map(|frame| body.global(&frame.pose).pair(Side::hip)).collect();
+    let drops = hip_drops(frames.len(), |at, side| {
+        let (hip, ankle) = (planted[at].positions[side.hip()], planted[at].positions[side.ankle()]);
+        Some((hips[at][side as usize] - ankle, hip.distance(ankle).max(EASY_STRETCH * body.leg_length(side))))
+    });
     for ((frame, planted), drop) in frames.iter_mut().zip(planted).zip(drops) {
-        frame.pose.hips.y -= drop;
-        let body = frame.pose.body();
+        frame.pose.hips.y -= drop * (1.0 - frame.seated);
+        let global = body.global(&frame.pose);
         for side in Side::BOTH {
-            let (leg, foot) = (Limb::leg(side), Foot::of(planted, side));
-            // In a squat, a knee goes over its foot.
-            let sunk =
-                ramp(planted.positions[side.hip()].y - body.positions[side.hip()].y, 0.0, 0.3) * (1.0 - frame.seated);
-            let over_foot = Quat::from_rotation_y(foot.heading() + 0.2 * side.sign()) * Vec3::X;
+            let (leg, foot) = (body.leg(side), planted.foot(side));
+            let sunk = ramp(planted.positions[side.hip()].y - global.positions[side.hip()].y, 0.0, body.scaled(SQUAT))
+                * (1.0 - frame.seated);
+            let over_foot = Quat::from_rotation_y(foot.heading() + KNEES_OUT * side.sign()) * Vec3::X;
             let hinge = leg.hinge_towards(planted, foot.ankle).lerp(over_foot, sunk);
-            let [thigh, shin] = leg.solve(foot.ankle - body.positions[side.hip()], hinge);
-            leg.set(&mut frame.pose, &body, [thigh, shin, foot.rotation]);
+            let [thigh, shin] = leg.solve(foot.ankle - global.positions[side.hip()], hinge);
+            leg.set(&mut frame.pose, &global, [thigh, shin, foot.rotation]);
             frame.pose.rotations[side.toe()] = foot.rotation.inverse() * planted.rotations[side.toe()];
         }
     }
@@ -241,16 +255,16 @@ pub(super) fn keep_feet(frames: &mut [Frame], planted: &[Body]) {
 mod tests {
     use super::*;
     use crate::anim::Pose;
-    use crate::scene::tests::{FLOOR, blocks};
+    use crate::scene::tests::{FLOOR, world};
 
     #[test]
     fn feet_stay_on_the_real_floor_while_the_body_drifts() {
-        let scene = blocks(&[FLOOR, ("Rug", [0.0, 0.0, -1.0], [1.0, 0.03, 1.0])]);
+        let world = world(&[FLOOR, ("Rug", [0.0, 0.0, -1.0], [1.0, 0.03, 1.0])]);
         let drifting = |frame: usize| Pose { hips: Vec3::new(0.0, 0.95, 0.004 * frame as f32), ..Pose::REST };
         let mut frames: Vec<Frame> = (0..30).map(|at| Frame::standing(drifting(at), [true; 2], 0.0)).collect();
-        plant(crate::scene::World::around(scene, &[Vec3::ZERO]).unwrap().obstacles(), &mut frames);
+        plant(&world, &mut frames);
         for frame in &frames {
-            let [left, right] = frame.pose.body().pair(Side::toe);
+            let [left, right] = world.body.global(&frame.pose).pair(Side::toe);
             assert!(
                 left.abs_diff_eq(Vec3::new(0.09, 0.05, 0.135), 2e-3)
                     && right.abs_diff_eq(Vec3::new(-0.09, 0.02, 0.135), 2e-3),

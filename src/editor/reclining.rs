@@ -1,73 +1,91 @@
-//! From sitting on a bed's side to lying on it. No take shows this, so it is composed: lean towards the pillow on one
-//! hand, swing the legs up one after the other, and lower the back. Getting up is the same, backwards.
+//! Lays the keyed motion of lying down on a real bed: its seat, its mattress and its pillow. No take shows this.
 
-use crate::anim::arm::Tuck;
-use crate::anim::curve::ramp;
-use crate::anim::foot::Foot;
-use crate::anim::hand::{Arm, PALM_DEPTH, Touch};
-use crate::anim::ik::Limb;
+use super::recline_keys::KEYS;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, SPINE, SPINE1};
-use crate::anim::{Body, Frame, Placement, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Frame, Placement, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::arm::Tuck;
+use crate::body::hand::{Arm, Touch};
+use crate::body::volume::{Depth, Part};
+use crate::body::{Body, GlobalPose};
 use crate::scene::Scene;
-use crate::scene::bed::Berth;
-use crate::scene::collision::{Girth, Part, limb_boxes};
+use crate::scene::bed::LyingSpot;
 use std::f32::consts::{FRAC_PI_2, PI};
 
-pub(crate) const FRAMES: usize = 115;
-/// How far the trunk's joints and an ankle are above the mattress.
-const BACK: f32 = 0.095;
-const HEEL: f32 = 0.06;
-
-fn surface(scene: &Scene, berth: &Berth, point: Vec3) -> f32 {
-    let near = [Vec3::ZERO, Vec3::new(0.04, 0.0, 0.03), Vec3::new(-0.03, 0.0, -0.04)];
-    let heights =
-        near.into_iter().filter_map(|shift| scene.height_below((point + shift).with_y(berth.hips.y + 0.45), 0.6));
-    heights.reduce(f32::max).unwrap_or(berth.hips.y)
+#[derive(Clone, Copy)]
+struct Bed<'a> {
+    scene: &'a Scene,
+    body: &'a Body,
+    spot: &'a LyingSpot,
 }
 
-/// How many boxes of a part have their core in the scene.
-fn hits(scene: &Scene, pose: &Pose, part: Part) -> usize {
-    let body = pose.body();
-    limb_boxes().filter(|limb| limb.part == part && limb.touches(scene, &body, Girth::Core, f32::MIN)).count()
-}
+impl Bed<'_> {
+    /// The highest that it is close around a point.
+    fn surface(self, point: Vec3) -> f32 {
+        let near = [Vec3::ZERO, Vec3::new(0.04, 0.0, 0.03), Vec3::new(-0.03, 0.0, -0.04)];
+        let height = |shift: Vec3| self.scene.height_below((point + shift).with_y(self.spot.hips.y + 0.45), 0.6);
+        near.into_iter().filter_map(height).reduce(f32::max).unwrap_or(self.spot.hips.y)
+    }
 
-/// The trunk and the head on the mattress and the pillow; the limbs are left for later.
-fn lying(scene: &Scene, berth: &Berth) -> Pose {
-    let propped = |back: f32, neck: f32| {
-        let mut pose = Pose::REST;
-        pose.hips = berth.hips.with_y(surface(scene, berth, berth.hips) + BACK);
-        pose.rotations[HIPS] = Quat::from_rotation_y(berth.heading) * Quat::from_rotation_x(0.3 * back - FRAC_PI_2);
-        (SPINE..=CHEST).for_each(|joint| pose.rotations[joint] = Quat::from_rotation_x(0.3 * back));
-        (pose.rotations[NECK], pose.rotations[HEAD]) =
-            (Quat::from_rotation_x(neck), Quat::from_rotation_x(-0.2 * neck));
-        pose
-    };
-    let unease = |pose: &Pose| {
-        let at = pose.body().positions;
-        let gap = |point: Vec3| point.y - surface(scene, berth, point) - BACK;
-        let gaps = [at[SPINE1], at[CHEST], at[NECK], at[HEAD], at[HEAD].midpoint(at[HEAD_TOP]), at[HEAD_TOP]].map(gap);
-        gaps.iter().map(|gap| gap.min(0.0).powi(2) * 12.0).sum::<f32>()
-            + 0.3 * gaps[2].powi(2)
-            + gaps[4].powi(2)
-            + 4.0 * (gaps[3] - 0.08).max(0.0).powi(2)
-            // Heights miss the face of a steep pillow. The centimetre leaves room to breathe.
-            + 0.1 * hits(scene, &Pose { hips: pose.hips - Vec3::Y * 0.01, rotations: pose.rotations }, Part::Trunk) as f32
-    };
-    let poses = (0..20).flat_map(|back| (0..9).map(move |neck| (0.04 * back as f32, 0.07 * neck as f32 - 0.1)));
-    let rated = poses.map(|(back, neck)| propped(back, neck)).map(|pose| (pose, unease(&pose)));
-    rated.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(Pose::REST, |best| best.0)
+    fn on_surface(self, ground: Vec2, above: f32) -> Vec3 {
+        raised(ground, self.surface(raised(ground, 0.0)) + above)
+    }
+
+    /// How many volumes of a part are deeper in the scene than flesh gives.
+    fn clipped(self, pose: &Pose, part: Part) -> usize {
+        let (global, own) = (self.body.global(pose), self.body.volumes.iter().filter(|volume| volume.part == part));
+        own.filter(|volume| self.scene.touches_oriented(global.boxed(volume, Depth::Pressed), f32::MIN)).count()
+    }
+
+    /// How far a joint of the trunk or the head is above what it lies on.
+    fn depth_of(self, joint: usize) -> f32 {
+        let volume = self.body.volume(joint);
+        (volume.radii[1] - volume.shift.z).max(self.body.scaled(0.095))
+    }
+
+    /// What speaks against a lying pose, in m²: sinking in, and a neck or a head in the air.
+    fn discomfort(self, pose: &Pose) -> f32 {
+        /// For each m² of sinking, of the neck's gap and of the head's beyond a hand's breadth; and for a clipped volume.
+        const SINKING: f32 = 12.0;
+        const NECK_GAP: f32 = 0.3;
+        const CRANING: f32 = 4.0;
+        const CLIPPED: f32 = 0.1;
+        let at = self.body.global(pose).positions;
+        let gap = |point: Vec3, joint: usize| (point.y - self.surface(point) - self.depth_of(joint)) / self.body.scale;
+        let back = [SPINE1, CHEST, NECK].map(|joint| gap(at[joint], HIPS));
+        let head = [at[HEAD], at[HEAD].midpoint(at[HEAD_TOP]), at[HEAD_TOP]].map(|point| gap(point, HEAD));
+        // Heights miss the face of a steep pillow. The centimetre leaves room to breathe.
+        let clipped = self.clipped(&Pose { hips: pose.hips - Vec3::Y * 0.01, ..*pose }, Part::Trunk);
+        SINKING * back.iter().chain(&head).map(|gap| gap.min(0.0).powi(2)).sum::<f32>()
+            + NECK_GAP * back[2].powi(2)
+            + head[1].powi(2)
+            + CRANING * (head[0] - 0.08).max(0.0).powi(2)
+            + CLIPPED * clipped as f32
+    }
+
+    /// The trunk and the head on the mattress and the pillow; the limbs are left for later.
+    fn lying(self) -> Pose {
+        let propped = |(back, neck): (f32, f32)| {
+            let mut pose = Pose { hips: self.on_surface(self.spot.hips.xz(), self.depth_of(HIPS)), ..Pose::REST };
+            pose.rotations[HIPS] = Quat::from_rotation_y(self.spot.heading) * Quat::from_rotation_x(back - FRAC_PI_2);
+            (SPINE..=CHEST).for_each(|joint| pose.rotations[joint] = Quat::from_rotation_x(back));
+            (pose.rotations[NECK], pose.rotations[HEAD]) =
+                (Quat::from_rotation_x(neck), Quat::from_rotation_x(-0.2 * neck));
+            (pose, self.discomfort(&pose))
+        };
+        let angles = (0..20).flat_map(|back| (0..9).map(move |neck| (0.012 * back as f32, 0.07 * neck as f32 - 0.1)));
+        angles.map(propped).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(Pose::REST, |best| best.0)
+    }
 }
 
 struct Recline<'a> {
-    scene: &'a Scene,
-    berth: &'a Berth,
+    bed: Bed<'a>,
     seated: Frame,
-    start: Body,
+    start: GlobalPose<'a>,
     end: Pose,
     /// The side that the pillow is on, seated.
     pillow: Side,
-    /// How far towards the edge, and away from the pillow, the supporting hand is put.
+    /// How far towards the edge, and away from the pillow, the supporting hand is put, to scale.
     prop: f32,
     /// How far each elbow must be swung out to rest on the mattress, and not in it.
     swivels: [f32; 2],
@@ -78,83 +96,80 @@ struct Recline<'a> {
 impl Recline<'_> {
     /// Also returns where the hips are and face, seen from above.
     fn trunk(&self, time: f32) -> (Pose, Placement) {
-        let (from, mut pose) = (self.seated.pose.placement(), self.seated.pose);
-        let (turn, lowered) = (wrap(self.berth.heading - from.heading) * ramp(time, 0.16, 0.64), ramp(time, 0.48, 1.0));
-        pose.hips = pose.hips.lerp(self.end.hips, ramp(time, 0.25, 0.7));
-        let lean =
-            Quat::from_axis_angle(Quat::from_rotation_y(self.berth.heading) * Vec3::X, -0.55 * ramp(time, 0.04, 0.45));
+        let (keys, heading, from, mut pose) =
+            (&KEYS.trunk, self.bed.spot.heading, self.seated.pose.placement(), self.seated.pose);
+        let (turn, lowered) = (wrap(heading - from.heading) * keys.turn.at(time), keys.lower.at(time));
+        pose.hips = pose.hips.lerp(self.end.hips, keys.slide.at(time));
+        let lean = Quat::from_axis_angle(Quat::from_rotation_y(heading) * Vec3::X, -keys.lean.at(time));
         pose.rotations[HIPS] =
             (lean * Quat::from_rotation_y(turn) * pose.rotations[HIPS]).slerp(self.end.rotations[HIPS], lowered);
-        // The back curls and the head comes last, as they would to keep the balance.
-        let curl = Quat::from_rotation_x(0.1 * ramp(time, 0.2, 0.6) * ramp(time, 1.0, 0.72));
+        let curl = Quat::from_rotation_x(keys.curl.at(time));
         for joint in SPINE..=HEAD {
             pose.rotations[joint] = pose.rotations[joint].slerp(self.end.rotations[joint], lowered) * curl;
         }
         (pose, Placement::new(pose.hips.xz(), from.heading + turn))
     }
 
-    /// Whether the foot is still on the floor.
+    /// Returns whether the foot is still on the floor.
     fn leg(&self, pose: &mut Pose, over: Placement, side: Side, time: f32) -> bool {
-        let time = time - if side == self.pillow { 0.04 } else { 0.0 };
-        let (lifted, laid, body) = (ramp(time, 0.07, 0.4), ramp(time, 0.52, 0.85), pose.body());
-        let rest = Placement::new(self.end.hips.xz(), self.berth.heading)
-            .point(Vec2::new(0.11 * side.sign(), self.berth.legs));
-        let rest = raised(rest, surface(self.scene, self.berth, raised(rest, 0.0)) + HEEL);
-        let held = raised(
-            over.point(Vec2::new(0.09 * side.sign(), self.berth.legs.min(0.62))),
-            rest.y.max(self.berth.seat.at.y) + 0.17,
-        );
-        let (planted, hip) = (Foot::of(&self.start, side), body.positions[side.hip()]);
-        let rising = Vec3::new(lifted, ramp(time, 0.06, 0.38), lifted);
-        let ankle = (planted.ankle + (held - planted.ankle) * rising).lerp(rest, laid);
-        let splay = Quat::from_axis_angle(raised(over.forward(), 0.0), -0.2 * side.sign() * laid);
-        let hinge = (self.start.rotations[side.hip()] * Vec3::X).lerp(splay * over.rotation() * Vec3::X, lifted);
-        let [thigh, shin] = Limb::leg(side).solve(ankle - hip, hinge);
-        let foot = planted.rotation.slerp(shin * Quat::from_rotation_x(0.4), ramp(time, 0.09, 0.4));
-        Limb::leg(side).set(pose, &body, [thigh, shin, foot]);
-        pose.rotations[side.toe()] = pose.rotations[side.toe()].slerp(Quat::IDENTITY, lifted);
-        time < 0.06
+        let (keys, Bed { body, spot, .. }) = (&KEYS.leg, self.bed);
+        let time = time - keys.delay * f32::from(side == self.pillow);
+        let (swung, risen, laid, global) =
+            (keys.swing.at(time), keys.rise.at(time), keys.lay.at(time), body.global(pose));
+        let [held, rest] = [keys.held, [keys.rest[0], keys.rest[1], 0.0]].map(|point| keyed(body, side, point));
+        let rest = self
+            .bed
+            .on_surface(Placement::new(self.end.hips.xz(), spot.heading).point(Vec2::new(rest.x, spot.legs)), rest.y);
+        let held = raised(over.point(Vec2::new(held.x, spot.legs.min(held.z))), rest.y.max(spot.seat.at.y) + held.y);
+        let (planted, hip) = (self.start.foot(side), global.positions[side.hip()]);
+        let ankle = (planted.ankle + (held - planted.ankle) * Vec3::new(swung, risen, swung)).lerp(rest, laid);
+        let splay = Quat::from_axis_angle(raised(over.forward(), 0.0), -keys.splay * side.sign() * laid);
+        let hinge = (self.start.rotations[side.hip()] * Vec3::X).lerp(splay * over.rotation() * Vec3::X, swung);
+        let [thigh, shin] = body.leg(side).solve(ankle - hip, hinge);
+        let foot = planted.rotation.slerp(shin * Quat::from_rotation_x(keys.foot_pitch), keys.relax.at(time));
+        body.leg(side).set(pose, &global, [thigh, shin, foot]);
+        pose.rotations[side.toe()] = pose.rotations[side.toe()].slerp(Quat::IDENTITY, swung);
+        risen == 0.0
+    }
+
+    /// The arm that bears the body as it leans.
+    fn propping(&self, global: &GlobalPose, side: Side) -> Arm {
+        let (keys, Bed { body, spot, .. }) = (&KEYS.arm, self.bed);
+        let at = keyed(body, side, keys.prop) + keyed(body, side, [-0.5 * self.prop, 0.0, self.prop]);
+        let palm = self
+            .bed
+            .on_surface(Placement::new(spot.seat.at.xz(), spot.heading).point(at.xz()), body.palm_depth() + at.y);
+        let hand = Quat::from_rotation_y(spot.heading - side.sign() * keys.prop_turn);
+        let wrist = palm - hand * Vec3::X * side.sign() * body.palm_offset(side);
+        Arm { wrist, hand, hinge: global.rotations[CHEST] * Vec3::new(-1.0, -0.4 * side.sign(), 0.0) }
     }
 
     fn arm(&self, pose: &mut Pose, side: Side, time: f32) {
-        let body = pose.body();
-        let is_long = self.is_long[side as usize];
-        if is_long { Tuck::Long } else { Tuck::Lap }.apply(pose, &body, side, ramp(time, 0.0, 0.2));
-        let body = pose.body();
-        let (belly, front) = (body.rotations[SPINE], body.rotations[SPINE] * Vec3::Z);
-        let palm = body.positions[SPINE] + belly * Vec3::new(0.075 * side.sign(), 0.02 + 0.025 * side.sign(), 0.135);
-        let on_belly = Arm::touching(
-            &body,
-            side,
-            Touch { palm, normal: front, gap: PALM_DEPTH, lead: Vec3::ZERO },
-            self.swivels[side as usize],
-        );
-        let mut arm = Arm::of(&body, side);
-        let at_rest = if is_long { arm } else { on_belly };
+        let (keys, body, is_long) = (&KEYS.arm, self.bed.body, self.is_long[side as usize]);
+        if is_long { Tuck::Long } else { Tuck::Lap }.apply(pose, &body.global(pose), side, keys.to_lap.at(time));
+        let global = body.global(pose);
+        let (front, trunk) = (global.rotations[SPINE] * Vec3::Z, body.volume(HIPS));
+        let mut on_belly =
+            keyed(body, side, keys.belly) + Vec3::Y * body.scaled(keys.stagger) * side.sign() + trunk.shift;
+        on_belly.z *= body.girth(HIPS) / body.scale;
+        let palm = global.positions[SPINE] + global.rotations[SPINE] * on_belly;
+        let touch = Touch { palm, normal: front, gap: body.palm_depth(), lead: Vec3::ZERO };
+        let mut arm = Arm::of(&global, side);
+        let at_rest = if is_long { arm } else { Arm::touching(&global, side, touch, self.swivels[side as usize]) };
+        let arc = |which: usize, share: f32| body.scaled(keys.arcs[which]) * (PI * share).sin();
         if side == self.pillow {
-            let spot = Placement::new(self.berth.seat.at.xz(), self.berth.heading)
-                .point(Vec2::new(-0.5 * self.prop * side.sign() + 0.09 * side.sign(), self.prop - 0.36));
-            let palm = raised(spot, surface(self.scene, self.berth, raised(spot, 0.0)) + PALM_DEPTH + 0.005);
-            // The fingers point the way that the feet will, so that the elbow can come down behind the hand.
-            let hand = Quat::from_rotation_y(self.berth.heading - side.sign() * (FRAC_PI_2 - 0.7));
-            let wrist = palm - hand * Vec3::X * side.sign() * crate::anim::hand::PALM + Vec3::Y * 0.012;
-            let share = ramp(time, 0.0, 0.24);
-            arm = arm.blend(
-                Arm { wrist, hand, hinge: body.rotations[CHEST] * Vec3::new(-1.0, -0.4 * side.sign(), 0.0) },
-                share,
-            );
-            arm.wrist.y += 0.06 * (PI * share).sin();
+            arm = arm.blend(self.propping(&global, side), keys.to_bed.at(time));
+            arm.wrist.y += arc(0, keys.to_bed.at(time));
         }
-        let share = ramp(time, 0.56, 0.86);
-        arm = arm.blend(at_rest, share);
-        arm.wrist += front * 0.08 * (PI * share).sin();
+        arm = arm.blend(at_rest, keys.to_rest.at(time));
+        arm.wrist += front * arc(1, keys.to_rest.at(time));
         let free = *pose;
-        arm.set(pose, &body, side);
-        *pose = free.blend(pose, ramp(time, 0.0, 0.08));
+        arm.set(pose, &global, side);
+        *pose = free.blend(pose, keys.take_over.at(time));
     }
 
     fn frame(&self, index: usize) -> Frame {
-        let time = index as f32 / FRAMES as f32;
+        let time = index as f32 / KEYS.frames as f32;
         let (mut pose, over) = self.trunk(time);
         let contacts =
             Side::BOTH.map(|side| self.leg(&mut pose, over, side, time) && self.seated.contacts[side as usize]);
@@ -164,34 +179,43 @@ impl Recline<'_> {
 
     /// How much each arm goes through the scene. The last frame counts most, as it is held.
     fn arm_hits(&self) -> [usize; 2] {
-        let poses: Vec<Pose> = (0..FRAMES).step_by(2).chain([FRAMES; 15]).map(|index| self.frame(index).pose).collect();
-        Side::BOTH.map(|side| poses.iter().map(|pose| hits(self.scene, pose, Part::Arm(side))).sum())
+        let frames = (0..KEYS.frames).step_by(2).chain([KEYS.frames; 15]);
+        let poses: Vec<Pose> = frames.map(|index| self.frame(index).pose).collect();
+        Side::BOTH.map(|side| poses.iter().map(|pose| self.bed.clipped(pose, Part::Arm(side))).sum())
+    }
+
+    /// Swings an elbow out, step by step, until it is over the mattress.
+    fn raise_elbow(&mut self, side: Side) {
+        /// In radians, and to scale.
+        const STEP: f32 = 0.1;
+        const OVER: f32 = 0.06;
+        for _ in 0..12 {
+            let mut pose = self.end;
+            self.arm(&mut pose, side, 1.0);
+            let elbow = self.bed.body.global(&pose).positions[side.elbow()];
+            self.swivels[side as usize] +=
+                STEP * f32::from(elbow.y < self.bed.surface(elbow) + self.bed.body.scaled(OVER));
+        }
     }
 }
 
+/// A point of the keys, for one side of a body.
+fn keyed(body: &Body, side: Side, [outwards, up, ahead]: [f32; 3]) -> Vec3 {
+    Vec3::new(outwards * side.sign(), up, ahead) * body.scale
+}
+
 /// The frames from `seated`, which is the first of them, to lying at rest.
-pub(crate) fn recline(scene: &Scene, berth: &Berth, seated: &Frame, prop: f32) -> Vec<Frame> {
-    let pillow = if seated.pose.placement().local_point(berth.head().xz()).x > 0.0 { Side::Left } else { Side::Right };
-    let mut recline = Recline {
-        scene,
-        berth,
-        seated: *seated,
-        start: seated.pose.body(),
-        end: lying(scene, berth),
-        pillow,
-        prop,
-        swivels: [0.7; 2],
-        is_long: [true; 2],
-    };
+pub(crate) fn recline(scene: &Scene, body: &Body, spot: &LyingSpot, seated: &Frame, prop: f32) -> Vec<Frame> {
+    /// In radians.
+    const LEAST_SWIVEL: f32 = 0.7;
+    let pillow = if seated.pose.placement().local_point(spot.head.xz()).x > 0.0 { Side::Left } else { Side::Right };
+    let (bed, start, swivels) = (Bed { scene, body, spot }, body.global(&seated.pose), [LEAST_SWIVEL; 2]);
+    let mut recline =
+        Recline { bed, seated: *seated, start, end: bed.lying(), pillow, prop, swivels, is_long: [true; 2] };
     let long = recline.arm_hits();
     recline.is_long = [false; 2];
-    for (side, _) in Side::BOTH.into_iter().flat_map(|side| (0..12).map(move |step| (side, step))) {
-        let mut pose = recline.end;
-        recline.arm(&mut pose, side, 1.0);
-        let elbow = pose.body().positions[side.elbow()];
-        recline.swivels[side as usize] += if elbow.y < surface(scene, berth, elbow) + 0.06 { 0.1 } else { 0.0 };
-    }
+    Side::BOTH.into_iter().for_each(|side| recline.raise_elbow(side));
     let folded = recline.arm_hits();
     recline.is_long = [0, 1].map(|side| long[side] < folded[side]);
-    (0..=FRAMES).map(|index| recline.frame(index)).collect()
+    (0..=KEYS.frames).map(|index| recline.frame(index)).collect()
 }

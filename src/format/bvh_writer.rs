@@ -1,6 +1,6 @@
 //! Writes BVH. Only the root has position channels, and its OFFSET is zero.
 
-use crate::anim::performance::{Bone, Performance};
+use crate::anim::baked::{BakedMotion, Bone};
 use crate::anim::placement::wrap;
 use crate::anim::space::{Wide, wide};
 use crate::anim::{EulerRot, Quat, Vec3};
@@ -19,7 +19,7 @@ fn order(bones: &[Bone], joint: usize) -> (EulerRot, &'static str) {
 }
 
 /// `scale` is the number of the file's units in a metre.
-pub(crate) fn write(Performance { bones, frames, fps }: &Performance, scale: f32) -> String {
+pub(crate) fn write(BakedMotion { bones, frames, fps }: &BakedMotion, scale: f32) -> String {
     let mut text = String::from("HIERARCHY\n");
     write_bone(&mut text, bones, 0, 0, scale);
     text += &format!("MOTION\nFrames: {}\nFrame Time: {:.8}\n", frames.len(), 1.0 / f64::from(*fps));
@@ -83,18 +83,19 @@ mod tests {
     use super::*;
     use crate::anim::Pose;
     use crate::anim::pose::tests::contorted;
-    use crate::anim::skeleton::{HIPS, SKELETON};
+    use crate::anim::skeleton::{HIPS, NAMES};
+    use crate::body::MANNEQUIN;
 
     #[test]
     fn our_reader_finds_every_point_where_it_was() {
         let poses: Vec<Pose> = (0..5).map(|seed| contorted(seed as f32)).collect();
         let take =
-            crate::format::bvh_reader::parse(&write(&Performance::of(poses.clone(), Default::default(), 30.0), 100.0))
+            crate::format::bvh_reader::parse(&write(&MANNEQUIN.bake(poses.clone(), Default::default(), 30.0), 100.0))
                 .unwrap();
         for (pose, frame) in poses.iter().zip(&take.frames) {
-            for (point, position) in SKELETON.iter().zip(pose.body().positions) {
-                let read = frame[take.names.iter().position(|name| name == point.name).unwrap()];
-                assert!(read.position.abs_diff_eq(position * 100.0, 0.01), "{}", point.name);
+            for (point, position) in NAMES.iter().zip(MANNEQUIN.global(&pose).positions) {
+                let read = frame[take.names.iter().position(|name| name == point).unwrap()];
+                assert!(read.position.abs_diff_eq(position * 100.0, 0.01), "{point}");
             }
         }
     }
@@ -106,7 +107,7 @@ mod tests {
             pose.rotations[HIPS] = Quat::from_rotation_y(0.2 * frame as f32) * Quat::from_rotation_x(0.3);
             pose
         };
-        let text = write(&Performance::of((0..80).map(spin), Default::default(), 30.0), 1.0);
+        let text = write(&MANNEQUIN.bake((0..80).map(spin), Default::default(), 30.0), 1.0);
         let other = bvh_anim::from_str(&text).unwrap();
         assert_eq!((other.joints().count(), other.num_frames()), (22, 80));
         let yaw: f32 = text.lines().last().unwrap().split(' ').nth(3).unwrap().parse().unwrap();

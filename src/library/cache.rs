@@ -7,7 +7,7 @@ use crate::format::file;
 use std::path::PathBuf;
 
 /// The code that a cached library depends on: a change to any of it gives new keys, with no number to remember to raise.
-const RECIPE: [&str; 15] = [
+const RECIPE: [&str; 17] = [
     env!("CARGO_PKG_VERSION"),
     include_str!("cache.rs"),
     include_str!("folder.rs"),
@@ -23,6 +23,8 @@ const RECIPE: [&str; 15] = [
     include_str!("../format/fbx.rs"),
     include_str!("../format/gltf/animation.rs"),
     include_str!("../anim/skeleton.rs"),
+    include_str!("../body/ik.rs"),
+    include_str!("../body/proportions.rs"),
 ];
 
 fn path(content: blake3::Hash) -> Option<PathBuf> {

@@ -1,7 +1,7 @@
 //! A folder of capture in any mix of formats and skeletons, read into clips.
 
 use super::manifest::{self, Manifest};
-use super::retarget::Rig;
+use super::retarget::Retargeter;
 use super::roles::Roles;
 use super::{Clip, Library, cache, fingerprint, footing, mend};
 use crate::anim::take::Take;
@@ -50,7 +50,7 @@ impl Source<'_> {
         )
     }
 
-    fn clip(&self, rig: &Rig) -> Clip {
+    fn clip(&self, rig: &Retargeter) -> Clip {
         let poses: Vec<Pose> = self.take.frames.iter().map(|frame| rig.pose(frame)).collect();
         let cycle = mend::looped(&poses);
         let mut mended = mend::mend(cycle.as_ref().unwrap_or(&poses));
@@ -141,7 +141,7 @@ fn build(entries: &[Entry], manifest: &Manifest) -> Library {
     }
     for sources in actors.values() {
         let takes: Vec<&Take> = sources.iter().map(|source| &source.take).collect();
-        match Rig::calibrate(sources[0].roles.clone(), &takes, sources[0].up) {
+        match Retargeter::calibrate(sources[0].roles.clone(), &takes, sources[0].up) {
             Ok(rig) => library.clips.par_extend(sources.par_iter().map(|source| source.clip(&rig))),
             Err(error) => {
                 library.skipped.extend(sources.iter().map(|source| error.clone().in_file(&source.entry.path)))
@@ -174,6 +174,7 @@ fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Vec<Source<'a>>> {
 pub(crate) fn read_clip(path: &Path) -> Result<Clip> {
     let entry = Entry { path: path.to_owned(), name: path.display().to_string() };
     let source = read(&entry, &Manifest::default())?.swap_remove(0);
-    let rig = Rig::calibrate(source.roles.clone(), &[&source.take], None).map_err(|error| error.in_file(path))?;
+    let rig =
+        Retargeter::calibrate(source.roles.clone(), &[&source.take], None).map_err(|error| error.in_file(path))?;
     Ok(source.clip(&rig))
 }

@@ -1,9 +1,11 @@
 //! The floor of a take, and when its feet are on it.
 
+use crate::anim::Contacts;
 use crate::anim::curve::{drop_short_runs, percentile, smooth, velocities};
-use crate::anim::foot::{BALL, Contacts, Foot, HEEL};
-use crate::anim::pose::bodies;
-use crate::anim::{Body, Pose, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Pose, Side, Vec3, Vec3Swizzles};
+use crate::body::GlobalPose;
+use crate::body::MANNEQUIN;
+use crate::body::foot::Foot;
 use nalgebra::{Matrix3, Vector3};
 
 /// A foot whose heel and ball both move faster than this, in m/s, bears no weight.
@@ -11,13 +13,13 @@ const PLANTED_SPEED: f32 = 0.22;
 /// A sole further than this from the fitted floor stands on something else, or on nothing.
 pub(super) const OFF_THE_FLOOR: f32 = 0.05;
 
-pub(super) fn lower_sole(body: &Body) -> f32 {
-    Foot::of(body, Side::Left).sole_height().min(Foot::of(body, Side::Right).sole_height())
+pub(super) fn lower_sole(global: &GlobalPose) -> f32 {
+    global.foot(Side::Left).sole_height().min(global.foot(Side::Right).sole_height())
 }
 
 /// Moves the take onto the floor Y = 0. Returns how far the floor drifted, from its lowest to its highest.
 pub(super) fn level(poses: &mut [Pose]) -> f32 {
-    let soles: Vec<f32> = bodies(poses).iter().map(lower_sole).collect();
+    let soles: Vec<f32> = MANNEQUIN.globals(poses).iter().map(lower_sole).collect();
     let middle = crate::anim::curve::mean(poses.iter().map(|pose| pose.hips));
     let terms = |pose: &Pose| Vector3::new(1.0, pose.hips.x - middle.x, pose.hips.z - middle.z);
     // A tilted plane, fitted again without the frames far from it, which are on steps or rungs.
@@ -42,17 +44,23 @@ pub(super) fn level(poses: &mut [Pose]) -> f32 {
 
 /// Labels a levelled take. While any foot is near the floor, the stiller of them bears weight.
 pub(crate) fn contacts(poses: &[Pose]) -> Vec<Contacts> {
-    let bodies = bodies(poses);
+    let globals = MANNEQUIN.globals(poses);
     let slides = Side::BOTH.map(|side| {
-        let speeds = |local: Vec3| {
-            velocities(&bodies.iter().map(|body| Foot::of(body, side).point(local).xz()).collect::<Vec<_>>())
+        let speeds = |local: fn(Foot) -> Vec3| {
+            velocities(
+                &globals
+                    .iter()
+                    .map(|global| global.foot(side))
+                    .map(|foot| foot.point(local(foot)).xz())
+                    .collect::<Vec<_>>(),
+            )
         };
         let slide = |frame: usize, heel: f32, ball: f32| {
-            if Foot::of(&bodies[frame], side).sole_height() < OFF_THE_FLOOR { heel.min(ball) } else { f32::INFINITY }
+            if globals[frame].foot(side).sole_height() < OFF_THE_FLOOR { heel.min(ball) } else { f32::INFINITY }
         };
-        speeds(HEEL)
+        speeds(|foot| foot.heel)
             .iter()
-            .zip(speeds(BALL))
+            .zip(speeds(|foot| foot.ball))
             .enumerate()
             .map(|(at, (heel, ball))| slide(at, heel.length(), ball.length()))
             .collect::<Vec<f32>>()
@@ -78,8 +86,8 @@ mod tests {
         let mut poses: Vec<Pose> =
             (0..120).map(|at| Pose { hips: Vec3::new(at as f32 / 30.0, height(at), 0.0), ..Pose::REST }).collect();
         assert!((level(&mut poses) - 0.06).abs() < 0.01);
-        assert!([0, 30, 119].iter().all(|at| lower_sole(&poses[*at].body()).abs() < 0.003));
-        assert!((lower_sole(&poses[47].body()) - 0.2).abs() < 0.01);
+        assert!([0, 30, 119].iter().all(|at| lower_sole(&MANNEQUIN.global(&poses[*at])).abs() < 0.003));
+        assert!((lower_sole(&MANNEQUIN.global(&poses[47])) - 0.2).abs() < 0.01);
     }
 
     #[test]

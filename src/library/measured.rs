@@ -1,18 +1,20 @@
 //! A motion on any skeleton, that is already in a scene: to be measured with its joints just as they are, or edited.
 
-use super::retarget::Rig;
+use super::retarget::Retargeter;
 use super::roles::Roles;
-use crate::anim::skeleton::{ANKLE_HEIGHT, CHEST, HEAD, HEAD_TOP, HIPS, NECK};
+use crate::anim::curve::percentile;
+use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, PARENTS, POINTS, SPINE};
 use crate::anim::space::{Space, narrow};
 use crate::anim::take::{Take, Transform};
-use crate::anim::{Body, Frame, Pose, Side, Vec3};
+use crate::anim::{Frame, Pose, Side, Vec3};
+use crate::body::{Body, GlobalPose, MANNEQUIN};
 use crate::error::{Error, Result};
 
 /// The take at our frame rate and in `space`, its roles, its rig and the metres in its unit. It is Y up, in metres or centimetres.
-fn calibrated(take: Take, space: Space) -> Result<(Take, Roles, Rig, f32)> {
+fn calibrated(take: Take, space: Space) -> Result<(Take, Roles, Retargeter, f32)> {
     let (roles, mut take) = (Roles::find(&take)?, take.resampled());
-    let rig = Rig::calibrate(roles.clone(), &[&take], Some(Vec3::Y))?;
-    let unit = [1.0, 0.01].into_iter().find(|unit| (0.5..2.0).contains(&(rig.scale / unit)));
+    let rig = Retargeter::calibrate(roles.clone(), &[&take], Some(Vec3::Y))?;
+    let unit = [1.0, 0.01].into_iter().find(|unit| (0.35..3.0).contains(&(rig.scale / unit)));
     let unit =
         unit.ok_or_else(|| Error::input("its skeleton is not of a person's size in metres or in centimetres"))?;
     let origin = narrow(space.origin) / unit;
@@ -20,7 +22,7 @@ fn calibrated(take: Take, space: Space) -> Result<(Take, Roles, Rig, f32)> {
     Ok((take, roles, rig, unit))
 }
 
-/// The take on our skeleton, with its hips over the same path. `floor_under` gives the scene's floor below a foot.
+/// The take on the mannequin, with its hips over the same path. `floor_under` gives the scene's floor below a foot.
 pub(crate) fn frames_in_place(
     take: Take,
     space: Space,
@@ -31,7 +33,7 @@ pub(crate) fn frames_in_place(
     for frame in &take.frames {
         let lower = roles.legs.map(|leg| frame[leg[2]].position * unit).into_iter().min_by(|a, b| a.y.total_cmp(&b.y));
         let (hips, lower) = (frame[roles.above_thighs[0]].position * unit, lower.unwrap_or_default());
-        let floor = floor_under(lower).or(floors.last().copied()).unwrap_or(lower.y - ANKLE_HEIGHT);
+        let floor = floor_under(lower).or(floors.last().copied()).unwrap_or(lower.y - MANNEQUIN.ankle_height);
         let mut pose = rig.pose(frame);
         pose.hips = hips.with_y(pose.hips.y - floor * rig.scale / unit);
         poses.push(pose);
@@ -45,35 +47,110 @@ pub(crate) fn frames_in_place(
     Ok(poses.iter().copied().zip(super::contacts(&poses)).zip(floors).map(placed).collect())
 }
 
-/// Bodies at our frame rate, in metres.
-pub(crate) fn bodies_as_they_are(take: Take, space: Space) -> Result<Vec<Body>> {
-    let (take, roles, rig, unit) = calibrated(take, space)?;
-    let child = |joint: usize| take.parents.iter().position(|parent| *parent == Some(joint));
-    let hips = roles.above_thighs[0];
-    let mut pairs = vec![
-        (HIPS, Some(hips)),
-        (CHEST, Some(roles.chest)),
-        (NECK, Some(roles.neck)),
-        (HEAD, Some(roles.head)),
-        (HEAD_TOP, child(roles.head)),
-    ];
+/// A take with its joints just as they are, in metres at our frame rate, and the body that they make.
+pub(crate) struct Measured {
+    take: Take,
+    retargeter: Retargeter,
+    /// For each point of ours, the take's joint, if it has one there.
+    joints: [Option<usize>; POINTS],
+    pub body: Body,
+}
+
+impl Measured {
+    /// `floor_under` gives the scene's floor below a foot.
+    pub fn new(take: Take, space: Space, floor_under: impl Fn(Vec3) -> Option<f32>) -> Result<Self> {
+        let (mut take, roles, mut retargeter, unit) = calibrated(take, space)?;
+        take.frames.iter_mut().flatten().for_each(|joint| joint.position *= unit);
+        retargeter.scale /= unit;
+        let joints = joints(&take, &roles);
+        let length = |from: Option<usize>, to: Option<usize>| {
+            Some(take.frames[0][from?].position.distance(take.frames[0][to?].position)).filter(|length| *length > 1e-3)
+        };
+        let mut offsets = MANNEQUIN.offsets.map(|offset| offset / retargeter.scale);
+        let spine = take.frames[0][roles.neck].position.distance(hips(&take.frames[0], &roles.legs.map(|leg| leg[0])));
+        let stretch = spine / (MANNEQUIN.over_hips(NECK) - MANNEQUIN.offsets[Side::Left.hip()]).y;
+        (SPINE..=NECK).for_each(|joint| offsets[joint] = MANNEQUIN.offsets[joint] * stretch);
+        for side in Side::BOTH {
+            for point in [side.elbow(), side.wrist(), side.fingertip(), side.knee(), side.ankle()] {
+                let own = length(joints[PARENTS[point]], joints[point]);
+                offsets[point] = own.map_or(offsets[point], |own| offsets[point].normalize() * own);
+            }
+        }
+        // A joint is at its lowest while its foot is planted. One that is never near the floor is taken to be as usual.
+        let lowest = |point: fn(Side) -> usize, usual: f32| {
+            let own = Side::BOTH.into_iter().filter_map(|side| joints[point(side)]);
+            let points = own.flat_map(|joint| take.frames.iter().map(move |frame| frame[joint].position));
+            let heights: Vec<f32> = points.filter_map(|point| Some(point.y - floor_under(point)?)).collect();
+            let is_believable = |height: &f32| (height - usual).abs() < SOLE_VARIATION / retargeter.scale;
+            let height = (!heights.is_empty()).then(|| percentile(heights, 0.15)).filter(is_believable);
+            height.filter(|_| !has_our_feet(&take, &joints)).map_or(usual, |height| height.max(0.0))
+        };
+        let ankle_height = lowest(Side::ankle, MANNEQUIN.ankle_height / retargeter.scale);
+        let toe_height = lowest(Side::toe, MANNEQUIN.toe_height(Side::Left) / retargeter.scale);
+        Side::BOTH.into_iter().for_each(|side| offsets[side.toe()].y = toe_height - ankle_height);
+        Ok(Self { body: Body::new(offsets, ankle_height, &[]), take, retargeter, joints })
+    }
+
+    /// What the take has no joint for is where the body would have it.
+    pub fn globals(&self) -> Vec<GlobalPose<'_>> {
+        let thighs = Side::BOTH.map(|side| self.joints[side.hip()].unwrap_or(0));
+        let global = |frame: &Vec<Transform>| {
+            let mut global = self.body.global(&self.retargeter.pose(frame));
+            let above_thighs = global.rotations[HIPS] * Vec3::NEG_Y * self.body.offsets[Side::Left.hip()].y;
+            global.positions[HIPS] = hips(frame, &thighs) + above_thighs;
+            for point in 1..POINTS {
+                let usual =
+                    global.positions[PARENTS[point]] + global.rotations[PARENTS[point]] * self.body.offsets[point];
+                global.positions[point] = self.joints[point].map_or(usual, |joint| frame[joint].position);
+            }
+            global
+        };
+        self.take.frames.iter().map(global).collect()
+    }
+}
+
+/// How far from the mannequin's, to scale, an ankle's or a toe's height may be before it counts as hovering or sinking.
+const SOLE_VARIATION: f32 = 0.07;
+
+/// A rig's own root may be anywhere, so this goes by the thighs.
+fn hips(frame: &[Transform], thighs: &[usize; 2]) -> Vec3 {
+    frame[thighs[0]].position.midpoint(frame[thighs[1]].position)
+}
+
+/// The mannequin's sole is known, so there a foot that always hovers can be told from a high ankle.
+fn has_our_feet(take: &Take, joints: &[Option<usize>; POINTS]) -> bool {
+    [Side::Left.ankle(), Side::Left.toe()].into_iter().all(|point| {
+        let ends = joints[point]
+            .zip(joints[PARENTS[point]])
+            .map(|ends| [ends.0, ends.1].map(|at| take.frames[0][at].position));
+        ends.is_some_and(|[end, start]| (end.distance(start) - MANNEQUIN.bone(point)).abs() < 1e-4)
+    })
+}
+
+fn joints(take: &Take, roles: &Roles) -> [Option<usize>; POINTS] {
+    /// Shares of the forearm's length. A nearer joint is no fingertip, and a nearer one still is no crown and no toe.
+    const SHORTEST_HAND: f32 = 0.45;
+    const SHORTEST_END: f32 = 0.25;
+    let distance = |from: usize, to: usize| take.frames[0][from].position.distance(take.frames[0][to].position);
+    let forearm = distance(roles.arms[0][1], roles.arms[0][2]);
+    let furthest = |above: usize| {
+        let below = (0..take.names.len()).filter(|joint| take.ancestry(*joint).any(|other| other == above));
+        below.max_by(|a, b| distance(above, *a).total_cmp(&distance(above, *b)))
+    };
+    let mut joints = [None; POINTS];
+    [joints[CHEST], joints[NECK], joints[HEAD]] = [roles.chest, roles.neck, roles.head].map(Some);
+    // Eyes, jaws and hair hang from a head too, so only its one child is taken for its crown.
+    if let [crown] = Vec::from_iter((0..take.names.len()).filter(|joint| take.parents[*joint] == Some(roles.head)))[..]
+    {
+        joints[HEAD_TOP] = (distance(roles.head, crown) > SHORTEST_END * forearm).then_some(crown);
+    }
     for side in Side::BOTH {
         let (arm, leg) = (roles.arms[side as usize], roles.legs[side as usize]);
-        pairs.extend(
-            (0..3).flat_map(|joint| {
-                [(side.shoulder() + joint, Some(arm[joint])), (side.hip() + joint, Some(leg[joint]))]
-            }),
-        );
-        pairs.extend([(side.fingertip(), child(arm[2])), (side.toe(), roles.toes[side as usize])]);
-    }
-    let body = |frame: &Vec<Transform>| {
-        let mut pose = rig.pose(frame);
-        pose.hips = frame[hips].position * unit;
-        let mut body = pose.body();
-        for (ours, theirs) in &pairs {
-            body.positions[*ours] = theirs.map_or(body.positions[*ours], |theirs| frame[theirs].position * unit);
+        for bone in 0..3 {
+            (joints[side.shoulder() + bone], joints[side.hip() + bone]) = (Some(arm[bone]), Some(leg[bone]));
         }
-        body
-    };
-    Ok(take.frames.iter().map(body).collect())
+        joints[side.fingertip()] = furthest(arm[2]).filter(|tip| distance(arm[2], *tip) > SHORTEST_HAND * forearm);
+        joints[side.toe()] = roles.toes[side as usize].filter(|toe| distance(leg[2], *toe) > SHORTEST_END * forearm);
+    }
+    joints
 }

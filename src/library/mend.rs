@@ -1,9 +1,10 @@
 //! Repairs to retargeted capture: single cycles are looped, and glitches are smoothed away or marked.
 
 use crate::anim::curve::{around, runs};
-use crate::anim::pose::{bodies, smoothed};
+use crate::anim::pose::smoothed;
 use crate::anim::skeleton::{HEAD, HIPS, JOINTS};
 use crate::anim::{FPS, Placement, Pose, Side, Vec3Swizzles};
+use crate::body::MANNEQUIN;
 
 /// Accelerations that no calm movement reaches, in m/s².
 const TRUNK_GLITCH: f32 = 14.0;
@@ -16,7 +17,7 @@ pub(super) fn looped(poses: &[Pose]) -> Option<Vec<Pose>> {
     const LENGTH: usize = 150;
     let (first, last) = (poses.first()?, poses.last()?);
     let stride = (last.hips - first.hips).xz();
-    let (start, end) = (first.body().positions, last.body().positions);
+    let (start, end) = (MANNEQUIN.global(&first).positions, MANNEQUIN.global(&last).positions);
     let mismatch =
         (0..JOINTS).map(|joint| (end[joint] - last.hips).distance(start[joint] - first.hips)).fold(0.0, f32::max);
     (poses.len() < LENGTH / 2 && stride.length() > 0.5 && mismatch < 0.03).then(|| {
@@ -27,10 +28,10 @@ pub(super) fn looped(poses: &[Pose]) -> Option<Vec<Pose>> {
 }
 
 fn glitches(poses: &[Pose]) -> Vec<bool> {
-    let bodies = bodies(poses);
+    let globals = MANNEQUIN.globals(poses);
     let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
     let mut flags = vec![false; poses.len()];
-    for (before, three) in bodies.windows(3).enumerate() {
+    for (before, three) in globals.windows(3).enumerate() {
         let jolt = |at: usize| {
             (three[0].positions[at] - 2.0 * three[1].positions[at] + three[2].positions[at]).length() * FPS * FPS
         };

@@ -16,17 +16,17 @@ mod topology;
 
 pub(crate) use folder::read_clip;
 use footing::contacts;
-pub(crate) use measured::{bodies_as_they_are, frames_in_place};
+pub(crate) use measured::{Measured, frames_in_place};
 pub(crate) use segment::{Activity, Segment};
-pub(crate) use starter::{fit as fit_starter_model, footwork};
+pub(crate) use starter::fit as fit_starter_model;
 
-use crate::anim::foot::Contacts;
+use crate::anim::Contacts;
 use crate::anim::{Frame, Pose};
 use crate::error::{Error, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// One take on our skeleton, at our frame rate, on the floor Y = 0.
+/// One take on the mannequin, at our frame rate, on the floor Y = 0.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Clip {
     pub name: String,

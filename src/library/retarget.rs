@@ -1,15 +1,15 @@
-//! Motion from a foreign skeleton onto ours.
+//! Motion from a foreign skeleton onto the mannequin.
 //!
 //! A file's zero pose can be anything, so it is never used. Limbs follow world-space bone directions. The trunk, head,
 //! hands and feet are calibrated: their mean rotation while the actor is upright stands for our neutral one.
 
 use super::roles::Roles;
 use crate::anim::curve::{mean, percentile, ramp, soft_positive};
-use crate::anim::ik::Limb;
 use crate::anim::placement::heading_of;
-use crate::anim::skeleton::{CHEST, HEAD, HIPS, JOINTS, LEG_LENGTH, NECK, SKELETON, SPINE, SPINE1};
+use crate::anim::skeleton::{CHEST, HEAD, HIPS, JOINTS, NECK, SPINE, SPINE1};
 use crate::anim::take::{Take, Transform};
 use crate::anim::{FPS, Pose, Quat, Side, Vec3, Vec3Swizzles, frame_from_xy, mean_rotation};
+use crate::body::MANNEQUIN;
 use crate::error::{Error, Result};
 
 /// The share of its length that a standing person's leg spans.
@@ -19,8 +19,12 @@ const SHOULDER_DROP: f32 = 0.08;
 
 type Frame = [Transform];
 
+fn leg_length() -> f32 {
+    MANNEQUIN.leg_length(Side::Left)
+}
+
 /// What all takes of one skeleton share.
-pub(super) struct Rig {
+pub(super) struct Retargeter {
     roles: Roles,
     /// The file's up axis.
     pub up: Vec3,
@@ -94,7 +98,7 @@ fn hinge(frame: &Frame, limb: [usize; 3], calibrated: Vec3) -> Vec3 {
     (usual * 0.25 + bend * bend.normalize_or_zero().dot(usual).max(0.0)).normalize_or(usual)
 }
 
-impl Rig {
+impl Retargeter {
     /// `takes` share one skeleton and are at `FPS`. `up` overrides the axis that their postures suggest.
     pub fn calibrate(roles: Roles, takes: &[&Take], up: Option<Vec3>) -> Result<Self> {
         /// More would not change a mean or a percentile.
@@ -119,7 +123,7 @@ impl Rig {
         }
         let mut rig = Self {
             up,
-            scale: STRAIGHT_LEG * LEG_LENGTH / leg,
+            scale: STRAIGHT_LEG * leg_length() / leg,
             followed: Vec::new(),
             elbows: roles.arms.map(|arm| mean_hinge(&frames, arm)),
             knees: roles.legs.map(|leg| mean_hinge(&frames, leg)),
@@ -176,7 +180,7 @@ impl Rig {
         let is_flat = |pair: &&[Vec<Transform>]| {
             let speed = |joint: usize| pair[0][joint].position.distance(pair[1][joint].position) * self.scale * FPS;
             let drop = (pair[0][hip].position - pair[0][ankle].position).dot(self.up) * self.scale;
-            speed(ankle) < 0.1 && speed(toe.unwrap_or(ankle)) < 0.1 && drop > 0.94 * LEG_LENGTH
+            speed(ankle) < 0.1 && speed(toe.unwrap_or(ankle)) < 0.1 && drop > 0.94 * leg_length()
         };
         let still = takes.iter().flat_map(|take| take.frames.windows(2)).filter(is_flat);
         let still: Vec<&Frame> = still.map(|pair| pair[0].as_slice()).collect();
@@ -193,7 +197,7 @@ impl Rig {
     fn arm(&self, frame: &Frame, side: Side) -> [Quat; 2] {
         let arm = self.roles.arms[side as usize];
         let axis = self.turn() * hinge(frame, arm, self.elbows[side as usize]);
-        bones(frame, arm).map(|bone| Limb::arm(side).aim(self.turn() * bone, axis))
+        bones(frame, arm).map(|bone| MANNEQUIN.arm(side).aim(self.turn() * bone, axis))
     }
 
     /// One frame on our skeleton, in metres with Y up. The floor is wherever the file had it.
@@ -203,8 +207,8 @@ impl Rig {
         for &(ours, theirs, rest) in &self.followed {
             world[ours] = self.turn() * frame[theirs].rotation * rest;
         }
-        let lift = Vec3::Y * straightening(self.roles.longer_leg(frame) * self.scale / LEG_LENGTH) * LEG_LENGTH;
-        let hips = place(self.roles.hips(frame)) + lift - world[HIPS] * Vec3::Y * SKELETON[Side::Left.hip()].offset.y;
+        let lift = Vec3::Y * straightening(self.roles.longer_leg(frame) * self.scale / leg_length()) * leg_length();
+        let hips = place(self.roles.hips(frame)) + lift - world[HIPS] * Vec3::Y * MANNEQUIN.offsets[Side::Left.hip()].y;
         for side in Side::BOTH {
             let (arm, leg) = (self.roles.arms[side as usize], self.roles.legs[side as usize]);
             [world[side.shoulder()], world[side.elbow()]] = self.arm(frame, side);
@@ -212,9 +216,9 @@ impl Rig {
             // Hands are the noisiest part of most capture.
             world[side.wrist()] = world[side.elbow()].slerp(hand, 0.6);
             let ankle = place(frame[leg[2]].position);
-            let span = ankle - hips - world[HIPS] * SKELETON[side.hip()].offset;
+            let span = ankle - hips - world[HIPS] * MANNEQUIN.offsets[side.hip()];
             let axis = self.turn() * hinge(frame, leg, self.knees[side as usize]);
-            [world[side.hip()], world[side.knee()]] = Limb::leg(side).solve(span, axis);
+            [world[side.hip()], world[side.knee()]] = MANNEQUIN.leg(side).solve(span, axis);
             world[side.toe()] = world[side.ankle()];
         }
         Pose::from_world(hips, &world)

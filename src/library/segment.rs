@@ -1,11 +1,13 @@
 //! What a take shows, told from the motion alone. Frames that show anything else belong to no segment.
 
 use super::footing::{OFF_THE_FLOOR, lower_sole};
+use crate::anim::Contacts;
 use crate::anim::curve::{around, drop_short_runs, mean, runs, smooth, velocities};
-use crate::anim::foot::Contacts;
-use crate::anim::pose::{bodies, roots};
-use crate::anim::skeleton::{HEAD, HIPS, NECK};
-use crate::anim::{Body, FPS, Pose, Side, Vec3, Vec3Swizzles};
+use crate::anim::pose::roots;
+use crate::anim::skeleton::{HEAD, HIPS};
+use crate::anim::{FPS, Pose, Side, Vec3, Vec3Swizzles};
+use crate::body::GlobalPose;
+use crate::body::MANNEQUIN;
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,42 +43,45 @@ pub(crate) struct Segment {
 /// Hips above this height are standing.
 const STANDING_HIPS: f32 = 0.84;
 
-fn lean(body: &Body) -> f32 {
-    (body.positions[NECK] - body.positions[HIPS]).angle_between(Vec3::Y)
-}
-
-fn is_upright(body: &Body) -> bool {
-    let feet_are_low = body.pair(Side::ankle).iter().all(|ankle| ankle.y < 0.36);
-    body.positions[HIPS].y > STANDING_HIPS && lean(body) < 0.3 && feet_are_low && lower_sole(body) < OFF_THE_FLOOR
+fn is_upright(global: &GlobalPose) -> bool {
+    let feet_are_low = global.pair(Side::ankle).iter().all(|ankle| ankle.y < 0.36);
+    global.positions[HIPS].y > STANDING_HIPS
+        && global.lean() < 0.3
+        && feet_are_low
+        && lower_sole(global) < OFF_THE_FLOOR
 }
 
 /// The hips are at a chair's height, and too far behind the feet for the legs to hold them there.
-fn is_on_a_seat(body: &Body) -> bool {
-    let (hips, [left, right]) = (body.positions[HIPS], body.pair(Side::ankle));
-    let ahead = (body.rotations[HIPS] * Vec3::X).cross(Vec3::Y).normalize_or_zero();
-    let knees_are_up = body.pair(Side::knee).iter().all(|knee| knee.y > 0.3);
+fn is_on_a_seat(global: &GlobalPose) -> bool {
+    let (hips, [left, right]) = (global.positions[HIPS], global.pair(Side::ankle));
+    let ahead = (global.rotations[HIPS] * Vec3::X).cross(Vec3::Y).normalize_or_zero();
+    let knees_are_up = global.pair(Side::knee).iter().all(|knee| knee.y > 0.3);
     (0.42..0.72).contains(&hips.y)
         && (left.midpoint(right) - hips).dot(ahead) > 0.2
         && knees_are_up
-        && lower_sole(body) < OFF_THE_FLOOR
+        && lower_sole(global) < OFF_THE_FLOOR
 }
 
 /// Whether the hands are free and the head looks roughly where the body goes, frame by frame.
-fn relaxed(bodies: &[Body]) -> Vec<bool> {
-    let raised = |body: &Body| body.pair(Side::wrist).map(|wrist| wrist.y - body.positions[HIPS].y);
+fn relaxed(globals: &[GlobalPose]) -> Vec<bool> {
+    let raised = |global: &GlobalPose| global.pair(Side::wrist).map(|wrist| wrist.y - global.positions[HIPS].y);
     // A swing lifts one hand at a time and briefly; carrying keeps both up.
-    let lower_hand = smooth(&bodies.iter().map(|body| raised(body)[0].min(raised(body)[1])).collect::<Vec<f32>>(), 6.0);
-    let is_relaxed = |(body, lower_hand): (&Body, f32)| {
-        let gaze = body.rotations[HIPS].inverse() * body.rotations[HEAD] * Vec3::Z;
-        let spread =
-            body.pair(Side::wrist).iter().map(|wrist| (wrist - body.positions[HIPS]).xz().length()).fold(0.0, f32::max);
+    let lower_hand =
+        smooth(&globals.iter().map(|global| raised(global)[0].min(raised(global)[1])).collect::<Vec<f32>>(), 6.0);
+    let is_relaxed = |(global, lower_hand): (&GlobalPose, f32)| {
+        let gaze = global.rotations[HIPS].inverse() * global.rotations[HEAD] * Vec3::Z;
+        let spread = global
+            .pair(Side::wrist)
+            .iter()
+            .map(|wrist| (wrist - global.positions[HIPS]).xz().length())
+            .fold(0.0, f32::max);
         lower_hand < 0.03
-            && raised(body).iter().all(|height| *height < 0.22)
+            && raised(global).iter().all(|height| *height < 0.22)
             && spread < 0.48
             && gaze.z > 0.45
             && gaze.y > -0.6
     };
-    bodies.iter().zip(lower_hand).map(is_relaxed).collect()
+    globals.iter().zip(lower_hand).map(is_relaxed).collect()
 }
 
 /// The parts of a walk that step and then come to rest with the feet side by side.
@@ -86,7 +91,8 @@ fn stops(poses: &[Pose], contacts: &[Contacts]) -> Vec<Range<usize>> {
     let roots = roots(poses);
     let is_at_rest = |frame: usize| {
         let step = roots[frame.saturating_sub(1)].to(roots[frame.max(1).min(poses.len() - 1)]);
-        let [left, right] = poses[frame].body().pair(Side::ankle).map(|ankle| roots[frame].local_point(ankle.xz()));
+        let [left, right] =
+            MANNEQUIN.global(&poses[frame]).pair(Side::ankle).map(|ankle| roots[frame].local_point(ankle.xz()));
         let stands_square = (left.y - right.y).abs() < 0.2 && (0.1..0.36).contains(&(left.x - right.x));
         contacts[frame] == [true; 2]
             && step.position.length() * FPS < 0.13
@@ -108,9 +114,9 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
     const LONGEST_CHANGE: usize = 110;
     const APPROACH: usize = 100;
     const SHORTEST: usize = 20;
-    let (bodies, length) = (bodies(poses), poses.len());
+    let (globals, length) = (MANNEQUIN.globals(poses), poses.len());
     let speeds = |joint: usize| {
-        let path: Vec<Vec3> = bodies.iter().map(|body| body.positions[joint]).collect();
+        let path: Vec<Vec3> = globals.iter().map(|global| global.positions[joint]).collect();
         velocities(&smooth(&path, 1.5)).iter().map(|velocity| velocity.length()).collect::<Vec<f32>>()
     };
     let (hips, head, hands) = (speeds(HIPS), speeds(HEAD), Side::BOTH.map(|side| speeds(side.wrist())));
@@ -118,11 +124,11 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
     let calm = |at: usize| {
         hips[at] < 0.06 && head[at] < 0.12 && hands.iter().all(|hand| hand[at] < 0.2) && contacts[at] == [true; 2]
     };
-    let (upright, relaxed) = (flags(&|at| is_upright(&bodies[at])), relaxed(&bodies));
+    let (upright, relaxed) = (flags(&|at| is_upright(&globals[at])), relaxed(&globals));
     let walking = flags(&|at| upright[at] && relaxed[at] && mean(hips[around(at, 8, length)].iter().copied()) < 2.1);
-    let mut on_seat = flags(&|at| is_on_a_seat(&bodies[at]) && hips[at] < 0.12);
+    let mut on_seat = flags(&|at| is_on_a_seat(&globals[at]) && hips[at] < 0.12);
     drop_short_runs(&mut on_seat, false, 10);
-    let settled = flags(&|at| on_seat[at] && lean(&bodies[at]) < 0.45 && hips[at] < 0.05 && head[at] < 0.2);
+    let settled = flags(&|at| on_seat[at] && globals[at].lean() < 0.45 && hips[at] < 0.05 && head[at] < 0.2);
 
     let mut segments = Vec::new();
     let mut add = |activity: Activity, frames: Range<usize>| {
@@ -145,7 +151,7 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
         let last = still.next_back().unwrap_or(first);
         if let Some(lowering) = (first.saturating_sub(LONGEST_CHANGE)..first).rfind(|at| upright[*at]) {
             let on_foot =
-                |at: &usize| !broken[*at] && poses[*at].hips.y > STANDING_HIPS - 0.04 && lean(&bodies[*at]) < 0.6;
+                |at: &usize| !broken[*at] && poses[*at].hips.y > STANDING_HIPS - 0.04 && globals[*at].lean() < 0.6;
             let start = (lowering.saturating_sub(APPROACH)..=lowering).rev().take_while(on_foot).last();
             add(Activity::SitDown, start.unwrap_or(lowering)..first + 1);
         }

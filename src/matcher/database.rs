@@ -1,13 +1,15 @@
-//! The library as the matcher plays it: mirrored, sorted by activity and indexed.
+//! The library as the matcher plays it: on one body, mirrored, sorted by activity and indexed.
 
 use super::SEARCH_INTERVAL;
 use super::features::{Features, features};
 use super::index::Index;
 use super::track::Track;
 use crate::anim::placement::{Placement, turned};
+use crate::body::Body;
 use crate::error::{Error, Result};
 use crate::library::{Activity, Library};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// A frame of a walk.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +19,7 @@ pub(super) struct Cursor {
 }
 
 pub(crate) struct Database {
+    pub body: Arc<Body>,
     /// By `Activity`.
     tracks: [Vec<Track>; Activity::ALL.len()],
     /// The frames that can be jumped to, in the index's order.
@@ -25,32 +28,34 @@ pub(crate) struct Database {
 }
 
 /// Whether the body is about to step or turn. Standing about is left to the idles, or the matcher would linger in it.
-fn is_going_somewhere(track: &Track, frame: usize) -> bool {
+fn is_going_somewhere(body: &Body, track: &Track, frame: usize) -> bool {
+    /// Within two searches: a move, to scale, or a turn, in radians.
+    const LEAST: [f32; 2] = [0.08, 0.2];
     let soon = track.future(frame)[1];
     let steps = track.contacts[frame..].iter().take(SEARCH_INTERVAL + 2).any(|contacts| contacts.contains(&false));
-    steps && (soon.position.length() > 0.08 || soon.heading.abs() > 0.2)
+    steps && (soon.position.length() > body.scaled(LEAST[0]) || soon.heading.abs() > LEAST[1])
 }
 
 impl Database {
-    pub fn new(library: &Library) -> Result<Self> {
+    pub fn new(library: &Library, body: &Arc<Body>) -> Result<Self> {
         let tracks = Activity::ALL.map(|activity| {
             let segments: Vec<_> = library.segments_of(activity).collect();
             segments
                 .par_iter()
-                .flat_map_iter(|(clip, frames)| Track::both_ways(clip, frames.clone()))
+                .flat_map_iter(|(clip, frames)| Track::both_ways(body, clip, frames.clone()))
                 .collect::<Vec<Track>>()
         });
         let (mut targets, mut points) = (Vec::new(), Vec::new());
         for (number, track) in tracks[Activity::Walk as usize].iter().enumerate() {
             for frame in
-                (1..track.len().saturating_sub(SEARCH_INTERVAL)).filter(|frame| is_going_somewhere(track, *frame))
+                (1..track.len().saturating_sub(SEARCH_INTERVAL)).filter(|frame| is_going_somewhere(body, track, *frame))
             {
                 targets.push(Cursor { track: number, frame });
-                points.push(features(&track.postures[frame], &track.future(frame)));
+                points.push(features(&track.pose_features[frame], &track.future(frame), body));
             }
         }
         let index = Index::new(points).ok_or_else(|| lacks(Activity::Walk))?;
-        Ok(Self { tracks, targets, index })
+        Ok(Self { body: body.clone(), tracks, targets, index })
     }
 
     /// Never empty.
@@ -60,14 +65,14 @@ impl Database {
             .ok_or_else(|| lacks(activity))
     }
 
-    /// The index, and queries such as the controller makes: a frame's posture, with a future that strays from its own.
+    /// The index, and queries such as the controller makes: a frame's pose features, with a future that strays from its own.
     pub fn trial(&self, count: usize, random: &mut crate::learn::random::Random) -> (&Index, Vec<Features>) {
         let query = |_| {
             let at = self.targets[random.below(self.targets.len())];
             let (turn, stride) = (0.25 * random.normal(), 1.0 + 0.2 * random.normal());
             let strayed =
                 |own: Placement| Placement::new(turned(own.position, turn / 2.0) * stride, own.heading + turn);
-            features(&self.walk(at).postures[at.frame], &self.walk(at).future(at.frame).map(strayed))
+            features(&self.walk(at).pose_features[at.frame], &self.walk(at).future(at.frame).map(strayed), &self.body)
         };
         (&self.index, (0..count).map(query).collect())
     }
@@ -78,8 +83,12 @@ impl Database {
 
     /// The best frame to jump to, and its cost. Frames just behind `playing` would make a stutter, so they are left out.
     pub(super) fn search(&self, query: &Features, playing: Option<Cursor>) -> (Cursor, f32) {
+        /// Frames behind the one that is playing, and ahead of it.
+        const STUTTER: [usize; 2] = [20, 3];
         let stutters = |to: Cursor| {
-            playing.is_some_and(|now| now.track == to.track && to.frame <= now.frame + 3 && now.frame < to.frame + 20)
+            playing.is_some_and(|now| {
+                now.track == to.track && to.frame <= now.frame + STUTTER[1] && now.frame < to.frame + STUTTER[0]
+            })
         };
         let found = self.index.nearest(query, |point| !stutters(self.targets[point]));
         let (point, cost) = found

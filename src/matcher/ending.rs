@@ -3,16 +3,38 @@
 //! Each is laid in the scene so that it ends on the goal. The character enters it at whichever frame is most like its own,
 //! and what is left of the gap is spread over the steps that remain.
 
-use super::features::{Posture, distance};
+use super::database::Database;
+use super::features::{PoseFeatures, distance};
 use super::track::Track;
+use crate::anim::Contacts;
 use crate::anim::blend::Blend;
 use crate::anim::curve::smooth;
-use crate::anim::foot::Contacts;
 use crate::anim::placement::wrap;
-use crate::anim::pose::bodies;
 use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3Swizzles};
+use crate::body::Body;
+use crate::body::volume::Part;
+use crate::error::Result;
+use crate::library::Activity;
+use crate::scene::World;
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
+
+/// The travel of the feet, to scale, that hides as much of a gap as sitting down does, and as a turn by a radian does.
+const LOWERING: f32 = 0.25;
+const TURNING: f32 = 0.1;
+/// No ending is entered with less travel left than this, or with more of the weight on a seat.
+const LEAST_TRAVEL: f32 = 0.12;
+const LATEST_SEATED: f32 = 0.08;
+/// The gap that costs 1, as a distance to scale and as an angle: with no travel left, for each metre of it, and at most.
+const SHIFT: [f32; 3] = [0.04, 0.13, 0.3];
+const TURN: [f32; 3] = [0.12, 0.3, 0.6];
+/// Of the squared distance between pose features.
+const POSE_WEIGHT: f32 = 0.3;
+
+fn hidden([least, for_each_metre, most]: [f32; 3], travel: f32) -> f32 {
+    (least + for_each_metre * travel).min(most)
+}
 
 /// Copies share their motion.
 #[derive(Clone)]
@@ -25,7 +47,7 @@ pub(crate) struct Ending {
     pub entries: Range<usize>,
     /// What speaks against it, whatever the entry; 1 is as bad as a metre's detour.
     pub cost: f32,
-    /// At each frame, how far the feet have yet to move, in metres.
+    /// At each frame, how far the feet have yet to move, to scale.
     travel: Vec<f32>,
     /// At each frame, where its root is and the cost of each square metre of distance from there.
     gates: Vec<(Vec2, f32)>,
@@ -33,31 +55,34 @@ pub(crate) struct Ending {
 
 impl Ending {
     /// `None` if there is no frame to enter it at.
-    pub fn new(frames: Vec<Frame>, cost: f32) -> Option<Self> {
+    pub fn new(body: &Body, frames: Vec<Frame>, cost: f32) -> Option<Self> {
         let (poses, contacts): (Vec<Pose>, Vec<Contacts>) =
             frames.iter().map(|frame| (frame.pose, frame.contacts)).unzip();
-        let (track, bodies) = (Track::new(&poses, &contacts, frames.first()?.floor), bodies(&poses));
+        let (track, globals) = (Track::new(body, &poses, &contacts, frames.first()?.floor), body.globals(&poses));
         let mut travel = vec![0.0; frames.len()];
         for frame in (1..frames.len()).rev() {
             let moved = |side: Side| {
-                (bodies[frame].positions[side.ankle()] - bodies[frame - 1].positions[side.ankle()]).xz().length()
+                (globals[frame].positions[side.ankle()] - globals[frame - 1].positions[side.ankle()]).xz().length()
             };
-            let stepped: f32 = Side::BOTH.into_iter().filter(|side| !contacts[frame][*side as usize]).map(moved).sum();
+            let stepped: f32 =
+                Side::BOTH.into_iter().filter(|side| !contacts[frame][*side as usize]).map(moved).sum::<f32>()
+                    / body.scale;
             // Once the seat bears the weight, the hips must be where they will stay.
-            let lowering = 0.25 * (frames[frame].seated - frames[frame - 1].seated).max(0.0);
+            let lowering = LOWERING * (frames[frame].seated - frames[frame - 1].seated).max(0.0);
             travel[frame - 1] = travel[frame]
-                + (stepped + 0.1 * track.step(frame).heading.abs()) * (1.0 - frames[frame].seated)
+                + (stepped + TURNING * track.step(frame).heading.abs()) * (1.0 - frames[frame].seated)
                 + lowering;
         }
-        let entries =
-            1..(0..frames.len() - 1).take_while(|frame| frames[*frame].seated < 0.08 && travel[*frame] > 0.12).count();
+        let entries = 1..(0..frames.len() - 1)
+            .take_while(|frame| frames[*frame].seated < LATEST_SEATED && travel[*frame] > LEAST_TRAVEL)
+            .count();
         let travel = smooth(&travel, 3.0);
         // The more steps are left, the wider a gap they can hide.
         let gates = track
             .roots
             .iter()
             .zip(&travel)
-            .map(|(root, left)| (root.position, (0.04 + 0.13 * left).min(0.3).powi(-2)))
+            .map(|(root, left)| (root.position, body.scaled(hidden(SHIFT, *left)).powi(-2)))
             .collect();
         (!entries.is_empty()).then_some(Self {
             frames: frames.into(),
@@ -70,19 +95,17 @@ impl Ending {
     }
 
     /// The frame that suits a character best and the cost of entering there, if that is below `limit`.
-    pub fn best_entry(&self, root: Placement, posture: &Posture, mut limit: f32) -> Option<(usize, f32)> {
-        const POSTURE_WEIGHT: f32 = 0.3;
+    pub fn best_entry(&self, root: Placement, pose_features: &PoseFeatures, mut limit: f32) -> Option<(usize, f32)> {
         let mut best = None;
         let entries = if self.cost < limit { self.entries.clone() } else { 0..0 };
         for (frame, (position, price)) in entries.clone().zip(&self.gates[entries]) {
             let mut cost = self.cost + root.position.distance_squared(*position) * price;
             if cost < limit {
-                cost += (wrap(root.heading - self.track.roots[frame].heading)
-                    / (0.12 + 0.3 * self.travel[frame]).min(0.6))
-                .powi(2);
+                cost +=
+                    (wrap(root.heading - self.track.roots[frame].heading) / hidden(TURN, self.travel[frame])).powi(2);
             }
             if cost < limit {
-                cost += POSTURE_WEIGHT * distance(posture, &self.track.postures[frame]);
+                cost += POSE_WEIGHT * distance(pose_features, &self.track.pose_features[frame]);
             }
             if cost < limit {
                 (best, limit) = (Some((frame, cost)), cost);
@@ -111,4 +134,44 @@ impl Ending {
             .map(|frame| Frame { pose: blend.apply(frame.pose, 1.0), ..frame })
             .collect()
     }
+
+    /// Leaves it only the entries after its last collision, and charges it for what the editor will have to mend.
+    pub fn vetted(mut self, world: &World) -> Option<Self> {
+        /// For each volume that is clipped, or brushed on foot, in every second frame.
+        const CLIPPED: f32 = 0.3;
+        const BRUSHED: f32 = 0.02;
+        for index in (0..self.frames.len()).step_by(2).rev() {
+            let (frame, global) = (&self.frames[index], world.body.global(&self.frames[index].pose));
+            let overlap = world.obstacles().overlap(0, frame, &global, |part| !matches!(part, Part::Arm(_)));
+            let is_astray = frame.seated == 0.0 && world.walkable.floor(frame.ground()).is_none();
+            if index + 4 >= self.entries.end {
+                self.cost += CLIPPED * overlap.clipped as f32 + BRUSHED * overlap.brushed as f32 * (1.0 - frame.seated);
+            } else if overlap.clipped > 0 || is_astray {
+                self.entries.start = index + 2;
+                break;
+            }
+        }
+        (!self.entries.is_empty()).then_some(self)
+    }
+}
+
+/// A stop, laid so that it ends on `goal`.
+fn stop_on(body: &Body, track: &Track, goal: Placement, floor: f32) -> Option<Ending> {
+    /// For each metre, up to one and to scale. People do not back or sidle up to a spot unless they must.
+    const SIDLING: f32 = 1.5;
+    let anchor = goal.then(track.pose(track.len() - 1).placement().inverse());
+    let frame = |at: usize| {
+        let mut pose = track.pose(at).placed(anchor);
+        pose.hips.y += floor;
+        Frame::standing(pose, track.contacts[at], floor)
+    };
+    let sidling: f32 =
+        (1..track.len()).map(|at| track.step(at).position).map(|step| (step.x.abs() - step.y).max(0.0)).sum();
+    Ending::new(body, (0..track.len()).map(frame).collect(), SIDLING * (sidling / body.scale).min(1.0))
+}
+
+/// The library's stops that have room to end on `goal`.
+pub(crate) fn stops_on(database: &Database, world: &World, goal: Placement, floor: f32) -> Result<Vec<Ending>> {
+    let tracks = database.tracks(Activity::Stop)?;
+    Ok(tracks.par_iter().filter_map(|track| stop_on(&world.body, track, goal, floor)?.vetted(world)).collect())
 }

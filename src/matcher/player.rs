@@ -2,7 +2,7 @@
 
 use super::SEARCH_INTERVAL;
 use super::database::{Cursor, Database};
-use super::features::{Future, Posture, distance, features, posture};
+use super::features::{Future, PoseFeatures, distance, features, pose_features};
 use crate::anim::blend::Blend;
 use crate::anim::curve::{Spring, ramp};
 use crate::anim::placement::{heading_of, wrap};
@@ -13,6 +13,13 @@ const WORTH_A_CUT: f32 = 0.9;
 /// Capture never has quite the turn or the stride that is asked for, so the root may add this much.
 const MOST_STEERING: f32 = 1.1;
 const STRIDES: [f32; 2] = [0.82, 1.12];
+/// In seconds.
+const STEERING_HALF_LIFE: f32 = 0.08;
+const FLOOR_HALF_LIFE: f32 = 0.15;
+/// The travel within two searches, to scale, over which stepping on the spot becomes walking.
+const WALKING: [f32; 2] = [0.15, 0.4];
+/// How much a walker steers by where it is to go, against where it is to face.
+const COURSE_SHARE: f32 = 0.6;
 
 #[derive(Clone)]
 pub(crate) struct Player<'a> {
@@ -21,7 +28,7 @@ pub(crate) struct Player<'a> {
     cursor: Option<Cursor>,
     pub root: Placement,
     /// Of the frame being played.
-    pub posture: Posture,
+    pub pose_features: PoseFeatures,
     /// The last two frames of output.
     pub shown: [Frame; 2],
     blend: Blend,
@@ -39,7 +46,12 @@ impl<'a> Player<'a> {
             database,
             cursor: None,
             root,
-            posture: posture([&shown[0].pose.body(), &now.pose.body()], root, now.floor, now.contacts),
+            pose_features: pose_features(
+                shown.map(|frame| database.body.global(&frame.pose)).each_ref(),
+                root,
+                now.floor,
+                now.contacts,
+            ),
             shown,
             blend: Blend::default(),
             floor: Spring { value: now.floor, rate: 0.0 },
@@ -64,11 +76,15 @@ impl<'a> Player<'a> {
 
     /// Chooses what to play for the next `SEARCH_INTERVAL` frames. Returns how unlike the last frame it is: 0 with no cut.
     pub fn search(&mut self, future: &Future) -> f32 {
-        let query = features(&self.posture, future);
+        let query = features(&self.pose_features, future, &self.database.body);
         let playing_on = self.cursor.filter(|at| at.frame + SEARCH_INTERVAL < self.database.walk(*at).len());
         let (mut next, cost) = self.database.search(&query, self.cursor);
         let is_good = |at: &Cursor| {
-            distance(&query, &features(&self.posture, &self.database.walk(*at).future(at.frame))) - WORTH_A_CUT <= cost
+            distance(
+                &query,
+                &features(&self.pose_features, &self.database.walk(*at).future(at.frame), &self.database.body),
+            ) - WORTH_A_CUT
+                <= cost
         };
         match playing_on.filter(is_good) {
             Some(at) => next = at,
@@ -82,8 +98,8 @@ impl<'a> Player<'a> {
         }
         self.cursor = Some(next);
         let track = self.database.walk(next);
-        self.wanted_steering = steering(&track.future(next.frame), future);
-        distance(&self.posture, &track.postures[next.frame])
+        self.wanted_steering = steering(&track.future(next.frame), future, self.database.body.scale);
+        distance(&self.pose_features, &track.pose_features[next.frame])
     }
 
     /// Plays one frame, heading for a floor at this height. Call it at most `SEARCH_INTERVAL` times after a search.
@@ -91,14 +107,17 @@ impl<'a> Player<'a> {
         let cursor = self.cursor.as_mut().expect("a search comes first");
         cursor.frame += 1;
         let (track, frame) = (self.database.walk(*cursor), cursor.frame);
-        self.steering.iter_mut().zip(self.wanted_steering).for_each(|(spring, wanted)| spring.follow(wanted, 0.08));
-        self.floor.follow(floor, 0.15);
+        self.steering
+            .iter_mut()
+            .zip(self.wanted_steering)
+            .for_each(|(spring, wanted)| spring.follow(wanted, STEERING_HALF_LIFE));
+        self.floor.follow(floor, FLOOR_HALF_LIFE);
         let step = track.step(frame);
         self.root = self.root.then(Placement::new(
             step.position * (1.0 + self.steering[1].value),
             step.heading + self.steering[0].value / FPS,
         ));
-        self.posture = track.postures[frame];
+        self.pose_features = track.pose_features[frame];
         let pose = self.placed(&track.poses[frame], self.root);
         let shown = Frame::standing(self.blend.apply(pose, 1.0), track.contacts[frame], self.floor.value);
         self.shown = [self.shown[1], shown];
@@ -107,15 +126,15 @@ impl<'a> Player<'a> {
 }
 
 /// The added turning and stride that bring a clip's future nearer to the wanted one.
-fn steering(own: &Future, wanted: &Future) -> [f32; 2] {
+fn steering(own: &Future, wanted: &Future, scale: f32) -> [f32; 2] {
     let (own, wanted, seconds) = (own[1], wanted[1], 2.0 * SEARCH_INTERVAL as f32 / FPS);
-    let (travel, heading_error) = (own.position.length(), wrap(wanted.heading - own.heading));
-    let is_walking = ramp(travel.min(wanted.position.length()), 0.15, 0.4);
+    let (travel, heading_error) = (own.position.length() / scale, wrap(wanted.heading - own.heading));
+    let is_walking = ramp(travel.min(wanted.position.length() / scale), WALKING[0], WALKING[1]);
     // Turning at a steady rate swings the chord of the path by half the angle.
     let course_error = 2.0 * wrap(heading_of(wanted.position) - heading_of(own.position));
-    let turn = heading_error + 0.6 * is_walking * (course_error - heading_error);
+    let turn = heading_error + COURSE_SHARE * is_walking * (course_error - heading_error);
     // Feet that stay put cannot be steered.
     let most = MOST_STEERING * ramp(travel + 0.3 * own.heading.abs(), 0.05, 0.35);
-    let stride = (wanted.position.length() / travel.max(0.01)).clamp(STRIDES[0], STRIDES[1]);
+    let stride = (wanted.position.length() / scale / travel.max(0.01)).clamp(STRIDES[0], STRIDES[1]);
     [(turn / seconds).clamp(-most, most), (stride - 1.0) * is_walking]
 }

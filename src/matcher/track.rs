@@ -1,10 +1,11 @@
 //! A stretch of motion split into a smooth root on the floor and the poses that ride on it.
 
 use super::SEARCH_INTERVAL;
-use super::features::{Future, Posture, posture};
-use crate::anim::foot::Contacts;
-use crate::anim::pose::{bodies, roots};
+use super::features::{Future, PoseFeatures, pose_features};
+use crate::anim::Contacts;
+use crate::anim::pose::roots;
 use crate::anim::{FPS, Placement, Pose};
+use crate::body::Body;
 use crate::library::Clip;
 use std::ops::Range;
 
@@ -15,30 +16,33 @@ pub(crate) struct Track {
     pub poses: Vec<Pose>,
     pub roots: Vec<Placement>,
     pub contacts: Vec<Contacts>,
-    pub postures: Vec<Posture>,
+    pub pose_features: Vec<PoseFeatures>,
 }
 
 impl Track {
     /// `floor` is the height that the poses stand on; the track's stand on 0.
-    pub fn new(poses: &[Pose], contacts: &[Contacts], floor: f32) -> Self {
+    pub fn new(body: &Body, poses: &[Pose], contacts: &[Contacts], floor: f32) -> Self {
         let roots = roots(poses);
-        let bodies = bodies(poses);
-        let at = |frame: usize| posture([&bodies[frame - 1], &bodies[frame]], roots[frame], floor, contacts[frame]);
+        let globals = body.globals(poses);
+        let at =
+            |frame: usize| pose_features([&globals[frame - 1], &globals[frame]], roots[frame], floor, contacts[frame]);
         let local = |(pose, root): (&Pose, &Placement)| {
             Pose { hips: pose.hips.with_y(pose.hips.y - floor), ..*pose }.placed(root.inverse())
         };
         Self {
             poses: poses.iter().zip(&roots).map(local).collect(),
-            postures: (0..poses.len()).map(|frame| at(frame.max(1))).collect(),
+            pose_features: (0..poses.len()).map(|frame| at(frame.max(1))).collect(),
             contacts: contacts.to_vec(),
             roots,
         }
     }
 
-    /// Frames of a clip, as they are and mirrored.
-    pub fn both_ways(clip: &Clip, frames: Range<usize>) -> [Self; 2] {
+    /// Frames of a clip on a body, as they are and mirrored.
+    pub fn both_ways(body: &Body, clip: &Clip, frames: Range<usize>) -> [Self; 2] {
         let (mirrored, swapped) = clip.mirrored(frames.clone());
-        [Self::new(&clip.poses[frames.clone()], &clip.contacts[frames], 0.0), Self::new(&mirrored, &swapped, 0.0)]
+        [(&clip.poses[frames.clone()], &clip.contacts[frames]), (&mirrored, &swapped)].map(|(poses, contacts)| {
+            Self::new(body, &Vec::from_iter(poses.iter().map(|pose| body.retarget(pose))), contacts, 0.0)
+        })
     }
 
     pub fn len(&self) -> usize {

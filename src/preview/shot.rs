@@ -3,12 +3,14 @@
 use super::pen::INK;
 use super::raster::Camera;
 use super::view::{Cutaway, Face, SAMPLES, View};
-use crate::anim::mannequin::{COLOUR, Mannequin};
 use crate::anim::placement::direction_of;
 use crate::anim::skeleton::{CHEST, HEAD};
-use crate::anim::{Frame, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{FPS, Frame, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::Body;
+use crate::body::mesh::{COLOUR, Mannequin};
 use crate::format::image::{Image, to_gif};
 use crate::scene::Scene;
+use crate::timeline::Timeline;
 use rayon::prelude::*;
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -19,14 +21,16 @@ const ANIMATION: [usize; 2] = [720, 450];
 const ROUTE_COLOUR: Vec3 = Vec3::new(0.05, 0.22, 0.6);
 
 pub(crate) struct Preview<'a> {
-    pub scene: &'a Scene,
-    /// Never empty.
-    pub frames: &'a [Frame],
-    pub fps: f32,
+    timeline: &'a Timeline,
+    /// As it is in the first frame.
+    scene: Scene,
+    /// At `fps`; never none.
+    frames: Vec<Frame>,
+    fps: f32,
 }
 
-fn figure(frame: &Frame, colour: Vec3) -> impl Iterator<Item = Face> + use<> {
-    let vertices = Mannequin::get().posed(&frame.pose.body());
+fn figure(body: &Body, frame: &Frame, colour: Vec3) -> impl Iterator<Item = Face> + use<> {
+    let vertices = Mannequin::get().posed(&body.global(&frame.pose));
     Mannequin::get().triangles.iter().map(move |triangle| {
         let corners = triangle.map(|corner| vertices[usize::from(corner)]);
         Face { corners: corners.map(|corner| corner.0), normals: corners.map(|corner| corner.1), colour }
@@ -37,7 +41,17 @@ fn looking(heading: f32, slope: f32) -> Vec3 {
     raised(direction_of(heading), -slope).normalize()
 }
 
-impl Preview<'_> {
+impl<'a> Preview<'a> {
+    /// `frames` are the timeline's at `fps`.
+    pub fn new(timeline: &'a Timeline, frames: Vec<Frame>, fps: f32) -> Self {
+        Self { timeline, scene: timeline.scene_at(0), frames, fps }
+    }
+
+    /// From our frames to the timeline's.
+    fn time(&self, frame: f32) -> f64 {
+        f64::from(frame * FPS / self.fps)
+    }
+
     /// `count` frames, from the first to the last.
     fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
         let last = self.frames.len() - 1;
@@ -66,9 +80,9 @@ impl Preview<'_> {
 
     /// The share of the figure that nothing hides.
     fn visibility(&self, frame: &Frame, ahead: Vec3, cutaway: Cutaway) -> f32 {
-        let body = frame.pose.body();
+        let global = self.timeline.body().global(&frame.pose);
         let is_seen = |joint: &usize| {
-            let mut point = body.positions[*joint] - ahead * 0.15;
+            let mut point = global.positions[*joint] - ahead * 0.15;
             // A few surfaces on the way may have been cut away.
             for _ in 0..8 {
                 let Some((_, distance)) = self.scene.cast(point, -ahead, 10.0) else { break };
@@ -106,26 +120,28 @@ impl Preview<'_> {
             cutaway,
             (0..self.scene.mesh.triangles.len())
                 .filter(|at| self.scene.prop_of(*at).is_none())
-                .map(|at| super::face(self.scene, at, floor)),
+                .map(|at| super::face(&self.scene, at, floor)),
         )
     }
 
     /// The props, with the figure, as they are at a time in frames.
     fn moving(&self, time: f32) -> Vec<Face> {
-        let [before, after] = [0, 1].map(|step| (time as usize + step).min(self.frames.len() - 1));
-        let frame = self.frames[before].blend(&self.frames[after], time.fract());
-        let scene = self.scene.through(&self.frames[..before]).last().unwrap_or(self.scene.clone()).during(&frame);
+        let (frame, scene) = (self.timeline.frame_at(self.time(time)), self.timeline.scene_between(self.time(time)));
         let (triangles, floor) = (scene.props.iter().flat_map(|prop| &prop.triangles), self.floors().0);
-        triangles.map(|at| super::face(&scene, *at, floor)).chain(figure(&frame, COLOUR.into())).collect()
+        triangles
+            .map(|at| super::face(&scene, *at, floor))
+            .chain(figure(self.timeline.body(), &frame, COLOUR.into()))
+            .collect()
     }
 
-    /// What is held in both hands.
-    fn load(&self, frame: &Frame) -> Vec<Face> {
-        let Some((prop, _)) = frame.moved.filter(|_| frame.grips.iter().all(|grip| *grip > 0.5)) else {
-            return Vec::new();
-        };
-        let (scene, floor) = (self.scene.during(frame), self.floors().0);
-        scene.props[prop].triangles.iter().map(|at| super::face(&scene, *at, floor)).collect()
+    /// What is held in a frame.
+    fn load(&self, frame: usize) -> Vec<Face> {
+        let (time, floor) = (self.time(frame as f32), self.floors().0);
+        let (scene, held) = (self.timeline.scene_between(time), self.timeline.attachments(time as usize));
+        held.iter()
+            .flat_map(|held| &scene.props[held.prop].triangles)
+            .map(|at| super::face(&scene, *at, floor))
+            .collect()
     }
 
     /// A ribbon on the floor, under the hips.
@@ -158,12 +174,12 @@ impl Preview<'_> {
 
     /// The route with a trail of figures, over close-ups that carry their frame numbers.
     pub fn png(&self) -> Vec<u8> {
-        let mut trail: Vec<&Frame> = self.frames.iter().rev().collect();
-        trail.dedup_by(|earlier, later| earlier.pose.hips.distance(later.pose.hips) < 0.75);
+        let mut trail: Vec<usize> = (0..self.frames.len()).rev().collect();
+        trail.dedup_by(|earlier, later| self.frames[*earlier].pose.hips.distance(self.frames[*later].pose.hips) < 0.75);
         let stride = trail.len().div_ceil(40);
-        let faded = |(age, frame): (usize, &&Frame)| {
+        let faded = |(age, at): (usize, &usize)| {
             let colour = Vec3::from(COLOUR).lerp(Vec3::new(0.9, 0.8, 0.65), 0.8 * age as f32 / trail.len() as f32);
-            figure(frame, colour).chain(self.load(frame))
+            figure(self.timeline.body(), &self.frames[*at], colour).chain(self.load(*at))
         };
         let faces: Vec<Face> = trail
             .iter()

@@ -1,20 +1,31 @@
 //! The geodesic field: the cost of walking from one point to every other, by fast marching.
 
-use super::walkable::{CELL, Walkable};
+use super::walkable::{CELL, NARROWEST, Walkable};
 use crate::anim::curve::ramp;
 use crate::anim::{Vec3, Vec3Swizzles};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-/// The clearance below which nobody passes, even sideways.
-pub(crate) const NARROWEST: f32 = 0.15;
+/// Each is a cost that is added to every metre, and the clearances over which it sets in. People keep away from things,
+/// and squeeze past them only to save a long way round.
+const KEEPING_AWAY: (f32, [f32; 2]) = (0.6, [0.75, 0.3]);
+const SQUEEZING: (f32, [f32; 2]) = (5.0, [0.36, NARROWEST]);
+/// The same for distances from a step, so that a way does not run along an edge.
+const NEAR_A_STEP: (f32, [f32; 2]) = (3.0, [0.4, 0.1]);
+/// The cost of each metre in a slot that is too narrow to pass.
+const WEDGED: f32 = 15.0;
+/// In metres: how far from its source a field looks for a free tile, and how far a slot may lead away from it.
+const SOURCE_REACH: f32 = 0.4;
+const LEAVING_A_SLOT: f32 = 0.5;
 
-/// Cost per metre. People keep away from things, and squeeze past them only to save a long way round.
-pub(crate) fn slowness(clearance: f32) -> f32 {
-    1.0 + 0.6 * ramp(clearance, 0.75, 0.3)
-        + 5.0 * ramp(clearance, 0.36, NARROWEST)
-        + if clearance < NARROWEST { 15.0 } else { 0.0 }
+fn penalty((cost, [from, to]): (f32, [f32; 2]), distance: f32) -> f32 {
+    cost * ramp(distance, from, to)
+}
+
+/// Cost per metre.
+pub(super) fn slowness(clearance: f32) -> f32 {
+    1.0 + penalty(KEEPING_AWAY, clearance) + penalty(SQUEEZING, clearance) + WEDGED * f32::from(clearance < NARROWEST)
 }
 
 pub(crate) struct Field {
@@ -30,11 +41,12 @@ impl Field {
         let mut costs = vec![f32::INFINITY; walkable.tiles.len()];
         let mut is_final = vec![false; costs.len()];
         let is_usable = |tile: &usize| {
-            walkable.tiles[*tile].clearance > 1.5 * CELL && (walkable.position(*tile).y - source.y).abs() < 0.2
+            walkable.tiles[*tile].clearance * walkable.width_scale > 1.5 * CELL
+                && (walkable.position(*tile).y - source.y).abs() < 0.2
         };
         // Costs are not negative, so their bits sort as they do.
         let mut front: BinaryHeap<Reverse<(u32, usize)>> = BinaryHeap::new();
-        if let Some(first) = walkable.tiles_near(source, 0.4).into_iter().find(is_usable) {
+        if let Some(first) = walkable.tiles_near(source, SOURCE_REACH).into_iter().find(is_usable) {
             costs[first] = 0.0;
             front.push(Reverse((0, first)));
         }
@@ -44,7 +56,7 @@ impl Field {
             }
             // A slot too narrow to pass may be entered from the side, to stand by a seat, but never gone through.
             let is_narrow = |tile: usize| walkable.tiles[tile].clearance < NARROWEST;
-            let is_dead_end = is_narrow(tile) && walkable.position(tile).xz().distance(source.xz()) > 0.5;
+            let is_dead_end = is_narrow(tile) && walkable.position(tile).xz().distance(source.xz()) > LEAVING_A_SLOT;
             for other in (0..4).filter_map(|direction| walkable.next(tile, direction)).filter(|other| !is_final[*other])
             {
                 if is_dead_end && walkable.tiles[other].clearance >= walkable.tiles[tile].clearance {
@@ -54,7 +66,7 @@ impl Field {
                     walkable.next(other, direction).filter(|at| is_final[*at]).map_or(f32::INFINITY, |at| costs[at])
                 };
                 let (x, z, own) = (known(0).min(known(1)), known(2).min(known(3)), &walkable.tiles[other]);
-                let step = CELL * (slowness(own.clearance) + 3.0 * ramp(own.to_step, 0.4, 0.1));
+                let step = CELL * (slowness(own.clearance) + penalty(NEAR_A_STEP, own.to_step));
                 let cost = if (x - z).abs() >= step {
                     x.min(z) + step
                 } else {
@@ -94,8 +106,8 @@ impl Field {
             let corner =
                 |(x, z): (usize, usize)| Some((walkable.next(walkable.next(tile, x)?, z)?, std::f32::consts::SQRT_2));
             let steps = straight.chain([(0, 2), (0, 3), (1, 2), (1, 3)].into_iter().filter_map(corner));
-            let slopes = steps.map(|(other, length)| (other, (self.costs[tile] - self.costs[other]) / length));
-            slopes.filter(|(_, slope)| *slope > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| other)
+            let descents = steps.map(|(other, length)| (other, (self.costs[tile] - self.costs[other]) / length));
+            descents.filter(|(_, descent)| *descent > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| other)
         };
         self.cost(goal)?;
         let mut path: Vec<Vec3> =
@@ -110,11 +122,11 @@ impl Field {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::tests::{FLOOR, blocks};
+    use crate::scene::tests::{FLOOR, world};
 
     #[test]
     fn open_floor_costs_its_distance_in_any_direction() {
-        let walkable = std::sync::Arc::new(Walkable::around(&blocks(&[FLOOR]), &[Vec3::ZERO]).unwrap());
+        let walkable = world(&[FLOOR]).walkable;
         let field = Field::from(&walkable, Vec3::ZERO);
         for goal in [Vec3::X * 3.0, Vec3::new(2.0, 0.0, -2.0), Vec3::new(-1.0, 0.0, 2.5)] {
             assert!((field.cost(goal).unwrap() / goal.length() - 1.0).abs() < 0.04);
@@ -126,7 +138,7 @@ mod tests {
         for (gap, passable) in [(0.8, true), (0.18, false)] {
             let walls =
                 [FLOOR, ("Wall", [-4.0, 0.0, 0.0], [2.0, 2.5, 0.1]), ("Wall", [2.0 + gap, 0.0, 0.0], [4.0, 2.5, 0.1])];
-            let walkable = std::sync::Arc::new(Walkable::around(&blocks(&walls), &[Vec3::ZERO]).unwrap());
+            let walkable = world(&walls).walkable;
             let path = Field::from(&walkable, Vec3::NEG_Z).path_to(Vec3::Z);
             assert_eq!(path.is_some(), passable);
             assert!(

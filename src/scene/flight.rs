@@ -1,17 +1,23 @@
 //! A flight of stairs on a path: where each riser is crossed, and a footprint for each tread.
 
-use super::collision::Obstacles;
 use super::walkable::{DIRECTIONS, LOW_STEP, Walkable};
+use super::{Scene, World};
 use crate::anim::placement::{direction_of, heading_of, wrap};
 use crate::anim::{Placement, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::Body;
 
 /// Risers nearer to each other than this along the path are one flight, with its landings.
 const LANDING: f32 = 2.2;
-/// From an edge to an ankle: with the toes short of a riser or of a drop, and with the heel past either.
-const BEFORE_A_RISE: f32 = 0.225;
-const BEFORE_A_DROP: f32 = 0.17;
+/// To scale: the toes stop short of a riser and stand out over a drop, and the ankle lands past either.
+const BEFORE_A_RISE: f32 = 0.03;
+const BEFORE_A_DROP: f32 = -0.025;
 const AFTER_AN_EDGE: f32 = 0.1;
+/// Of steps over a landing: their length to scale, and their turn in radians.
+const SHORTEST_STEP: f32 = 0.25;
 const LONGEST_STEP: f32 = 0.5;
+const SHARPEST_TURN: f32 = 0.6;
+/// The clearance that a flight is taken at, if it is wide enough.
+const CLEAR_OF_RAILS: f32 = 0.55;
 
 #[derive(Debug, Clone, Copy)]
 struct Riser {
@@ -59,11 +65,10 @@ impl Riser {
     }
 
     /// Moves it from the middle of a cell onto the edge itself.
-    fn sharpen(&mut self, obstacles: Obstacles) {
+    fn sharpen(&mut self, scene: &Scene) {
         let [before, after] = self.heights;
         let is_past = |shift: &f32| {
-            let height =
-                obstacles.scene.height_below(raised(self.at + self.ahead * shift, before.max(after) + 0.05), 0.5);
+            let height = scene.height_below(raised(self.at + self.ahead * shift, before.max(after) + 0.05), 0.5);
             height.is_some_and(|height| (height - after).abs() < (height - before).abs())
         };
         self.at += self.ahead * (-12..=12).map(|step| 0.01 * step as f32).find(is_past).unwrap_or(0.0);
@@ -74,8 +79,11 @@ impl Riser {
         Tread { middle, floor: self.heights[usize::from(shift > 0.0)] }
     }
 
-    fn last_before(self) -> Tread {
-        self.tread(-if self.heights[1] > self.heights[0] { BEFORE_A_RISE } else { BEFORE_A_DROP })
+    fn last_before(self, body: &Body) -> Tread {
+        self.tread(
+            -body.foot_length()
+                - body.scaled(if self.heights[1] > self.heights[0] { BEFORE_A_RISE } else { BEFORE_A_DROP }),
+        )
     }
 }
 
@@ -88,7 +96,7 @@ fn straighten(risers: &mut [Riser], walkable: &Walkable) {
             let is_in_line = |other: &&Riser| other.at.distance(own.at) < 0.7;
             let aside = |other: &Riser| (at - other.at).perp_dot((own.ahead + other.ahead).normalize_or_zero()).powi(2);
             let room = walkable.clearance(raised(at, own.heights[0].midpoint(own.heights[1])));
-            neighbours.filter(is_in_line).map(aside).sum::<f32>() + (0.55 - room).max(0.0).powi(2)
+            neighbours.filter(is_in_line).map(aside).sum::<f32>() + (CLEAR_OF_RAILS - room).max(0.0).powi(2)
         };
         let shifts = [0.0, 0.01, -0.01, 0.06, -0.06].map(|shift| own.at + own.ahead.perp() * shift);
         risers[index].at = shifts.into_iter().min_by(|a, b| cost(*a).total_cmp(&cost(*b))).unwrap_or(own.at);
@@ -96,12 +104,12 @@ fn straighten(risers: &mut [Riser], walkable: &Walkable) {
 }
 
 /// Even steps over a landing, on a curve that leaves and arrives as the stairs do. The first is left out.
-fn across(from: Tread, to: Tread) -> impl Iterator<Item = Tread> {
+fn across(from: Tread, to: Tread, longest_step: f32) -> impl Iterator<Item = Tread> {
     let (start, end, turn) = (from.middle, to.middle, wrap(to.middle.heading - from.middle.heading));
     let pull = start.position.distance(end.position) * (0.33 + 0.05 * turn.abs());
     let controls =
         [start.position, start.position + start.forward() * pull, end.position - end.forward() * pull, end.position];
-    let count = ((3.0 * pull / LONGEST_STEP).max(turn.abs() / 0.6).ceil() as usize).max(1);
+    let count = ((3.0 * pull / longest_step).max(turn.abs() / SHARPEST_TURN).ceil() as usize).max(1);
     (1..=count).map(move |step| {
         let share = step as f32 / count as f32;
         let [a, b, c] = [0, 1, 2].map(|at| controls[at].lerp(controls[at + 1], share));
@@ -112,25 +120,25 @@ fn across(from: Tread, to: Tread) -> impl Iterator<Item = Tread> {
 
 impl Flight {
     /// The first on a path that goes tile by tile.
-    pub fn on(obstacles: Obstacles, path: &[Vec3]) -> Option<Self> {
-        let (mut risers, mut span, mut since) = (Vec::new(), [0; 2], 0.0);
+    pub fn on(world: &World, path: &[Vec3]) -> Option<Self> {
+        let (mut risers, mut span, mut since, body) = (Vec::new(), [0; 2], 0.0, &*world.body);
         for (index, pair) in path.windows(2).enumerate() {
             since += pair[0].xz().distance(pair[1].xz());
-            let is_step = (pair[1].y - pair[0].y).abs() > LOW_STEP && obstacles.walkable.to_step(pair[0]) < 0.1;
+            let is_step = (pair[1].y - pair[0].y).abs() > LOW_STEP && world.walkable.to_step(pair[0]) < 0.1;
             if is_step && (risers.is_empty() || since < LANDING) {
                 span = [if risers.is_empty() { index + 1 } else { span[0] }, index + 1];
-                risers.push(Riser::crossed(obstacles.walkable, pair[0], pair[1]));
+                risers.push(Riser::crossed(&world.walkable, pair[0], pair[1]));
                 since = 0.0;
             }
         }
-        straighten(&mut risers, obstacles.walkable);
-        risers.iter_mut().for_each(|riser| riser.sharpen(obstacles));
-        let mut treads = vec![risers.first()?.last_before()];
+        straighten(&mut risers, &world.walkable);
+        risers.iter_mut().for_each(|riser| riser.sharpen(&world.scene));
+        let mut treads = vec![risers.first()?.last_before(body)];
         for (index, riser) in risers.iter().enumerate() {
-            let first = riser.tread(AFTER_AN_EDGE);
-            match risers.get(index + 1).map(|next| next.last_before()) {
-                Some(last) if first.middle.position.distance(last.middle.position) > 0.25 => {
-                    treads.extend(std::iter::once(first).chain(across(first, last)));
+            let first = riser.tread(body.scaled(AFTER_AN_EDGE));
+            match risers.get(index + 1).map(|next| next.last_before(body)) {
+                Some(last) if first.middle.position.distance(last.middle.position) > body.scaled(SHORTEST_STEP) => {
+                    treads.extend(std::iter::once(first).chain(across(first, last, body.scaled(LONGEST_STEP))));
                 }
                 Some(last) if riser.heights[1] > riser.heights[0] => treads.push(last),
                 _ => treads.push(first),
@@ -159,9 +167,8 @@ impl Tread {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::World;
     use crate::scene::field::Field;
-    use crate::scene::tests::{FLOOR, blocks};
+    use crate::scene::tests::{FLOOR, world};
 
     #[test]
     fn each_tread_gets_one_print_and_a_low_box_is_walked_round() {
@@ -169,9 +176,9 @@ mod tests {
         parts.extend(
             (0..4).map(|step| ("Stairs", [-0.7, 0.0, 0.3 * step as f32], [0.7, 0.18 * (step + 1) as f32, 3.0])),
         );
-        let world = World::around(blocks(&parts), &[Vec3::ZERO]).unwrap();
+        let world = world(&parts);
         let path = Field::from(&world.walkable, Vec3::Z * -3.0).path_to(Vec3::new(0.0, 0.72, 2.0)).unwrap();
-        let flight = Flight::on(world.obstacles(), &path).unwrap();
+        let flight = Flight::on(&world, &path).unwrap();
         assert_eq!(flight.treads.len(), 5);
         for (step, tread) in flight.treads.iter().enumerate() {
             for along in [-0.04, 0.19] {

@@ -7,10 +7,12 @@ pub(crate) mod collision;
 mod columns;
 pub(crate) mod field;
 pub(crate) mod flight;
+mod mapping;
 pub(crate) mod prop;
 mod queries;
 pub(crate) mod route;
 pub(crate) mod seat;
+mod seat_finder;
 mod steps;
 pub(crate) mod survey;
 mod tree;
@@ -24,12 +26,11 @@ pub(crate) use world::World;
 use crate::anim::Vec3;
 use crate::anim::curve::percentile;
 use crate::anim::space::{Space, Wide, wide};
-use crate::anim::take::Transform;
 use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
 
-use prop::{Load, Prop};
+use prop::{Layout, Prop};
 use std::path::Path;
 use std::sync::Arc;
 use tree::Tree;
@@ -43,11 +44,9 @@ pub(crate) struct Scene {
     pub bounds: Aabb,
     /// Against that of the cues and the output.
     pub space: Space,
-    /// The nodes that cues move, and for each what takes it to where it now is; `None` while it is out of the scene.
+    /// The nodes that cues move, and where they now are.
     pub props: Arc<[Prop]>,
-    pub layout: Vec<Option<Transform>>,
-    /// What the character is carrying.
-    pub load: Option<Load>,
+    pub layout: Layout,
 }
 
 impl Scene {
@@ -78,19 +77,14 @@ impl Scene {
             )
             .in_file(path));
         }
-        Ok(Self { space: Space { origin, size: 1.0 }, ..Self::new(mesh) })
-    }
-
-    /// As it is for a body `size` times as large as our skeleton.
-    pub fn for_size(&self, size: f32) -> Self {
-        let mut mesh = Mesh::clone(&self.mesh);
-        mesh.convert(Conversion { z_is_up: false, scale: 1.0 / size });
-        Self { space: Space { size, ..self.space }, ..Self::new(mesh) }
+        Ok(Self { space: Space { origin }, ..Self::new(mesh) })
     }
 
     /// If the scene is furniture with no floor, and `start` is on a level with its base, the same with a floor there.
     pub fn with_missing_floor(&self, start: Vec3) -> Option<Self> {
+        /// In metres: how far the floor reaches past the furniture, and how far from its base the start may be.
         const MARGIN: f32 = 12.0;
+        const LEVEL: f32 = 0.25;
         let is_floor = |point: Vec3| {
             self.height_below(point.with_y(start.y + 1.7), 2.0).is_some_and(|height| height < start.y + 0.2)
         };
@@ -102,7 +96,7 @@ impl Scene {
         let (footprint, share) = (self.bounds.extents().x * self.bounds.extents().z, || {
             spread.filter(|point| is_floor(*point)).count() as f32 / 100.0
         });
-        if (start.y - self.bounds.mins.y).abs() > 0.25 || is_floor(start) || share() > (2.0 / footprint).max(0.15) {
+        if (start.y - self.bounds.mins.y).abs() > LEVEL || is_floor(start) || share() > (2.0 / footprint).max(0.15) {
             return None;
         }
         let (low, high) = (self.bounds.mins.min(start) - MARGIN, self.bounds.maxs.max(start) + MARGIN);
@@ -121,7 +115,6 @@ impl Scene {
             mesh: Arc::new(mesh),
             props: Arc::new([]),
             layout: Vec::new(),
-            load: None,
             space: Space::default(),
         }
     }
@@ -170,16 +163,16 @@ impl Scene {
         self.name_of(self.cast(point, Vec3::NEG_Y, 0.3)?.0)
     }
 
+    /// A point for a message, as a cue file would give it.
+    pub fn written(&self, point: Vec3) -> String {
+        self.space.written(point)
+    }
+
     /// Where it now is. `None` for an empty.
     pub fn node_bounds(&self, node: &Node) -> Option<Aabb> {
         let mut corners = node.triangles.iter().flat_map(Clone::clone).flat_map(|at| self.triangle(at)).peekable();
         corners.peek().is_some().then(|| Aabb::from_points(corners))
     }
-}
-
-/// A point for a message. `Space::explain` puts it into the user's space.
-pub(crate) fn written(point: Vec3) -> String {
-    Space::default().written(point)
 }
 
 #[cfg(test)]
@@ -206,6 +199,11 @@ pub(crate) mod tests {
             mesh.nodes.last_mut().unwrap().triangles.push(first..first + 12);
         }
         Scene::new(mesh)
+    }
+
+    /// The mannequin's, around the origin.
+    pub fn world(parts: &[Block]) -> World {
+        World::around(blocks(parts), &crate::body::MANNEQUIN, &[Vec3::ZERO]).unwrap()
     }
 
     #[test]

@@ -2,15 +2,14 @@
 
 use super::Scene;
 use super::tree::Tree;
-use crate::anim::placement::wrap;
-use crate::anim::skeleton::{CHEST, HIPS};
 use crate::anim::take::Transform;
-use crate::anim::{Body, Frame, Quat, Vec3};
+use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
 use parry3d::bounding_volume::Aabb;
+use std::borrow::Cow;
 
 /// A box at any angle.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Block {
     pub centre: Vec3,
     pub rotation: Quat,
@@ -56,17 +55,20 @@ pub(crate) struct Prop {
     pub block: Block,
 }
 
-/// A prop in the character's hands.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Load {
-    /// In the space of `carrier`.
-    pub block: Block,
+/// For each prop, what takes it from where the scene file has it to where it is; `None` while it is out of the scene.
+pub(crate) type Layout = Vec<Option<Transform>>;
+
+/// Where one prop is in each of some frames; never none. Before the first and after the last, it stays.
+#[derive(Debug, Clone)]
+pub(crate) struct PropTrack {
+    pub prop: usize,
+    pub transforms: Vec<Transform>,
 }
 
-/// What a load is fixed to: level, at the hips, and between their heading and the chest's, whose swings cancel.
-pub(crate) fn carrier(body: &Body) -> Transform {
-    let heading = body.heading(HIPS) + 0.6 * wrap(body.heading(CHEST) - body.heading(HIPS));
-    Transform { position: body.positions[HIPS], rotation: Quat::from_rotation_y(heading) }
+impl PropTrack {
+    pub fn at(&self, frame: usize) -> Transform {
+        self.transforms[frame.min(self.transforms.len() - 1)]
+    }
 }
 
 impl Scene {
@@ -100,6 +102,10 @@ impl Scene {
         Ok(self.props.iter().position(|prop| prop.node == node).expect("every cue's object was made a prop"))
     }
 
+    pub fn prop_name(&self, prop: usize) -> &str {
+        &self.mesh.nodes[self.props[prop].node].name
+    }
+
     pub fn prop_of(&self, triangle: usize) -> Option<usize> {
         self.props.iter().position(|prop| self.mesh.nodes[prop.node].owns(triangle))
     }
@@ -124,17 +130,11 @@ impl Scene {
         Self { layout: vec![Some(Transform::IDENTITY); self.props.len()], ..self.clone() }
     }
 
-    /// As it is in a frame that follows on from this scene.
-    pub fn during(&self, frame: &Frame) -> Self {
-        frame.moved.map_or_else(|| self.clone(), |(prop, transform)| self.moving(prop, Some(transform)))
-    }
-
-    /// As it is in each of some frames. Props stay where they are left.
-    pub fn through<'a>(&self, frames: &'a [Frame]) -> impl Iterator<Item = Self> + use<'a> {
-        frames.iter().scan(self.clone(), |scene, frame| {
-            *scene = scene.during(frame);
-            Some(scene.clone())
-        })
+    /// As it is in one frame of some tracks that follow on from this scene.
+    pub fn along(&self, tracks: &[PropTrack], frame: usize) -> Cow<'_, Self> {
+        tracks
+            .iter()
+            .fold(Cow::Borrowed(self), |scene, track| Cow::Owned(scene.moving(track.prop, Some(track.at(frame)))))
     }
 }
 

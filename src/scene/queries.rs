@@ -12,7 +12,7 @@ use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::Triangle;
 
 /// A box as its centre, its axes and its half sizes: what a query needs, with no quaternion to convert.
-pub(super) type Oriented = (Vec3, Mat3, Vec3);
+type Oriented = (Vec3, Mat3, Vec3);
 
 /// Triangles that move as one. Its tree is in the file's space.
 #[derive(Clone, Copy)]
@@ -104,6 +104,14 @@ impl Scene {
         self.cast(point, Vec3::NEG_Y, reach).map(|(_, distance)| point.y - distance)
     }
 
+    /// The height of what an ankle or a toe stands on or steps over, even if it has sunk in a little.
+    pub fn floor_under(&self, foot: Vec3) -> Option<f32> {
+        /// In metres, over the point and under it.
+        const SUNK: f32 = 0.1;
+        const LIFTED: f32 = 0.4;
+        self.height_below(foot + Vec3::Y * SUNK, SUNK + LIFTED)
+    }
+
     /// The nearest point of any surface within `reach` that is higher than `above`.
     pub fn nearest(&self, point: Vec3, reach: f32, above: f32) -> Option<Vec3> {
         let nearest = |piece: Piece| {
@@ -137,7 +145,7 @@ impl Scene {
         self.pieces().find_map(|piece| piece.touched(oriented, above, &counts))
     }
 
-    pub(super) fn touches_oriented(&self, oriented: Oriented, above: f32) -> bool {
+    pub fn touches_oriented(&self, oriented: Oriented, above: f32) -> bool {
         self.pieces().any(|piece| piece.touched(oriented, above, &|_| true).is_some())
     }
 

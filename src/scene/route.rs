@@ -1,10 +1,11 @@
 //! A smooth line on the floor, as a person would walk it, measured along its length.
 
-use super::walkable::Walkable;
+use super::walkable::{STANDING_ROOM, Walkable};
 use crate::anim::curve::ramp;
 use crate::anim::placement::{heading_of, wrap};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 
+/// Between its points, in metres.
 const SPACING: f32 = 0.1;
 
 #[derive(Debug, Clone)]
@@ -38,7 +39,11 @@ impl Route {
     /// Rounds the corners like a stiff wire that furniture pushes away. The ends stay, and so do the points nearest to `pins`.
     pub fn relaxed(mut self, walkable: &Walkable, pins: &[Vec3]) -> Self {
         const ROUNDS: usize = 150;
+        /// Clearances: furniture pushes from the first on, and smoothing may use up any beyond the second.
         const COMFORTABLE: f32 = 0.45;
+        const AMPLE: f32 = 0.3;
+        /// Metres that a point is pushed in each round, at the most.
+        const PUSH: f32 = 0.004;
         let last = self.points.len() - 1;
         let mut is_free: Vec<bool> = (0..=last).map(|index| index > 0 && index < last).collect();
         for pin in pins {
@@ -52,13 +57,13 @@ impl Route {
                 let middle = |reach: usize| self.points[index - reach].midpoint(self.points[index + reach]) - point;
                 let pull = if index > 1 && index + 1 < last { 1.3 * middle(1) - 0.3 * middle(2) } else { middle(1) };
                 let room = walkable.clearance(point);
-                let slope = |axis: Vec3| {
+                let gradient = |axis: Vec3| {
                     axis * (walkable.clearance(point + axis * 0.1) - walkable.clearance(point - axis * 0.1)) / 0.2
                 };
                 // The last rounds only smooth, which takes out the grain of the tiles.
-                let push = if round + 5 < ROUNDS { 0.004 * ramp(room, COMFORTABLE, 0.2) } else { 0.0 };
-                let moved = point + 0.9 * pull + push * (slope(Vec3::X) + slope(Vec3::Z));
-                if walkable.clearance(moved) >= (room - 0.01).min(0.3) {
+                let push = if round + 5 < ROUNDS { PUSH * ramp(room, COMFORTABLE, STANDING_ROOM) } else { 0.0 };
+                let moved = point + 0.9 * pull + push * (gradient(Vec3::X) + gradient(Vec3::Z));
+                if walkable.clearance(moved) >= (room - 0.01).min(AMPLE) {
                     self.points[index] = moved;
                 }
             }
@@ -106,12 +111,12 @@ impl Route {
 mod tests {
     use super::*;
     use crate::scene::field::Field;
-    use crate::scene::tests::{FLOOR, blocks};
+    use crate::scene::tests::{FLOOR, world};
 
     #[test]
     fn a_relaxed_route_bends_less_and_keeps_its_distance_and_its_pins() {
-        let scene = blocks(&[FLOOR, ("Table", [-1.0, 0.0, -0.5], [1.0, 0.7, 0.5])]);
-        let walkable = std::sync::Arc::new(Walkable::around(&scene, &[Vec3::ZERO]).unwrap());
+        let world = world(&[FLOOR, ("Table", [-1.0, 0.0, -0.5], [1.0, 0.7, 0.5])]);
+        let walkable = world.walkable;
         let (start, via, goal) = (Vec3::Z * -2.0, Vec3::Z * 2.0, Vec3::new(3.0, 0.0, 2.0));
         let mut corners = Field::from(&walkable, start).path_to(via).unwrap();
         corners.push(goal);

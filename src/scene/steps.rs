@@ -1,13 +1,9 @@
 //! Joins level parts of the walkable surface by steps. A low box is no step: it leads nowhere.
 
-use super::field::Field;
 use super::walkable::{CELL, DIRECTIONS, LOW_STEP, Walkable};
-use super::{World, written};
-use crate::anim::{Vec2, Vec3, Vec3Swizzles};
-use crate::error::{Cause, Error};
+use crate::anim::{Vec2, Vec3Swizzles};
 use std::collections::BTreeSet;
 
-pub(super) const HIGHEST_STEP: f32 = 0.23;
 /// In m². A level part this large is worth stepping onto for its own sake.
 const PLATFORM: f32 = 1.5;
 
@@ -21,7 +17,9 @@ struct Level {
 }
 
 fn width(walkable: &Walkable, tiles: &[usize]) -> Option<(Vec2, f32, f32)> {
+    /// In metres: a deeper level is a landing, and a foot keeps this far from a tread's ends.
     const DEEPEST_TREAD: f32 = 0.5;
+    const END: f32 = 0.08;
     let extent = |axis: Vec2| {
         let along = || tiles.iter().map(|tile| walkable.position(*tile).xz().dot(axis));
         (along().fold(f32::MAX, f32::min), along().fold(f32::MIN, f32::max))
@@ -30,7 +28,7 @@ fn width(walkable: &Walkable, tiles: &[usize]) -> Option<(Vec2, f32, f32)> {
     let (across, depth) =
         axes.map(|axis| (axis, extent(axis).1 - extent(axis).0)).min_by(|a, b| a.1.total_cmp(&b.1))?;
     let (low, high) = extent(across.perp());
-    (depth < DEEPEST_TREAD).then_some((across.perp(), low + 0.08, high - 0.08))
+    (depth < DEEPEST_TREAD).then_some((across.perp(), low + END, high - END))
 }
 
 /// The levels that hold any of `seeds`, and each tile's level.
@@ -95,28 +93,4 @@ pub(super) fn steps(walkable: &Walkable, highest: f32) -> Vec<(usize, usize, usi
     }
     steps.retain(|step| levels[level_of[step.0]].neighbours.contains(&level_of[step.2]));
     steps
-}
-
-impl World {
-    /// Why there is no way from one point of the floor to a place near another.
-    pub fn no_way(&self, from: Vec3, to: Vec3, place: impl std::fmt::Display) -> Error {
-        const CLIMBABLE: f32 = 0.7;
-        let highest_on_the_way = || {
-            let walkable = Walkable::with_steps(&self.scene, &self.points, CLIMBABLE).ok()?.into();
-            let field = Field::from(&walkable, from);
-            let path = field.path_to(field.spot_near(to, 0.3, 0.15)?)?;
-            let rises = path.windows(2).map(|pair| ((pair[1].y - pair[0].y).abs(), pair[0]));
-            rises.filter(|rise| rise.0 >= HIGHEST_STEP).max_by(|a, b| a.0.total_cmp(&b.0))
-        };
-        let cause = match highest_on_the_way() {
-            Some((rise, at)) => {
-                format!(
-                    "the step at {} is too high: {rise:.2} m, and the limit is {HIGHEST_STEP} m; add a step",
-                    written(at)
-                )
-            }
-            None => "it is cut off by walls, furniture or gaps under 0.3 m wide".to_owned(),
-        };
-        Error::new(Cause::NoRoute, format!("there is no way to walk to {place}: {cause}"))
-    }
 }

@@ -1,23 +1,26 @@
 //! What a whole scene offers, with no cues to go by: its floors, seats and beds.
 
-use super::bed::{Berth, berths};
-use super::field::{Field, NARROWEST};
+use super::bed::{LyingSpot, lying_spots};
+use super::field::Field;
 use super::seat::{self, Seat};
-use super::walkable::{CELL, LOW_STEP, Walkable};
+use super::seat_finder::HEIGHTS;
+use super::walkable::{CELL, LOW_STEP, NARROWEST, TURNING_ROOM, Walkable};
 use super::{Scene, World};
 use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
 use crate::anim::{Quat, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::Body;
 use crate::error::Result;
 use parry3d::bounding_volume::Aabb;
 use std::f32::consts::TAU;
+use std::sync::Arc;
 
 /// In m².
 const SMALLEST_FLOOR: f32 = 1.5;
 const LARGEST_BED: f32 = 4.0;
 /// Tables and the backs of sofas can be sat on too, but are less comfortable than this.
 const WORTH_LISTING: f32 = 0.15;
-
+/// In metres over the floor. What is this high and wide is a table.
 const TABLE_HEIGHT: f32 = 0.68;
 
 /// A top that is just wide enough for one, with nothing round it or above it. It is too high or too small to be comfortable.
@@ -56,7 +59,7 @@ pub(crate) struct Survey {
     /// Most comfortable first.
     pub seats: Vec<Place>,
     /// The best way to lie on each bed or sofa, with the name of its node.
-    pub beds: Vec<(Berth, Option<String>)>,
+    pub beds: Vec<(LyingSpot, Option<String>)>,
 }
 
 /// The sets of tiles that are joined by gaps wide enough to pass.
@@ -93,27 +96,31 @@ fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
 }
 
 /// Whether a body fits on the seat, and standing before it. A chair that is pushed under its table has no such room.
-fn fits_a_body(scene: &Scene, seat: &Seat) -> bool {
+fn fits_a_body(scene: &Scene, body: &Body, seat: &Seat) -> bool {
     let turn = seat.placement().rotation();
-    // The centre, from the seat's point and facing +Z, and the half extents.
+    // The centre, from the seat's point and facing +Z, and the half extents, to scale.
     let shoulders = (Vec3::new(0.0, 0.55, 0.04), Vec3::new(0.25, 0.27, 0.13));
     let lap = (Vec3::new(0.0, 0.15, 0.08), Vec3::new(0.14, 0.06, 0.12));
-    let standing = (Vec3::new(0.0, seat.floor + 1.1 - seat.at.y, seat.edge + 0.17), Vec3::new(0.15, 0.5, 0.12));
+    let standing = (
+        Vec3::new(0.0, (seat.floor - seat.at.y) / body.scale + 1.1, seat.edge / body.scale + 0.17),
+        Vec3::new(0.15, 0.5, 0.12),
+    );
     [shoulders, lap, standing]
         .iter()
-        .all(|(centre, half)| !scene.touches(seat.at + turn * centre, turn, *half, f32::MIN))
+        .all(|(centre, half)| !scene.touches(seat.at + turn * centre * body.scale, turn, half * body.scale, f32::MIN))
 }
 
 /// Whether a body fits on a bed's side and along it, with nothing standing in the way as on a sideboard.
-fn is_clear(scene: &Scene, berth: &Berth) -> bool {
-    let turn = Quat::from_rotation_y(berth.heading);
-    let (centre, half) = (berth.hips + turn * Vec3::new(0.0, 0.35, 0.1), Vec3::new(0.21, 0.25, 0.4));
-    fits_a_body(scene, &berth.seat) && !scene.touches(centre, turn, half, f32::MIN)
+fn is_clear(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
+    let turn = Quat::from_rotation_y(spot.heading);
+    let (centre, half) =
+        (spot.hips + turn * Vec3::new(0.0, 0.35, 0.1) * body.scale, Vec3::new(0.21, 0.25, 0.4) * body.scale);
+    fits_a_body(scene, body, &spot.seat) && !scene.touches(centre, turn, half, f32::MIN)
 }
 
 impl Survey {
-    pub fn of(scene: &Scene) -> Result<Self> {
-        let world = World::around(scene.clone(), &[scene.bounds.mins, scene.bounds.maxs])?;
+    pub fn of(scene: &Scene, body: &Arc<Body>) -> Result<Self> {
+        let world = World::around(scene.clone(), body, &[scene.bounds.mins, scene.bounds.maxs])?;
         let walkable = world.walkable.clone();
         let floor = |tiles: Vec<usize>| {
             let middle =
@@ -147,20 +154,20 @@ impl Survey {
         surfaces.iter().flat_map(|surface| &surface.1).for_each(|tile| is_floor[*tile] = true);
         let floors = surfaces.into_iter().map(|surface| surface.0).collect();
         let mut survey = Self { walkable: Some((world, is_floor)), floors, ..Self::default() };
-        let seats = survey.reachable_seats(scene);
-        for berth in berths(scene, &seats, &|_| true)
+        let seats = survey.reachable_seats(scene, body);
+        for spot in lying_spots(scene, body, &seats, &|_| true)
             .0
             .into_iter()
-            .filter(|berth| berth.seat.at.y - berth.seat.floor < TABLE_HEIGHT && is_clear(scene, berth))
+            .filter(|spot| spot.seat.at.y - spot.seat.floor < TABLE_HEIGHT && is_clear(scene, body, spot))
         {
-            if survey.beds.iter().all(|bed| bed.0.hips.distance(berth.hips) > 1.3) {
-                survey.beds.push((berth, scene.name_under(berth.hips + Vec3::Y * 0.05)));
+            if survey.beds.iter().all(|bed| bed.0.hips.distance(spot.hips) > 1.3) {
+                survey.beds.push((spot, scene.name_under(spot.hips + Vec3::Y * 0.05)));
             }
         }
         for seat in seats
             .into_iter()
             .filter(|seat| (seat.comfort > WORTH_LISTING && is_roomy(scene, seat)) || is_stool(scene, seat))
-            .filter(|seat| fits_a_body(scene, seat))
+            .filter(|seat| fits_a_body(scene, body, seat))
         {
             // A place just beside a better one, and askew to it, is only that seat's corner.
             let is_apart = |other: &Seat| {
@@ -182,7 +189,7 @@ impl Survey {
     pub fn open_spots(&self) -> Vec<Vec3> {
         let Some((World { walkable, .. }, is_floor)) = &self.walkable else { return Vec::new() };
         let is_open = |tile: &usize| {
-            is_floor[*tile] && walkable.tiles[*tile].clearance.min(walkable.tiles[*tile].to_step) >= 0.35
+            is_floor[*tile] && walkable.tiles[*tile].clearance.min(walkable.tiles[*tile].to_step) >= TURNING_ROOM
         };
         (0..is_floor.len()).filter(is_open).step_by(7).map(|tile| walkable.position(tile)).collect()
     }
@@ -194,7 +201,7 @@ impl Survey {
     }
 
     /// Most comfortable first.
-    fn reachable_seats(&self, scene: &Scene) -> Vec<Seat> {
+    fn reachable_seats(&self, scene: &Scene, body: &Body) -> Vec<Seat> {
         /// The search goes square by square, so that its memory does not grow with the scene.
         const SQUARE: f32 = 8.0;
         let mut heights: Vec<f32> = self.floors.iter().map(|floor| floor.height).collect();
@@ -205,10 +212,13 @@ impl Survey {
         let mut seats: Vec<Seat> = Vec::new();
         for (square, height) in squares.flat_map(|square| heights.iter().map(move |height| (square, *height))) {
             let low = origin + square * SQUARE;
-            let region = Aabb::new(raised(low - 0.5, height + 0.25), raised(low + SQUARE + 0.5, height + 0.85));
+            let region = Aabb::new(
+                raised(low - 0.5, height + body.scaled(HEIGHTS[0])),
+                raised(low + SQUARE + 0.5, height + body.scaled(HEIGHTS[1])),
+            );
             if scene.triangles_near(&region).next().is_some() {
                 let is_own = |seat: &Seat| ((seat.at.xz() - origin) / SQUARE).floor() == square;
-                seats.extend(seat::within(scene, region, |_| None, |_| true).into_iter().filter(is_own));
+                seats.extend(seat::within(scene, body, region, |_| None, |_| true).into_iter().filter(is_own));
             }
         }
         let Some((World { walkable, .. }, is_floor)) = &self.walkable else { return Vec::new() };
@@ -226,12 +236,13 @@ impl Survey {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::body::MANNEQUIN;
     use crate::scene::tests::{FLOOR, blocks};
 
     #[test]
     fn a_bar_stool_is_a_seat() {
         let scene = blocks(&[FLOOR, ("Stool", [0.0, 0.0, 0.0], [0.34, 0.74, 0.34])]);
-        assert_eq!(Survey::of(&scene).unwrap().seats.len(), 1);
+        assert_eq!(Survey::of(&scene, &MANNEQUIN).unwrap().seats.len(), 1);
     }
 
     #[test]
@@ -243,7 +254,7 @@ mod tests {
                 ("Chair", [-0.25, 0.45, -0.52], [0.25, 0.95, -0.44]),
                 ("Table", [-0.3, 0.72, gap], [1.3, 0.76, gap + 0.8]),
             ]);
-            assert_eq!(Survey::of(&scene).unwrap().seats.len(), count, "{gap}");
+            assert_eq!(Survey::of(&scene, &MANNEQUIN).unwrap().seats.len(), count, "{gap}");
         }
     }
 
@@ -252,7 +263,7 @@ mod tests {
         let mut parts = vec![FLOOR, ("Bed", [-3.0, 0.6, -3.9], [-1.0, 1.05, -2.9])];
         parts.push(("Platform", [-4.0, 0.0, -4.0], [4.0, 0.6, -1.0]));
         parts.extend([0.2, 0.4].map(|top| ("Stairs", [0.0, 0.0, -1.0], [1.2, top, -0.1 - 1.5 * top])));
-        let survey = Survey::of(&blocks(&parts)).unwrap();
+        let survey = Survey::of(&blocks(&parts), &MANNEQUIN).unwrap();
         assert_eq!(survey.floors.iter().map(|floor| floor.height).collect::<Vec<_>>(), [0.0, 0.6]);
         let names = survey.seats.iter().map(|place| &place.on).chain(survey.beds.iter().map(|bed| &bed.1));
         assert!(!survey.beds.is_empty() && names.into_iter().all(|name| name.as_deref() == Some("Bed")));
@@ -267,7 +278,7 @@ mod tests {
             ("Chair", [-0.25, 0.0, -2.25], [0.25, 0.45, -1.78]),
             ("Chair", [-0.25, 0.45, -2.3], [0.25, 0.95, -2.22]),
         ]);
-        let survey = Survey::of(&scene).unwrap();
+        let survey = Survey::of(&scene, &MANNEQUIN).unwrap();
         assert_eq!((survey.floors.len(), survey.floors[0].height), (1, 0.0));
         assert!(survey.is_walkable(Vec3::ZERO) && !survey.is_walkable(Vec3::new(2.0, 0.0, 2.0)));
         let [place] = &survey.seats[..] else { panic!("{:?}", survey.seats) };

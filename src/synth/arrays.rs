@@ -2,21 +2,21 @@
 
 use crate::action::KINDS;
 use crate::anim::Frame;
-use crate::anim::performance::Performance;
+use crate::anim::baked::BakedMotion;
 use crate::anim::space::narrow;
 use crate::format::npz::Archive;
 
 const VERSION: i32 = 1;
 
 /// `labels` are each frame's kind of cue.
-pub(super) fn to_npz(performance: &Performance, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
-    let (mut archive, count, bones) = (Archive::new(), frames.len(), &performance.bones);
-    let kinds = KINDS.map(|kind| kind.0);
+pub(super) fn to_npz(baked: &BakedMotion, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
+    let (mut archive, count, bones) = (Archive::new(), frames.len(), &baked.bones);
+    let kinds: Vec<&str> = KINDS.iter().map(|kind| kind.name).collect();
     archive.integers("version", &[], [VERSION]);
-    archive.floats("fps", &[], [performance.fps]);
-    let positions = (0..count).flat_map(|frame| performance.positions(frame));
+    archive.floats("fps", &[], [baked.fps]);
+    let positions = (0..count).flat_map(|frame| baked.positions(frame));
     archive.floats("positions", &[count, bones.len(), 3], positions.flat_map(|position| narrow(position).to_array()));
-    let rotations = performance.frames.iter().flat_map(|(_, rotations)| rotations);
+    let rotations = baked.frames.iter().flat_map(|(_, rotations)| rotations);
     archive.floats("rotations", &[count, bones.len(), 4], rotations.flat_map(|turn| turn.normalize().to_array()));
     archive.flags("contacts", &[count, 2], frames.iter().flat_map(|frame| frame.contacts));
     archive.integers(

@@ -1,15 +1,18 @@
 //! The report's figures, for a motion from anywhere.
 
 use super::plan::Plan;
-use super::report::{CueReport, VERSION, tidy};
-use crate::anim::{Body, FPS};
-use crate::cue::Sheet;
+use super::report::{VERSION, cue_json, tidy};
+use crate::action::Outcome;
+use crate::anim::FPS;
+use crate::body::GlobalPose;
+use crate::cue::CueFile;
 use crate::error::{Error, Result};
-use crate::library::bodies_as_they_are;
-use crate::quality::Figures;
+use crate::library::Measured;
+use crate::quality::Metrics;
 use crate::scene::{Conversion, Scene};
 use serde_json::json;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) struct Evaluation {
     pub json: String,
@@ -18,15 +21,15 @@ pub(crate) struct Evaluation {
 }
 
 /// Adds each cue that is fulfilled in turn to `met`, and stops at the first that is not.
-fn judge(plan: &Plan, bodies: &[Body], met: &mut Vec<CueReport>) -> Result<()> {
-    plan.start.judge(&bodies[0]).map_err(|error| error.within("start"))?;
+fn judge(plan: &Plan, globals: &[GlobalPose], met: &mut Vec<Outcome>) -> Result<()> {
+    plan.start.judge(&globals[0]).map_err(|error| error.within("start"))?;
     let mut from = 0;
-    for (cue, layout) in &plan.cues {
+    for (step, layout) in &plan.steps {
         let mut scene = plan.world.scene.clone();
         scene.layout.clone_from(layout);
-        let done = cue.action.judge(&scene, bodies, from).map_err(|error| error.within(cue.label()))?;
-        met.push(CueReport::new(cue, from..=done.frame, done, None));
-        from = done.frame;
+        let outcome = step.judge(&scene, globals, from)?;
+        from = outcome.fulfilment.frame;
+        met.push(outcome);
     }
     Ok(())
 }
@@ -34,14 +37,17 @@ fn judge(plan: &Plan, bodies: &[Body], met: &mut Vec<CueReport>) -> Result<()> {
 pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Result<Evaluation> {
     let take = crate::format::read_take(motion)?;
     let (frames, fps) = (take.frames.len(), take.fps);
-    let sheet = cues.map(Sheet::read).transpose()?;
-    let scene = Scene::load(scene, sheet.as_ref().map_or(Conversion::NONE, |sheet| sheet.conversion))?;
-    let bodies = bodies_as_they_are(take, scene.space).map_err(|error| error.in_file(motion))?;
+    let cue_file = cues.map(CueFile::read).transpose()?;
+    let scene = Scene::load(scene, cue_file.as_ref().map_or(Conversion::NONE, |cue_file| cue_file.conversion))?;
+    let measured =
+        Measured::new(take, scene.space, |foot| scene.floor_under(foot)).map_err(|error| error.in_file(motion))?;
+    let globals = measured.globals();
     let (mut met, mut unmet) = (Vec::new(), None);
-    let scene = match cues.zip(sheet) {
-        Some((cues, sheet)) => {
-            let plan = Plan::new(&scene, &sheet, None).map_err(|error| error.in_file(cues))?;
-            unmet = judge(&plan, &bodies, &mut met).err().map(|error| scene.space.explain(error).in_file(motion));
+    let scene = match cues.zip(cue_file) {
+        Some((cues, cue_file)) => {
+            let plan = Plan::new(&scene, &Arc::new(measured.body.clone()), &cue_file, None)
+                .map_err(|error| error.in_file(cues))?;
+            unmet = judge(&plan, &globals, &mut met).err().map(|error| error.in_file(motion));
             // A motion's file does not say where the props are, so they are left out.
             let mut scene = plan.world.scene;
             scene.layout.fill(None);
@@ -49,12 +55,12 @@ pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Resu
         }
         None => scene,
     };
-    let quality = Figures::measure(&scene, &bodies);
+    let quality = Metrics::measure(&scene, &globals);
     let json = tidy(json!({
         "version": VERSION,
         "fps": fps,
         "frames": frames,
-        "cues": met.iter().map(|cue| cue.to_json(fps / FPS)).collect::<Vec<_>>(),
+        "cues": met.iter().map(|cue| cue_json(cue, fps / FPS)).collect::<Vec<_>>(),
         "quality": quality,
         "warnings": quality.faults(),
     }));

@@ -1,111 +1,91 @@
 //! A finished motion, and the forms that it is written in.
 
 use super::report::Report;
-use crate::anim::performance::Performance;
+use super::scene_file::SceneFile;
+use super::tracks::{self, MotionFrame, ObjectTrack};
+use crate::anim::baked::BakedMotion;
 use crate::anim::{FPS, Frame};
 use crate::character::Character;
 use crate::error::Error;
 use crate::format::{bvh_writer, glb};
 use crate::preview::Preview;
-use crate::scene::prop::Prop;
-use crate::scene::{Conversion, Scene};
+use crate::timeline::Timeline;
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) const FORMATS: [&str; 3] = ["bvh", "glb", "npz"];
 pub(crate) const PREVIEWS: [&str; 2] = ["png", "gif"];
 
-/// What a [`Shot`](super::Shot) makes.
-#[derive(Debug, Clone)]
+/// A finished shot.
+#[derive(Clone)]
 pub struct Motion {
-    frames: Vec<Frame>,
+    timeline: Arc<Timeline>,
+    /// Of what is written. The timeline's is always `FPS`.
     fps: f32,
     report: Report,
-    setting: Arc<Setting>,
+    file: SceneFile,
+    character: Option<Arc<Character>>,
     /// Every file that was read to make it.
     pub(crate) sources: Vec<PathBuf>,
 }
 
-/// The scene that a motion is in, and where it came from.
-#[derive(Clone)]
-pub(crate) struct Setting {
-    pub scene: Scene,
-    pub path: PathBuf,
-    pub conversion: Conversion,
-    /// The scene has been scaled to it.
-    pub character: Option<Arc<Character>>,
-    fingerprint: Arc<OnceLock<String>>,
-}
-
-impl Setting {
-    pub fn load(path: &std::path::Path, conversion: Conversion) -> Result<Self, Error> {
-        Ok(Self {
-            scene: Scene::load(path, conversion)?,
-            path: path.to_owned(),
-            conversion,
-            character: None,
-            fingerprint: Arc::default(),
-        })
-    }
-
-    pub fn for_character(self, character: Option<Arc<Character>>) -> Self {
-        // A policy is for the scene as it is in its file.
-        let scene = character.as_ref().map(|character| (self.fingerprint(), self.scene.for_size(character.size)).1);
-        Self { scene: scene.unwrap_or(self.scene), character, ..self }
-    }
-
-    /// A hash of the triangles.
-    pub fn fingerprint(&self) -> &str {
-        self.fingerprint.get_or_init(|| {
-            let mut hasher = blake3::Hasher::new();
-            for triangles in self.scene.mesh.triangles.chunks(4096) {
-                let corners: Vec<[f32; 3]> = triangles.as_flattened().iter().map(|corner| corner.to_array()).collect();
-                hasher.update(bytemuck::cast_slice(&corners));
-            }
-            hasher.finalize().to_hex().to_string()
-        })
-    }
-
-    /// The files of the scene and of the character.
-    pub fn sources(&self) -> Vec<PathBuf> {
-        [
-            std::slice::from_ref(&self.path),
-            &self.scene.mesh.sources,
-            self.character.as_ref().map_or(&[], |own| &own.sources),
-        ]
-        .concat()
-    }
-}
-
-impl fmt::Debug for Setting {
+impl fmt::Debug for Motion {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.path.fmt(formatter)
+        formatter
+            .debug_struct("Motion")
+            .field("scene", &self.file)
+            .field("report", &self.report)
+            .finish_non_exhaustive()
     }
 }
 
 impl Motion {
-    pub(super) fn new(frames: Vec<Frame>, mut report: Report, setting: Setting) -> Self {
-        let miss =
-            setting.character.as_ref().map_or(0.0, |character| character.perform(&frames, setting.scene.space, FPS).1);
-        if miss > 0.03 {
-            report
-                .warnings
-                .push(format!("the character's arms are too short for it: a palm is up to {miss:.2} m from its place"));
+    pub(super) fn new(timeline: Timeline, report: Report, file: SceneFile, character: Option<Arc<Character>>) -> Self {
+        Self {
+            timeline: Arc::new(timeline),
+            fps: FPS,
+            report,
+            sources: file.sources(character.as_deref()),
+            file,
+            character,
         }
-        Self { frames, fps: FPS, report, sources: setting.sources(), setting: Arc::new(setting) }
     }
 
     /// The same motion at another frame rate.
     pub(crate) fn resampled(self, fps: f32) -> Self {
-        let (stride, last) = (f64::from(self.fps) / f64::from(fps), self.frames.len() - 1);
-        let frame = |index: usize| {
-            let time = index as f64 * stride;
-            let (before, share) = (self.frames[(time as usize).min(last)], time.fract() as f32);
-            let after = self.frames[(time as usize + 1).min(last)];
-            if share == 0.0 { before } else { before.blend(&after, share) }
-        };
-        Self { frames: (0..=(last as f64 / stride + 1e-6) as usize).map(frame).collect(), fps, ..self }
+        Self { fps, ..self }
+    }
+
+    /// Of each frame that is written, in the timeline's frames.
+    fn times(&self) -> Vec<f64> {
+        let stride = f64::from(FPS) / f64::from(self.fps);
+        (0..=((self.timeline.len() - 1) as f64 / stride + 1e-6) as usize).map(|index| index as f64 * stride).collect()
+    }
+
+    fn samples(&self) -> Vec<Frame> {
+        self.times().into_iter().map(|time| self.timeline.frame_at(time)).collect()
+    }
+
+    /// Frames a second.
+    pub fn fps(&self) -> f32 {
+        self.fps
+    }
+
+    /// The name of each joint of the mannequin or the character, with the index of its parent. Parents come first.
+    pub fn joints(&self) -> Vec<(String, Option<usize>)> {
+        self.bake(&[]).bones.into_iter().map(|bone| (bone.name, bone.parent)).collect()
+    }
+
+    /// The pose and the contacts in each frame.
+    pub fn frames(&self) -> Vec<MotionFrame> {
+        let samples = self.samples();
+        tracks::frames(&self.bake(&samples), &samples)
+    }
+
+    /// What the cues open or carry.
+    pub fn object_tracks(&self) -> Vec<ObjectTrack> {
+        tracks::objects(&self.timeline, &self.times())
     }
 
     /// The motion as the text of a BVH file, in metres.
@@ -114,14 +94,14 @@ impl Motion {
     }
 
     fn to_bvh_in(&self, units_per_metre: f32) -> String {
-        bvh_writer::write(&self.performance(), units_per_metre)
+        bvh_writer::write(&self.bake(&self.samples()), units_per_metre)
     }
 
-    fn performance(&self) -> Performance {
-        let space = self.setting.scene.space;
-        match &self.setting.character {
-            Some(character) => character.perform(&self.frames, space, self.fps).0,
-            None => Performance::of(self.frames.iter().map(|frame| frame.pose), space, self.fps),
+    fn bake(&self, frames: &[Frame]) -> BakedMotion {
+        let space = self.file.scene.space;
+        match &self.character {
+            Some(character) => character.bake(frames, space, self.fps),
+            None => self.timeline.body().bake(frames.iter().map(|frame| frame.pose), space, self.fps),
         }
     }
 
@@ -131,30 +111,22 @@ impl Motion {
     }
 
     fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
-        let Setting { scene, path, conversion, .. } = &*self.setting;
-        let layouts: Vec<Scene> = scene.through(&self.frames).collect();
-        let track =
-            |(prop, own): (usize, &Prop)| (own.node, layouts.iter().map(|scene| scene.placement_of(prop)).collect());
-        let props = scene.props.iter().enumerate().map(track).collect();
-        let set = glb::Set { path, conversion: *conversion, mesh: &scene.mesh, space: scene.space, props };
-        glb::write(&set, self.setting.character.as_deref().map(Character::as_skinned), &self.performance())
-    }
-
-    fn preview(&self) -> Preview<'_> {
-        Preview { scene: &self.setting.scene, frames: &self.frames, fps: self.fps }
+        let (SceneFile { path, conversion, .. }, scene) = (&self.file, self.timeline.scene_at(0));
+        let props = scene.props.iter().map(|prop| prop.node).zip(self.timeline.prop_tracks(&self.times())).collect();
+        let source = glb::SceneSource { path, conversion: *conversion, mesh: &scene.mesh, space: scene.space, props };
+        glb::write(&source, self.character.as_deref().map(Character::as_skinned), &self.bake(&self.samples()))
     }
 
     /// The bytes of a file in one of `FORMATS` or `PREVIEWS`, and any warnings. `units` are a BVH's in a metre.
     pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<u8>, Vec<String>), Error> {
         let bytes = match format {
             "bvh" => self.to_bvh_in(units).into_bytes(),
-            "npz" => super::arrays::to_npz(
-                &self.performance(),
-                &self.frames,
-                &self.report.labels(self.frames.len(), self.fps),
-            ),
-            "png" => self.preview().png(),
-            "gif" => self.preview().gif(),
+            "npz" => {
+                let samples = self.samples();
+                super::arrays::to_npz(&self.bake(&samples), &samples, &self.report.labels(samples.len(), self.fps))
+            }
+            "png" => Preview::new(&self.timeline, self.samples(), self.fps).png(),
+            "gif" => Preview::new(&self.timeline, self.samples(), self.fps).gif(),
             _ => return self.to_glb_with_warnings(),
         };
         Ok((bytes, Vec::new()))
@@ -162,15 +134,15 @@ impl Motion {
 
     /// The report without its timings, which is the same in every run.
     pub(crate) fn summary(&self) -> serde_json::Value {
-        self.report.summary(self.frames.len(), self.fps)
+        self.report.summary(self.times().len(), self.fps)
     }
 
     /// The report as JSON text, as `--report` writes it.
     pub fn report(&self) -> String {
-        self.report.to_json(&self.frames, self.fps)
+        self.report.to_json(&self.samples(), self.fps)
     }
 
-    /// Takes that were skipped, and flaws that a viewer might notice.
+    /// Takes that were skipped, and faults that a viewer might notice.
     pub fn warnings(&self) -> &[String] {
         &self.report.warnings
     }

@@ -1,26 +1,17 @@
-//! A policy for any start and goal in one scene: its training and its file.
+//! A policy's file: its networks, and the scene and the library that it was trained with.
 
-use super::Studio;
-use super::motion::Setting;
-use crate::action::stops_on;
-use crate::anim::{Placement, Vec3, Vec3Swizzles};
-use crate::controller::{Score, Task, general};
-use crate::error::{Cause, Error, Result};
+use super::scene_file::SceneFile;
+use crate::controller::general;
+use crate::error::Result;
 use crate::format::file;
 use crate::format::weights::Kind;
-use crate::learn::random::Random;
-use crate::matcher::ending::Ending;
-use crate::matcher::rest;
-use crate::scene::field::{Field, NARROWEST};
-use crate::scene::survey::Survey;
 use serde::{Deserialize, Serialize};
-use std::f32::consts::TAU;
 use std::path::{Path, PathBuf};
 
 const KIND: Kind = Kind { name: "policy", version: 1 };
-/// Goals that are trained on.
-const MOST_SEATS: usize = 24;
-const STOPS: usize = 12;
+
+/// As `--mocap` names it, and a hash of its content.
+type LibraryId<'a> = (&'a Path, &'a str);
 
 /// Something that a policy was trained with.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -46,11 +37,11 @@ pub(crate) struct Policy {
     pub networks: Vec<Vec<f32>>,
 }
 
-fn origins(studio: &Studio, setting: &Setting) -> [Origin; 2] {
+fn origins(file: &SceneFile, (library, hash): LibraryId) -> [Origin; 2] {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     [
-        Origin { name: name(&setting.path), hash: setting.fingerprint().to_owned() },
-        Origin { name: name(&studio.settings.mocap), hash: studio.fingerprint.clone() },
+        Origin { name: name(&file.path), hash: file.fingerprint().to_owned() },
+        Origin { name: name(library), hash: hash.to_owned() },
     ]
 }
 
@@ -62,15 +53,15 @@ impl Policy {
     }
 
     /// A note, if it was trained with another scene or library.
-    pub(super) fn mismatch(&self, studio: &Studio, setting: &Setting) -> Option<String> {
+    pub(super) fn mismatch(&self, file: &SceneFile, library: LibraryId) -> Option<String> {
         let own = [("scene", &self.about.scene), ("library", &self.about.library)];
         // The first release cut concave polygons into other triangles, so its hash of such a scene cannot be had again.
-        let goes_by_name = self.about.lama.is_none() && setting.scene.mesh.has_concave_polygons;
+        let goes_by_name = self.about.lama.is_none() && file.scene.mesh.has_concave_polygons;
         let is_same = |kind: &str, own: &Origin, now: &Origin| {
             own.hash == now.hash || (kind == "scene" && goes_by_name && own.name == now.name)
         };
         let ((kind, other), _) =
-            own.into_iter().zip(origins(studio, setting)).find(|((kind, own), now)| !is_same(kind, own, now))?;
+            own.into_iter().zip(origins(file, library)).find(|((kind, own), now)| !is_same(kind, own, now))?;
         Some(format!(
             "{}: it was trained with another {kind} ({:?}), so it is only a warm start",
             self.path.display(),
@@ -79,49 +70,13 @@ impl Policy {
     }
 }
 
-/// The bytes of a policy's file, and its scores before and after training.
-pub(crate) fn train(
-    studio: &Studio,
-    setting: &Setting,
+pub(super) fn to_bytes(
+    networks: &[Vec<f32>],
+    file: &SceneFile,
+    library: LibraryId,
     updates: usize,
     seed: u64,
-    on_update: &dyn Fn(),
-) -> Result<(Vec<u8>, [Score; 2])> {
-    let nowhere = || {
-        Error::new(Cause::NoSupport, "has no floor with room to walk; `lama inspect` shows what lama sees")
-            .in_file(&setting.path)
-    };
-    let survey = Survey::of(&setting.scene).map_err(|error| error.in_file(&setting.path))?;
-    let (spots, mut random) = (survey.open_spots(), Random::new(seed));
-    let world = survey.world().filter(|_| !spots.is_empty()).ok_or_else(nowhere)?;
-    let (obstacles, database) = (world.obstacles(), &studio.database);
-    // Each goal's endings, and the spots from which it is a walk on the level.
-    let mut goals: Vec<(Vec<Ending>, Vec<Vec3>)> = Vec::new();
-    let mut add = |endings: Vec<Ending>, near: Vec3| {
-        let Some(source) = world.walkable.free_spot_near(near, 0.45, NARROWEST) else { return };
-        let field = Field::from(&world.walkable, source);
-        let is_start =
-            |spot: &&Vec3| (spot.y - near.y).abs() < 0.12 && field.cost(**spot).is_some_and(|cost| cost < 20.0);
-        goals.push((endings, spots.iter().filter(is_start).copied().collect()));
-    };
-    for place in survey.seats.iter().take(MOST_SEATS) {
-        add(studio.sits.on(database, obstacles, &[place.seat])?, place.seat.front());
-    }
-    for _ in 0..STOPS.min(survey.seats.len().max(6)) {
-        let spot = spots[random.below(spots.len())];
-        add(stops_on(database, obstacles, Placement::new(spot.xz(), TAU * random.uniform()), spot.y)?, spot);
-    }
-    goals.retain(|(endings, starts)| !endings.is_empty() && !starts.is_empty());
-    let draw = |random: &mut Random| {
-        let (endings, starts) = goals.get(random.below(goals.len()))?;
-        let spot = starts[random.below(starts.len())];
-        let start = rest::first_frames(database, Placement::new(spot.xz(), TAU * random.uniform()), spot.y).ok()?;
-        Some(Task { obstacles, database, start, via: &[], endings, speed: None })
-    };
-    let (networks, scores) = general::train(&draw, updates, &random, on_update).ok_or_else(nowhere)?;
-    let [scene, library] = origins(studio, setting);
-    Ok((
-        KIND.write(&About { lama: Some(env!("CARGO_PKG_VERSION").into()), scene, library, updates, seed }, &networks),
-        scores,
-    ))
+) -> Vec<u8> {
+    let [scene, library] = origins(file, library);
+    KIND.write(&About { lama: Some(env!("CARGO_PKG_VERSION").into()), scene, library, updates, seed }, networks)
 }

@@ -1,50 +1,34 @@
 //! What `--report` writes. `docs/quality.md` describes the format.
 
-use crate::action::{Cue, Met};
+use crate::action::Outcome;
 use crate::anim::curve::runs;
 use crate::anim::{FPS, Frame, Side};
-use crate::controller::Training;
-use crate::quality::Figures;
+use crate::quality::Metrics;
 use serde_json::{Map, Value, json};
-use std::ops::RangeInclusive;
 use std::time::Instant;
 
 pub(super) const VERSION: u32 = 1;
 
-#[derive(Debug, Clone)]
-pub(super) struct CueReport {
-    kind: &'static str,
-    frames: RangeInclusive<usize>,
-    met: Met,
-    training: Option<Training>,
-    /// How many times it was planned.
-    pub attempts: usize,
-}
-
-impl CueReport {
-    pub fn new(cue: &Cue, frames: RangeInclusive<usize>, met: Met, training: Option<Training>) -> Self {
-        Self { kind: cue.kind, frames, met, training, attempts: 1 }
+/// `rate` is the output's frames for each of ours.
+pub(super) fn cue_json(cue: &Outcome, rate: f32) -> Value {
+    let frames = [cue.frames.start(), cue.frames.end()].map(|frame| (*frame as f32 * rate) as usize);
+    let error = cue.fulfilment.error.map(|error| 100.0 * error);
+    let mut entry = json!({"do": cue.kind, "frames": frames, "error_cm": error, "attempts": cue.attempts});
+    if let Some(strategy) = &cue.strategy {
+        entry["strategy"] = json!(strategy);
     }
-
-    /// `rate` is the output's frames for each of ours.
-    pub fn to_json(&self, rate: f32) -> Value {
-        let frames = [self.frames.start(), self.frames.end()].map(|frame| (*frame as f32 * rate) as usize);
-        let mut entry =
-            json!({"do": self.kind, "frames": frames, "error_cm": self.met.error.map(|error| 100.0 * error)});
-        entry["attempts"] = json!(self.attempts);
-        if let Some(training) = &self.training {
-            entry["controller"] = json!(training);
-        }
-        entry
+    if let Some(training) = &cue.training {
+        entry["controller"] = json!(training);
     }
+    entry
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Report {
     pub seed: u64,
     pub library: String,
-    pub cues: Vec<CueReport>,
-    pub quality: Figures,
+    pub cues: Vec<Outcome>,
+    pub quality: Metrics,
     pub warnings: Vec<String>,
     pub seconds: Map<String, Value>,
 }
@@ -78,7 +62,7 @@ impl Report {
 
     pub fn summary(&self, frames: usize, fps: f32) -> Value {
         let cues: Vec<Value> =
-            self.cues.iter().map(|cue| CueReport { training: None, ..cue.clone() }.to_json(fps / FPS)).collect();
+            self.cues.iter().map(|cue| cue_json(&Outcome { training: None, ..cue.clone() }, fps / FPS)).collect();
         let faults = self.quality.faults();
         let mut value = json!({"fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults, "quality": self.quality, "cues": cues});
         round(&mut value);
@@ -100,7 +84,7 @@ impl Report {
             "library": self.library,
             "fps": fps,
             "frames": frames.len(),
-            "cues": self.cues.iter().map(|cue| cue.to_json(fps / FPS)).collect::<Vec<Value>>(),
+            "cues": self.cues.iter().map(|cue| cue_json(cue, fps / FPS)).collect::<Vec<Value>>(),
             "quality": self.quality,
             "warnings": self.warnings,
             "contacts": {"left": planted(Side::Left), "right": planted(Side::Right)},

@@ -4,10 +4,14 @@ use super::features::{CONTACTS, HEIGHT, Row, STEP, WIDTH, rows};
 use super::model::Scales;
 use crate::anim::curve::ramp;
 use crate::anim::{Frame, Quat, Side, Vec3};
+use crate::body::MANNEQUIN;
 use crate::error::{Error, Result};
 use crate::learn::random::Random;
 use crate::library::{Clip, Library};
 
+/// The deviation of the logarithm of a sample's pace, and the share of arms that are raised.
+const PACE_SPREAD: f32 = 0.2;
+const RAISED_ARMS: f32 = 0.15;
 /// Frames of one sample.
 pub(super) const WINDOW: usize = 48;
 
@@ -40,14 +44,15 @@ impl Corpus {
     }
 
     pub fn fingerprint(&self) -> String {
-        let all: Vec<Row> = self.takes.iter().flatten().flat_map(|take| rows(take)).collect();
+        let all: Vec<Row> = self.takes.iter().flatten().flat_map(|take| rows(&MANNEQUIN, take)).collect();
         blake3::hash(bytemuck::cast_slice(all.as_flattened())).to_hex().to_string()
     }
 
     /// A stretch of a take, perhaps mirrored, at another pace, and with an arm that does something else.
     pub fn sample(&self, random: &mut Random) -> Vec<Row> {
         let (take, middle) = self.places[random.below(self.places.len())];
-        let (take, pace, is_mirrored) = (&self.takes[0][take], (0.2 * random.normal()).exp(), random.below(2) == 1);
+        let (take, pace, is_mirrored) =
+            (&self.takes[0][take], (PACE_SPREAD * random.normal()).exp(), random.below(2) == 1);
         let frame = |index: usize| {
             let time =
                 (middle as f32 + pace * (index as f32 - WINDOW as f32 / 2.0)).clamp(0.0, (take.len() - 1) as f32);
@@ -68,7 +73,7 @@ impl Corpus {
                 Vec3::new(side.sign() * (0.3 + 0.5 * random.normal()), 0.6 * random.normal() - 0.2, 1.0).normalize();
             let raised = Quat::from_rotation_arc(Vec3::X * side.sign(), direction);
             let elbow = Quat::from_rotation_y(-side.sign() * 1.8 * random.uniform());
-            let is_raised = random.uniform() < 0.15;
+            let is_raised = random.uniform() < RAISED_ARMS;
             for (index, frame) in frames.iter_mut().enumerate().filter(|_| is_raised) {
                 let share = ramp(index as f32, start, start + 25.0) * ramp(index as f32, end + 25.0, end);
                 for (joint, goal) in [(side.shoulder(), raised), (side.elbow(), elbow)] {
@@ -76,7 +81,7 @@ impl Corpus {
                 }
             }
         }
-        rows(&frames)
+        rows(&MANNEQUIN, &frames)
     }
 
     pub fn scales(&self, mut random: Random) -> Scales {

@@ -1,10 +1,11 @@
 //! A frame as the autoencoder sees it, and forward kinematics from that, with gradients.
 
 use crate::anim::placement::wrap;
-use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
+use crate::anim::skeleton::{HIPS, JOINTS, PARENTS, POINTS};
 use crate::anim::{Frame, Mat3, Quat, Vec3};
+use crate::body::Body;
 
-/// First come the X and Y axes of each joint's rotation; that of the hips is without their heading.
+/// Lengths are to the body's scale. First come the X and Y axes of each joint's rotation; that of the hips is without their heading.
 pub(super) const HEIGHT: usize = 6 * JOINTS;
 /// The root's move since the frame before: left, ahead and turned.
 pub(super) const STEP: usize = HEIGHT + 1;
@@ -15,7 +16,7 @@ pub(super) const WIDTH: usize = CONTACTS + 4;
 pub(super) type Row = [f32; WIDTH];
 pub(super) type Points = [Vec3; POINTS];
 
-pub(super) fn rows(frames: &[Frame]) -> Vec<Row> {
+pub(super) fn rows(body: &Body, frames: &[Frame]) -> Vec<Row> {
     let row = |(index, frame): (usize, &Frame)| {
         let (mut row, pose) = ([0.0; WIDTH], frame.pose.placed(frame.pose.placement().inverse()));
         for (rotation, slots) in pose.rotations.iter().zip(row.chunks_mut(6)) {
@@ -24,7 +25,14 @@ pub(super) fn rows(frames: &[Frame]) -> Vec<Row> {
         let [before, now] =
             [index.max(1) - 1, index.max(1).min(frames.len() - 1)].map(|at| frames[at].pose.placement());
         let (step, [left, right]) = (before.to(now), frame.contacts.map(f32::from));
-        let rest = [pose.hips.y - frame.floor, step.position.x, step.position.y, wrap(step.heading), left, right];
+        let rest = [
+            (pose.hips.y - frame.floor) / body.scale,
+            step.position.x / body.scale,
+            step.position.y / body.scale,
+            wrap(step.heading),
+            left,
+            right,
+        ];
         row[HEIGHT..CONTACTS + 2].copy_from_slice(&rest);
         row
     };
@@ -45,19 +53,19 @@ fn axes(row: &Row, joint: usize) -> (Vec3, Vec3) {
 
 impl Posed {
     /// `ground` is the point of the floor under the hips.
-    pub fn new(row: &Row, ground: Vec3, heading: f32) -> Self {
+    pub fn new(body: &Body, row: &Row, ground: Vec3, heading: f32) -> Self {
         let local: [Mat3; JOINTS] = std::array::from_fn(|joint| {
             let (first, second) = axes(row, joint);
             let (x, z) = (first.normalize_or(Vec3::X), first.cross(second).normalize_or(Vec3::Z));
             Mat3::from_cols(x, z.cross(x), z)
         });
         let (mut points, mut above) =
-            ([ground + Vec3::Y * row[HEIGHT]; POINTS], [Mat3::from_rotation_y(heading); JOINTS]);
+            ([ground + Vec3::Y * body.scaled(row[HEIGHT]); POINTS], [Mat3::from_rotation_y(heading); JOINTS]);
         let mut world = [above[HIPS] * local[HIPS]; JOINTS];
-        for (index, point) in SKELETON.iter().enumerate().skip(1) {
-            points[index] = points[point.parent] + world[point.parent] * point.offset;
+        for (index, &parent) in PARENTS.iter().enumerate().skip(1) {
+            points[index] = points[parent] + world[parent] * body.offsets[index];
             if index < JOINTS {
-                (above[index], world[index]) = (world[point.parent], world[point.parent] * local[index]);
+                (above[index], world[index]) = (world[parent], world[parent] * local[index]);
             }
         }
         Self { points, local, above }
@@ -70,15 +78,15 @@ impl Posed {
         crate::anim::Pose { hips: self.points[HIPS], rotations }
     }
 
-    /// Takes gradient over the points to the row, and adds them to `gradient`. Returns those over the ground and the heading.
+    /// Takes a gradient over the points to the row, and adds it to `gradient`. Returns that over the ground and the heading.
     ///
     /// A derivative over a point acts as a force, and the derivative over a joint's rotation is the torque of those below it.
-    pub fn backward(&self, row: &Row, mut forces: Points, gradient: &mut Row) -> (Vec3, f32) {
+    pub fn backward(&self, body: &Body, row: &Row, mut forces: Points, gradient: &mut Row) -> (Vec3, f32) {
         let mut torques = [Vec3::ZERO; POINTS];
-        for (index, point) in SKELETON.iter().enumerate().skip(1).rev() {
-            let (force, lever) = (forces[index], self.points[index] - self.points[point.parent]);
-            torques[point.parent] += torques[index] + lever.cross(force);
-            forces[point.parent] += force;
+        for (index, &parent) in PARENTS.iter().enumerate().skip(1).rev() {
+            let (force, lever) = (forces[index], self.points[index] - self.points[parent]);
+            torques[parent] += torques[index] + lever.cross(force);
+            forces[parent] += force;
         }
         for (joint, slots) in gradient[..HEIGHT].chunks_mut(6).enumerate() {
             let ((first, second), own) = (axes(row, joint), self.local[joint]);
@@ -89,7 +97,7 @@ impl Posed {
             let both = [over_first.to_array(), over_second.to_array()];
             slots.iter_mut().zip(both.as_flattened()).for_each(|(slot, derivative)| *slot += derivative);
         }
-        gradient[HEIGHT] += forces[HIPS].y;
+        gradient[HEIGHT] += body.scaled(forces[HIPS].y);
         (forces[HIPS], torques[HIPS].y)
     }
 }
@@ -98,13 +106,15 @@ impl Posed {
 mod tests {
     use super::*;
     use crate::anim::pose::tests::contorted;
+    use crate::body::MANNEQUIN;
 
     #[test]
     fn a_row_gives_back_its_pose() {
         let frame = Frame::standing(contorted(0.7), [true, false], 0.2);
-        let posed = Posed::new(&rows(&[frame])[0], frame.ground(), frame.pose.placement().heading);
-        for points in [posed.points, posed.pose().body().positions] {
-            assert!(points.iter().zip(frame.pose.body().positions).all(|(a, b)| a.abs_diff_eq(b, 1e-4)));
+        let posed =
+            Posed::new(&MANNEQUIN, &rows(&MANNEQUIN, &[frame])[0], frame.ground(), frame.pose.placement().heading);
+        for points in [posed.points, MANNEQUIN.global(&posed.pose()).positions] {
+            assert!(points.iter().zip(MANNEQUIN.global(&frame.pose).positions).all(|(a, b)| a.abs_diff_eq(b, 1e-4)));
         }
     }
 }

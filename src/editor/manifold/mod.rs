@@ -8,7 +8,7 @@ mod search;
 mod training;
 
 pub(crate) use model::Model;
-pub(crate) use objective::{Brief, GOAL, Goal};
+pub(crate) use objective::{Edit, GOAL, Goal};
 pub(crate) use training::TrainingRun;
 
 use crate::anim::Pose;
@@ -59,13 +59,13 @@ impl Manifold {
         })))
     }
 
-    /// One pose for each of the brief's frames.
-    pub fn edit(&self, brief: &Brief) -> Result<Vec<Pose>> {
+    /// One pose for each of the edit's frames.
+    pub fn edit(&self, edit: &Edit) -> Result<Vec<Pose>> {
         /// In frames. It keeps every tensor well within a GPU's default limits.
         const LONGEST: usize = 20_000;
         match &self.0 {
-            Some(searcher) if (2..=LONGEST).contains(&brief.frames.len()) => searcher.search(brief),
-            _ => Ok(brief.frames.iter().map(|frame| frame.pose).collect()),
+            Some(searcher) if (2..=LONGEST).contains(&edit.frames.len()) => searcher.search(edit),
+            _ => Ok(edit.frames.iter().map(|frame| frame.pose).collect()),
         }
     }
 }

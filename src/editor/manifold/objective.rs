@@ -1,14 +1,15 @@
 //! What an edit is judged by: the paper's goal, foot and root terms (its equation 10), and collision, balance and smoothness.
 
 use super::features::{HEIGHT, Points, Posed, Row, STEP, WIDTH, rows};
-use crate::anim::foot::Foot;
 use crate::anim::placement::turned;
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK, POINTS, SPINE, SPINE1};
 use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3, Vec3Swizzles, raised};
-use crate::scene::Scene;
+use crate::body::foot::Foot;
+use crate::body::{Body, GlobalPose};
+use crate::scene::collision::Obstacles;
 use crate::scene::walkable::LOW_STEP;
 
-/// Weights, each on half a squared distance in metres, in every frame.
+/// Weights, each on half a squared distance to scale, in every frame.
 pub(crate) const GOAL: f32 = 30.0;
 const FOOT: f32 = 4.0;
 const ANKLE: f32 = 200.0;
@@ -22,6 +23,12 @@ const SMOOTHNESS: f32 = 500.0;
 
 /// The feet are pinned exactly afterwards. Holding them tighter here only stops the knees from bending.
 const FOOT_SLACK: f32 = 0.02;
+/// To scale: how far the centre of mass may move over the feet, and the hips ahead; the least that the neck is above the
+/// hips; and the least gap between the floor and any ball.
+const BALANCE_SLACK: f32 = 0.09;
+const HIPS_AHEAD: f32 = 0.04;
+const LOWEST_NECK: f32 = 0.16;
+const OVER_THE_FLOOR: f32 = 0.08;
 
 /// How much each joint resists a change: people bend their hips and knees before their backs.
 fn stiffness(joint: usize) -> f32 {
@@ -46,74 +53,88 @@ pub(crate) struct Goal {
 }
 
 /// An edit to make.
-pub(crate) struct Brief<'a> {
+pub(crate) struct Edit<'a> {
     pub frames: &'a [Frame],
     /// As many frames, which say where the feet are to be, and the hips while they are on a seat.
     pub supports: &'a [Frame],
     pub goals: Vec<Goal>,
-    pub scene: &'a Scene,
+    pub obstacles: Obstacles<'a>,
     pub steps: usize,
 }
 
-/// Flesh that keeps out of the scene: a ball between two points, and whether it may rest on a seat.
-fn balls() -> impl Iterator<Item = ([usize; 2], f32, bool)> {
+/// Flesh that keeps out of the scene, halfway between two points.
+#[derive(Clone, Copy)]
+struct Ball {
+    ends: [usize; 2],
+    radius: f32,
+    /// Whether it may rest on a seat.
+    rests: bool,
+}
+
+fn balls(body: &Body) -> Vec<Ball> {
+    // Each is as thick as the volume of a joint, and a margin more, to scale: a ball stands for a whole length of limb.
+    let ball = |ends: [usize; 2], joint: usize, margin: f32, rests: bool| Ball {
+        ends,
+        radius: body.volume(joint).radii[1] + body.scaled(margin),
+        rests,
+    };
     let limbs = |side: Side| {
         [
-            ([side.knee(); 2], 0.075, true),
-            ([side.knee(), side.ankle()], 0.06, true),
-            ([side.hip(), side.knee()], 0.085, true),
-            ([side.shoulder(); 2], 0.07, false),
-            ([side.elbow(); 2], 0.065, false),
-            ([side.wrist(); 2], 0.06, false),
+            ball([side.knee(); 2], side.knee(), 0.03, true),
+            ball([side.knee(), side.ankle()], side.knee(), 0.015, true),
+            ball([side.hip(), side.knee()], side.hip(), 0.017, true),
+            ball([side.shoulder(); 2], side.shoulder(), 0.024, false),
+            ball([side.elbow(); 2], side.elbow(), 0.03, false),
+            ball([side.wrist(); 2], side.elbow(), 0.025, false),
         ]
     };
     let trunk = [
-        ([HIPS; 2], 0.13, true),
-        ([SPINE1; 2], 0.11, true),
-        ([CHEST, NECK], 0.1, false),
-        ([HEAD, HEAD_TOP], 0.13, false),
+        ball([HIPS; 2], HIPS, 0.038, true),
+        ball([SPINE1; 2], HIPS, 0.018, true),
+        ball([CHEST, NECK], CHEST, 0.008, false),
+        ball([HEAD, HEAD_TOP], HEAD, 0.048, false),
     ];
-    trunk.into_iter().chain(Side::BOTH.into_iter().flat_map(limbs))
+    trunk.into_iter().chain(Side::BOTH.into_iter().flat_map(limbs)).collect()
 }
 
-/// Shares of the body's mass.
-const MASSES: [(usize, f32); 5] =
-    [(HIPS, 0.36), (CHEST, 0.3), (HEAD, 0.14), (Side::Left.knee(), 0.1), (Side::Right.knee(), 0.1)];
+/// The points whose change must be smooth.
 const WATCHED: [usize; 7] =
     [HIPS, CHEST, HEAD_TOP, Side::Left.knee(), Side::Right.knee(), Side::Left.wrist(), Side::Right.wrist()];
 
 /// The surface nearest to one ball, as a plane.
 #[derive(Clone, Copy)]
-struct Wall {
+struct Plane {
     point: Vec3,
     normal: Vec3,
 }
 
 pub(super) struct Objective<'a> {
-    brief: &'a Brief<'a>,
+    edit: &'a Edit<'a>,
+    body: &'a Body,
+    balls: Vec<Ball>,
     pub rows: Vec<Row>,
     roots: Vec<Placement>,
     before: Vec<Points>,
     supports: Vec<Points>,
     feet: Vec<[Foot; 2]>,
     /// For each frame and ball.
-    walls: Vec<Vec<Option<Wall>>>,
+    planes: Vec<Vec<Option<Plane>>>,
 }
 
 impl<'a> Objective<'a> {
-    pub fn new(brief: &'a Brief) -> Self {
-        let points = |frames: &[Frame]| frames.iter().map(|frame| frame.pose.body().positions).collect();
+    pub fn new(edit: &'a Edit) -> Self {
+        let body = &*edit.obstacles.world.body;
+        let points = |frames: &[Frame]| frames.iter().map(|frame| body.global(&frame.pose).positions).collect();
         Self {
-            rows: rows(brief.frames),
-            roots: brief.frames.iter().map(|frame| frame.pose.placement()).collect(),
-            before: points(brief.frames),
-            supports: points(brief.supports),
-            feet: Frame::bodies(brief.supports)
-                .iter()
-                .map(|body| Side::BOTH.map(|side| Foot::of(body, side)))
-                .collect(),
-            walls: vec![vec![None; balls().count()]; brief.frames.len()],
-            brief,
+            rows: rows(body, edit.frames),
+            roots: edit.frames.iter().map(|frame| frame.pose.placement()).collect(),
+            before: points(edit.frames),
+            supports: points(edit.supports),
+            feet: body.globals(edit.supports).iter().map(GlobalPose::feet).collect(),
+            planes: vec![vec![None; balls(body).len()]; edit.frames.len()],
+            balls: balls(body),
+            body,
+            edit,
         }
     }
 
@@ -122,10 +143,18 @@ impl<'a> Objective<'a> {
         let (mut shift, mut turn) = (Vec2::ZERO, 0.0);
         let pose = |frame: usize| {
             let (change, root) = (&changes[frame], self.roots[frame]);
-            shift += turned(Vec2::from_slice(&change[STEP..]), root.heading);
+            shift += turned(Vec2::from_slice(&change[STEP..]), root.heading) * self.body.scale;
             turn += change[STEP + 2];
             let row: Row = std::array::from_fn(|at| self.rows[frame][at] + change[at]);
-            (row, Posed::new(&row, raised(root.position + shift, self.brief.frames[frame].floor), root.heading + turn))
+            (
+                row,
+                Posed::new(
+                    self.body,
+                    &row,
+                    raised(root.position + shift, self.edit.frames[frame].floor),
+                    root.heading + turn,
+                ),
+            )
         };
         (0..self.rows.len()).map(pose).collect()
     }
@@ -134,73 +163,92 @@ impl<'a> Objective<'a> {
         self.posed(changes).iter().map(|(_, posed)| posed.pose()).collect()
     }
 
-    /// Finds what each ball is now nearest to. One that has gone through its wall keeps that, or it would be pushed on.
-    pub fn look_around(&mut self, changes: &[Row]) {
+    /// Finds what each ball is now nearest to. One that has gone through its plane keeps that, or it would be pushed on.
+    pub fn find_planes(&mut self, changes: &[Row]) {
+        /// How far a surface is looked for, to scale.
         const REACH: f32 = 0.3;
-        for ((frame, walls), (_, posed)) in
-            self.brief.frames.iter().zip(std::mem::take(&mut self.walls)).zip(self.posed(changes))
+        for (((index, frame), planes), (_, posed)) in
+            self.edit.frames.iter().enumerate().zip(std::mem::take(&mut self.planes)).zip(self.posed(changes))
         {
-            let scene = self.brief.scene.during(frame);
+            let scene = self.edit.obstacles.scene_at(index);
             let is_held = |point: usize| {
                 Side::BOTH
                     .iter()
                     .any(|side| frame.grips[*side as usize] > 0.0 && (side.elbow()..=side.wrist()).contains(&point))
             };
-            let wall = |(([a, b], _, rests), old): (([usize; 2], f32, bool), Option<Wall>)| {
+            let plane = |(&Ball { ends: [a, b], rests, .. }, old): (&Ball, Option<Plane>)| {
                 let centre = posed.points[a].midpoint(posed.points[b]);
                 if is_held(a) || (rests && frame.seated > 0.2) {
                     return None;
                 }
-                old.filter(|wall| (centre - wall.point).dot(wall.normal) < 0.01).or_else(|| {
-                    let point =
-                        scene.nearest(centre, REACH, frame.floor + frame.treads[0].max(frame.treads[1]) + LOW_STEP)?;
-                    Some(Wall { point, normal: (centre - point).try_normalize()? })
+                old.filter(|plane| (centre - plane.point).dot(plane.normal) < 0.01).or_else(|| {
+                    let point = scene.nearest(
+                        centre,
+                        self.body.scaled(REACH),
+                        frame.floor + frame.treads[0].max(frame.treads[1]) + LOW_STEP,
+                    )?;
+                    Some(Plane { point, normal: (centre - point).try_normalize()? })
                 })
             };
-            self.walls.push(balls().zip(walls).map(wall).collect());
+            self.planes.push(self.balls.iter().zip(planes).map(plane).collect());
         }
     }
 
     /// The loss, and its gradient over `changes`.
     pub fn gradient(&self, changes: &[Row]) -> (f32, Vec<Row>) {
-        let (posed, count) = (self.posed(changes), self.rows.len());
+        let (posed, count, body) = (self.posed(changes), self.rows.len(), self.body);
+        let total: f32 = body.masses.iter().sum();
         let (mut loss, mut forces) = (0.0_f64, vec![[Vec3::ZERO; POINTS]; count]);
         // Adds a term on `miss`, which is a sum of points with these factors, less a constant.
         let mut pull = |weight: f32, miss: Vec3, points: &[(usize, usize, f32)]| {
+            let weight = weight / body.scale.powi(2);
             loss += f64::from(0.5 * weight * miss.length_squared());
             points.iter().for_each(|(frame, point, factor)| forces[*frame][*point] += weight * factor * miss);
         };
         let beyond = |offset: Vec3, slack: f32| offset.normalize_or_zero() * (offset.length() - slack).max(0.0);
         let moved = |frame: usize, point: usize| posed[frame].1.points[point] - self.before[frame][point];
-        for Goal { frame, point, target, slack, weight } in self.brief.goals.iter().copied() {
+        for Goal { frame, point, target, slack, weight } in self.edit.goals.iter().copied() {
             pull(weight, beyond(posed[frame].1.points[point] - target, slack), &[(frame, point, 1.0)]);
         }
         for (frame, (_, Posed { points, .. })) in posed.iter().enumerate() {
-            let Frame { seated, floor, .. } = self.brief.frames[frame];
+            let Frame { seated, floor, .. } = self.edit.frames[frame];
             for point in Side::BOTH.into_iter().flat_map(|side| [side.ankle(), side.toe()]) {
-                pull(FOOT, beyond(points[point] - self.supports[frame][point], FOOT_SLACK), &[(frame, point, 1.0)]);
+                pull(
+                    FOOT,
+                    beyond(points[point] - self.supports[frame][point], body.scaled(FOOT_SLACK)),
+                    &[(frame, point, 1.0)],
+                );
             }
             for (side, foot) in Side::BOTH.into_iter().zip(self.feet[frame]) {
-                pull(ANKLE * (1.0 - seated), -foot.squat_relief(points[side.hip()]), &[(frame, side.hip(), 1.0)]);
+                pull(
+                    ANKLE * (1.0 - seated),
+                    -body.squat_relief(side, foot, points[side.hip()]),
+                    &[(frame, side.hip(), 1.0)],
+                );
             }
             // However low the work, the shoulders stay above the hips.
-            let stoop = (points[NECK].y - points[HIPS].y - 0.16).min(0.0);
+            let stoop = (points[NECK].y - points[HIPS].y - body.scaled(LOWEST_NECK)).min(0.0);
             pull(STOOP * (1.0 - seated), Vec3::Y * stoop, &[(frame, NECK, 1.0), (frame, HIPS, -1.0)]);
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
             // Hips go back in a bend. Left free, they find a kneeling lunge.
             let ahead = raised(self.roots[frame].forward(), 0.0);
-            pull(ANKLE * (1.0 - seated), ahead * (off.dot(ahead) - 0.04).max(0.0), &[(frame, HIPS, 1.0)]);
+            pull(
+                ANKLE * (1.0 - seated),
+                ahead * (off.dot(ahead) - body.scaled(HIPS_AHEAD)).max(0.0),
+                &[(frame, HIPS, 1.0)],
+            );
             pull(SEAT * seated * seated, off, &[(frame, HIPS, 1.0)]);
-            let lean: Vec3 = MASSES
-                .iter()
-                .map(|(point, mass)| (points[*point] - self.supports[frame][*point]).with_y(0.0) * mass)
-                .sum();
-            pull(BALANCE * (1.0 - seated), beyond(lean, 0.09), &MASSES.map(|(point, mass)| (frame, point, mass)));
-            for (([a, b], radius, _), wall) in balls().zip(&self.walls[frame]) {
+            let shares: [_; POINTS] = std::array::from_fn(|point| (frame, point, body.masses[point] / total));
+            let lean: Vec3 =
+                shares.iter().map(|(_, point, share)| (points[*point] - self.supports[frame][*point]) * share).sum();
+            pull(BALANCE * (1.0 - seated), beyond(lean.with_y(0.0), body.scaled(BALANCE_SLACK)), &shares);
+            for (&Ball { ends: [a, b], radius, .. }, plane) in self.balls.iter().zip(&self.planes[frame]) {
                 let centre = points[a].midpoint(points[b]);
-                for Wall { point, normal } in
-                    wall.iter().copied().chain([Wall { point: Vec3::Y * (floor + 0.08), normal: Vec3::Y }])
+                for Plane { point, normal } in plane
+                    .iter()
+                    .copied()
+                    .chain([Plane { point: Vec3::Y * (floor + body.scaled(OVER_THE_FLOOR)), normal: Vec3::Y }])
                 {
                     let depth = (centre - point).dot(normal) - radius;
                     if depth < 0.0 {
@@ -226,9 +274,9 @@ impl<'a> Objective<'a> {
                     loss += f64::from(0.5 * gradient[frame][at] * changes[frame][at]);
                 }
             }
-            let (force, torque) = posed[frame].1.backward(&posed[frame].0, forces[frame], &mut gradient[frame]);
+            let (force, torque) = posed[frame].1.backward(body, &posed[frame].0, forces[frame], &mut gradient[frame]);
             (over_shift, over_turn) = (over_shift + force.xz(), over_turn + torque);
-            turned(over_shift, -self.roots[frame].heading).write_to_slice(&mut gradient[frame][STEP..]);
+            turned(over_shift * body.scale, -self.roots[frame].heading).write_to_slice(&mut gradient[frame][STEP..]);
             gradient[frame][STEP + 2] = over_turn;
         }
         (loss as f32, gradient)
@@ -239,7 +287,9 @@ impl<'a> Objective<'a> {
 mod tests {
     use super::*;
     use crate::anim::pose::tests::contorted;
+    use crate::body::MANNEQUIN;
     use crate::learn::random::Random;
+    use crate::scene::World;
     use crate::scene::tests::blocks;
 
     #[test]
@@ -248,11 +298,13 @@ mod tests {
         let frames: Vec<Frame> = (0..4).map(frame).collect();
         let goals = vec![Goal { frame: 2, point: Side::Left.wrist(), target: Vec3::ONE, slack: 0.1, weight: GOAL }];
         let scene = blocks(&[("Wall", [-2.0, 0.0, -0.32], [2.0, 2.0, -0.3])]);
-        let brief = Brief { frames: &frames, supports: &frames, goals, scene: &scene, steps: 0 };
-        let (mut objective, mut random) = (Objective::new(&brief), Random::new(1));
+        let body = Body::new(MANNEQUIN.offsets.map(|offset| 0.9 * offset), 0.07, &[]);
+        let world = World::around(scene, &body.into(), &[Vec3::ZERO]).unwrap();
+        let edit = Edit { frames: &frames, supports: &frames, goals, obstacles: world.obstacles(), steps: 0 };
+        let (mut objective, mut random) = (Objective::new(&edit), Random::new(1));
         let changes: Vec<Row> = (0..4).map(|_| std::array::from_fn(|_| 0.02 * random.normal())).collect();
-        objective.look_around(&changes);
-        assert!(objective.walls[1].iter().any(Option::is_some));
+        objective.find_planes(&changes);
+        assert!(objective.planes[1].iter().any(Option::is_some));
         for (at, derivative) in objective.gradient(&changes).1.as_flattened().iter().enumerate() {
             let [low, high] = [-2e-3, 2e-3].map(|shift| {
                 let mut changes = changes.clone();

@@ -3,7 +3,7 @@
 
 use super::features::{Row, WIDTH};
 use super::model::{BETAS, LAYERS, Model, STRIDE, Scales};
-use super::objective::{Brief, Objective};
+use super::objective::{Edit, Objective};
 use crate::anim::Pose;
 use crate::error::Result;
 use crate::learn::adam::{Adam, Parameters};
@@ -21,7 +21,7 @@ const FULL_SEARCH: f32 = 100.0;
 const LOOKS_EVERY: usize = 12;
 
 pub(super) trait Searcher: Send + Sync {
-    fn search(&self, brief: &Brief) -> Result<Vec<Pose>>;
+    fn search(&self, edit: &Edit) -> Result<Vec<Pose>>;
 }
 
 /// A model whose weights are on a back end.
@@ -42,9 +42,9 @@ impl<B: Backend> Loaded<B> {
 }
 
 impl<B: Backend> Searcher for Loaded<B> {
-    fn search(&self, brief: &Brief) -> Result<Vec<Pose>> {
+    fn search(&self, edit: &Edit) -> Result<Vec<Pose>> {
         let (backend, (encoder, decoder)) = (&self.backend, self.parameters.split_at(6));
-        let (mut objective, sizes) = (Objective::new(brief), &self.scales.deviations);
+        let (mut objective, sizes) = (Objective::new(edit), &self.scales.deviations);
         let input = self.scales.apply(&objective.rows);
         let frames = input.len() / WIDTH;
         let encoded = Network::new(backend, &LAYERS[..3], 1, frames).forward(encoder, &backend.tensor(&input))?;
@@ -52,9 +52,9 @@ impl<B: Backend> Searcher for Loaded<B> {
         let mut network = Network::new(backend, &LAYERS[3..], 1, frames / STRIDE);
         let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
-        for step in 0..brief.steps {
+        for step in 0..edit.steps {
             if step % LOOKS_EVERY == 0 {
-                objective.look_around(&changes);
+                objective.find_planes(&changes);
             }
             for (gradient, scaled) in objective.gradient(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
                 scaled
@@ -64,8 +64,8 @@ impl<B: Backend> Searcher for Loaded<B> {
                     .for_each(|((scaled, derivative), size)| *scaled = derivative * size);
             }
             network.backward((decoder, &latent.values[0]), &scaled, None, Some(&mut latent.gradients[0]));
-            let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / brief.steps as f32);
-            let rate = rate * (brief.steps as f32 / FULL_SEARCH).min(1.0);
+            let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / edit.steps as f32);
+            let rate = rate * (edit.steps as f32 / FULL_SEARCH).min(1.0);
             ADAM.step(backend, &mut latent, rate);
             let decoded = network.forward(decoder, &latent.values[0])?;
             for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(unedited.chunks(WIDTH)) {

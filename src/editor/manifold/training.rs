@@ -5,6 +5,7 @@ use super::features::{CONTACTS, Points, Posed, Row, STEP, WIDTH, rows};
 use super::model::{BETAS, LATENT, LAYERS, Model, Record, STRIDE, Scales, Tensors, parameter_sizes};
 use crate::anim::skeleton::JOINTS;
 use crate::anim::{Frame, Vec3};
+use crate::body::MANNEQUIN;
 use crate::error::Result;
 use crate::format::file;
 use crate::format::weights::Kind;
@@ -52,7 +53,7 @@ struct Checkpoint {
 }
 
 fn over_root(row: &Row) -> Posed {
-    Posed::new(row, Vec3::ZERO, 0.0)
+    Posed::new(&MANNEQUIN, row, Vec3::ZERO, 0.0)
 }
 
 /// The loss's gradient over one window's scaled outputs.
@@ -69,7 +70,7 @@ fn gradient(scales: &Scales, wanted: &[Row], outputs: &[f32]) -> Vec<f32> {
         let [before, now, after] = [frame.max(1) - 1, frame, (frame + 1).min(WINDOW - 1)].map(|at| &misses[at]);
         let forces = std::array::from_fn(|at| POSITION * now[at] + VELOCITY * (2.0 * now[at] - before[at] - after[at]));
         let mut row = [0.0; WIDTH];
-        posed[frame].backward(&made[frame], forces, &mut row);
+        posed[frame].backward(&MANNEQUIN, &made[frame], forces, &mut row);
         all.extend(scales.deviations.iter().enumerate().map(|(at, size)| {
             let weight = if (STEP..CONTACTS).contains(&at) { ROOT } else { FEATURE };
             (row[at] * size + weight * (made[frame][at] - wanted[frame][at]) / size) / (BATCH * WINDOW) as f32
@@ -85,7 +86,7 @@ fn through<B: Backend>(backend: &B, parameters: &[B::Tensor], layers: usize, inp
 
 fn error_cm<B: Backend>(backend: &B, parameters: &[B::Tensor], scales: &Scales, takes: &[Vec<Frame>]) -> Result<f32> {
     let (mut sum, mut count) = (0.0, 0);
-    for wanted in takes.iter().flat_map(|take| take.chunks(4096)).map(rows) {
+    for wanted in takes.iter().flat_map(|take| take.chunks(4096)).map(|take| rows(&MANNEQUIN, take)) {
         let outputs = through(backend, parameters, LAYERS.len(), &scales.apply(&wanted))?;
         for (wanted, made) in wanted.iter().zip(outputs.chunks(WIDTH)) {
             let [wanted, made] = [wanted, &scales.undo(made)].map(|row| over_root(row).points);

@@ -1,7 +1,7 @@
 //! A user's character in a GLB: its document merged into the scene's, and its bones animated.
 
 use super::{Animation, Glb, scene};
-use crate::anim::performance::Performance;
+use crate::anim::baked::BakedMotion;
 use crate::anim::space::narrow;
 use crate::anim::{Mat4, Quat};
 use crate::format::file;
@@ -15,9 +15,9 @@ pub(crate) struct Skinned<'a> {
     pub path: &'a Path,
     pub document: &'a Document,
     pub rig: &'a Rig,
-    /// For each bone of a performance, its joint in the rig.
+    /// For each bone of the baked motion, its joint in the rig.
     pub joints: &'a [usize],
-    /// From the file's axes and units to the performance's.
+    /// From the file's axes and units to those of the baked motion.
     pub turn: Quat,
     pub unit: f32,
 }
@@ -94,7 +94,7 @@ fn merge(glb: &mut Glb, mut own: Glb, unit: f32) -> usize {
     length("nodes")
 }
 
-pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned, performance: &Performance) {
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned, baked: &BakedMotion) {
     let Skinned { path, document, rig, joints, turn, unit } = *character;
     let first = merge(glb, scene::adopt(document.clone(), file::folder_of(path), "character"), unit);
     for (bone, joint) in joints.iter().copied().enumerate() {
@@ -114,14 +114,14 @@ pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned,
             let axis = to_parent.transform_vector3(turned.xyz()).normalize_or_zero() * turned.xyz().length() * hand;
             Quat::from_vec4(axis.extend(turned.w)) * rotation
         };
-        if bone == 0 || performance.frames.iter().any(|frame| frame.1[bone].xyz().length() > 1e-5) {
-            animation.rotate(glb, node, performance.frames.iter().map(|frame| local(frame.1[bone])));
+        if bone == 0 || baked.frames.iter().any(|frame| frame.1[bone].xyz().length() > 1e-5) {
+            animation.rotate(glb, node, baked.frames.iter().map(|frame| local(frame.1[bone])));
         }
         if bone == 0 {
             animation.translate(
                 glb,
                 node,
-                performance.frames.iter().map(|frame| to_parent.transform_point3(narrow(frame.0) / unit)),
+                baked.frames.iter().map(|frame| to_parent.transform_point3(narrow(frame.0) / unit)),
             );
         }
     }

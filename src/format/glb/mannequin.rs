@@ -2,10 +2,11 @@
 
 use super::{Animation, Glb, INDICES, UNSIGNED_BYTE, UNSIGNED_SHORT, VERTICES};
 use crate::anim::Mat4;
-use crate::anim::mannequin::{COLOUR, Mannequin, Vertex, rest_pose};
-use crate::anim::performance::Performance;
-use crate::anim::skeleton::{HIPS, JOINTS, POINTS, SKELETON};
+use crate::anim::baked::BakedMotion;
+use crate::anim::skeleton::{HIPS, JOINTS, NAMES, PARENTS, POINTS};
 use crate::anim::space::narrow;
+use crate::body::MANNEQUIN;
+use crate::body::mesh::{COLOUR, Mannequin, Vertex};
 use serde_json::json;
 
 /// The validator wants no joint named twice, and joint 0 wherever a weight is 0.
@@ -37,22 +38,22 @@ fn mesh(glb: &mut Glb) -> usize {
     glb.push("meshes", json!({"name": "Mannequin", "primitives": [primitive]}))
 }
 
-pub(super) fn add(glb: &mut Glb, animation: &mut Animation, performance: &Performance) {
-    let (first, rest) = (glb.list("nodes").len(), rest_pose());
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, baked: &BakedMotion) {
+    let (first, rest) = (glb.list("nodes").len(), MANNEQUIN.rest_pose());
     // The end sites are joints too, so that importers give the last bones their true lengths.
-    for (index, point) in SKELETON.iter().enumerate() {
-        let offset = if index == HIPS { rest.hips } else { point.offset };
-        let mut node = json!({"name": point.name, "translation": offset.to_array()});
+    for (index, name) in NAMES.iter().enumerate() {
+        let offset = if index == HIPS { rest.hips } else { MANNEQUIN.offsets[index] };
+        let mut node = json!({"name": name, "translation": offset.to_array()});
         if index < JOINTS {
-            let children = (index + 1..POINTS).filter(|child| SKELETON[*child].parent == index);
+            let children = (index + 1..POINTS).filter(|child| PARENTS[*child] == index);
             node["children"] = children.map(|child| first + child).collect();
-            animation.rotate(glb, first + index, performance.frames.iter().map(|frame| frame.1[index]));
+            animation.rotate(glb, first + index, baked.frames.iter().map(|frame| frame.1[index]));
         }
         glb.push("nodes", node);
     }
-    animation.translate(glb, first + HIPS, performance.frames.iter().map(|frame| narrow(frame.0)));
+    animation.translate(glb, first + HIPS, baked.frames.iter().map(|frame| narrow(frame.0)));
 
-    let unbind = rest.body().positions.map(|position| Mat4::from_translation(-position).to_cols_array());
+    let unbind = MANNEQUIN.global(&rest).positions.map(|position| Mat4::from_translation(-position).to_cols_array());
     let joints: Vec<usize> = (first..first + POINTS).collect();
     let skin = json!({"name": "Character", "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
     let figure = json!({"name": "Mannequin", "mesh": mesh(glb), "skin": glb.push("skins", skin)});

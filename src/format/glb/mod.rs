@@ -8,9 +8,9 @@ mod props;
 mod scene;
 
 pub(crate) use character::Skinned;
-pub(crate) use scene::Set;
+pub(crate) use scene::SceneSource;
 
-use crate::anim::performance::Performance;
+use crate::anim::baked::BakedMotion;
 use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
 use serde_json::{Value, json};
@@ -146,21 +146,21 @@ impl Animation {
 
 /// The file's bytes, and a warning for each thing of the scene's that had to be left out.
 pub(crate) fn write(
-    set: &Set,
+    source: &SceneSource,
     character: Option<Skinned>,
-    performance: &Performance,
+    baked: &BakedMotion,
 ) -> Result<(Vec<u8>, Vec<String>)> {
-    let mut glb = scene::begin(set).map_err(|error| error.in_file(set.path))?;
-    let times: Vec<[f32; 1]> = (0..performance.frames.len()).map(|frame| [frame as f32 / performance.fps]).collect();
+    let mut glb = scene::begin(source).map_err(|error| error.in_file(source.path))?;
+    let times: Vec<[f32; 1]> = (0..baked.frames.len()).map(|frame| [frame as f32 / baked.fps]).collect();
     let times = glb.bounded_floats(&times, None);
     let mut animation = Animation { times, channels: Vec::new(), samplers: Vec::new() };
-    set.props.iter().for_each(|(node, track)| {
-        props::animate(&mut glb, &mut animation, &set.mesh.nodes[*node].name, track, set.space)
+    source.props.iter().for_each(|(node, track)| {
+        props::animate(&mut glb, &mut animation, &source.mesh.nodes[*node].name, track, source.space)
     });
     match character {
-        Some(character) => character::add(&mut glb, &mut animation, &character, performance),
-        None => mannequin::add(&mut glb, &mut animation, performance),
+        Some(character) => character::add(&mut glb, &mut animation, &character, baked),
+        None => mannequin::add(&mut glb, &mut animation, baked),
     }
     glb.json["animations"] = json!([{"name": "Shot", "channels": animation.channels, "samplers": animation.samplers}]);
-    glb.finish().map_err(|error| error.in_file(set.path))
+    glb.finish().map_err(|error| error.in_file(source.path))
 }

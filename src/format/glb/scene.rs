@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 /// A scene, and where it came from.
-pub(crate) struct Set<'a> {
+pub(crate) struct SceneSource<'a> {
     pub path: &'a Path,
     pub conversion: Conversion,
     /// Already converted, and in `space`.
@@ -23,10 +23,10 @@ pub(crate) struct Set<'a> {
     pub props: Vec<(usize, Vec<Transform>)>,
 }
 
-pub(super) fn begin(set: &Set) -> Result<Glb> {
-    match file::extension(set.path).as_str() {
-        "glb" | "gltf" => copied(set),
-        _ => Ok(rebuilt(set)),
+pub(super) fn begin(source: &SceneSource) -> Result<Glb> {
+    match file::extension(source.path).as_str() {
+        "glb" | "gltf" => copied(source),
+        _ => Ok(rebuilt(source)),
     }
 }
 
@@ -46,10 +46,10 @@ pub(super) fn adopt(document: Document, folder: &Path, what: &str) -> Glb {
     glb
 }
 
-fn copied(set: &Set) -> Result<Glb> {
-    let mut glb = adopt(Document::open(set.path)?, file::folder_of(set.path), "scene");
-    if set.conversion != Conversion::NONE {
-        let Conversion { z_is_up, scale } = set.conversion;
+fn copied(source: &SceneSource) -> Result<Glb> {
+    let mut glb = adopt(Document::open(source.path)?, file::folder_of(source.path), "scene");
+    if source.conversion != Conversion::NONE {
+        let Conversion { z_is_up, scale } = source.conversion;
         let rotation = Quat::from_rotation_arc(if z_is_up { Vec3::Z } else { Vec3::Y }, Vec3::Y).to_array();
         let holder =
             json!({"name": "Set", "rotation": rotation, "scale": [scale, scale, scale], "children": glb.roots});
@@ -102,13 +102,13 @@ fn drop_textures(value: &mut Value, lost: &[bool]) {
 }
 
 /// One node for each name. Where names overlap, as an OBJ's objects and groups do, the smallest has the triangles.
-fn rebuilt(set: &Set) -> Glb {
-    let mesh = set.mesh;
+fn rebuilt(source: &SceneSource) -> Glb {
+    let mesh = source.mesh;
     let mut by_size: Vec<usize> = (0..mesh.nodes.len()).collect();
     by_size.sort_by_key(|node| std::cmp::Reverse(mesh.nodes[*node].triangle_count()));
     let mut owners = vec![None; mesh.triangles.len()];
     // A prop must move as one, whatever groups it has.
-    for node in by_size.into_iter().chain(set.props.iter().rev().map(|prop| prop.0)) {
+    for node in by_size.into_iter().chain(source.props.iter().rev().map(|prop| prop.0)) {
         mesh.nodes[node].triangles.iter().for_each(|run| owners[run.clone()].fill(Some(node)));
     }
     let mut parts: BTreeMap<Option<usize>, Vec<Vec3>> = BTreeMap::new();
@@ -123,7 +123,7 @@ fn rebuilt(set: &Set) -> Glb {
         let (mut known, mut positions) = (HashMap::new(), Vec::new());
         let mut welded = |corner: &Vec3| {
             *known.entry(corner.to_array().map(f32::to_bits)).or_insert_with(|| {
-                positions.push((corner * set.space.size).to_array());
+                positions.push(corner.to_array());
                 positions.len() as u32 - 1
             })
         };
@@ -134,7 +134,7 @@ fn rebuilt(set: &Set) -> Glb {
             "material": material,
         });
         let name = owner.map_or("Set", |node| &mesh.nodes[node].name);
-        let node = json!({"name": name, "translation": set.space.origin.as_slice(), "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
+        let node = json!({"name": name, "translation": source.space.origin.as_slice(), "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
         let node = glb.push("nodes", node);
         glb.roots.push(node);
     }

@@ -69,18 +69,18 @@ impl Rig {
         self.nodes.iter().position(|own| *own == node)
     }
 
-    /// How far the skin reaches along a direction, at rest. Each vertex goes with its weightiest joint.
-    pub fn extent(&self, document: &Document, direction: Vec3) -> Result<Option<f32>> {
-        let (root, mut furthest) = (&document.root, None::<f32>);
+    /// Each vertex of the skin at rest, with its weightiest joint.
+    pub fn vertices(&self, document: &Document) -> Result<Vec<(usize, Vec3)>> {
+        let (root, mut vertices) = (&document.root, Vec::new());
         for (mesh, skin) in root.nodes.iter().filter_map(|node| node.mesh.zip(node.skin)) {
             let (mesh, skin) = (lookup(&root.meshes, mesh, "mesh")?, lookup(&root.skins, skin, "skin")?);
             let unbind = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| document.rows::<16>(accessor))?;
             let skinning = |(at, joint): (usize, &gltf::json::Index<gltf::json::Node>)| {
                 let unbind =
                     unbind.get(at).map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)));
-                Some(self.matrices[self.nodes.iter().position(|node| *node == joint.value())?] * unbind)
+                self.nodes.iter().position(|node| *node == joint.value()).map(|own| (own, self.matrices[own] * unbind))
             };
-            let matrices: Vec<Option<Mat4>> = skin.joints.iter().enumerate().map(skinning).collect();
+            let matrices: Vec<Option<(usize, Mat4)>> = skin.joints.iter().enumerate().map(skinning).collect();
             for primitive in &mesh.primitives {
                 let wanted = [Semantic::Positions, Semantic::Joints(0), Semantic::Weights(0)];
                 let [Some(positions), Some(joints), Some(weights)] =
@@ -91,13 +91,13 @@ impl Rig {
                 let influences = document.rows::<4>(*joints)?.into_iter().zip(document.rows::<4>(*weights)?);
                 for (position, (joints, weights)) in document.rows::<3>(*positions)?.into_iter().zip(influences) {
                     let weightiest = (0..4).max_by(|a, b| weights[*a].total_cmp(&weights[*b])).unwrap_or(0);
-                    let placed = matrices
-                        .get(joints[weightiest] as usize)
-                        .and_then(|matrix| Some((*matrix)?.transform_point3(narrow(position.into()))));
-                    furthest = placed.map(|point| point.dot(direction)).into_iter().chain(furthest).reduce(f32::max);
+                    let skinning = matrices.get(joints[weightiest] as usize).copied().flatten();
+                    let placed =
+                        skinning.map(|(joint, matrix)| (joint, matrix.transform_point3(narrow(position.into()))));
+                    vertices.extend(placed.filter(|(_, point)| point.is_finite()));
                 }
             }
         }
-        Ok(furthest)
+        Ok(vertices)
     }
 }

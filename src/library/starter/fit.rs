@@ -1,12 +1,13 @@
 //! Pools a library into the starter model. Only means and linear trends are kept, so no take can be rebuilt from it.
 
-use super::model::{CHANGE_SECONDS, Curves, Model, STANDING_SECONDS, Trend, VERSION, channels};
+use crate::anim::Contacts;
 use crate::anim::curve::runs;
-use crate::anim::foot::{Contacts, Foot};
 use crate::anim::placement::wrap;
 use crate::anim::pose::roots;
 use crate::anim::{FPS, Placement, Pose, Side, Vec2, Vec3Swizzles};
+use crate::body::MANNEQUIN;
 use crate::error::{Error, Result};
+use crate::gait::model::{CHANGE_SECONDS, Curves, Model, STANDING_SECONDS, Trend, VERSION, channels};
 use crate::library::{Activity, Library};
 use nalgebra::{Matrix3, Vector3};
 use std::ops::Range;
@@ -68,7 +69,7 @@ struct Step {
 fn steps(stretch: &Stretch) -> Vec<Step> {
     let (poses, contacts) = (&stretch.poses[stretch.frames.clone()], &stretch.contacts[stretch.frames.clone()]);
     let (roots, [left, right]) = (roots(poses), [0, 1].map(|side| runs(contacts.iter().map(|both| both[side]))));
-    let foot = |frame: usize| Foot::of(&poses[frame].body(), Side::Left);
+    let foot = |frame: usize| MANNEQUIN.global(&poses[frame]).foot(Side::Left);
     let step = |stances: &[Range<usize>]| {
         let (lands, lifts, lands_again) = (stances[0].start, stances[0].end - 1, stances[1].start);
         let other_lands = right

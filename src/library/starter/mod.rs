@@ -1,24 +1,19 @@
 //! The starter library: motion that is generated, so that lama works with no capture at hand.
 //!
-//! `fit` pools many takes into a small `model` of means and trends. `scripts` says where the body goes, `steps` places
-//! the feet for that, and `body` poses the rest from the model.
+//! `fit` pools many takes into the model of gait, and `scripts` says what is generated from it.
 
-mod body;
 mod fit;
-pub(crate) mod footwork;
-mod model;
 mod scripts;
-mod steps;
 
 pub(crate) use fit::fit;
 
 use super::Clip;
+use crate::gait::{self, script::Script};
 use rayon::prelude::*;
 
 pub(super) fn clips() -> Vec<Clip> {
-    let model = model::Model::built_in();
-    let clip = |script: &scripts::Script| {
-        let poses = body::perform(model, script, &steps::Steps::plan(model, script));
+    let clip = |script: &Script| {
+        let poses = gait::generate(script);
         let broken = vec![false; poses.len()];
         Clip::new(format!("starter/{}.bvh", script.name), "generated".into(), poses, &broken)
     };
@@ -29,7 +24,7 @@ pub(super) fn clips() -> Vec<Clip> {
 mod tests {
     use super::*;
     use crate::anim::Side;
-    use crate::anim::pose::bodies;
+    use crate::body::MANNEQUIN;
     use crate::library::Activity;
     use crate::library::footing::lower_sole;
 
@@ -56,9 +51,9 @@ mod tests {
                 "{}",
                 clip.name
             );
-            for (frame, body) in bodies(&clip.poses).iter().enumerate() {
-                let [left, right] = body.pair(Side::ankle);
-                let (sole, gap) = (lower_sole(body), left.distance(right));
+            for (frame, global) in MANNEQUIN.globals(&clip.poses).iter().enumerate() {
+                let [left, right] = global.pair(Side::ankle);
+                let (sole, gap) = (lower_sole(global), left.distance(right));
                 if sole.abs() >= 0.006 || gap <= 0.08 {
                     faults.push(format!("{}, frame {frame}: sole at {sole} m, ankles {gap} m apart", clip.name));
                 }

@@ -2,27 +2,7 @@
 
 use crate::anim::curve::ramp;
 use crate::anim::{FPS, Placement, Side, Vec2};
-
-/// What happens on a seat whose surface is at this height.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Seating {
-    None,
-    /// After the path.
-    SitDown(f32),
-    /// With no path.
-    StandUp(f32),
-    Seated(f32),
-}
-
-pub(super) struct Script {
-    pub name: String,
-    /// One for each frame. After the last, the root stays where it is.
-    pub roots: Vec<Placement>,
-    pub first_foot: Side,
-    /// The frames that make the clip, if it is cut from the middle of a walk.
-    pub kept: Option<std::ops::Range<usize>>,
-    pub seating: Seating,
-}
+use crate::gait::script::{Script, Seating};
 
 /// `velocity` gives, for a time in seconds, the speed to the left and ahead; `heading` gives the heading in degrees.
 fn script(

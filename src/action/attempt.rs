@@ -1,0 +1,84 @@
+//! One strategy at work: it adds stretches of motion to a timeline, each the best of some candidates.
+
+use super::resources::Resources;
+use super::selector::{Goal, Selector};
+use crate::controller::{Budget, Training, Tuning};
+use crate::editor::Context;
+use crate::error::Result;
+use crate::learn::random::Random;
+use crate::timeline::{Candidate, Timeline};
+
+/// Candidates that are finished at a time: for a trained policy's few episodes, and otherwise.
+const QUICK_BATCH: usize = 2;
+const FULL_BATCH: usize = 6;
+
+/// How the walks of a strategy are made.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Travel {
+    pub name: &'static str,
+    /// Whether a walk that begins close to something first steps away from it.
+    pub steps_clear: bool,
+    /// Whether a goal close by is reached by generated steps, and not by the library's.
+    pub takes_small_steps: bool,
+    pub tuning: Tuning,
+}
+
+impl Travel {
+    /// In the order in which they are tried.
+    pub const ALL: [Self; 3] = [
+        Self { name: "direct", steps_clear: false, takes_small_steps: false, tuning: Tuning::None },
+        Self { name: "small steps", steps_clear: true, takes_small_steps: true, tuning: Tuning::Brief },
+        Self { name: "full search", steps_clear: true, takes_small_steps: false, tuning: Tuning::Full },
+    ];
+}
+
+/// Whether a stretch of motion is the one that fulfils its cue.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Stretch {
+    #[default]
+    OnTheWay,
+    Final,
+}
+
+pub(super) struct Attempt<'a> {
+    pub timeline: &'a mut Timeline,
+    pub resources: Resources<'a>,
+    pub travel: Travel,
+    pub goal: Goal<'a>,
+    pub random: Random,
+    /// Of the stretches so far that have faults.
+    pub fault_cost: f32,
+    /// Of the last walk.
+    pub training: Option<Training>,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn budget(&self) -> Budget<'a> {
+        self.resources.budget.tuned(self.travel.tuning)
+    }
+
+    /// Appends the best of the raw candidates that `make` gives for some options, which come best first.
+    pub fn choose<T: Sync>(
+        &mut self,
+        stretch: Stretch,
+        options: &[T],
+        make: impl Fn(&Timeline, &T) -> Result<Candidate> + Sync,
+    ) -> Result<()> {
+        let (timeline, world) = (&*self.timeline, &self.timeline.world());
+        let selector = Selector {
+            timeline,
+            context: Context { world, previous: timeline.last_two(), manifold: self.resources.manifold },
+            goal: Some(self.goal).filter(|_| stretch == Stretch::Final),
+            batch: if self.budget().is_quick() { QUICK_BATCH } else { FULL_BATCH },
+        };
+        let best = selector.best(options, |option| make(timeline, option))?;
+        self.fault_cost += if best.has_faults { best.cost } else { 0.0 };
+        self.timeline.append(best.candidate);
+        Ok(())
+    }
+
+    /// The same with no choice.
+    pub fn add(&mut self, stretch: Stretch, candidate: Candidate) -> Result<()> {
+        self.choose(stretch, &[candidate], |_, candidate| Ok(candidate.clone()))
+    }
+}

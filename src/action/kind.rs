@@ -1,0 +1,41 @@
+//! What lama knows of a kind of cue before it has read one.
+
+use super::contract::Action;
+use super::offer::{Draw, Offer};
+use crate::body::Body;
+use crate::cue::{Cue, Fields};
+use crate::error::Result;
+use crate::learn::random::Random;
+use crate::scene::Scene;
+
+type Reader = fn(&Fields, &Scene, &Body) -> Result<Box<dyn Action>>;
+/// `None` if the scene has no place for such a cue.
+type Drawer = fn(&Offer, Draw, &mut Random) -> Option<Cue>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Kind {
+    /// The value of `"do"`.
+    pub name: &'static str,
+    /// Its own, beside those that any cue may have.
+    pub(super) keys: &'static [&'static str],
+    pub(super) read: Reader,
+    /// The key that names a node which it moves.
+    pub(super) prop_key: Option<&'static str>,
+    pub(super) draw: Option<Drawer>,
+}
+
+impl Kind {
+    /// One that moves nothing, and that no sampler draws.
+    pub(super) const fn new(name: &'static str, keys: &'static [&'static str], read: Reader) -> Self {
+        Self { name, keys, read, prop_key: None, draw: None }
+    }
+
+    pub fn can_be_drawn(&self) -> bool {
+        self.draw.is_some()
+    }
+
+    /// A cue of this kind at random, for a data set.
+    pub fn drawn(&self, offer: &Offer, random: &mut Random) -> Option<Cue> {
+        self.draw?(offer, offer.draw(random)?, random)
+    }
+}

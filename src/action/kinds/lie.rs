@@ -1,0 +1,185 @@
+//! `lie`: sit on a free side of a bed or a sofa, swing the legs up and lie back.
+
+use crate::action::attempt::{Attempt, Stretch};
+use crate::action::contract::{Action, Forecast, Site};
+use crate::action::judging::{AT_REST, Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
+use crate::action::kind::Kind;
+use crate::action::offer::Offer;
+use crate::action::sitting::{at_or_on, rank, take_seat};
+use crate::action::stillness::keep_still;
+use crate::action::strategy::{Needs, Strategy};
+use crate::anim::placement::direction_of;
+use crate::anim::skeleton::{HEAD, HIPS};
+use crate::anim::space::Space;
+use crate::anim::{Placement, Side, Vec3, Vec3Swizzles, raised};
+use crate::body::{Body, GlobalPose};
+use crate::cue::{Argument, Cue, Fields, Place};
+use crate::editor::joining::joined;
+use crate::editor::reclining::recline;
+use crate::error::{Cause, Error, Result};
+use crate::matcher::rest;
+use crate::scene::bed::{LyingSpot, lying_spots, shortest_bed};
+use crate::scene::walkable::NARROWEST;
+use crate::scene::{Scene, seat};
+use crate::timeline::{Constraint, Posture, Timeline};
+use parry3d::bounding_volume::Aabb;
+
+pub(super) const KIND: Kind = Kind {
+    draw: Some(|offer, draw, random| {
+        let spot = random.pick(&offer.survey.beds)?.0;
+        Some(Cue::for_lying_spot(&spot, offer.space, Offer::DECIMALS).with("seconds", draw.seconds))
+    }),
+    ..Kind::new("lie", &["on", "at", "head", "seconds"], read)
+};
+
+/// How much less comfortable than the best a way to lie may be, and still be taken for being nearer.
+const NEARLY_AS_GOOD: f32 = 0.45;
+/// The comfort that is lost for each metre from where the cue asks, and the share that counts once it places the head.
+const ASTRAY: f32 = 2.0;
+const BESIDE_THE_HEAD: f32 = 0.1;
+/// In metres: how far from the side of the bed the open floor may begin, and how near to a spot the hips are on it.
+const APPROACH: f32 = 0.2;
+const SAME_SPOT: f32 = 0.1;
+/// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
+/// far the hands prop it up on the way.
+const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
+const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
+/// The share of their length that drawn-up legs span at least.
+const DRAWN_UP: f32 = 0.65;
+
+impl Cue {
+    /// Lies down on a node, or at a point of a bed.
+    pub fn lie(at: impl Into<Argument>) -> Self {
+        Self::new(KIND.name).with("at", at)
+    }
+
+    pub(crate) fn for_lying_spot(spot: &LyingSpot, space: Space, decimals: i32) -> Self {
+        Self::lie(space.rounded(spot.hips, decimals)).with("head", space.rounded(spot.head, decimals))
+    }
+}
+
+struct Lie {
+    /// Best first; never none.
+    spots: Vec<LyingSpot>,
+    frames: usize,
+}
+
+/// The ways to lie at a place, and the length of the longest level stretch there.
+fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec<LyingSpot>, f32)> {
+    /// In metres around a point: where the edge to sit on is looked for, and how far aside and along the hips may lie.
+    const SEARCH: Vec3 = Vec3::new(1.3, 0.25, 1.3);
+    const NEAR: [f32; 2] = [0.8, 1.2];
+    if let Some((node, bounds)) = place.object(scene)? {
+        // Pillows and covers are often objects of their own.
+        let is_over_it = |corner: &Vec3| bounds.contains_local_point(corner.with_y(bounds.center().y));
+        let counts = |triangle: usize| node.owns(triangle) || scene.triangle(triangle).iter().all(is_over_it);
+        return Ok(lying_spots(scene, body, &seat::on_node(scene, body, node, bounds, |_| None)?, &counts));
+    }
+    let point = place.point(scene)?;
+    let seats = seat::within(scene, body, Aabb::new(point - SEARCH, point + SEARCH), |_| None, |_| true);
+    let (mut spots, longest) = lying_spots(scene, body, &seats, &|_| true);
+    let off = |spot: &LyingSpot| Placement::new(spot.hips.xz(), spot.heading).local_point(point.xz()).abs();
+    spots.retain(|spot| off(spot).cmplt(NEAR.into()).all());
+    spots.iter_mut().for_each(|spot| spot.comfort -= ASTRAY * off(spot).x);
+    Ok((spots, longest))
+}
+
+fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> {
+    /// In metres. A shorter stretch is no bed at all.
+    const STRETCH: f32 = 0.3;
+    let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
+    let head = fields.place("head")?.map(|place| place.middle(scene)).transpose()?;
+    let (place, shortest) = (at_or_on(fields, "bed")?, shortest_bed(body));
+    let (mut spots, longest) = spots_at(&place, scene, body)?;
+    if spots.is_empty() {
+        let cause = match (STRETCH..shortest).contains(&longest) {
+            true => format!("too short to lie on: it is {longest:.2} m long, and {shortest:.1} m are needed"),
+            false => format!(
+                "no bed: it has no level stretch of {shortest:.1} m by {:.1} m beside an edge to sit on",
+                body.scaled(0.4)
+            ),
+        };
+        return Err(Error::new(Cause::NoSupport, format!("{} is {cause}", place.written(scene))));
+    }
+    if let Some(head) = head {
+        spots
+            .iter_mut()
+            .for_each(|spot| spot.comfort = BESIDE_THE_HEAD * spot.comfort - ASTRAY * (spot.head - head).xz().length());
+    }
+    spots.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
+    Ok(Box::new(Lie { spots, frames }))
+}
+
+impl Lie {
+    fn lie_down(&self, attempt: &mut Attempt, spot: &LyingSpot) -> Result<()> {
+        let database = attempt.resources.database;
+        take_seat(attempt, &[spot.seat], Stretch::OnTheWay, |last| rest::seated(database, last, 2))?;
+        let options: Vec<(f32, f32)> =
+            SLIDES.0.into_iter().flat_map(|slide| PROPS.0.map(|prop| (slide, prop))).collect();
+        attempt.choose(Stretch::Final, &options, |timeline, (slide, prop)| {
+            let (body, seated) = (timeline.body(), timeline.len() - 1);
+            let shift = raised(direction_of(spot.heading), 0.0) * body.scaled(*slide);
+            let legs = (spot.legs - shift.length()).max(DRAWN_UP * body.leg_length(Side::Left));
+            let slid = LyingSpot { hips: spot.hips + shift, head: spot.head + shift, legs, ..*spot };
+            let way_down = recline(&timeline.scene_at(seated), body, &slid, &timeline.last(), *prop);
+            let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
+            frames.extend(rest::seated(database, &[2, 1].map(|back| frames[frames.len() - back]), self.frames));
+            let posture = Posture::Lying { seat: spot.seat, way_down: seated..seated + way_down.len() };
+            Ok(timeline
+                .candidate(frames)
+                .with(Constraint::Recline)
+                .costing(SLIDES.1 * slide + PROPS.1 * prop)
+                .ending(posture))
+        })
+    }
+}
+
+impl Action for Lie {
+    fn points(&self) -> Vec<Vec3> {
+        self.spots.iter().map(|spot| spot.seat.at).collect()
+    }
+
+    fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+        let front = self.spots[0].seat.front();
+        self.spots.retain(|spot| field.spot_near(spot.seat.front(), APPROACH, NARROWEST).is_some());
+        let cut_off =
+            || world.no_way(forecast.ground, front, format!("the side of the bed, {}", world.scene.written(front)));
+        let best = *self.spots.first().ok_or_else(cut_off)?;
+        self.spots.retain(|spot| spot.comfort > best.comfort - NEARLY_AS_GOOD);
+        *forecast = Forecast::standing(best.seat.front());
+        Ok(())
+    }
+
+    fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
+        let is_here = |spot: &LyingSpot| (spot.hips - timeline.last().pose.hips).xz().length() < SAME_SPOT;
+        if matches!(timeline.posture(), Posture::Lying { .. }) && self.spots.iter().any(is_here) {
+            let stay = |attempt: &mut Attempt| keep_still(attempt.timeline, attempt.resources, self.frames);
+            return Ok(vec![Strategy::in_place("stay lying", Needs::AnyPosture, stay)]);
+        }
+        let (field, mut spots) = (timeline.world().field_from(timeline.ground()), self.spots.clone());
+        spots.sort_by_cached_key(|spot| rank(&field, &spot.seat, spot.comfort));
+        Ok(Strategy::walking_to("side", &spots, |attempt, spot| self.lie_down(attempt, spot)))
+    }
+
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+        /// To scale: how far from a spot the hips may be, how far below the mattress a heel, and how far over it any joint.
+        const NEAR: f32 = 0.6;
+        const SUNK: f32 = 0.1;
+        const RESTING: f32 = 0.22;
+        let is_lying = |at: usize| {
+            let (body, points) = (
+                globals[at].body,
+                [HIPS, HEAD, Side::Left.ankle(), Side::Right.ankle()].map(|joint| globals[at].positions[joint]),
+            );
+            let is_on = |spot: &LyingSpot| {
+                spot.hips.distance(points[0]) < body.scaled(NEAR) && points[2].y > spot.hips.y - body.scaled(SUNK)
+            };
+            let rests = |point: &Vec3| scene.height_below(*point, RESTING * body.scale.max(body.girth(HEAD))).is_some();
+            self.spots.iter().any(is_on) && hips_speed(globals, at) < AT_REST && points.iter().all(rests)
+        };
+        let least = least_stay(self.frames).max(1);
+        let stay = first_run(from, globals.len(), least, is_lying)
+            .ok_or_else(|| Error::not_fulfilled("never lies on it for long enough"))?;
+        Ok(Fulfilment { frame: stay.start + least - 1, error: None })
+    }
+}

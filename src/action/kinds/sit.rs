@@ -1,0 +1,213 @@
+//! `sit`: walk to a seat, turn into it and stay a while.
+
+use crate::action::attempt::Stretch;
+use crate::action::contract::{Action, Forecast, Site};
+use crate::action::judging::{
+    AT_REST, Fulfilment, SECONDS, check_facing, facing_error, first_run, frames_in, hips_speed, least_stay,
+};
+use crate::action::kind::Kind;
+use crate::action::offer::Offer;
+use crate::action::revision::Revision;
+use crate::action::sitting::{APPROACH, at_or_on, nearest, rank, take_seat};
+use crate::action::strategy::{Needs, Strategy};
+use crate::anim::curve::percentile;
+use crate::anim::placement::wrap;
+use crate::anim::skeleton::{HEAD, HIPS};
+use crate::anim::space::Space;
+use crate::anim::{Frame, Pose, Side, Vec3, Vec3Swizzles};
+use crate::body::{Body, GlobalPose};
+use crate::cue::{Argument, Cue, Fields};
+use crate::editor::reseating::reseat;
+use crate::editor::stepping::{BOTH_STEPS, IN_PLACE, step_feet};
+use crate::error::{Cause, Error, Result};
+use crate::format::mesh::Node;
+use crate::matcher::{Database, rest};
+use crate::scene::Scene;
+use crate::scene::seat::{self, Seat};
+use crate::scene::walkable::NARROWEST;
+use crate::timeline::Timeline;
+
+pub(super) const KIND: Kind = Kind {
+    draw: Some(|offer, draw, random| {
+        let seat = random.pick(&offer.survey.seats)?.seat;
+        Some(Cue::for_seat(&seat, offer.space, Offer::DECIMALS).with("seconds", draw.seconds))
+    }),
+    ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds"], read)
+};
+
+/// How far the hips or a foot may be from where the cue puts them, in metres.
+const TOLERANCE: f32 = 0.05;
+/// How much less comfortable than the best a seat may be, and still be taken for being nearer.
+const NEARLY_AS_GOOD: f32 = 0.5;
+/// Seats that differ by less than this distance and this angle are one.
+const SAME_SEAT: [f32; 2] = [0.03, 0.1];
+/// The seats among which one walk may choose.
+const SEATS_AT_A_TIME: usize = 2;
+/// Frames of coming to rest, beyond the stay.
+const SETTLING: usize = 4;
+/// The share of its length that a seated leg spans at most.
+const LEG_REACH: f32 = 0.98;
+
+impl Cue {
+    /// Sits on a node, or at a point of a seat.
+    pub fn sit(at: impl Into<Argument>) -> Self {
+        Self::new(KIND.name).with("at", at)
+    }
+
+    pub(crate) fn for_seat(seat: &Seat, space: Space, decimals: i32) -> Self {
+        Self::sit(space.rounded(seat.at, decimals)).with("facing", wrap(seat.facing).to_degrees().round() as i32)
+    }
+}
+
+struct Sit {
+    /// The ways to sit that the cue allows, best first.
+    seats: Vec<Seat>,
+    /// If the cue names an object, any place on it fulfils the cue.
+    object: Option<Node>,
+    has_facing: bool,
+    feet: [Option<Vec3>; 2],
+    frames: usize,
+}
+
+fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> {
+    let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
+    let foot = |key: &str| fields.place(key)?.map(|place| place.point(scene)).transpose();
+    let feet = [foot("left_foot")?, foot("right_foot")?];
+    let place = at_or_on(fields, "seat")?;
+    let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
+    let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
+    let (seats, object) = match place.object(scene)? {
+        Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at)?, Some(node.clone())),
+        None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point)))?, None),
+    };
+    Ok(Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }))
+}
+
+impl Sit {
+    fn placed_feet(&self) -> impl Iterator<Item = (Side, Vec3)> {
+        Side::BOTH.into_iter().filter_map(|side| Some((side, self.feet[side as usize]?)))
+    }
+
+    /// Stays on the seat, first moving the feet to where the cue wants them.
+    fn stay(&self, database: &Database, last: &[Frame; 2]) -> Vec<Frame> {
+        let (body, steps) = (&database.body, if self.feet == [None; 2] { 0 } else { BOTH_STEPS });
+        let mut frames = rest::seated(database, last, (steps + self.frames).max(2 * steps) + SETTLING);
+        let now = body.global(&last[1].pose).feet();
+        let placed = |_: usize, side: Side| {
+            let foot = now[side as usize];
+            self.feet[side as usize]
+                .map_or(foot, |point| body.flat_foot(side, point.with_y(last[1].floor), foot.heading()))
+        };
+        step_feet(body, &mut frames, now, IN_PLACE, placed);
+        frames
+    }
+
+    fn check_feet(&self, body: &Body, seat: &Seat) -> Result<()> {
+        for (side, point) in self.placed_feet() {
+            let hip = seat.hips(body) + seat.placement().rotation() * body.offsets[side.hip()];
+            let beyond = hip.distance(point.with_y(seat.floor + body.ankle_height)) - LEG_REACH * body.leg_length(side);
+            if beyond > 0.0 {
+                let detail = format!("\"{}_foot\" is {beyond:.2} m out of the leg's reach", side.name());
+                return Err(Error::new(Cause::OutOfReach, detail));
+            }
+        }
+        Ok(())
+    }
+
+    fn is_seated(&self, scene: &Scene, global: &GlobalPose) -> bool {
+        /// The share of its upright height that the head is over the hips, which is none in lying.
+        const SITTING_UP: f32 = 0.55;
+        /// In metres. Hips this near are on the seat, whether or not they are in their place.
+        const NEAR: f32 = 0.2;
+        let (body, hips) = (global.body, global.positions[HIPS]);
+        let is_on = match &self.object {
+            Some(node) => {
+                scene.cast(hips, Vec3::NEG_Y, body.hips_above_seat() + TOLERANCE).is_some_and(|hit| node.owns(hit.0))
+            }
+            None => hips.distance(self.seats[0].hips(body)) < NEAR,
+        };
+        is_on && global.positions[HEAD].y - hips.y > SITTING_UP * body.over_hips(HEAD).y
+    }
+}
+
+impl Action for Sit {
+    fn points(&self) -> Vec<Vec3> {
+        self.seats.iter().map(|seat| seat.at).collect()
+    }
+
+    fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+        let front = self.seats[0].front();
+        self.seats.retain(|seat| field.spot_near(seat.front(), APPROACH, NARROWEST).is_some());
+        let cut_off =
+            || world.no_way(forecast.ground, front, format!("the front of the seat, {}", world.scene.written(front)));
+        let best = *self.seats.first().ok_or_else(cut_off)?;
+        *forecast = Forecast { ground: best.front(), seat: Some(best) };
+        self.check_feet(&world.body, &best)?;
+        let will_do =
+            |seat: &Seat| seat.comfort > best.comfort - NEARLY_AS_GOOD && self.check_feet(&world.body, seat).is_ok();
+        self.seats = self.seats.iter().copied().filter(will_do).collect();
+        Ok(())
+    }
+
+    fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
+        let is_same =
+            |a: &Seat, b: &Seat| a.at.distance(b.at) < SAME_SEAT[0] && wrap(a.facing - b.facing).abs() < SAME_SEAT[1];
+        if timeline.posture().seat().is_some_and(|taken| self.seats.iter().any(|seat| is_same(seat, &taken))) {
+            return Ok(vec![Strategy::in_place("stay seated", Needs::Upright, |attempt| {
+                let frames = self.stay(attempt.resources.database, &attempt.timeline.last_two());
+                attempt.add(Stretch::Final, attempt.timeline.candidate(frames))
+            })]);
+        }
+        let mut seats = self.seats.clone();
+        if seats.len() > 1 {
+            let field = timeline.world().field_from(timeline.ground());
+            seats.sort_by_cached_key(|seat| rank(&field, seat, seat.comfort));
+        }
+        let from =
+            |first: usize| seats.iter().copied().cycle().skip(first).take(SEATS_AT_A_TIME.min(seats.len())).collect();
+        Ok(Strategy::walking_to("seat", &(0..seats.len()).map(from).collect::<Vec<Vec<Seat>>>(), |attempt, seats| {
+            let database = attempt.resources.database;
+            take_seat(attempt, seats, Stretch::Final, |last| self.stay(database, last))
+        }))
+    }
+
+    /// Takes the seat that the hips come nearest to while they are low.
+    fn edit(&self, revision: &mut Revision) -> Result<()> {
+        let (world, frames) = (revision.timeline.world(), &mut revision.timeline.frames_mut()[revision.cursor..]);
+        let gap = |pose: &Pose| pose.hips.distance(nearest(&self.seats, pose).at) + pose.hips.y;
+        let lowest = frames.iter().map(|frame| frame.pose).min_by(|a, b| gap(a).total_cmp(&gap(b)));
+        reseat(
+            revision.manifold,
+            &world,
+            frames,
+            &lowest.map_or(self.seats[0], |pose| nearest(&self.seats, &pose)),
+            self.feet,
+        )
+    }
+
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+        let least = least_stay(self.frames).max(1);
+        let stay = first_run(from, globals.len(), least, |at| {
+            hips_speed(globals, at) < AT_REST && self.is_seated(scene, &globals[at])
+        })
+        .ok_or_else(|| Error::not_fulfilled("never rests on the seat for long enough"))?;
+        let (middle, misses) = (&globals[stay.start + stay.len() / 2], globals[stay.clone()].iter());
+        let error =
+            percentile(misses.map(|global| global.positions[HIPS].distance(self.seats[0].hips(global.body))), 0.5);
+        let error = Some(error).filter(|_| self.object.is_none());
+        if let Some(error) = error.filter(|error| *error > TOLERANCE) {
+            return Err(Error::not_fulfilled(format!("sits {:.1} cm off", 100.0 * error)));
+        }
+        if self.has_facing {
+            let pose = Pose::from_world(middle.positions[HIPS], &middle.rotations);
+            check_facing(facing_error(middle, nearest(&self.seats, &pose).facing))?;
+        }
+        for (side, point) in self.placed_feet() {
+            let off = (middle.positions[side.ankle()] - point).xz().length();
+            if off > TOLERANCE {
+                return Err(Error::not_fulfilled(format!("has its {} foot {:.1} cm off", side.name(), 100.0 * off)));
+            }
+        }
+        Ok(Fulfilment { frame: stay.start + least - 1, error })
+    }
+}

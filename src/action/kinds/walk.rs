@@ -1,0 +1,161 @@
+//! `walk`: through any via points to a stop, with a facing and at a speed if they are given.
+
+use crate::action::attempt::{Stretch, Travel};
+use crate::action::contract::{Action, Forecast, Site};
+use crate::action::judging::{Fulfilment, check_facing, facing_error, first_run};
+use crate::action::kind::Kind;
+use crate::action::start::{off_the_stairs, standing_room};
+use crate::action::strategy::Strategy;
+use crate::action::travel::{Way, go_to};
+use crate::anim::curve::percentile;
+use crate::anim::skeleton::HIPS;
+use crate::anim::{FPS, Vec3, Vec3Swizzles};
+use crate::body::{Body, GlobalPose};
+use crate::cue::{Argument, Cue, Fields, Place};
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+use crate::scene::route::Route;
+use crate::timeline::Timeline;
+use std::ops::{Range, RangeInclusive};
+
+pub(super) const KIND: Kind = Kind {
+    draw: Some(|offer, draw, _| Some(Cue::walk(offer.point(draw.spot)).with("facing", draw.degrees))),
+    ..Kind::new("walk", &["to", "via", "facing", "speed"], read)
+};
+
+/// In m/s.
+const SPEEDS: RangeInclusive<f32> = 0.4..=1.8;
+/// In metres, and as a share of the speed.
+const VIA_TOLERANCE: f32 = 0.3;
+const STOP_TOLERANCE: f32 = 0.1;
+const SPEED_TOLERANCE: f32 = 0.15;
+/// A walk of fewer seconds than this is all start and stop, and has no pace to speak of.
+const SHORT_WALK: f32 = 4.0;
+/// The height of the hips over the floor that they walk on, as a share of that with straight legs.
+const ON_FOOT: Range<f32> = 0.72..1.26;
+/// Frames of coming to rest on the goal.
+const SETTLING: usize = 8;
+
+impl Cue {
+    /// Walks to a point, or up to a node, and stops.
+    pub fn walk(to: impl Into<Argument>) -> Self {
+        Self::new(KIND.name).with("to", to)
+    }
+}
+
+struct Stop {
+    place: Place,
+    /// On the floor, once planned.
+    point: Vec3,
+    /// Of an object, which is walked up to.
+    radius: Option<f32>,
+}
+
+struct Walk {
+    /// The via points, and then the goal.
+    stops: Vec<Stop>,
+    facing: Option<Box<dyn Fn(Vec3) -> f32 + Send + Sync>>,
+    speed: Option<f32>,
+}
+
+fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>> {
+    let stop = |place: Place| Ok(Stop { point: place.point(scene)?, radius: place.radius(scene), place });
+    let places = fields.places("via")?.into_iter().chain([fields.required("to", Fields::place)?]);
+    let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
+    Ok(Box::new(Walk {
+        stops: places.map(stop).collect::<Result<_>>()?,
+        facing: facing.map(|facing| Box::new(facing) as _),
+        speed: fields.number("speed", SPEEDS)?,
+    }))
+}
+
+impl Walk {
+    fn goal(&self) -> Vec3 {
+        self.stops[self.stops.len() - 1].point
+    }
+
+    /// With no facing given, the character ends as it arrives.
+    fn heading(&self, timeline: &Timeline, via: &[Vec3]) -> f32 {
+        /// In metres: the shortest route that has a way of its own, and how far before its end that is taken.
+        const SHORTEST: f32 = 0.3;
+        const BEFORE: f32 = 0.2;
+        if let Some(facing) = &self.facing {
+            return facing(self.goal());
+        }
+        let world = timeline.world();
+        let path = world.field_from(via.last().copied().unwrap_or(timeline.ground())).path_to(self.goal());
+        let route = path
+            .map(|path| Route::through(&path).relaxed(&world.walkable, &[]))
+            .filter(|route| route.length > SHORTEST);
+        route.map_or(timeline.last().pose.placement().heading, |route| route.heading(route.length - BEFORE))
+    }
+}
+
+fn is_on_foot(global: &GlobalPose, ground: Vec3) -> bool {
+    ON_FOOT.contains(&((global.positions[HIPS].y - ground.y) / global.body.hips_height()))
+}
+
+impl Action for Walk {
+    fn points(&self) -> Vec<Vec3> {
+        self.stops.iter().map(|stop| stop.point).collect()
+    }
+
+    fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+        /// In metres: the largest object that is searched around, how far beyond it, and the clearance wanted there.
+        const LARGEST: f32 = 10.0;
+        const BESIDE: f32 = 1.0;
+        const ROOM: f32 = 0.4;
+        for stop in &mut self.stops {
+            let spot = match stop.radius {
+                Some(radius) => field.spot_near(stop.point, radius.min(LARGEST) + BESIDE, ROOM),
+                None => Some(standing_room(world, stop.point)?).filter(|spot| field.cost(*spot).is_some()),
+            };
+            stop.point =
+                spot.ok_or_else(|| world.no_way(forecast.ground, stop.point, stop.place.written(&world.scene)))?;
+        }
+        *forecast = Forecast::standing(self.goal());
+        off_the_stairs(world, self.goal())
+    }
+
+    fn strategies(&self, _timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
+        let walking = |travel: Travel| {
+            Strategy::walking(travel, |attempt| {
+                let way =
+                    Way { via: &self.points()[..self.stops.len() - 1], speed: self.speed, stretch: Stretch::Final };
+                go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)
+            })
+        };
+        Ok(Travel::ALL.map(walking).into())
+    }
+
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+        let (mut frame, mut error, mut near) = (from, 0.0, 0..0);
+        for (number, stop) in (1..).zip(&self.stops) {
+            let tolerance = if number == self.stops.len() { STOP_TOLERANCE } else { VIA_TOLERANCE };
+            let distance = |at: usize| (globals[at].positions[HIPS] - stop.point).xz().length();
+            let missed =
+                || Error::not_fulfilled(format!("never comes within {tolerance} m of {}", scene.written(stop.point)));
+            let is_near = |at: usize| distance(at) <= tolerance && is_on_foot(&globals[at], stop.point);
+            near = first_run(frame, globals.len(), 1, is_near).ok_or_else(missed)?;
+            (frame, error) =
+                near.clone().map(|at| (at, distance(at))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((frame, 0.0));
+        }
+        if let Some(facing) = &self.facing {
+            check_facing(near.map(|at| facing_error(&globals[at], facing(self.goal()))).fold(f32::MAX, f32::min))?;
+        }
+        let steps = || {
+            globals[from..=frame]
+                .windows(2)
+                .map(|pair| (pair[1].positions[HIPS] - pair[0].positions[HIPS]).xz().length())
+        };
+        let pace = percentile(steps(), 0.5) * FPS;
+        // Stairs set their own pace.
+        let is_level = globals[from..=frame].iter().all(|global| is_on_foot(global, self.goal()));
+        let is_off =
+            |speed: f32| (pace / speed - 1.0).abs() > SPEED_TOLERANCE && steps().sum::<f32>() > SHORT_WALK * speed;
+        if is_level && self.speed.is_some_and(is_off) {
+            return Err(Error::not_fulfilled(format!("walks at {pace:.2} m/s")));
+        }
+        Ok(Fulfilment { frame, error: Some(error) })
+    }
+}

@@ -1,0 +1,183 @@
+//! One cue, resolved against a scene, and its performing: each strategy in turn, until one has no fault.
+
+use super::attempt::Attempt;
+use super::contract::{Action, Forecast, Site};
+use super::judging::Fulfilment;
+use super::kind::Kind;
+use super::kinds::KINDS;
+use super::resources::Resources;
+use super::revision::Revision;
+use super::selector::Goal;
+use super::strategy::{Needs, Strategy};
+use super::{overlay, rising};
+use crate::anim::Vec3;
+use crate::anim::take::Transform;
+use crate::body::{Body, GlobalPose};
+use crate::controller::Training;
+use crate::cue::Fields;
+use crate::error::{Error, Result};
+use crate::learn::random::Random;
+use crate::scene::Scene;
+use crate::timeline::{Overlay, Tail, Timeline};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+pub(crate) struct Step {
+    /// Counted from 1.
+    pub number: usize,
+    kind: &'static str,
+    action: Box<dyn Action>,
+    overlay: Overlay,
+}
+
+/// How a cue was done.
+#[derive(Debug, Clone)]
+pub(crate) struct Outcome {
+    pub kind: &'static str,
+    pub frames: RangeInclusive<usize>,
+    pub fulfilment: Fulfilment,
+    /// The one that was kept, unless the motion came from elsewhere, and how many were tried.
+    pub strategy: Option<String>,
+    pub attempts: usize,
+    /// Of its last walk.
+    pub training: Option<Training>,
+}
+
+/// What a strategy made, cut off the timeline.
+struct Trial {
+    strategy: String,
+    tail: Tail,
+    fault_cost: f32,
+    training: Option<Training>,
+}
+
+fn kind_of(fields: &Fields) -> Result<&'static Kind> {
+    let named: Vec<(&str, &Kind)> = KINDS.iter().map(|kind| (kind.name, kind)).collect();
+    let names = || KINDS.iter().map(|kind| kind.name).collect::<Vec<&str>>().join(", ");
+    fields.choice("do", &named)?.ok_or_else(|| Error::input(format!("\"do\" is missing; it is one of {}", names())))
+}
+
+/// The name of the node that a cue moves. What is wrong with the cue is left for `Step::read` to report.
+pub(crate) fn prop_of(fields: &Fields) -> Option<&str> {
+    fields.text(kind_of(fields).ok()?.prop_key?).ok()?
+}
+
+/// The files that a cue names, from the cue file's `folder`.
+pub(crate) fn clips_of(fields: &Fields, folder: &Path) -> Vec<PathBuf> {
+    overlay::clips(fields, folder).unwrap_or_default().into_iter().map(|(_, clip)| clip).collect()
+}
+
+impl Step {
+    /// `folder` is the cue file's.
+    pub fn read(number: usize, fields: &Fields, scene: &Scene, body: &Body, folder: &Path) -> Result<Self> {
+        let kind = kind_of(fields).map_err(|error| error.in_cue(number, None))?;
+        let step = || {
+            fields.allow(&[&["do"], kind.keys, overlay::KEYS].concat())?;
+            let overlay = overlay::read(fields, scene, folder)?;
+            Ok(Self { number, kind: kind.name, overlay, action: (kind.read)(fields, scene, body)? })
+        };
+        step().map_err(|error: Error| error.in_cue(number, Some(kind.name)))
+    }
+
+    /// How a progress bar names it.
+    pub fn label(&self) -> String {
+        format!("cue {} ({})", self.number, self.kind)
+    }
+
+    fn blame(&self, error: Error) -> Error {
+        error.in_cue(self.number, Some(self.kind))
+    }
+
+    /// Where it takes the character.
+    pub fn points(&self) -> Vec<Vec3> {
+        self.action.points()
+    }
+
+    /// Returns the prop that it moves, and where that is expected to end.
+    pub fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<Option<(usize, Transform)>> {
+        self.action.plan(site, forecast).map_err(|error| self.blame(error))?;
+        Ok(self.action.moves())
+    }
+
+    /// Whether a motion from anywhere fulfils it, at or after the frame `from`.
+    pub fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Outcome> {
+        let fulfilment = self.action.judge(scene, globals, from).map_err(|error| self.blame(error))?;
+        Ok(Outcome {
+            kind: self.kind,
+            frames: from..=fulfilment.frame,
+            fulfilment,
+            strategy: None,
+            attempts: 1,
+            training: None,
+        })
+    }
+
+    /// Leaves the timeline as it was.
+    fn try_out(
+        &self,
+        strategy: Strategy,
+        timeline: &mut Timeline,
+        resources: Resources,
+        random: Random,
+    ) -> Result<Trial> {
+        let length = timeline.len();
+        timeline.set_overlay(self.overlay.clone());
+        let goal = Goal { first: length - 1, judge: &|scene, globals| self.action.judge(scene, globals, 0) };
+        let mut attempt =
+            Attempt { timeline, resources, travel: strategy.travel, goal, random, fault_cost: 0.0, training: None };
+        let prepared = match strategy.needs {
+            Needs::AnyPosture => Ok(()),
+            Needs::Upright => rising::sit_up(&mut attempt),
+            Needs::Standing => rising::stand_up(&mut attempt),
+        };
+        let performed = prepared.and_then(|()| (strategy.perform)(&mut attempt));
+        let Attempt { fault_cost, training, .. } = attempt;
+        let tail = timeline.split_off(length);
+        performed.map(|()| Trial { strategy: strategy.name, tail, fault_cost, training })
+    }
+
+    /// Adds its motion to a timeline. If every strategy has a fault, the least faulty is kept.
+    pub fn perform(&self, timeline: &mut Timeline, resources: Resources, random: &Random) -> Result<Outcome> {
+        let (first, mut trials) = (timeline.len() - 1, Vec::new());
+        for (number, strategy) in (0..).zip(self.action.strategies(timeline).map_err(|error| self.blame(error))?) {
+            trials.push(self.try_out(strategy, timeline, resources, random.stream(number)));
+            if matches!(trials.last(), Some(Ok(trial)) if trial.fault_cost == 0.0) {
+                break;
+            }
+        }
+        let (attempts, cost) =
+            (trials.len(), |trial: &Result<Trial>| trial.as_ref().map_or(f32::MAX, |own| own.fault_cost));
+        trials.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let Trial { strategy, tail, training, .. } = trials.swap_remove(0).map_err(|error| self.blame(error))?;
+        timeline.extend(tail);
+        let judged = self.judge(&timeline.scene_at(first), &timeline.body().globals(&timeline.frames()[first..]), 0)?;
+        Ok(Outcome { frames: first..=timeline.len() - 1, strategy: Some(strategy), attempts, training, ..judged })
+    }
+
+    /// Fits a motion from anywhere to it, and moves the cursor on to where the hands are free again.
+    pub fn edit(&self, revision: &mut Revision) -> Result<Outcome> {
+        let (first, scene) = (revision.cursor, revision.timeline.scene_at(revision.timeline.len() - 1));
+        self.action.edit(revision).map_err(|error| self.blame(error))?;
+        let frames = revision.timeline.frames();
+        let judged = self.judge(&scene, &revision.timeline.body().globals(frames), first)?;
+        let busy = frames[judged.fulfilment.frame..].iter().take_while(|frame| frame.grips != [0.0; 2]).count();
+        revision.cursor = (judged.fulfilment.frame + busy).min(frames.len() - 1);
+        revision.overlay(first..revision.cursor + 1, &self.overlay)?;
+        Ok(Outcome { frames: first..=revision.cursor, ..judged })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schema_has_each_kind_of_cue_with_the_keys_that_it_takes() {
+        let schema: serde_json::Value = serde_json::from_str(include_str!("../../docs/cues.schema.json")).unwrap();
+        assert_eq!(schema["properties"]["cues"]["items"]["oneOf"].as_array().unwrap().len(), KINDS.len());
+        for kind in KINDS {
+            let listed: Vec<&String> = schema["$defs"][kind.name]["properties"].as_object().unwrap().keys().collect();
+            assert_eq!(listed, [&["do"], kind.keys, overlay::KEYS].concat());
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! How long a policy is optimised. It counts steps and never seconds, so that every machine gives the same result.
+
+/// How much more a policy that was trained for the scene may learn. Without one, every walk gets the whole budget.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tuning {
+    None,
+    /// One small update: a few more episodes are mostly all that is missing.
+    Brief,
+    Full,
+}
+
+const BRIEF_STEPS: usize = 300;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Budget<'a> {
+    pub updates: usize,
+    /// Decisions that each update learns from, roughly.
+    pub steps_per_update: usize,
+    /// Off only to measure what the collision reward is worth.
+    pub rewards_clearance: bool,
+    /// The networks of a policy that was trained before, to start from.
+    pub policy: Option<&'a [Vec<f32>]>,
+    /// Whether that was trained for this scene and library. Any other is only a warm start.
+    pub is_trusted: bool,
+}
+
+impl Budget<'_> {
+    pub fn tuned(self, tuning: Tuning) -> Self {
+        let is_ready = self.policy.is_some() && (self.is_trusted || self.updates == 0);
+        match tuning {
+            Tuning::None if is_ready => Self { updates: 0, steps_per_update: 0, ..self },
+            Tuning::Brief if is_ready => Self { updates: self.updates.min(1), steps_per_update: BRIEF_STEPS, ..self },
+            _ => self,
+        }
+    }
+
+    /// Whether it only plays a few episodes of a policy as it is.
+    pub fn is_quick(self) -> bool {
+        self.steps_per_update == 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_policy_for_this_scene_is_tuned_less() {
+        let fresh =
+            Budget { updates: 14, steps_per_update: 1000, rewards_clearance: true, policy: None, is_trusted: true };
+        let updates = |budget: Budget| [Tuning::None, Tuning::Brief, Tuning::Full].map(|own| budget.tuned(own).updates);
+        assert_eq!(updates(fresh), [14; 3]);
+        assert_eq!(updates(Budget { policy: Some(&[]), ..fresh }), [0, 1, 14]);
+        assert_eq!(updates(Budget { policy: Some(&[]), is_trusted: false, ..fresh }), [14; 3]);
+    }
+}

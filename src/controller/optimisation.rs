@@ -1,0 +1,109 @@
+//! PPO on one task, keeping the best episodes of the whole run.
+
+use super::approach::{self, Approach};
+use super::budget::Budget;
+use super::rollout::{self, Rollout};
+use super::task::Task;
+use super::{decision, state};
+use crate::anim::curve::mean;
+use crate::learn::ppo::{Diagnostics, Hyperparameters, Learner, Policy};
+use crate::learn::random::Random;
+use rayon::prelude::*;
+use serde::Serialize;
+
+pub(super) const HYPERPARAMETERS: Hyperparameters = Hyperparameters {
+    hidden: [64, 64],
+    exploration: 0.6,
+    discount: 0.97,
+    trace_decay: 0.85,
+    clip: 0.2,
+    epochs: 4,
+    minibatch: 256,
+    policy_rate: 1.5e-3,
+    deviation_rate: 1e-2,
+    value_rate: 3e-3,
+    most_divergence: 0.06,
+};
+
+/// How many of the best episodes are handed on.
+const KEPT: usize = 24;
+
+/// Of the sampled episodes in a batch that is learnt from.
+const FEWEST_EPISODES: usize = 16;
+const MOST_EPISODES: usize = 128;
+
+/// How a policy does, over one batch of sampled episodes.
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub(crate) struct Score {
+    pub mean_return: f32,
+    /// The share of episodes that reach the goal with nothing under the skin, before any editing.
+    pub collision_free: f32,
+    /// The mean return with no exploration: of the likeliest action at every step.
+    pub greedy_return: f32,
+}
+
+#[derive(Debug, Clone, Default, Serialize)]
+pub(crate) struct Training {
+    pub updates: usize,
+    pub steps: usize,
+    pub before: Score,
+    pub after: Score,
+    pub last_update: Diagnostics,
+}
+
+/// Sampled episodes, then one greedy episode for each approach.
+fn batch(
+    task: &Task,
+    approaches: &[Approach],
+    policy: &Policy,
+    sampled: usize,
+    budget: Budget,
+    random: &Random,
+) -> Vec<Rollout> {
+    let episode = |number: usize| {
+        let random = (number < sampled).then(|| random.stream(number as u64));
+        rollout::run(task, &approaches[number % approaches.len()], policy, random, budget.rewards_clearance)
+    };
+    (0..sampled + approaches.len()).into_par_iter().map(episode).collect()
+}
+
+pub(super) fn score(sampled: &[Rollout], greedy: &[Rollout]) -> Score {
+    let mean_return =
+        |rollouts: &[Rollout]| mean(rollouts.iter().map(|rollout| rollout.episode.rewards.iter().sum::<f32>()));
+    let collision_free = mean(sampled.iter().map(|rollout| f32::from(rollout.has_arrived && !rollout.has_collided)));
+    Score { mean_return: mean_return(sampled), collision_free, greedy_return: mean_return(greedy) }
+}
+
+/// The best episodes that arrived, best first; `None` if no ending can be walked to. `on_update` marks progress.
+pub(crate) fn optimise(
+    task: &Task,
+    budget: Budget,
+    random: &Random,
+    on_update: &dyn Fn(),
+) -> Option<(Vec<Rollout>, Training)> {
+    let approaches = approach::best(task);
+    let steps_per_episode = approaches.first()?.expected_steps(task);
+    let fewest = if budget.is_quick() { 1 } else { FEWEST_EPISODES };
+    let sampled =
+        (budget.steps_per_update / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
+    let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
+    budget.policy.inspect(|networks| learner.load(networks));
+    let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
+    for update in 0..=budget.updates {
+        let rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));
+        training.after = score(&rollouts[..sampled], &rollouts[sampled..]);
+        training.steps += rollouts.iter().map(|rollout| rollout.episode.rewards.len()).sum::<usize>();
+        if update == 0 {
+            training.before = training.after;
+        }
+        if update < budget.updates {
+            training.last_update =
+                learner.update(&rollouts[..sampled].iter().map(|rollout| &rollout.episode).collect::<Vec<_>>());
+            on_update();
+        }
+        kept.extend(rollouts.into_iter().filter(|rollout| rollout.has_arrived));
+        kept.sort_by(|a: &Rollout, b| a.cost.total_cmp(&b.cost));
+        kept.truncate(KEPT);
+    }
+    Some((kept, training))
+}

@@ -1,0 +1,31 @@
+//! One walk: from where the character is into one of some endings.
+
+use crate::anim::{Frame, Vec3};
+use crate::matcher::Database;
+use crate::matcher::ending::Ending;
+use crate::scene::World;
+
+/// An indoor pace, in m/s and to scale.
+const USUAL_SPEED: f32 = 1.1;
+
+pub(crate) struct Task<'a> {
+    pub world: &'a World,
+    pub database: &'a Database,
+    pub start: [Frame; 2],
+    /// Points on the floor to pass first.
+    pub via: &'a [Vec3],
+    pub endings: &'a [Ending],
+    /// In m/s, if the cue sets it.
+    pub speed: Option<f32>,
+}
+
+impl Task<'_> {
+    /// Of the body. The controller's lengths and speeds are to this scale, so one policy serves any body.
+    pub(super) fn scale(&self) -> f32 {
+        self.world.body.scale
+    }
+
+    pub(super) fn cruising_speed(&self) -> f32 {
+        self.speed.unwrap_or(USUAL_SPEED * self.scale())
+    }
+}

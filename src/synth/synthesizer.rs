@@ -1,0 +1,142 @@
+//! What is loaded once for any number of shots, and the performing of a plan with it.
+
+use super::motion::Motion;
+use super::options::{Options, body_of};
+use super::plan::Plan;
+use super::policy::Policy;
+use super::report::{Report, Stopwatch};
+use super::scene_file::SceneFile;
+use crate::action::{FittedSits, Resources, settle};
+use crate::character::Character;
+use crate::controller::Budget;
+use crate::cue::{CueFile, Cues};
+use crate::editor::manifold::Manifold;
+use crate::error::Error;
+use crate::learn::random::Random;
+use crate::library::Library;
+use crate::matcher::Database;
+use crate::quality::Metrics;
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Hears how a shot is getting on.
+pub(crate) trait Progress: Sync {
+    /// A cue begins, and each of its walks may take this many PPO updates.
+    fn begin(&self, _label: &str, _updates: usize) {}
+    fn update(&self) {}
+}
+
+impl Progress for () {}
+
+/// A motion library, a body and an editor, loaded once for any number of shots. Threads may share it.
+pub struct Synthesizer {
+    pub(crate) options: Options,
+    pub(crate) character: Option<Arc<Character>>,
+    pub(crate) database: Database,
+    pub(crate) sits: FittedSits,
+    pub(crate) manifold: Manifold,
+    /// For a program's shots. Those of a command bring their own.
+    policy: Option<Policy>,
+    /// About the library, and a hash of it.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) fingerprint: String,
+    /// The files of the library and the manifold.
+    pub(crate) sources: Vec<PathBuf>,
+}
+
+/// One shot, ready to be performed.
+pub(crate) struct Job<'a> {
+    pub plan: Plan,
+    pub file: &'a SceneFile,
+    pub policy: Option<&'a Policy>,
+    pub seed: u64,
+    pub stopwatch: Stopwatch,
+}
+
+impl Synthesizer {
+    /// Reads the files that the options name. Nothing is written but the library's cache.
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let policy = options.open_policy()?;
+        Ok(Self { policy, ..Self::open(options, options.open_character()?)? })
+    }
+
+    /// The same scene, cues and seed give the same motion as `lama synth` does, on any number of threads.
+    pub fn synthesize(&self, scene: &SceneFile, cues: &Cues, seed: u64) -> Result<Motion, Error> {
+        let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::parse(&cues.to_text(serde_json::json!({})))?);
+        let plan = Plan::new(&scene.scene, &self.database.body, &cue_file, None)?;
+        stopwatch.lap("load");
+        self.perform(Job { plan, file: scene, policy: self.policy.as_ref(), seed, stopwatch }, &())
+    }
+
+    /// With the options' character already read, and without their policy.
+    pub(crate) fn open(options: &Options, character: Option<Arc<Character>>) -> Result<Self, Error> {
+        let manifold = options.open_manifold()?;
+        let mut library = Library::open(&options.mocap)?;
+        let mut warnings: Vec<String> = library.skipped.iter().map(|error| format!("skipped {error}")).collect();
+        let lacking: Vec<&str> = library.fill_in().into_iter().map(|activity| activity.name()).collect();
+        if !lacking.is_empty() {
+            let (name, lacking) = (options.mocap.display(), lacking.join(", "));
+            warnings.push(format!("{name}: the starter library fills in for what it lacks: {lacking}"));
+        }
+        Ok(Self {
+            options: options.clone(),
+            database: Database::new(&library, body_of(character.as_deref()))
+                .map_err(|error| error.in_file(&options.mocap))?,
+            character,
+            sits: FittedSits::default(),
+            manifold,
+            policy: None,
+            warnings,
+            fingerprint: library.fingerprint,
+            sources: library.sources.into_iter().chain(options.manifold.clone()).collect(),
+        })
+    }
+
+    fn budget<'a>(&self, policy: Option<&'a Policy>, is_trusted: bool) -> Budget<'a> {
+        let (updates, steps_per_update) = self.options.effort.budget();
+        Budget {
+            updates: self.options.updates.unwrap_or(updates),
+            steps_per_update,
+            rewards_clearance: self.options.collision_reward,
+            policy: policy.map(|policy| policy.networks.as_slice()),
+            is_trusted,
+        }
+    }
+
+    /// Errors name the cue, and not its file.
+    pub(crate) fn perform(&self, job: Job, progress: &dyn Progress) -> Result<Motion, Error> {
+        let Job { mut plan, file, policy, seed, mut stopwatch } = job;
+        let mismatch = policy.and_then(|policy| policy.mismatch(file, (&self.options.mocap, &self.fingerprint)));
+        let resources = Resources {
+            database: &self.database,
+            sits: &self.sits,
+            manifold: &self.manifold,
+            budget: self.budget(policy, mismatch.is_none()),
+            on_update: &|| progress.update(),
+        };
+        let (mut timeline, mut cues) = (plan.start.timeline(plan.world.clone(), resources)?, Vec::new());
+        for index in 0..plan.steps.len() {
+            let step = plan.step_after(index, &timeline)?;
+            progress.begin(&step.label(), resources.budget.updates);
+            cues.push(step.perform(&mut timeline, resources, &Random::new(seed).stream(step.number as u64))?);
+        }
+        settle(&mut timeline, resources)?;
+        stopwatch.lap("motion");
+        let quality = Metrics::of(&timeline);
+        let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
+        let warnings = self.warnings.iter().cloned().chain(mismatch).chain(plan.warnings).chain(faults).collect();
+        stopwatch.lap("check");
+        let library = self.options.mocap.display().to_string();
+        let report = Report { seed, library, cues, quality, warnings, seconds: stopwatch.laps };
+        let mut motion = Motion::new(timeline, report, file.clone(), self.character.clone());
+        motion.sources.extend(self.sources.iter().cloned().chain(policy.map(|policy| policy.path.clone())));
+        Ok(motion)
+    }
+}
+
+impl fmt::Debug for Synthesizer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Synthesizer").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,10 @@
+//! The shot so far, as data, and the stretches of motion that may be added to it. Nothing here knows how a frame is made.
+
+mod candidate;
+mod keys;
+mod shot;
+mod state;
+
+pub(crate) use candidate::{Candidate, Constraint, Grip, Lift, Span};
+pub(crate) use shot::{Tail, Timeline};
+pub(crate) use state::{Attachment, Overlay, Posture, Region};

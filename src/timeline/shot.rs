@@ -1,0 +1,261 @@
+//! A timeline: frames, postures, attachments and the tracks of props. It answers for any time, and can be cut back.
+
+use super::candidate::{Candidate, Constraint, Span};
+use super::keys::Keys;
+use super::state::{Attachment, Overlay, Posture};
+use crate::anim::take::Transform;
+use crate::anim::{Frame, Vec3};
+use crate::body::Body;
+use crate::scene::prop::{Layout, PropTrack};
+use crate::scene::{Scene, World};
+
+/// Props that begin to move in one frame.
+#[derive(Debug, Clone)]
+struct Move {
+    /// Where all props were until then.
+    before: Layout,
+    tracks: Vec<PropTrack>,
+}
+
+/// All that a timeline holds from some frame on.
+#[derive(Clone)]
+pub(crate) struct Tail {
+    frames: Vec<Frame>,
+    postures: Keys<Posture>,
+    attachments: Keys<Vec<Attachment>>,
+    overlays: Keys<Overlay>,
+    moves: Keys<Move>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Timeline {
+    /// As it is in the first frame.
+    world: World,
+    all: Tail,
+}
+
+impl Timeline {
+    /// At least one frame, with nothing held.
+    pub fn new(world: World, frames: Vec<Frame>) -> Self {
+        let all = Tail {
+            frames,
+            postures: Keys::none(),
+            attachments: Keys::none(),
+            overlays: Keys::none(),
+            moves: Keys::none(),
+        };
+        Self { world, all }
+    }
+
+    pub fn body(&self) -> &Body {
+        &self.world.body
+    }
+
+    pub fn frames(&self) -> &[Frame] {
+        &self.all.frames
+    }
+
+    /// For edits that leave props, attachments and postures as they are.
+    pub fn frames_mut(&mut self) -> &mut [Frame] {
+        &mut self.all.frames
+    }
+
+    pub fn len(&self) -> usize {
+        self.all.frames.len()
+    }
+
+    pub fn last(&self) -> Frame {
+        self.all.frames[self.len() - 1]
+    }
+
+    /// What any motion that follows must go on from. Before the first frame, the body was still.
+    pub fn last_two(&self) -> [Frame; 2] {
+        [self.all.frames[self.len().saturating_sub(2)], self.last()]
+    }
+
+    pub fn posture(&self) -> Posture {
+        self.all.postures.at(self.len() - 1).cloned().unwrap_or_default()
+    }
+
+    /// Where the next walk would begin.
+    pub fn ground(&self) -> Vec3 {
+        self.posture().seat().map_or(self.last().ground(), |seat| seat.front())
+    }
+
+    pub fn attachments(&self, frame: usize) -> &[Attachment] {
+        self.all.attachments.at(frame).map_or(&[], Vec::as_slice)
+    }
+
+    /// With every prop where it is in a frame.
+    pub fn scene_at(&self, frame: usize) -> Scene {
+        let mut scene = self.world.scene.clone();
+        // A track may go on past a cut.
+        let frame = frame.min(self.len() - 1);
+        let Some((first, Move { before, tracks })) = self.all.moves.until(frame).last() else { return scene };
+        scene.layout.clone_from(before);
+        scene.along(tracks, frame - first).into_owned()
+    }
+
+    /// The frames on either side of any time, in frames, and its share of the way between them.
+    fn around(&self, time: f64) -> ([usize; 2], f32) {
+        ([0, 1].map(|step| (time as usize + step).min(self.len() - 1)), time.fract() as f32)
+    }
+
+    pub fn frame_at(&self, time: f64) -> Frame {
+        let ([before, after], share) = self.around(time);
+        if share == 0.0 {
+            self.all.frames[before]
+        } else {
+            self.all.frames[before].blend(&self.all.frames[after], share)
+        }
+    }
+
+    /// The same as `scene_at`, for any time.
+    pub fn scene_between(&self, time: f64) -> Scene {
+        let ([before, after], share) = self.around(time);
+        let mut scene = self.scene_at(before);
+        for (own, next) in scene.layout.iter_mut().zip(self.scene_at(after).layout).filter(|_| share > 0.0) {
+            *own = own.zip(next).map(|(own, next)| own.blend(next, share));
+        }
+        scene
+    }
+
+    /// For each prop, what takes it from where the scene file has it to where it is at each of some times.
+    pub fn prop_tracks(&self, times: &[f64]) -> Vec<Vec<Transform>> {
+        let track = |prop: usize| times.iter().map(|time| self.scene_between(*time).placement_of(prop)).collect();
+        (0..self.world.scene.props.len()).map(track).collect()
+    }
+
+    /// As the body meets it in a frame: what it holds is its load, and no obstacle.
+    pub fn world_at(&self, frame: usize) -> World {
+        let held = self.attachments(frame);
+        let scene = held.iter().fold(self.scene_at(frame), |scene, held| scene.moving(held.prop, None));
+        let load = held.first().map(|held| held.load(&scene));
+        self.world.with(scene, load)
+    }
+
+    /// As it is in the last frame.
+    pub fn world(&self) -> World {
+        self.world_at(self.len() - 1)
+    }
+
+    pub fn overlay(&self) -> Overlay {
+        self.all.overlays.at(self.len()).cloned().unwrap_or_default()
+    }
+
+    /// For the frames to come. The one before fades out as this one fades in.
+    pub fn set_overlay(&mut self, overlay: Overlay) {
+        self.all.overlays.set(self.len(), overlay);
+    }
+
+    /// Frames that would follow, under the overlays that are on, with what is held still held and in the same posture.
+    pub fn candidate(&self, frames: Vec<Frame>) -> Candidate {
+        let (overlays, mut constraints, mut end) = (self.all.overlays.until(self.len()), Vec::new(), None);
+        for (first, overlay) in overlays.iter().rev().take(2) {
+            let span = Span { start: *first as isize - self.len() as isize, end };
+            constraints.splice(0..0, overlay.constraints(span));
+            end = Some(span.start);
+        }
+        constraints.extend(self.attachments(self.len() - 1).iter().copied().map(Constraint::Carry));
+        let posture = self.posture();
+        constraints.extend(matches!(posture, Posture::Lying { .. }).then_some(Constraint::Recline));
+        Candidate { frames, constraints, posture, ..Candidate::default() }
+    }
+
+    /// Adds a candidate that has been through the passes.
+    pub fn append(&mut self, candidate: Candidate) {
+        if !candidate.frames.is_empty() {
+            self.write(self.len(), candidate);
+        }
+    }
+
+    /// The same in place of the frames from `first` on, as far as it goes. No prop may have begun to move after that.
+    pub fn write(&mut self, first: usize, candidate: Candidate) {
+        let props = |held: &[Attachment]| held.iter().map(|held| held.prop).collect::<Vec<usize>>();
+        for (index, frame) in (first..).zip(&candidate.frames) {
+            let held = candidate.attachments(frame);
+            if props(&held) != props(self.attachments(index)) {
+                self.all.attachments.set(index, held);
+            }
+        }
+        let Candidate { frames, tracks, posture, .. } = candidate;
+        // Also with no tracks, which ends any that a cut has left unfinished.
+        self.all.moves.set(first, Move { before: self.scene_at(first.saturating_sub(1)).layout, tracks });
+        self.all.postures.set(first + frames.len() - 1, posture);
+        self.all.frames.splice(first..(first + frames.len()).min(self.len()), frames);
+    }
+
+    /// Cuts it back to so many frames, at least one, and returns the rest.
+    pub fn split_off(&mut self, length: usize) -> Tail {
+        let Tail { frames, postures, attachments, overlays, moves } = &mut self.all;
+        Tail {
+            frames: frames.split_off(length),
+            postures: postures.split_off(length),
+            attachments: attachments.split_off(length),
+            overlays: overlays.split_off(length),
+            moves: moves.split_off(length),
+        }
+    }
+
+    /// Puts back what was split off at this length.
+    pub fn extend(&mut self, tail: Tail) {
+        self.all.frames.extend(tail.frames);
+        self.all.postures.extend(tail.postures);
+        self.all.attachments.extend(tail.attachments);
+        self.all.overlays.extend(tail.overlays);
+        self.all.moves.extend(tail.moves);
+    }
+
+    /// The last two frames and a candidate after them, as a timeline of their own to be measured.
+    pub fn preview(&self, candidate: Candidate) -> Self {
+        let mut preview = Self::new(self.world.clone(), self.last_two().into());
+        preview.all.moves.set(0, Move { before: self.scene_at(self.len() - 1).layout, tracks: Vec::new() });
+        preview.append(candidate);
+        preview
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::body::MANNEQUIN;
+    use crate::scene::tests::{FLOOR, blocks};
+
+    fn top_of_box(scene: &Scene, x: f32) -> bool {
+        scene.height_below(Vec3::new(x, 2.0, 0.25), 3.0).unwrap() > 0.4
+    }
+
+    /// One still frame, and then ten in which the box is carried from X = 0 to X = 2.
+    fn carrying() -> Timeline {
+        let scene = blocks(&[FLOOR, ("Box", [0.0; 3], [0.5; 3])]).with_props(["Box"].into_iter());
+        let frame = Frame::standing(MANNEQUIN.rest_pose(), [true; 2], 0.0);
+        let mut timeline = Timeline::new(World::around(scene, &MANNEQUIN, &[Vec3::ZERO]).unwrap(), vec![frame]);
+        let held = Attachment { prop: 0, carried: Transform::IDENTITY, touches: Default::default(), elbow_spread: 0.0 };
+        let mut candidate = timeline.candidate(vec![frame; 10]).with(Constraint::Carry(held));
+        let at = |step: u8| Transform { position: Vec3::X * 0.2 * f32::from(step), ..Transform::IDENTITY };
+        candidate.tracks.push(PropTrack { prop: 0, transforms: (1..=10).map(at).collect() });
+        timeline.append(candidate);
+        timeline
+    }
+
+    #[test]
+    fn it_says_where_a_prop_is_at_any_time_and_what_is_held() {
+        let timeline = carrying();
+        assert!(top_of_box(&timeline.scene_at(0), 0.1) && top_of_box(&timeline.scene_at(10), 2.1));
+        assert!((timeline.scene_between(4.5).placement_of(0).position.x - 0.9).abs() < 1e-5);
+        assert!(timeline.world_at(0).load.is_none() && timeline.world().load.is_some());
+        assert!(!top_of_box(&timeline.world().scene, 2.1), "a load is no obstacle");
+        assert_eq!(timeline.candidate(Vec::new()).carried().count(), 1);
+    }
+
+    #[test]
+    fn cutting_it_back_undoes_everything_and_the_tail_goes_on_again() {
+        let mut timeline = carrying();
+        let tail = timeline.split_off(1);
+        assert!(top_of_box(&timeline.world().scene, 0.1) && timeline.candidate(Vec::new()).constraints.is_empty());
+        timeline.extend(tail);
+        assert!(timeline.len() == 11 && timeline.world().load.is_some());
+        timeline.split_off(6);
+        assert!(top_of_box(&timeline.scene_at(timeline.len() - 1), 1.1));
+    }
+}
