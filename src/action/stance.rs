@@ -116,7 +116,7 @@ impl Search<'_> {
         /// The weights of each key's own cost, of the square of a move, to scale, and of that of a turn.
         const WEIGHTS: [f32; 3] = [0.35, 14.0, 3.0];
         // Each place at one key, with the cost of the best line to it and that line's place at the key before.
-        let (mut layers, stature): (Vec<Vec<(Placement, f32, usize)>>, f32) = (Vec::new(), self.reach.stature);
+        let (mut layers, stature) = (Vec::<Vec<(Placement, f32, usize)>>::new(), self.reach.stature);
         for (number, key) in self.keys.iter().enumerate() {
             let stride =
                 STRIDE[0] + STRIDE[1] * (key.point - self.keys[number.saturating_sub(1)].point).xz().length() / stature;

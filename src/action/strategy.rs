@@ -12,12 +12,14 @@ pub(super) enum Needs {
     Standing,
 }
 
+type Perform<'a> = Box<dyn Fn(&mut Attempt) -> Result<()> + 'a>;
+
 pub(super) struct Strategy<'a> {
     /// For the report.
     pub name: String,
     pub needs: Needs,
     pub travel: Travel,
-    pub perform: Box<dyn Fn(&mut Attempt) -> Result<()> + 'a>,
+    pub perform: Perform<'a>,
 }
 
 impl<'a> Strategy<'a> {

@@ -210,7 +210,8 @@ mod tests {
         for (stated, measured) in MANNEQUIN.volumes.iter().zip(measured.volumes) {
             assert!((0..2).all(|axis| (stated.radii[axis] - measured.radii[axis]).abs() < 0.002), "{measured:?}");
         }
-        assert!((55.0..80.0).contains(&MANNEQUIN.masses.iter().sum::<f32>()));
+        let total: f32 = MANNEQUIN.masses.iter().sum();
+        assert!((total - 70.0).abs() < 1.0, "{total}");
         assert!((MANNEQUIN.height() - 1.75).abs() < 1e-5);
     }
 

@@ -6,8 +6,11 @@ use crate::anim::{Side, Vec3, axes_from_xy};
 use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
 pub(crate) const COUNT: usize = 15;
-/// Of flesh, in kg/m³.
-const DENSITY: f32 = 1000.0;
+/// In kilograms for each m³ of the volumes. They leave out the pelvis, the shoulders and the neck, so it is more than
+/// the density of flesh: it makes the mannequin weigh 70 kg.
+const DENSITY: f32 = 1430.0;
+/// A clothed limb against a bare one.
+pub(crate) const CLOTHED: f32 = 1.05;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Part {
@@ -19,7 +22,7 @@ pub(crate) enum Part {
 /// How deep into the flesh a test goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// The box with the limb's own cross-section. What touches it brushes the limb.
+    /// The box around the limb, and a little more for clothes. What touches it brushes the limb.
     Skin,
     /// The largest box inside the limb. What touches it is under the skin.
     Inside,
@@ -50,10 +53,10 @@ const fn volume(name: &'static str, part: Part, [from, to]: [usize; 2], radii: [
 const fn limbs(side: Side) -> [Volume; 6] {
     let (arm, leg) = (Part::Arm(side), Part::Leg(side));
     [
-        volume("upper arm", arm, [side.shoulder(), side.elbow()], [0.043, 0.046], 0.46),
-        volume("forearm", arm, [side.elbow(), side.wrist()], [0.032, 0.035], 0.44),
+        volume("upper arm", arm, [side.shoulder(), side.elbow()], [0.044, 0.045], 0.46),
+        volume("forearm", arm, [side.elbow(), side.wrist()], [0.03, 0.032], 0.44),
         volume("hand", arm, [side.wrist(), side.fingertip()], [0.016, 0.036], 0.3),
-        volume("thigh", leg, [side.hip(), side.knee()], [0.065, 0.068], 0.45),
+        volume("thigh", leg, [side.hip(), side.knee()], [0.066, 0.071], 0.45),
         volume("shin", leg, [side.knee(), side.ankle()], [0.042, 0.045], 0.5),
         volume("foot", leg, [side.ankle(), side.toe()], [0.038, 0.035], 0.14),
     ]
@@ -62,12 +65,12 @@ const fn limbs(side: Side) -> [Volume; 6] {
 /// A test holds these to the mannequin's mesh.
 pub(super) const OF_THE_MANNEQUIN: [Volume; COUNT] = {
     let ([a, b, c, d, e, f], [g, h, i, j, k, l]) = (limbs(Side::Left), limbs(Side::Right));
-    let trunk = volume("trunk", Part::Trunk, [HIPS, NECK], [0.135, 0.092], 0.56);
-    let chest = volume("chest", Part::Trunk, [CHEST, NECK], [0.14, 0.092], 0.5);
+    let trunk = volume("trunk", Part::Trunk, [HIPS, NECK], [0.139, 0.093], 0.56);
+    let chest = volume("chest", Part::Trunk, [CHEST, NECK], [0.151, 0.086], 0.5);
     [
         trunk,
         chest,
-        volume("head", Part::Trunk, [HEAD, HEAD_TOP], [0.065, 0.082], 0.7),
+        volume("head", Part::Trunk, [HEAD, HEAD_TOP], [0.058, 0.083], 0.7),
         a,
         b,
         c,
@@ -92,7 +95,7 @@ impl Volume {
     /// Half the width and half the depth of its box.
     pub fn half_extents(&self, depth: Depth) -> [f32; 2] {
         let share = match depth {
-            Depth::Skin => PI.sqrt() / 2.0,
+            Depth::Skin => CLOTHED,
             Depth::Inside if !self.is_extremity() => FRAC_1_SQRT_2,
             Depth::Inside | Depth::Pressed => self.firmness,
         };
@@ -102,6 +105,11 @@ impl Volume {
     /// Hands and feet are there to press on things, whatever the rest of the body does.
     fn is_extremity(&self) -> bool {
         Side::BOTH.iter().any(|side| self.from == side.wrist() || self.from == side.ankle())
+    }
+
+    /// A forearm presses on whatever its palm does.
+    pub fn forearm_of(&self) -> Option<Side> {
+        Side::BOTH.into_iter().find(|side| self.from == side.elbow())
     }
 
     /// With its side, for a message.

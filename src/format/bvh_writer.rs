@@ -93,7 +93,7 @@ mod tests {
             crate::format::bvh_reader::parse(&write(&MANNEQUIN.bake(poses.clone(), Default::default(), 30.0), 100.0))
                 .unwrap();
         for (pose, frame) in poses.iter().zip(&take.frames) {
-            for (point, position) in NAMES.iter().zip(MANNEQUIN.global(&pose).positions) {
+            for (point, position) in NAMES.iter().zip(MANNEQUIN.global(pose).positions) {
                 let read = frame[take.names.iter().position(|name| name == point).unwrap()];
                 assert!(read.position.abs_diff_eq(position * 100.0, 0.01), "{point}");
             }

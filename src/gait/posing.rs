@@ -118,7 +118,7 @@ pub(super) fn poses(model: &Model, script: &Script, steps: &Steps) -> Vec<Pose> 
     let drops = hip_drops(poses.len(), |at, side| Some(span(at, side)));
     for ((pose, feet), drop) in poses.iter_mut().zip(feet).zip(drops) {
         pose.hips.y -= drop;
-        let global = MANNEQUIN.global(&pose);
+        let global = MANNEQUIN.global(pose);
         for (side, foot) in Side::BOTH.into_iter().zip(feet) {
             let span = foot.ankle - global.positions[side.hip()];
             let span = span.normalize() * (span.length() - soft_positive(span.length() - FULL_STRETCH * leg, 0.003));

@@ -318,13 +318,21 @@ mod tests {
         // The discounted Riccati equation for this task gives the gain; a policy blind to later rewards would learn 0.
         let cost = (0..100).fold(1.0_f32, |cost, _| 1.0 + 0.9 * cost / (1.0 + 0.9 * cost));
         let gain = 0.9 * cost / (1.0 + 0.9 * cost);
-        let (mut learner, mut random) = (Learner::new(1, 1, hyperparameters(), Random::new(1)), Random::new(2));
-        for _ in 0..60 {
-            let episodes: Vec<Episode> = (0..256).map(|_| regulate(&learner.policy, &mut random)).collect();
-            learner.update(&episodes.iter().collect::<Vec<_>>());
+        // At a constant rate, a policy wanders about the optimum by 0.05 or so. Its mean over updates and seeds is judged.
+        let mut actions = [-0.8, -0.3, 0.5].map(|position| (position, Vec::new()));
+        for seed in 0..6 {
+            let (mut learner, mut random) =
+                (Learner::new(1, 1, hyperparameters(), Random::new(seed)), Random::new(!seed));
+            for update in 0..60 {
+                let episodes: Vec<Episode> = (0..256).map(|_| regulate(&learner.policy, &mut random)).collect();
+                learner.update(&episodes.iter().collect::<Vec<_>>());
+                for (position, taken) in actions.iter_mut().filter(|_| update >= 30) {
+                    taken.push(learner.policy.act(&[*position], None)[0]);
+                }
+            }
         }
-        for position in [-0.8, -0.3, 0.5] {
-            let action = learner.policy.act(&[position], None)[0];
+        for (position, taken) in actions {
+            let action = taken.iter().sum::<f32>() / taken.len() as f32;
             assert!((action + gain * position).abs() < 0.06, "at {position}: {action} against {}", -gain * position);
         }
     }

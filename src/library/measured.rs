@@ -98,9 +98,8 @@ impl Measured {
             let mut global = self.body.global(&self.retargeter.pose(frame));
             let above_thighs = global.rotations[HIPS] * Vec3::NEG_Y * self.body.offsets[Side::Left.hip()].y;
             global.positions[HIPS] = hips(frame, &thighs) + above_thighs;
-            for point in 1..POINTS {
-                let usual =
-                    global.positions[PARENTS[point]] + global.rotations[PARENTS[point]] * self.body.offsets[point];
+            for (point, parent) in PARENTS.into_iter().enumerate().skip(1) {
+                let usual = global.positions[parent] + global.rotations[parent] * self.body.offsets[point];
                 global.positions[point] = self.joints[point].map_or(usual, |joint| frame[joint].position);
             }
             global

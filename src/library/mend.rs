@@ -17,7 +17,7 @@ pub(super) fn looped(poses: &[Pose]) -> Option<Vec<Pose>> {
     const LENGTH: usize = 150;
     let (first, last) = (poses.first()?, poses.last()?);
     let stride = (last.hips - first.hips).xz();
-    let (start, end) = (MANNEQUIN.global(&first).positions, MANNEQUIN.global(&last).positions);
+    let (start, end) = (MANNEQUIN.global(first).positions, MANNEQUIN.global(last).positions);
     let mismatch =
         (0..JOINTS).map(|joint| (end[joint] - last.hips).distance(start[joint] - first.hips)).fold(0.0, f32::max);
     (poses.len() < LENGTH / 2 && stride.length() > 0.5 && mismatch < 0.03).then(|| {

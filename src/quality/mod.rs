@@ -5,7 +5,7 @@ mod footing;
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::{FPS, Side};
 use crate::body::GlobalPose;
-use crate::body::volume::Depth;
+use crate::body::volume::{Depth, Volume};
 use crate::scene::Scene;
 use crate::timeline::Timeline;
 pub(crate) use footing::is_upright;
@@ -45,13 +45,15 @@ fn peak_acceleration(globals: &[GlobalPose], joints: &[usize]) -> f32 {
         * FPS
 }
 
-/// The names of the volumes that the scene is inside of. Flesh gives wherever the legs do not carry the body.
+/// The names of the volumes that the scene is inside of. Flesh gives wherever the legs do not carry the body, and
+/// beside a palm that is on something.
 fn clipped_volumes<'a>(scene: &'a Scene, global: &'a GlobalPose) -> impl Iterator<Item = String> + 'a {
-    let touches = |volume: &&_, depth: Depth| scene.touches_oriented(global.boxed(volume, depth), f32::MIN);
-    let inside = global.body.volumes.iter().filter(move |volume| touches(volume, Depth::Inside));
-    inside
-        .filter(move |volume| is_upright(scene, global) || touches(volume, Depth::Pressed))
-        .map(|volume| volume.label())
+    let touches = |volume: &Volume, depth: Depth| scene.touches_oriented(global.boxed(volume, depth), f32::MIN);
+    let is_at_work = |side: Side| scene.nearest(global.palm(side), global.body.palm_offset(side), f32::MIN).is_some();
+    let gives = move |volume: &Volume| volume.forearm_of().is_some_and(is_at_work) || !is_upright(scene, global);
+    let is_clipped =
+        move |volume: &&Volume| touches(volume, Depth::Inside) && (touches(volume, Depth::Pressed) || !gives(volume));
+    global.body.volumes.iter().filter(is_clipped).map(Volume::label)
 }
 
 impl Metrics {

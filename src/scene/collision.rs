@@ -6,7 +6,7 @@ use super::{Scene, World};
 use crate::anim::skeleton::HIPS;
 use crate::anim::{Frame, Vec3Swizzles};
 use crate::body::GlobalPose;
-use crate::body::volume::{Depth, Part, Volume};
+use crate::body::volume::{CLOTHED, Depth, Part, Volume};
 use std::borrow::Cow;
 
 /// In metres. A load that comes this near to something counts as brushing it.
@@ -61,7 +61,10 @@ impl<'a> Obstacles<'a> {
     /// Only volumes of the `wanted` parts are tested. `global` is the frame's.
     pub fn overlap(self, index: usize, frame: &Frame, global: &GlobalPose, wanted: impl Fn(Part) -> bool) -> Overlap {
         let (scene, above, mut overlap) = (self.scene_at(index), frame.floor + LOW_STEP, Overlap::default());
-        let inner = if frame.seated > 0.0 { Depth::Pressed } else { Depth::Inside };
+        let inner = |volume: &Volume| {
+            let is_at_work = volume.forearm_of().is_some_and(|side| frame.grips[side as usize] >= 1.0);
+            if frame.seated > 0.0 || is_at_work { Depth::Pressed } else { Depth::Inside }
+        };
         // The walkable surface knows nothing of where a moving prop has got to, so then no volume can be passed over.
         let is_still = self.tracks.is_empty();
         if !(is_still && self.is_in_the_open(frame.floor, global)) {
@@ -69,7 +72,7 @@ impl<'a> Obstacles<'a> {
                 let touches = |depth: Depth| scene.touches_oriented(global.boxed(volume, depth), above);
                 if !(is_still && self.is_far(frame.floor, global, volume)) && touches(Depth::Skin) {
                     overlap.brushed += 1;
-                    overlap.clipped += u32::from(touches(inner));
+                    overlap.clipped += u32::from(touches(inner(volume)));
                 }
             }
         }
@@ -91,7 +94,7 @@ impl<'a> Obstacles<'a> {
 
     fn is_far(self, floor: f32, global: &GlobalPose, volume: &Volume) -> bool {
         let (from, to, [width, thickness]) = (global.positions[volume.from], global.positions[volume.to], volume.radii);
-        let reach = from.xz().distance(to.xz()) / 2.0 + width.max(thickness) + volume.shift.length();
+        let reach = from.xz().distance(to.xz()) / 2.0 + CLOTHED * width.hypot(thickness) + volume.shift.length();
         self.world.walkable.free_radius(from.midpoint(to).with_y(floor)) > reach + 1.5 * CELL
     }
 }

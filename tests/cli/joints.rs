@@ -1,6 +1,8 @@
-//! Where each joint of a BVH file is, worked out apart from lama's own code.
+//! Where each joint of a BVH or a GLB file is, worked out apart from lama's own code.
 
-use parry3d::glamx::{Quat, Vec3};
+use crate::pictures::{document, keys};
+use parry3d::glamx::{Mat4, Quat, Vec3};
+use serde_json::Value;
 
 pub struct Joints {
     /// An end site has its parent's name, with `_End`.
@@ -52,11 +54,51 @@ impl Joints {
         Self { frames: motion.trim().lines().skip(2).map(frame).collect(), names }
     }
 
+    /// Every node of a GLB, by its animation.
+    pub fn read_glb(glb: &[u8]) -> Self {
+        let json = document(glb);
+        let (nodes, channels) =
+            (json["nodes"].as_array().unwrap(), json["animations"][0]["channels"].as_array().unwrap());
+        let names: Vec<String> =
+            nodes.iter().map(|node| node["name"].as_str().unwrap_or_default().to_owned()).collect();
+        let track = |node: usize, path: &str, rest: &[f32]| {
+            let is_keyed = channels.iter().any(|own| own["target"]["node"] == node && own["target"]["path"] == path);
+            let fixed = serde_json::from_value(nodes[node][path].clone()).unwrap_or(rest.to_vec());
+            if is_keyed { keys(glb, &names[node], path) } else { vec![fixed] }
+        };
+        let paths = [("scale", &[1.0; 3][..]), ("rotation", &[0.0, 0.0, 0.0, 1.0]), ("translation", &[0.0; 3])];
+        let tracks: Vec<_> = (0..nodes.len()).map(|node| paths.map(|(path, rest)| track(node, path, rest))).collect();
+        let parent = |node: &usize| {
+            nodes.iter().position(|own| own["children"].as_array().is_some_and(|all| all.contains(&Value::from(*node))))
+        };
+        let placed = |node: usize, frame: usize| {
+            let local = |node: usize| {
+                let [scale, turn, shift] = tracks[node].each_ref().map(|keys| &keys[frame.min(keys.len() - 1)]);
+                let matrix = serde_json::from_value(nodes[node]["matrix"].clone())
+                    .map(|columns| Mat4::from_cols_array(&columns));
+                matrix.unwrap_or(Mat4::from_scale_rotation_translation(
+                    Vec3::from_slice(scale),
+                    Quat::from_slice(turn),
+                    Vec3::from_slice(shift),
+                ))
+            };
+            let world =
+                std::iter::successors(Some(node), parent).fold(Mat4::IDENTITY, |below, node| local(node) * below);
+            let (_, turn, position) = world.to_scale_rotation_translation();
+            (position, turn)
+        };
+        let count = tracks.iter().flatten().map(Vec::len).max().unwrap();
+        Self {
+            frames: (0..count).map(|frame| (0..nodes.len()).map(|node| placed(node, frame)).collect()).collect(),
+            names,
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.frames.len()
     }
 
-    fn joint(&self, frame: usize, name: &str) -> (Vec3, Quat) {
+    pub fn joint(&self, frame: usize, name: &str) -> (Vec3, Quat) {
         self.frames[frame][self.names.iter().position(|own| own == name).expect(name)]
     }
 

@@ -1,5 +1,6 @@
 //! The `lama` binary, end to end. Tests marked `ignore` say what they need, such as the test data that `LAMA_DATA` names.
 
+mod api;
 mod batches;
 mod characters;
 mod errors;
@@ -12,8 +13,10 @@ mod limits;
 mod manual;
 mod pictures;
 mod plans;
+mod proportions;
 mod real_data;
 mod released;
+mod rigs;
 mod sandbox;
 mod saved_files;
 mod synth;

@@ -43,8 +43,9 @@ fn a_policy_is_trusted_in_its_own_scene_and_its_weights_steer() {
         assert_eq!(sandbox.json("new.json")["cues"][0]["controller"]["updates"], 0);
     }
     sandbox.write("renamed.obj", sandbox.read("convex.obj"));
+    sandbox.write("walk.json", r#"{"start": {"at": [1.2, 0, 1.2]}, "cues": [{"do": "sit", "on": "Chair"}]}"#);
     let greedy_return = |flags: &str| {
-        let line = format!("synth renamed.obj sit.json -o out.bvh --report new.json --updates 0 {flags}");
+        let line = format!("synth renamed.obj walk.json -o out.bvh --report new.json --updates 0 {flags}");
         assert_eq!(succeed(&mut sandbox.command(&line)).1, "");
         sandbox.json("new.json")["cues"][0]["controller"]["before"]["greedy_return"].as_f64().unwrap()
     };

@@ -18,18 +18,19 @@ fn walks_round_the_table_and_sits() {
 #[test]
 fn optimisation_learns_to_get_through_a_narrow_gap() {
     let sandbox = Sandbox::with_cues(r#"{"do": "walk", "to": [0, 0, -2]}"#);
-    sandbox.write(
-        "room.obj",
-        obj(&[ROOM[0], ("Wall", [-4.0, 0.0, -0.4], [-0.26, 2.5, 0.4]), ("Wall", [0.26, 0.0, -0.4], [4.0, 2.5, 0.4])]),
-    );
-    // The default effort: with draft's small batches, some seeds settle for brushing the wall.
-    sandbox.run("synth room.obj cues.json -o out.bvh --updates 70 --report report.json");
-    let report = sandbox.json("report.json");
-    assert_eq!(report["warnings"], json!([]));
-    let controller = &report["cues"][0]["controller"];
-    for score in ["mean_return", "collision_free"] {
-        let [before, after] = ["before", "after"].map(|when| controller[when][score].as_f64().unwrap());
-        assert!(after > before + 0.8, "{controller}");
+    // The shoulders have 6 cm on each side.
+    let walls = [("Wall", [-4.0, 0.0, -0.4], [-0.27, 2.5, 0.4]), ("Wall", [0.27, 0.0, -0.4], [4.0, 2.5, 0.4])];
+    sandbox.write("room.obj", obj(&[ROOM[0], walls[0], walls[1]]));
+    for seed in 0..2 {
+        // The default effort's batches: with draft's small ones, some seeds settle for brushing the wall.
+        sandbox.run(&format!("synth room.obj cues.json -o out.bvh --updates 70 --seed {seed} --report report.json"));
+        let report = sandbox.json("report.json");
+        assert_eq!(report["warnings"], json!([]));
+        let controller = &report["cues"][0]["controller"];
+        for score in ["mean_return", "collision_free"] {
+            let [before, after] = ["before", "after"].map(|when| controller[when][score].as_f64().unwrap());
+            assert!(after > before + 0.8, "{controller}");
+        }
     }
 }
 

@@ -47,8 +47,8 @@ struct Stop {
     place: Place,
     /// On the floor, once planned.
     point: Vec3,
-    /// Of an object, which is walked up to.
-    radius: Option<f32>,
+    /// The middle and the radius of an object, which is walked up to.
+    object: Option<(Vec3, f32)>,
 }
 
 struct Walk {
@@ -59,7 +59,7 @@ struct Walk {
 }
 
 fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>> {
-    let stop = |place: Place| Ok(Stop { point: place.point(scene)?, radius: place.radius(scene), place });
+    let stop = |place: Place| place.point(scene).map(|point| Stop { point, object: Some(point).zip(place.radius(scene)), place });
     let places = fields.places("via")?.into_iter().chain([fields.required("to", Fields::place)?]);
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     Ok(Box::new(Walk {
@@ -106,8 +106,7 @@ impl Action for Walk {
         const BESIDE: f32 = 1.0;
         const ROOM: f32 = 0.4;
         for stop in &mut self.stops {
-            let spot = match stop.radius {
-                Some(radius) => field.spot_near(stop.point, radius.min(LARGEST) + BESIDE, ROOM),
+            let spot = match stop.object { Some((_, radius)) => field.spot_near(stop.point, radius.min(LARGEST) + BESIDE, ROOM),
                 None => Some(standing_room(world, stop.point)?).filter(|spot| field.cost(*spot).is_some()),
             };
             stop.point =
@@ -136,7 +135,13 @@ impl Action for Walk {
             let missed =
                 || Error::not_fulfilled(format!("never comes within {tolerance} m of {}", scene.written(stop.point)));
             let is_near = |at: usize| distance(at) <= tolerance && is_on_foot(&globals[at], stop.point);
-            near = first_run(frame, globals.len(), 1, is_near).ok_or_else(missed)?;
+            // Any other side of an object will do, if it is about as near.
+let is_beside = |at: usize| {
+    let gap = |point: Vec3| Some((point - stop.object?.0).xz().length());
+    let gaps = gap(globals[at].positions[HIPS]).zip(gap(stop.point));
+    gaps.is_some_and(|(own, planned)| own <= planned + VIA_TOLERANCE) && is_on_foot(&globals[at], stop.point)
+};
+near = first_run(frame, globals.len(), 1, is_near).or_else(|| first_run(frame, globals.len(), 1, is_beside)).ok_or_else(missed)?;
             (frame, error) =
                 near.clone().map(|at| (at, distance(at))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((frame, 0.0));
         }
@@ -156,6 +161,6 @@ impl Action for Walk {
         if is_level && self.speed.is_some_and(is_off) {
             return Err(Error::not_fulfilled(format!("walks at {pace:.2} m/s")));
         }
-        Ok(Fulfilment { frame, error: Some(error) })
+        Ok(Fulfilment { frame, error: Some(error).filter(|error| *error <= STOP_TOLERANCE) })
     }
 }
