@@ -65,9 +65,9 @@ impl GlobalPose<'_> {
     /// A volume's box: its centre, its axes and its half extents.
     pub fn boxed(&self, volume: &Volume, depth: Depth) -> (Vec3, Mat3, Vec3) {
         let (from, to, turn) = (self.positions[volume.from], self.positions[volume.to], self.rotations[volume.from]);
-        let [width, thickness] = volume.half_extents(depth);
+        let (shift, [width, thickness]) = volume.section(depth);
         let half = Vec3::new(from.distance(to) / 2.0, width, thickness);
-        (from.midpoint(to) + turn * volume.shift, axes_from_xy(to - from, turn * volume.across()), half)
+        (from.midpoint(to) + turn * shift, axes_from_xy(to - from, turn * volume.across()), half)
     }
 }
 

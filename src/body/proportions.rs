@@ -24,6 +24,8 @@ const OFFSETS: [Vec3; POINTS] = {
     ]
 };
 const ANKLE_HEIGHT: f32 = 0.08;
+/// To scale. An ankle is this high, or it is a slim one.
+const LOW_ANKLE: f32 = 0.05;
 /// How far the mannequin's Hips joint rests above a seat's surface.
 const HIPS_ABOVE_SEAT: f32 = 0.10;
 
@@ -90,6 +92,11 @@ impl Body {
         // A rig's toe joint may lie on its sole, with all of the foot above it.
         for foot in volumes.iter_mut().filter(|volume| Side::BOTH.iter().any(|side| volume.to == side.toe())) {
             foot.shift.y = (scale * (ANKLE_HEIGHT + OFFSETS[foot.to].y) - ankle_height - offsets[foot.to].y).max(0.0);
+        }
+        // Over a low ankle, a shin of the usual girth would be in the floor at every step.
+        let slimness = (ankle_height / (scale * LOW_ANKLE)).clamp(0.1, 1.0);
+        for shin in volumes.iter_mut().filter(|volume| Side::BOTH.iter().any(|side| volume.to == side.ankle())) {
+            *shin = shin.scaled(slimness);
         }
         let half_width = |points: &[Vec3; POINTS], volumes: &[Volume]| {
             let outer = |own: &Volume| points[own.from].x.abs() + own.radii[0];

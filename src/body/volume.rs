@@ -42,12 +42,13 @@ pub(crate) struct Volume {
     pub radii: [f32; 2],
     /// From the bone to the middle of the flesh, in the frame of `from`.
     pub shift: Vec3,
-    /// The share of its thickness that pressure leaves.
-    firmness: f32,
+    /// What pressure leaves of the radii, about the bone. Bulk and clothes add nothing to it.
+    core: [f32; 2],
 }
 
+/// `firmness` is the share of its thickness that pressure leaves.
 const fn volume(name: &'static str, part: Part, [from, to]: [usize; 2], radii: [f32; 2], firmness: f32) -> Volume {
-    Volume { name, part, from, to, radii, shift: Vec3::ZERO, firmness }
+    Volume { name, part, from, to, radii, shift: Vec3::ZERO, core: [firmness * radii[0], firmness * radii[1]] }
 }
 
 const fn limbs(side: Side) -> [Volume; 6] {
@@ -92,14 +93,14 @@ impl Volume {
         if matches!(self.part, Part::Arm(_)) { Vec3::Y } else { Vec3::X }
     }
 
-    /// Half the width and half the depth of its box.
-    pub fn half_extents(&self, depth: Depth) -> [f32; 2] {
-        let share = match depth {
-            Depth::Skin => CLOTHED,
-            Depth::Inside if !self.is_extremity() => FRAC_1_SQRT_2,
-            Depth::Inside | Depth::Pressed => self.firmness,
-        };
-        self.radii.map(|radius| share * radius)
+    /// Its box: the way from the bone to the middle, and half the width and half the depth.
+    pub fn section(&self, depth: Depth) -> (Vec3, [f32; 2]) {
+        match depth {
+            Depth::Skin => (self.shift, self.radii.map(|radius| CLOTHED * radius)),
+            _ if self.is_extremity() => (self.shift, self.core),
+            Depth::Inside => (self.shift, self.radii.map(|radius| FRAC_1_SQRT_2 * radius)),
+            Depth::Pressed => (Vec3::ZERO, self.core),
+        }
     }
 
     /// Hands and feet are there to press on things, whatever the rest of the body does.
@@ -121,7 +122,7 @@ impl Volume {
     }
 
     pub(super) fn scaled(self, scale: f32) -> Self {
-        Self { radii: self.radii.map(|radius| radius * scale), ..self }
+        Self { radii: self.radii.map(|radius| radius * scale), core: self.core.map(|radius| radius * scale), ..self }
     }
 
     /// Around the skin of its own joints. `points` and `skin` are in the T-pose.
@@ -150,7 +151,8 @@ impl Volume {
         // The bone stays well inside its flesh.
         let [aside, ahead] =
             [0, 1].map(|axis| bounds[axis][0].midpoint(bounds[axis][1]).clamp(-0.4 * radii[axis], 0.4 * radii[axis]));
-        Self { radii, shift: axes * Vec3::new(0.0, aside, ahead), ..self }
+        let core = [0, 1].map(|axis| self.core[axis] * (radii[axis] / self.radii[axis]).min(1.0));
+        Self { radii, core, shift: axes * Vec3::new(0.0, aside, ahead), ..self }
     }
 }
 

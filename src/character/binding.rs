@@ -1,17 +1,16 @@
 //! Which of our joints each bone of a character follows.
 
 use crate::anim::baked::Bone;
-use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE, SPINE1};
+use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, PARENTS, POINTS, SPINE, SPINE1};
 use crate::anim::{Quat, Side, Vec3};
-use crate::body::GlobalPose;
+use crate::body::{Body, GlobalPose};
+use crate::library::extremities;
 use crate::library::roles::Roles;
 
 /// Shares of the way from the hips to the neck, below which a bone follows the first and the second joint of our spine.
 const SPINE_ENDS: [f32; 2] = [0.3, 0.55];
-/// Shares of the forearm's length. A bone nearer to the wrist than the first is of the palm, and does not curl; a hand
-/// whose bones reach less far than the second has no fingers.
+/// As a share of the forearm's length. A bone nearer to the wrist than this is of the palm, and does not curl.
 const PALM: f32 = 0.24;
-const SHORTEST_HAND: f32 = 0.45;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Drive {
@@ -127,16 +126,24 @@ impl Binding {
 
     /// The last joint of the longest finger.
     pub fn fingertip(&self, side: Side) -> Option<usize> {
-        let furthest = self.hand(side).max_by(|a, b| self.past_wrist(side, *a).total_cmp(&self.past_wrist(side, *b)));
-        furthest.filter(|bone| self.past_wrist(side, *bone) > SHORTEST_HAND)
+        let parents: Vec<Option<usize>> = self.bones.iter().map(|bone| bone.parent).collect();
+        extremities::fingertip(&parents, &self.rest, self.roles.arms[side as usize])
     }
 
     /// The joint at the ball of the foot, if there is one that the foot can roll on.
     pub fn toe(&self, side: Side) -> Option<usize> {
-        /// As a share of the shin's length.
-        const SHORTEST_FOOT: f32 = 0.14;
-        let [_, knee, ankle] = self.roles.legs[side as usize].map(|joint| self.rest[joint]);
-        self.roles.toes[side as usize].filter(|toe| self.rest[*toe].z - ankle.z > SHORTEST_FOOT * knee.distance(ankle))
+        let leg = self.roles.legs[side as usize];
+        self.roles.toes[side as usize]
+            .filter(|toe| self.rest[*toe].z > self.rest[leg[2]].z && extremities::is_ball(&self.rest, leg, *toe))
+    }
+
+    /// Lets a head, a hand or a foot with no bones below it end where the body's does.
+    pub fn end_as(&mut self, body: &Body) {
+        for (bone, drive) in self.bones.iter_mut().zip(&self.drives) {
+            let Drive::Follows(ours, turn) = *drive else { continue };
+            let end = (1..POINTS).rev().find(|point| PARENTS[*point] == ours);
+            bone.tip = bone.tip.map(|tip| end.map_or(tip, |end| turn.inverse() * body.offsets[end]));
+        }
     }
 
     /// Each bone's turn from its rest, in its parent's frame. `curls` are the fingers'.

@@ -25,8 +25,8 @@ const LEGS: std::ops::Range<f32> = 0.3..2.0;
 const UNITS: [f32; 7] = [1.0, 0.01, 0.001, 0.0254, 0.1, 100.0, 10.0];
 /// The highest that an ankle is above its sole, as a share of the leg. Anything lower on the skin is no sole.
 const HIGHEST_ANKLE: f32 = 0.35;
-/// The length that a BVH file gives a last bone, as a share of the leg.
-const TIP: f32 = 0.047;
+/// The length that a BVH file gives a last bone whose own is not known, as a share of the leg.
+const TIP: f32 = 0.01;
 
 pub(crate) struct Character {
     document: Document,
@@ -102,8 +102,9 @@ impl Character {
             legs: roles.legs.map(|leg| leg.map(own)),
             toes: roles.toes.map(|toe| toe.map(own)),
         };
-        let binding = Binding::new(bones, rest, roles);
+        let mut binding = Binding::new(bones, rest, roles);
         let (body, root) = proportions::measure(&binding, &skin)?;
+        binding.end_as(&body);
         Ok(Self { document, rig, joints, binding, turn, unit, body: Arc::new(body), root, sources })
     }
 

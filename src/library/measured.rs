@@ -1,5 +1,6 @@
 //! A motion on any skeleton, that is already in a scene: to be measured with its joints just as they are, or edited.
 
+use super::extremities;
 use super::retarget::Retargeter;
 use super::roles::Roles;
 use crate::anim::curve::percentile;
@@ -63,6 +64,9 @@ impl Measured {
         take.frames.iter_mut().flatten().for_each(|joint| joint.position *= unit);
         retargeter.scale /= unit;
         let joints = joints(&take, &roles);
+        for side in Side::BOTH {
+            joints[side.fingertip()].inspect(|tip| straighten_finger(&mut take, roles.arms[side as usize][2], *tip));
+        }
         let length = |from: Option<usize>, to: Option<usize>| {
             Some(take.frames[0][from?].position.distance(take.frames[0][to?].position)).filter(|length| *length > 1e-3)
         };
@@ -111,6 +115,18 @@ impl Measured {
 /// How far from the mannequin's, to scale, an ankle's or a toe's height may be before it counts as hovering or sinking.
 const SOLE_VARIATION: f32 = 0.07;
 
+/// Keeps a fingertip where the open hand has it, as a palm is halfway there however the fingers close.
+fn straighten_finger(take: &mut Take, wrist: usize, tip: usize) {
+    let first = &take.frames[0];
+    let bone = |joint: usize| take.parents[joint].map(|parent| first[parent].inverse().point(first[joint].position));
+    let straight: Vec3 = take.ancestry(tip).take_while(|joint| *joint != wrist).filter_map(bone).sum();
+    // Where each bone has axes of its own, that sum may mean nothing.
+    let as_it_is = first[wrist].inverse().point(first[tip].position);
+    let local =
+        if straight.length() >= as_it_is.length() && straight.dot(as_it_is) > 0.0 { straight } else { as_it_is };
+    take.frames.iter_mut().for_each(|frame| frame[tip].position = frame[wrist].point(local));
+}
+
 /// A rig's own root may be anywhere, so this goes by the thighs.
 fn hips(frame: &[Transform], thighs: &[usize; 2]) -> Vec3 {
     frame[thighs[0]].position.midpoint(frame[thighs[1]].position)
@@ -127,29 +143,25 @@ fn has_our_feet(take: &Take, joints: &[Option<usize>; POINTS]) -> bool {
 }
 
 fn joints(take: &Take, roles: &Roles) -> [Option<usize>; POINTS] {
-    /// Shares of the forearm's length. A nearer joint is no fingertip, and a nearer one still is no crown and no toe.
-    const SHORTEST_HAND: f32 = 0.45;
-    const SHORTEST_END: f32 = 0.25;
-    let distance = |from: usize, to: usize| take.frames[0][from].position.distance(take.frames[0][to].position);
+    /// As a share of the forearm's length. A nearer joint is no crown.
+    const SHORTEST_HEAD: f32 = 0.25;
+    let first: Vec<Vec3> = take.frames[0].iter().map(|joint| joint.position).collect();
+    let distance = |from: usize, to: usize| first[from].distance(first[to]);
     let forearm = distance(roles.arms[0][1], roles.arms[0][2]);
-    let furthest = |above: usize| {
-        let below = (0..take.names.len()).filter(|joint| take.ancestry(*joint).any(|other| other == above));
-        below.max_by(|a, b| distance(above, *a).total_cmp(&distance(above, *b)))
-    };
     let mut joints = [None; POINTS];
     [joints[CHEST], joints[NECK], joints[HEAD]] = [roles.chest, roles.neck, roles.head].map(Some);
     // Eyes, jaws and hair hang from a head too, so only its one child is taken for its crown.
     if let [crown] = Vec::from_iter((0..take.names.len()).filter(|joint| take.parents[*joint] == Some(roles.head)))[..]
     {
-        joints[HEAD_TOP] = (distance(roles.head, crown) > SHORTEST_END * forearm).then_some(crown);
+        joints[HEAD_TOP] = (distance(roles.head, crown) > SHORTEST_HEAD * forearm).then_some(crown);
     }
     for side in Side::BOTH {
         let (arm, leg) = (roles.arms[side as usize], roles.legs[side as usize]);
         for bone in 0..3 {
             (joints[side.shoulder() + bone], joints[side.hip() + bone]) = (Some(arm[bone]), Some(leg[bone]));
         }
-        joints[side.fingertip()] = furthest(arm[2]).filter(|tip| distance(arm[2], *tip) > SHORTEST_HAND * forearm);
-        joints[side.toe()] = roles.toes[side as usize].filter(|toe| distance(leg[2], *toe) > SHORTEST_END * forearm);
+        joints[side.fingertip()] = extremities::fingertip(&take.parents, &first, arm);
+        joints[side.toe()] = roles.toes[side as usize].filter(|toe| extremities::is_ball(&first, leg, *toe));
     }
     joints
 }

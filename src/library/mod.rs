@@ -2,6 +2,7 @@
 
 mod cache;
 pub(crate) mod capture;
+pub(crate) mod extremities;
 mod fingerprint;
 mod folder;
 mod footing;

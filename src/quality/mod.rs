@@ -23,7 +23,7 @@ const LIMB_LIMIT: f32 = 69.0;
 /// In metres. A load's box is this much too large to tell it from what it stands on.
 const LOAD_GIVE: f32 = 0.015;
 
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub(crate) struct Metrics {
     pub clipping_percent: f32,
     pub skate_cm_per_s: f32,
@@ -34,6 +34,9 @@ pub(crate) struct Metrics {
     /// What is through the scene most often, and the first frame in which it is.
     #[serde(skip)]
     worst_clipping: Option<(String, usize)>,
+    /// How much larger than the mannequin the body is. With the same timing, its joints move that much faster.
+    #[serde(skip)]
+    oversize: f32,
 }
 
 fn peak_acceleration(globals: &[GlobalPose], joints: &[usize]) -> f32 {
@@ -94,6 +97,7 @@ impl Metrics {
             trunk_acceleration_m_per_s2: peak_acceleration(globals, &[HIPS, HEAD]),
             limb_acceleration_m_per_s2: peak_acceleration(globals, limbs.as_flattened()),
             foot_slip_cm: 100.0 * footing::slip(globals),
+            oversize: globals.first().map_or(1.0, |global| global.body.scale.max(global.body.arm_scale).max(1.0)),
             worst_clipping: tallies.into_iter().max_by_key(|(_, tally)| tally.0).map(|(name, tally)| (name, tally.1)),
         }
     }
@@ -104,16 +108,19 @@ impl Metrics {
             ("the body passes through the scene", self.clipping_percent, CLIPPING_LIMIT, "% of frames"),
             ("the feet skate", self.skate_cm_per_s, SKATE_LIMIT, "cm/s"),
             ("the feet hover", self.hover_cm, HOVER_LIMIT, "cm"),
-            ("the trunk jolts", self.trunk_acceleration_m_per_s2, TRUNK_LIMIT, "m/s²"),
-            ("a limb jolts", self.limb_acceleration_m_per_s2, LIMB_LIMIT, "m/s²"),
+            ("the trunk jolts", self.trunk_acceleration_m_per_s2, TRUNK_LIMIT * self.oversize, "m/s²"),
+            ("a limb jolts", self.limb_acceleration_m_per_s2, LIMB_LIMIT * self.oversize, "m/s²"),
         ]
     }
 
     /// What a viewer would notice, in words; nothing for a clean motion.
     pub fn faults(&self) -> Vec<String> {
         let over = self.limited().into_iter().filter(|(_, value, limit, _)| value > limit);
-        let mut faults: Vec<String> =
-            over.map(|(fault, value, limit, unit)| format!("{fault}: {value:.1} {unit}, limit {limit}")).collect();
+        let mut faults: Vec<String> = over
+            .map(|(fault, value, limit, unit)| {
+                format!("{fault}: {value:.1} {unit}, limit {}", (10.0 * limit).round() / 10.0)
+            })
+            .collect();
         if let Some((limb, frame)) = self.worst_clipping.as_ref().filter(|_| self.clipping_percent > CLIPPING_LIMIT) {
             faults[0] += &format!(", mostly the {limb} from frame {frame}");
         }

@@ -117,14 +117,14 @@ impl Sit {
     fn is_seated(&self, scene: &Scene, global: &GlobalPose) -> bool {
         /// The share of its upright height that the head is over the hips, which is none in lying.
         const SITTING_UP: f32 = 0.55;
-        /// In metres. Hips this near are on the seat, whether or not they are in their place.
+        /// To scale. Hips this near are on the seat, whether or not they are in their place.
         const NEAR: f32 = 0.2;
         let (body, hips) = (global.body, global.positions[HIPS]);
         let is_on = match &self.object {
             Some(node) => {
-                scene.cast(hips, Vec3::NEG_Y, body.hips_above_seat() + TOLERANCE).is_some_and(|hit| node.owns(hit.0))
+                scene.cast(hips, Vec3::NEG_Y, body.scaled(NEAR)).is_some_and(|hit| node.owns(hit.0))
             }
-            None => hips.distance(self.seats[0].hips(body)) < NEAR,
+            None => hips.distance(self.seats[0].hips(body)) < body.scaled(NEAR),
         };
         is_on && global.positions[HEAD].y - hips.y > SITTING_UP * body.over_hips(HEAD).y
     }
