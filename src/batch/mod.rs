@@ -1,4 +1,4 @@
-//! Many shots, or a data loaded, from one recipe. The library loads once, and so does each scene with its policy.
+//! Many shots, or a data set, from one recipe. The library loads once, and so does each scene with its policy.
 
 mod clip;
 mod ledger;
@@ -17,7 +17,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-/// Part of every clip's key, and never the release's number: an upgrade must not make a data loaded again. Stored records
+/// Part of every clip's key, and never the release's number: an upgrade must not make a data set again. Stored records
 /// hold hashes of this and of the other parts as they are formatted, so `tests/released` pins them all.
 const KEY_SCHEME: &str = "0.1.0";
 

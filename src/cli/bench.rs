@@ -1,6 +1,7 @@
 //! `lama bench`: times the inner loops.
 
 use super::options::Reading;
+use crate::editor::manifold::Device;
 use crate::error::Result;
 use crate::synth::{Options, SceneFile, Synthesizer};
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { scene, mocap, reading }: Arguments) -> Result<()> {
     let file = SceneFile::read(&scene, reading.conversion()?)?;
-    let synthesizer = Synthesizer::new(&Options { mocap, device: crate::Device::Cpu, ..Options::default() })?;
+    let synthesizer = Synthesizer::new(&Options { mocap, device: Device::Cpu, ..Options::default() })?;
     super::print(&format!(
         "{:#}\n",
         crate::benchmark::run(&synthesizer, &file.scene).map_err(|error| error.in_file(&scene))?

@@ -5,12 +5,13 @@
 
 use super::database::Database;
 use super::features::{PoseFeatures, distance};
+use super::gates::Gates;
 use super::track::Track;
 use crate::anim::Contacts;
 use crate::anim::blend::Blend;
 use crate::anim::curve::smooth;
 use crate::anim::placement::wrap;
-use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3Swizzles};
+use crate::anim::{Frame, Placement, Pose, Side, Vec3Swizzles};
 use crate::body::Body;
 use crate::body::volume::Part;
 use crate::error::Result;
@@ -49,8 +50,7 @@ pub(crate) struct Ending {
     pub cost: f32,
     /// At each frame, how far the feet have yet to move, to scale.
     travel: Vec<f32>,
-    /// At each frame, where its root is and the cost of each square metre of distance from there.
-    gates: Vec<(Vec2, f32)>,
+    gates: Arc<Gates>,
 }
 
 impl Ending {
@@ -78,12 +78,8 @@ impl Ending {
             .count();
         let travel = smooth(&travel, 3.0);
         // The more steps are left, the wider a gap they can hide.
-        let gates = track
-            .roots
-            .iter()
-            .zip(&travel)
-            .map(|(root, left)| (root.position, body.scaled(hidden(SHIFT, *left)).powi(-2)))
-            .collect();
+        let gate = |(root, left): (&Placement, &f32)| (root.position, body.scaled(hidden(SHIFT, *left)).powi(-2));
+        let gates = Arc::new(Gates::new(track.roots.iter().zip(&travel).take(entries.end).map(gate)));
         (!entries.is_empty()).then_some(Self {
             frames: frames.into(),
             track: Arc::new(track),
@@ -97,20 +93,17 @@ impl Ending {
     /// The frame that suits a character best and the cost of entering there, if that is below `limit`.
     pub fn best_entry(&self, root: Placement, pose_features: &PoseFeatures, mut limit: f32) -> Option<(usize, f32)> {
         let mut best = None;
-        let entries = if self.cost < limit { self.entries.clone() } else { 0..0 };
-        for (frame, (position, price)) in entries.clone().zip(&self.gates[entries]) {
-            let mut cost = self.cost + root.position.distance_squared(*position) * price;
-            if cost < limit {
-                cost +=
-                    (wrap(root.heading - self.track.roots[frame].heading) / hidden(TURN, self.travel[frame])).powi(2);
-            }
+        self.gates.visit(self.entries.clone(), root.position, limit - self.cost, |frame, gap_cost| {
+            let turn = wrap(root.heading - self.track.roots[frame].heading) / hidden(TURN, self.travel[frame]);
+            let mut cost = self.cost + gap_cost + turn.powi(2);
             if cost < limit {
                 cost += POSE_WEIGHT * distance(pose_features, &self.track.pose_features[frame]);
             }
             if cost < limit {
                 (best, limit) = (Some((frame, cost)), cost);
             }
-        }
+            limit - self.cost
+        });
         best
     }
 

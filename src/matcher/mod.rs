@@ -3,6 +3,7 @@
 mod database;
 pub(crate) mod ending;
 pub(crate) mod features;
+mod gates;
 mod index;
 mod player;
 pub(crate) mod rest;
