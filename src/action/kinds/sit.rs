@@ -121,9 +121,7 @@ impl Sit {
         const NEAR: f32 = 0.2;
         let (body, hips) = (global.body, global.positions[HIPS]);
         let is_on = match &self.object {
-            Some(node) => {
-                scene.cast(hips, Vec3::NEG_Y, body.scaled(NEAR)).is_some_and(|hit| node.owns(hit.0))
-            }
+            Some(node) => scene.cast(hips, Vec3::NEG_Y, body.scaled(NEAR)).is_some_and(|hit| node.owns(hit.0)),
             None => hips.distance(self.seats[0].hips(body)) < body.scaled(NEAR),
         };
         is_on && global.positions[HEAD].y - hips.y > SITTING_UP * body.over_hips(HEAD).y

@@ -59,7 +59,9 @@ struct Walk {
 }
 
 fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>> {
-    let stop = |place: Place| place.point(scene).map(|point| Stop { point, object: Some(point).zip(place.radius(scene)), place });
+    let stop = |place: Place| {
+        place.point(scene).map(|point| Stop { point, object: Some(point).zip(place.radius(scene)), place })
+    };
     let places = fields.places("via")?.into_iter().chain([fields.required("to", Fields::place)?]);
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     Ok(Box::new(Walk {
@@ -106,7 +108,8 @@ impl Action for Walk {
         const BESIDE: f32 = 1.0;
         const ROOM: f32 = 0.4;
         for stop in &mut self.stops {
-            let spot = match stop.object { Some((_, radius)) => field.spot_near(stop.point, radius.min(LARGEST) + BESIDE, ROOM),
+            let spot = match stop.object {
+                Some((_, radius)) => field.spot_near(stop.point, radius.min(LARGEST) + BESIDE, ROOM),
                 None => Some(standing_room(world, stop.point)?).filter(|spot| field.cost(*spot).is_some()),
             };
             stop.point =
@@ -136,12 +139,15 @@ impl Action for Walk {
                 || Error::not_fulfilled(format!("never comes within {tolerance} m of {}", scene.written(stop.point)));
             let is_near = |at: usize| distance(at) <= tolerance && is_on_foot(&globals[at], stop.point);
             // Any other side of an object will do, if it is about as near.
-let is_beside = |at: usize| {
-    let gap = |point: Vec3| Some((point - stop.object?.0).xz().length());
-    let gaps = gap(globals[at].positions[HIPS]).zip(gap(stop.point));
-    gaps.is_some_and(|(own, planned)| own <= planned + VIA_TOLERANCE) && is_on_foot(&globals[at], stop.point)
-};
-near = first_run(frame, globals.len(), 1, is_near).or_else(|| first_run(frame, globals.len(), 1, is_beside)).ok_or_else(missed)?;
+            let is_beside = |at: usize| {
+                let gap = |point: Vec3| Some((point - stop.object?.0).xz().length());
+                let gaps = gap(globals[at].positions[HIPS]).zip(gap(stop.point));
+                gaps.is_some_and(|(own, planned)| own <= planned + VIA_TOLERANCE)
+                    && is_on_foot(&globals[at], stop.point)
+            };
+            near = first_run(frame, globals.len(), 1, is_near)
+                .or_else(|| first_run(frame, globals.len(), 1, is_beside))
+                .ok_or_else(missed)?;
             (frame, error) =
                 near.clone().map(|at| (at, distance(at))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((frame, 0.0));
         }
