@@ -89,6 +89,12 @@ impl Error {
         self
     }
 
+    /// Adds advice, or another likely cause, after the text.
+    pub(crate) fn noting(mut self, note: impl Display) -> Self {
+        self.detail += &format!("; {note}");
+        self
+    }
+
     /// `number` is counted from 1. The kind is left out where it is not known.
     pub(crate) fn in_cue(self, number: usize, kind: Option<&str>) -> Self {
         let label = kind.map_or(format!("cue {number}"), |kind| format!("cue {number} ({kind})"));

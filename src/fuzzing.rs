@@ -1,10 +1,10 @@
-//! Every parser of ours behind three entry points, for the fuzz targets and for a seeded test. None may panic.
+//! Every parser of ours behind four entry points, for the fuzz targets and for a seeded test. None may panic.
 //!
-//! The first byte picks the format, and the rest is the file. Each returns whether it was read.
+//! Where one takes several formats, the first byte picks which, and the rest is the file. Each returns whether it was read.
 
 use crate::anim::space::Wide;
-use crate::format::gltf::Document;
 use crate::format::gltf::rig::Rig;
+use crate::format::gltf::{Document, bind_pose};
 use crate::format::weights::Kind;
 use crate::format::{acclaim, parse_mesh, parse_takes, text};
 use crate::library::roles::Roles;
@@ -25,7 +25,8 @@ pub fn take(data: &[u8]) -> bool {
     let takes = match kind % 3 {
         0 => parse_takes("bvh", bytes, Path::new(NOWHERE)),
         1 => {
-            let _ = Document::parse(bytes, Path::new(NOWHERE)).and_then(|own| Rig::of(&own)?.vertices(&own));
+            let _ = Document::parse(bytes, Path::new(NOWHERE))
+                .and_then(|mut own| bind_pose::restore(&mut own).and_then(|()| Rig::of(&own)?.vertices(&own)));
             parse_takes("glb", bytes, Path::new(NOWHERE))
         }
         _ => {
@@ -39,8 +40,14 @@ pub fn take(data: &[u8]) -> bool {
     takes.inspect(|takes| takes.iter().for_each(|(_, take)| _ = Roles::find(take))).is_ok()
 }
 
+pub fn fbx(bytes: &[u8]) -> bool {
+    parse_takes("fbx", bytes, Path::new(NOWHERE))
+        .inspect(|takes| takes.iter().for_each(|(_, take)| _ = Roles::find(take)))
+        .is_ok()
+}
+
 /// Cue files, recipes and weights.
-pub fn sheet(data: &[u8]) -> bool {
+pub fn document(data: &[u8]) -> bool {
     let [kind, bytes @ ..] = data else { return false };
     match kind % 3 {
         0 => crate::cue::CueFile::parse(&text::decode(bytes)).is_ok(),
@@ -56,9 +63,12 @@ mod tests {
     #[test]
     fn no_sample_panics_when_it_is_cut_at_any_byte_or_has_bytes_changed() {
         let mut random = Random::new(7);
-        for (name, parse) in
-            [("scene", super::scene as fn(&[u8]) -> bool), ("take", super::take), ("sheet", super::sheet)]
-        {
+        for (name, parse) in [
+            ("scene", super::scene as fn(&[u8]) -> bool),
+            ("take", super::take),
+            ("fbx", super::fbx),
+            ("document", super::document),
+        ] {
             let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name);
             for path in crate::format::file::list(&folder).unwrap() {
                 let bytes = std::fs::read(&path).unwrap();

@@ -1,7 +1,8 @@
 //! One clip of a batch: what it is made from, whether that has changed, and its files.
 
-use super::ledger::Ledger;
-use super::recipe::{Recipe, Room};
+use super::key::{Keys, hash_files};
+use super::ledger::{Ledger, State};
+use super::recipe::{Recipe, Room, file_stem};
 use crate::action::Offer;
 use crate::anim::FPS;
 use crate::character::Character;
@@ -42,18 +43,19 @@ pub(super) struct Batch<'a> {
     pub recipe: &'a Recipe,
     pub synthesizer: Synthesizer,
     pub ledger: Ledger<'a>,
-    /// A hash of what `synthesizer` does.
-    pub hash: String,
+    keys: Keys,
     /// Resolved; no output may be one of them.
-    pub inputs: HashSet<PathBuf>,
-    /// Whether clips that are up to date are made again.
-    pub remakes: bool,
+    inputs: HashSet<PathBuf>,
 }
 
-pub(super) fn hash_files(paths: impl IntoIterator<Item = PathBuf>) -> String {
-    let hashes: Vec<_> =
-        paths.into_iter().map(|path| file::read(&path).ok().map(|bytes| blake3::hash(&bytes))).collect();
-    blake3::hash(format!("{hashes:?}").as_bytes()).to_hex().to_string()
+/// What a clip is made from, beside its place.
+struct Inputs {
+    seed: u64,
+    /// With its path, unless the clip is drawn.
+    listed: Option<(CueFile, PathBuf)>,
+    formats: Vec<String>,
+    /// Its own part of its key.
+    key: String,
 }
 
 /// A clip's seed depends on its name alone. It is below 2^53, so that any JSON reader holds it exactly.
@@ -62,7 +64,7 @@ fn seed_of(name: &str) -> u64 {
 }
 
 impl LoadedPlace {
-    pub fn load(recipe: &Recipe, place: &Place, character: Option<&Character>) -> Result<Self> {
+    fn load(recipe: &Recipe, place: &Place, character: Option<&Character>) -> Result<Self> {
         let file = SceneFile::read(&recipe.resolve(&place.scene), place.conversion)?;
         let policy = place.policy.as_ref().map(|path| Policy::read(&recipe.resolve(path))).transpose()?;
         let hash =
@@ -72,6 +74,41 @@ impl LoadedPlace {
 }
 
 impl Recipe {
+    fn inputs(&self, synthesizer: &Synthesizer) -> HashSet<PathBuf> {
+        let shots = self.shots.iter().flat_map(|shot| [Some(&shot.scene), Some(&shot.cues), shot.policy.as_ref()]);
+        let rooms = self
+            .sampler
+            .iter()
+            .flat_map(|sampler| &sampler.scenes)
+            .flat_map(|room| [Some(&room.path), room.policy.as_ref()]);
+        let named = shots.chain(rooms).flatten().chain(&self.policy).map(|path| self.resolve(path));
+        let cue_files = self.shots.iter().map(|shot| self.resolve(&shot.cues));
+        let clips = cue_files.filter_map(|path| Some(sources_of(&path, &CueFile::read(&path).ok()?))).flatten();
+        named
+            .chain(clips)
+            .chain(synthesizer.sources.clone())
+            .chain([self.path.clone()])
+            .map(|path| file::resolved(&path))
+            .collect()
+    }
+
+    /// The clips of each place, so that only one scene is in memory at a time.
+    pub(super) fn by_place(&self, clips: impl Iterator<Item = usize>) -> Vec<(Place, Vec<usize>)> {
+        let mut groups: Vec<(Place, Vec<usize>)> = Vec::new();
+        for (clip, place) in clips.map(|clip| (clip, self.place(clip))) {
+            match groups.iter_mut().find(|group| group.0 == place) {
+                Some(group) => group.1.push(clip),
+                None => groups.push((place, vec![clip])),
+            }
+        }
+        groups
+    }
+
+    /// How each line of the manifest begins.
+    fn entry(&self, clip: usize, place: &Place) -> Value {
+        json!({"version": VERSION, "name": self.name(clip), "scene": place.scene.to_string_lossy()})
+    }
+
     /// The room of a clip that is drawn. They take turns.
     pub(super) fn room(&self, clip: usize) -> Option<&Room> {
         let scenes = &self.sampler.as_ref()?.scenes;
@@ -104,7 +141,21 @@ pub(super) enum Outcome {
     Failed(Error),
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
+    pub fn new(recipe: &'a Recipe, synthesizer: Synthesizer, folder: &'a Path) -> Result<Self> {
+        Ok(Self {
+            recipe,
+            keys: Keys::new(recipe, &synthesizer)?,
+            inputs: recipe.inputs(&synthesizer),
+            synthesizer,
+            ledger: Ledger { folder },
+        })
+    }
+
+    pub fn load(&self, place: &Place) -> Result<LoadedPlace> {
+        LoadedPlace::load(self.recipe, place, self.synthesizer.character.as_deref())
+    }
+
     fn perform(&self, loaded: &LoadedPlace, plan: Plan, seed: u64) -> Result<Motion> {
         let job = Job { plan, file: &loaded.file, policy: loaded.policy.as_ref(), seed, stopwatch: Stopwatch::start() };
         self.synthesizer.perform(job, &())
@@ -113,7 +164,7 @@ impl Batch<'_> {
     /// The cue file's text, and its motion.
     fn draw(&self, loaded: &LoadedPlace, room: &Room, seed: u64) -> Result<(String, Motion)> {
         const DRAWS: usize = 30;
-        let in_scene = |error: Error| error.in_file(&room.path);
+        let in_scene = |error: Error| loaded.file.explain(error).in_file(&room.path);
         let offer = loaded
             .offer
             .get_or_init(|| Offer::of(&loaded.file.scene, &self.synthesizer.database.body))
@@ -134,12 +185,13 @@ impl Batch<'_> {
         unreachable!("the last draw returns")
     }
 
-    fn make(&self, loaded: &LoadedPlace, clip: usize, mut entry: Value) -> Result<Outcome> {
-        let (recipe, name, room) = (self.recipe, self.recipe.name(clip), self.recipe.room(clip));
-        let seed = recipe.shots.get(clip).and_then(|shot| shot.seed).unwrap_or(seed_of(&name));
-        let listed =
-            recipe.shots.get(clip).map(|shot| recipe.resolve(&shot.cues)).map(|path| Ok((CueFile::read(&path)?, path)));
-        let listed: Option<(CueFile, PathBuf)> = listed.transpose()?;
+    fn inputs(&self, loaded: &LoadedPlace, clip: usize, entry: &Value) -> Result<Inputs> {
+        let (recipe, room, shot) = (self.recipe, self.recipe.room(clip), self.recipe.shots.get(clip));
+        let seed = shot.and_then(|shot| shot.seed).unwrap_or(seed_of(&recipe.name(clip)));
+        let listed = shot
+            .map(|shot| recipe.resolve(&shot.cues))
+            .map(|path| CueFile::read(&path).map(|own| (own, path)))
+            .transpose()?;
         let cues = match (&listed, &recipe.sampler) {
             (Some((cue_file, path)), _) => hash_files(sources_of(path, cue_file)),
             (None, sampler) => {
@@ -147,16 +199,28 @@ impl Batch<'_> {
             }
         };
         let formats = recipe.formats(room.is_some());
-        let key = format!(
-            "{} {} {entry} {seed} {cues} {formats:?} {:?} {}",
-            self.hash,
-            loaded.hash,
-            recipe.fps,
-            recipe.units()
-        );
-        let key = blake3::hash(key.as_bytes()).to_hex();
-        let names: Vec<String> =
-            formats.iter().map(String::as_str).chain(["cues.json"]).map(|ending| format!("{name}.{ending}")).collect();
+        let key = format!("{} {entry} {seed} {cues} {formats:?} {:?} {}", loaded.hash, recipe.fps, recipe.units());
+        Ok(Inputs { seed, listed, formats, key })
+    }
+
+    /// How a clip in the folder stands against the recipe. One whose inputs cannot be read has no key that could fit.
+    pub fn state(&self, place: &Place, loaded: &Result<LoadedPlace>, clip: usize) -> State {
+        let inputs =
+            loaded.as_ref().ok().and_then(|loaded| self.inputs(loaded, clip, &self.recipe.entry(clip, place)).ok());
+        self.ledger
+            .state(&self.recipe.name(clip), &inputs.map_or(Vec::new(), |inputs| self.keys.accepted(None, &inputs.key)))
+    }
+
+    fn make(&self, loaded: &LoadedPlace, clip: usize, mut entry: Value, remakes: bool) -> Result<Outcome> {
+        let (recipe, name, room, manifold) =
+            (self.recipe, self.recipe.name(clip), self.recipe.room(clip), &self.synthesizer.manifold);
+        let Inputs { seed, listed, formats, key } = self.inputs(loaded, clip, &entry)?;
+        let names: Vec<String> = formats
+            .iter()
+            .map(String::as_str)
+            .chain(["cues.json"])
+            .map(|ending| format!("{}.{ending}", file_stem(&name)))
+            .collect();
         let scene_files: Vec<PathBuf> = loaded
             .file
             .sources(self.synthesizer.character.as_deref())
@@ -168,15 +232,17 @@ impl Batch<'_> {
         if let Some(path) = names.iter().map(|name| self.ledger.folder.join(name)).find(is_input) {
             return Err(Error::input("is also an input; choose another folder for the output").in_file(&path));
         }
-        if !self.remakes
-            && let Some(entry) = self.ledger.current(&name, &key)
+        if !remakes
+            && let State::Current(entry) = self.ledger.state(&name, &self.keys.accepted(Some(manifold.device()), &key))
         {
+            self.ledger.tidy(&name);
             return Ok(Outcome::Current(entry));
         }
 
         let (text, motion) = match (&listed, room) {
             (Some((cue_file, path)), _) => {
                 let motion = Plan::new(&loaded.file.scene, &self.synthesizer.database.body, cue_file, None)
+                    .map_err(|error| loaded.file.explain(error))
                     .and_then(|plan| self.perform(loaded, plan, seed));
                 (text::decode(&file::read(path)?), motion.map_err(|error| error.in_file(&recipe.shots[clip].cues))?)
             }
@@ -200,19 +266,29 @@ impl Batch<'_> {
             .map(|(kind, name)| (kind, name.as_str()))
             .collect();
         motion.summary().as_object().into_iter().flatten().for_each(|(key, value)| entry[key] = value.clone());
-        self.ledger.commit(&name, &key, &names.into_iter().zip(contents).collect::<Vec<_>>(), &entry)?;
+        warnings.extend(
+            (file_stem(&name) != name)
+                .then(|| format!("Windows keeps that name for a device, so its files are {}.*", file_stem(&name))),
+        );
+        self.ledger.commit(
+            &name,
+            &self.keys.of(manifold.device(), &key),
+            &names.into_iter().zip(contents).collect::<Vec<_>>(),
+            &entry,
+        )?;
         Ok(Outcome::Made(entry, warnings))
     }
 
     /// A failure is put on record too. Only a failure to do that is an error.
-    pub fn run(&self, loaded: &Result<LoadedPlace>, scene: &Path, clip: usize) -> Result<Outcome> {
-        let name = self.recipe.name(clip);
-        let mut entry = json!({"version": VERSION, "name": name, "scene": scene.to_string_lossy()});
-        loaded.as_ref().map_err(Error::clone).and_then(|loaded| self.make(loaded, clip, entry.clone())).or_else(
-            |error| {
+    pub fn run(&self, place: &Place, loaded: &Result<LoadedPlace>, clip: usize, remakes: bool) -> Result<Outcome> {
+        let mut entry = self.recipe.entry(clip, place);
+        loaded
+            .as_ref()
+            .map_err(Error::clone)
+            .and_then(|loaded| self.make(loaded, clip, entry.clone(), remakes))
+            .or_else(|error| {
                 entry["error"] = json!(error.to_string());
-                self.ledger.commit(&name, "", &[], &entry).map(|()| Outcome::Failed(error))
-            },
-        )
+                self.ledger.commit(&self.recipe.name(clip), "", &[], &entry).map(|()| Outcome::Failed(error))
+            })
     }
 }

@@ -3,6 +3,7 @@
 //! A clip's record is written after its files, and holds their hashes. So a run that is killed leaves no clip that
 //! is both torn and on record.
 
+use super::recipe::file_stem;
 use crate::error::{Error, Result};
 use crate::format::file;
 use serde::{Deserialize, Serialize};
@@ -22,6 +23,17 @@ struct Record {
     entry: Value,
 }
 
+pub(super) enum State {
+    /// With its line of the manifest.
+    Current(Value),
+    Failed,
+    NotMade,
+    /// It was made from other inputs.
+    Stale,
+    /// A file of it is missing, or has been changed.
+    Damaged,
+}
+
 pub(super) struct Ledger<'a> {
     pub folder: &'a Path,
 }
@@ -32,22 +44,46 @@ fn hash(bytes: &[u8]) -> String {
 
 impl Ledger<'_> {
     fn hidden(&self, name: &str, ending: &str) -> PathBuf {
-        self.folder.join(".lama").join(format!("{name}.{ending}"))
+        self.folder.join(".lama").join(format!("{}.{ending}", file_stem(name)))
     }
 
     fn record(&self, name: &str) -> Option<Record> {
-        serde_json::from_slice(&file::read(&self.hidden(name, "json")).ok()?).ok()
+        // The first release used every name as it was.
+        let as_named = || file::read(&self.folder.join(".lama").join(format!("{name}.json")));
+        serde_json::from_slice(&file::read(&self.hidden(name, "json")).or_else(|_| as_named()).ok()?).ok()
     }
 
-    /// A clip's line of the manifest, if it was made from `key` and its files are as they were written.
-    pub fn current(&self, name: &str, key: &str) -> Option<Value> {
+    /// A clip is up to date if it was made from one of `keys`, and its files are as they were written.
+    pub fn state(&self, name: &str, keys: &[String]) -> State {
         let is_whole = |(name, wanted): &(String, String)| {
             file::read(&self.folder.join(name)).is_ok_and(|bytes| hash(&bytes) == *wanted)
         };
-        let record = self.record(name).filter(|record| record.key == key && record.files.iter().all(is_whole))?;
-        // A run may have been killed between the record and the tidying up.
+        match self.record(name) {
+            None => State::NotMade,
+            Some(record) if record.key.is_empty() => State::Failed,
+            Some(record) if !keys.contains(&record.key) => State::Stale,
+            Some(record) if !record.files.iter().all(is_whole) => State::Damaged,
+            Some(record) => State::Current(record.entry),
+        }
+    }
+
+    /// A run may have been killed between a clip's record and the tidying up.
+    pub fn tidy(&self, name: &str) {
         let _ = std::fs::remove_dir_all(self.hidden(name, "part"));
-        Some(record.entry)
+    }
+
+    /// The manifest of each shard that has finished, with the count of shards in its run; the newest last.
+    pub fn shard_manifests(&self) -> Vec<(PathBuf, usize)> {
+        let count = |path: &Path| {
+            let (index, count) =
+                path.file_name()?.to_str()?.strip_prefix("manifest-")?.strip_suffix(".jsonl")?.split_once("-of-")?;
+            index.parse::<usize>().ok().and(count.parse().ok()).filter(|count| *count > 0)
+        };
+        let paths = file::list(self.folder).unwrap_or_default();
+        let mut found: Vec<(PathBuf, usize)> =
+            paths.into_iter().filter_map(|path| count(&path).map(|count| (path, count))).collect();
+        found.sort_by_cached_key(|(path, _)| path.metadata().and_then(|about| about.modified()).ok());
+        found
     }
 
     pub fn commit(&self, name: &str, key: &str, files: &[(String, Vec<u8>)], entry: &Value) -> Result<()> {
@@ -87,22 +123,10 @@ impl Ledger<'_> {
             writeln!(lines, "{}", record.entry).map_err(unwritable)?;
         }
         let whole = lines.into_inner().map_err(|error| unwritable(error.into_error()))?;
-        whole
-            .as_file()
-            .sync_data()
-            .and_then(|()| whole.persist(&path).map_err(|failure| failure.error))
-            .map_err(unwritable)?;
+        whole.as_file().sync_data().and_then(|()| file::rename(&whole.into_temp_path(), &path)).map_err(unwritable)?;
         let _ = std::fs::remove_dir_all(staging);
-        let is_of_a_shard = |path: &PathBuf| {
-            let name =
-                path.file_name().and_then(|name| name.to_str()?.strip_prefix("manifest-")?.strip_suffix(".jsonl"));
-            name.and_then(|name| name.split_once("-of-"))
-                .is_some_and(|(a, b)| [a, b].iter().all(|number| number.parse::<usize>().is_ok()))
-        };
-        if shard.is_none() {
-            let entries = std::fs::read_dir(self.folder).map_err(unwritable)?.flatten().map(|entry| entry.path());
-            entries.filter(is_of_a_shard).try_for_each(std::fs::remove_file).map_err(unwritable)?;
-        }
+        let replaced = self.shard_manifests().into_iter().filter(|_| shard.is_none());
+        replaced.map(|(path, _)| path).try_for_each(std::fs::remove_file).map_err(unwritable)?;
         Ok(failed)
     }
 }

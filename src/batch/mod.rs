@@ -1,25 +1,22 @@
 //! Many shots, or a data set, from one recipe. The library loads once, and so does each scene with its policy.
 
 mod clip;
+mod join;
+mod key;
 mod ledger;
 mod recipe;
 mod sampler;
 
+pub(crate) use join::join;
 pub(crate) use recipe::Recipe;
 
-use crate::cue::CueFile;
 use crate::error::{Error, Result};
 use crate::format::file;
-use crate::synth::{Synthesizer, sources_of};
-use clip::{Batch, LoadedPlace, Outcome, Place, hash_files};
-use ledger::Ledger;
+use crate::synth::Synthesizer;
+use clip::{Batch, Outcome};
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-
-/// Part of every clip's key, and never the release's number: an upgrade must not make a data set again. Stored records
-/// hold hashes of this and of the other parts as they are formatted, so `tests/released` pins them all.
-const KEY_SCHEME: &str = "0.1.0";
 
 /// Every `count`th clip, from the `index`th on. An index of 0 is the same as one of `count`, so that jobs may be
 /// numbered from either 0 or 1.
@@ -44,38 +41,6 @@ pub(crate) trait Listener: Sync {
     fn begin(&self, clips: usize);
     fn warn(&self, warning: String);
     fn done(&self, failure: Option<Error>);
-}
-
-impl Recipe {
-    fn inputs(&self, synthesizer: &Synthesizer) -> HashSet<PathBuf> {
-        let shots = self.shots.iter().flat_map(|shot| [Some(&shot.scene), Some(&shot.cues), shot.policy.as_ref()]);
-        let rooms = self
-            .sampler
-            .iter()
-            .flat_map(|sampler| &sampler.scenes)
-            .flat_map(|room| [Some(&room.path), room.policy.as_ref()]);
-        let named = shots.chain(rooms).flatten().chain(&self.policy).map(|path| self.resolve(path));
-        let cue_files = self.shots.iter().map(|shot| self.resolve(&shot.cues));
-        let clips = cue_files.filter_map(|path| Some(sources_of(&path, &CueFile::read(&path).ok()?))).flatten();
-        named
-            .chain(clips)
-            .chain(synthesizer.sources.clone())
-            .chain([self.path.clone()])
-            .map(|path| file::resolved(&path))
-            .collect()
-    }
-
-    /// The clips of each place, so that only one scene is in memory at a time.
-    fn by_place(&self, clips: impl Iterator<Item = usize>) -> Vec<(Place, Vec<usize>)> {
-        let mut groups: Vec<(Place, Vec<usize>)> = Vec::new();
-        for (clip, place) in clips.map(|clip| (clip, self.place(clip))) {
-            match groups.iter_mut().find(|group| group.0 == place) {
-                Some(group) => group.1.push(clip),
-                None => groups.push((place, vec![clip])),
-            }
-        }
-        groups
-    }
 }
 
 /// Runs `work` on each clip, with the threads shared out among clips. Each clip has a pool of its own: in one pool, a
@@ -108,21 +73,16 @@ pub(crate) fn run(
     let clips = || (first..recipe.len()).step_by(stride);
     let synthesizer = Synthesizer::new(&recipe.options()?)?;
     synthesizer.warnings.iter().for_each(|warning| listener.warn(warning.clone()));
-    let options = &synthesizer.options;
-    let making = (KEY_SCHEME, &synthesizer.fingerprint, options.effort, options.updates, options.device);
-    let hash = format!("{making:?} {}", hash_files(options.manifold.clone()));
-    let batch =
-        Batch { recipe, inputs: recipe.inputs(&synthesizer), synthesizer, ledger: Ledger { folder }, hash, remakes };
+    let batch = Batch::new(recipe, synthesizer, folder)?;
     let part = shard.map(|_| (first + 1, stride));
     file::check_outputs(&[&batch.ledger.manifest_path(part)], &[&recipe.path])?;
 
     let summary = Mutex::new(Summary::default());
     listener.begin(clips().count());
     for (place, clips) in recipe.by_place(clips()) {
-        let (loaded, notes) =
-            (LoadedPlace::load(recipe, &place, batch.synthesizer.character.as_deref()), Mutex::new(HashSet::new()));
+        let (loaded, notes) = (batch.load(&place), Mutex::new(HashSet::new()));
         in_parallel(&clips, |clip| {
-            let (outcome, name) = (batch.run(&loaded, &place.scene, clip)?, recipe.name(clip));
+            let (outcome, name) = (batch.run(&place, &loaded, clip, remakes)?, recipe.name(clip));
             let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
             let entry = match outcome {
                 Outcome::Failed(error) => {
@@ -153,9 +113,4 @@ pub(crate) fn run(
     }
     batch.ledger.write_manifest(clips().map(|clip| recipe.name(clip)), part)?;
     Ok(summary.into_inner().unwrap_or_else(PoisonError::into_inner))
-}
-
-/// Writes the one manifest of a folder that shards have filled. Returns how many clips failed.
-pub(crate) fn join(recipe: &Recipe, folder: &Path) -> Result<usize> {
-    Ledger { folder }.write_manifest((0..recipe.len()).map(|clip| recipe.name(clip)), None)
 }

@@ -3,7 +3,7 @@
 use crate::action::KINDS;
 use crate::editor::manifold::Device;
 use crate::error::{Cause, Error, Result, suggestion};
-use crate::format::{file, text};
+use crate::format::{file, text, toml_text};
 use crate::synth::{Effort, FORMATS, Options, PREVIEWS};
 use clap::ValueEnum;
 use serde::Deserialize;
@@ -108,6 +108,11 @@ fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// What a clip's files are called. Windows would take `CON.bvh` for a device, so such a name gets a `_` in front.
+pub(super) fn file_stem(name: &str) -> String {
+    if file::is_device_name(name) { format!("_{name}") } else { name.to_owned() }
+}
+
 impl Shot {
     /// By default, that of its cue file.
     pub fn name(&self) -> String {
@@ -128,6 +133,9 @@ impl Sampler {
             () if self.scenes.is_empty() || self.actions.is_empty() => {
                 "scenes and actions must each list at least one".to_owned()
             }
+            () if self.scenes.iter().any(|room| room.scale.is_some_and(|scale| !scale.is_finite())) => {
+                "a scene's scale must be a number, not nan or inf".to_owned()
+            }
             () if !(1..=MOST_CLIPS).contains(&self.count) => {
                 format!("count must be from 1 to the limit of {MOST_CLIPS}")
             }
@@ -142,15 +150,15 @@ impl Sampler {
 
 impl Recipe {
     pub fn read(path: &Path) -> Result<Self> {
-        let recipe = file::read(path)
+        let recipe = file::read_filled(path)
             .and_then(|bytes| Self::parse(&text::decode(&bytes)))
             .map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), ..recipe })
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        text::check_toml_version(text, VERSION)?;
-        let recipe: Self = text::from_toml(text)?;
+        toml_text::check_version(text, VERSION)?;
+        let recipe: Self = toml_text::parse(text)?;
         recipe.options()?;
         recipe.units.iter().try_for_each(|units| check_choice("units", units, &["m", "cm"]))?;
         let formats = [&FORMATS[..], &PREVIEWS].concat();
@@ -167,7 +175,7 @@ impl Recipe {
                 .sampler
                 .as_ref()
                 .is_some_and(|sampler| name.to_lowercase().starts_with(&format!("clip-{}-", sampler.seed)));
-            if !names.insert(name.to_lowercase()) || is_drawn {
+            if !names.insert(file_stem(&name).to_lowercase()) || is_drawn {
                 return Err(Error::input(format!(
                     "shot {number}: the name {name:?} is taken; give it another with name = \"...\""
                 )));
@@ -193,6 +201,10 @@ impl Recipe {
         self.path.parent().unwrap_or(Path::new("")).join(path)
     }
 
+    pub(super) fn stated_device(&self) -> Result<Option<Device>> {
+        self.device.as_deref().map(|word| choice("device", Some(word))).transpose()
+    }
+
     pub(super) fn options(&self) -> Result<Options> {
         let is_folder = |mocap: &&PathBuf| !["starter", "capture"].map(Path::new).contains(&mocap.as_path());
         Ok(Options {
@@ -205,7 +217,8 @@ impl Recipe {
                 .unwrap_or("starter".into()),
             effort: choice::<Effort>("effort", self.effort.as_deref())?,
             updates: self.updates.map(usize::from),
-            device: choice::<Device>("device", self.device.as_deref())?,
+            // Machines with and without a GPU must agree on a data set, unless it says otherwise.
+            device: self.stated_device()?.unwrap_or(Device::Cpu),
             manifold: self.manifold.as_ref().map(|path| self.resolve(path)),
             character: self.character.as_ref().map(|path| self.resolve(path)),
             bone_map: self.bone_map.as_ref().map(|path| self.resolve(path)),

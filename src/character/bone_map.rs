@@ -50,5 +50,5 @@ pub(super) fn read(path: &Path, names: &[String]) -> Result<HashMap<usize, usize
         }
         Ok(found)
     };
-    file::read(path).and_then(parse).map_err(|error| error.in_file(path))
+    file::read_filled(path).and_then(parse).map_err(|error| error.in_file(path))
 }

@@ -11,10 +11,11 @@ use crate::anim::space::Space;
 use crate::anim::{Frame, Quat, Side, Vec3, frame_from_xy};
 use crate::body::{Body, MANNEQUIN};
 use crate::error::{Error, Result};
-use crate::format::gltf::Document;
 use crate::format::gltf::rig::Rig;
+use crate::format::gltf::{Document, bind_pose};
 use crate::format::{file, glb};
 use crate::library::roles::Roles;
+use crate::library::sense;
 use binding::Binding;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,8 +47,9 @@ pub(crate) struct Character {
 impl Character {
     pub fn read(path: &Path, bone_map: Option<&Path>) -> Result<Self> {
         file::check_extension(path, "a character", &["glb", "gltf", "vrm"])?;
-        let document = Document::open(path).map_err(|error| error.in_file(path))?;
-        let rig = Rig::of(&document).map_err(|error| error.in_file(path))?;
+        let mut document = Document::open(path).map_err(|error| error.in_file(path))?;
+        let rig =
+            bind_pose::restore(&mut document).and_then(|()| Rig::of(&document)).map_err(|error| error.in_file(path))?;
         let named = bone_map.map(|map| bone_map::read(map, &rig.rest.names)).transpose()?.unwrap_or_default();
         let given = |ours: usize| {
             named.get(&ours).copied().or_else(|| rig.humanoid_bone(&document, &bone_map::vrm_name(ours)?))
@@ -66,7 +68,7 @@ impl Character {
         let [left, right] = roles.legs;
         let snapped =
             |vector: Vec3| Vec3::AXES[vector.abs().max_position()] * vector[vector.abs().max_position()].signum();
-        let up = snapped(at(roles.head) - at(left[2]));
+        let up = snapped(at(roles.head) - at(left[2]).midpoint(at(right[2])));
         let turn = frame_from_xy((at(left[0]) - at(right[0])).reject_from_normalized(up), up).inverse();
         let leg = at(left[0]).distance(at(left[1])) + at(left[1]).distance(at(left[2]));
         let unit = UNITS.into_iter().find(|unit| LEGS.contains(&(leg * unit)));
@@ -74,7 +76,18 @@ impl Character {
             Error::input(format!("its legs are {leg} long, which is no person's size in any usual unit"))
         })?;
         let (leg, ankle, vertices) = (leg * unit, at(left[2]).dot(up) * unit, rig.vertices(&document)?);
-        let sole = vertices.iter().map(|(_, point)| point.dot(up) * unit).reduce(f32::min);
+        sense::check_soles(take, roles, up)?;
+        // A hem, a sword or a pedestal may be lower than the feet.
+        let is_of_a_foot = |joint: usize| roles.legs.iter().any(|leg| is_below(joint, leg[2]));
+        let feet: Vec<bool> = (0..take.names.len()).map(is_of_a_foot).collect();
+        let lowest = |only_feet: bool| {
+            vertices
+                .iter()
+                .filter(|(joint, _)| feet[*joint] || !only_feet)
+                .map(|(_, point)| point.dot(up) * unit)
+                .reduce(f32::min)
+        };
+        let sole = lowest(true).or_else(|| lowest(false));
         let sole = sole.filter(|sole| (0.0..HIGHEST_ANKLE * leg).contains(&(ankle - sole)));
         let sole = sole.unwrap_or(ankle - MANNEQUIN.ankle_height * leg / MANNEQUIN.leg_length(Side::Left));
         let standing = |point: Vec3| turn * point * unit - Vec3::Y * sole;

@@ -15,7 +15,7 @@ pub(super) struct Arguments {
     /// Make only every Nth clip; I goes from 1 to N, or from 0 to N-1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// Make nothing, and join the manifests of the shards in the folder
+    /// Make nothing; check every clip in the folder against the recipe, and write the one manifest
     #[arg(long, conflicts_with = "shard")]
     join: bool,
     /// Make clips again even if they are up to date, such as those from an earlier release

@@ -142,7 +142,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         file::check_outputs(&[map], &[&arguments.scene])?;
     }
     let scene = Scene::load(&arguments.scene, arguments.reading.conversion()?)?;
-    let mut warnings = units::doubts(&scene);
+    let mut warnings = units::doubts(&scene, arguments.reading.conversion()?);
     let survey = Survey::of(&scene, &MANNEQUIN).unwrap_or_else(|_| {
         warnings.push("the scene is larger than 150 m by 150 m, so floors and seats were not looked for".to_owned());
         Survey::default()

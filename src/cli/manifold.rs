@@ -48,7 +48,7 @@ pub(super) fn run(Command::Train(arguments): Command) -> Result<()> {
         checkpoint: (&checkpoint, arguments.checkpoint_every as usize),
         on_step: &|done| bar.set_position(done as u64),
     };
-    let model = manifold::train(arguments.device, &library, &training);
+    let model = manifold::train(arguments.device, &library, &training, &|note| bar.suspend(|| super::warn(note)));
     bar.finish_and_clear();
     let model = model?;
     file::write_all(&[(&arguments.output, &model.to_bytes())])?;

@@ -3,7 +3,7 @@
 use super::{print, warn};
 use crate::anim::{FPS, Pose, Side};
 use crate::body::MANNEQUIN;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::{bvh_writer, file};
 use crate::library::{Activity, Clip, Library, fit_starter_model};
 use clap::Subcommand;
@@ -50,8 +50,12 @@ pub(super) fn run(command: Command) -> Result<()> {
 
 pub(super) fn load(folder: &Path) -> Result<Library> {
     let library = Library::open(folder)?;
-    library.skipped.iter().for_each(|error| warn(format!("skipped {error}")));
-    Ok(library)
+    library.warnings().iter().for_each(warn);
+    if library.clips.is_empty() {
+        Err(Error::input("has no take that can be read").in_file(folder))
+    } else {
+        Ok(library)
+    }
 }
 
 fn describe(library: &Library) -> String {
@@ -68,8 +72,8 @@ fn describe(library: &Library) -> String {
             clip.reading
         );
     }
-    let totals =
-        Activity::ALL.map(|activity| format!("{} {:.0} s", activity.name(), library.frames_of(activity) as f32 / FPS));
+    let totals = Activity::LABELS
+        .map(|activity| format!("{} {:.0} s", activity.name(), library.frames_of(activity) as f32 / FPS));
     text + &format!("{} takes read, {} skipped: {}\n", library.clips.len(), library.skipped.len(), totals.join(", "))
 }
 

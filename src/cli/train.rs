@@ -31,7 +31,7 @@ pub(super) fn run(Arguments { scene, output, mocap, updates, seed, reading }: Ar
     let synthesizer = Synthesizer::new(&Options { mocap, uses_manifold: false, ..Options::default() })?;
     let sources = [scene.sources(None), synthesizer.sources.clone()].concat();
     file::check_outputs(&[&output], &sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
-    synthesizer.warnings.iter().for_each(super::warn);
+    synthesizer.warnings.iter().cloned().chain(scene.scale_doubt()).for_each(super::warn);
     let bar = super::progress_bar(updates.into(), "{wide_bar} update {pos} of {len}");
     let trained = training::train(&synthesizer, &scene, updates as usize, seed, &|| bar.inc(1));
     bar.finish_and_clear();

@@ -4,7 +4,8 @@ use super::place::{Facing, Place};
 use crate::anim::Vec3;
 use crate::anim::space::{Space, Wide, narrow};
 use crate::error::{Cause, Error, Result, suggestion};
-use crate::format::text::{plain_json, quoted};
+use crate::format::json;
+use crate::format::text::quoted;
 use crate::scene::Conversion;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
@@ -69,16 +70,9 @@ fn must_be(key: &str, expected: impl std::fmt::Display, found: &Value) -> Error 
 impl Fields {
     /// Comments and trailing commas are passed over.
     pub fn parse(text: &str) -> Result<Self> {
-        let text = &plain_json(text);
-        let value =
-            serde_json::from_str::<NoRepeats>(text).and_then(|_| serde_json::from_str(text)).map_err(|error| {
-                let cause = error.to_string();
-                Error::at_column(
-                    error.line(),
-                    error.column(),
-                    cause.rsplit_once(" at line").map_or(&*cause, |parts| parts.0),
-                )
-            })?;
+        let text = &json::plain(text);
+        let value = serde_json::from_str::<NoRepeats>(text).and_then(|_| serde_json::from_str(text));
+        let value = value.map_err(|error| json::error(text, &error))?;
         Self::new(&value, Conversion::NONE)
     }
 
@@ -127,6 +121,16 @@ impl Fields {
 
     fn read<'a, T>(&'a self, key: &str, expected: &str, convert: impl Fn(&'a Value) -> Option<T>) -> Result<Option<T>> {
         self.map.get(key).map(|value| convert(value).ok_or_else(|| must_be(key, expected, value))).transpose()
+    }
+
+    /// Every text in it that could name a node.
+    pub fn names(&self) -> Vec<&str> {
+        fn texts(value: &Value) -> Vec<&str> {
+            let inner =
+                value.as_array().into_iter().flatten().chain(value.as_object().into_iter().flat_map(Map::values));
+            value.as_str().into_iter().chain(inner.flat_map(texts)).collect()
+        }
+        self.map.iter().filter(|(key, _)| *key != "do").flat_map(|(_, value)| texts(value)).collect()
     }
 
     pub fn text(&self, key: &str) -> Result<Option<&str>> {

@@ -12,6 +12,7 @@ use crate::anim::space::Space;
 use crate::error::{Cause, Error, Result};
 use crate::format::mesh::{Conversion, UNITS};
 use crate::format::{file, text};
+use crate::scene::Scene;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
@@ -44,7 +45,7 @@ fn conversion(scene: &Fields) -> Result<Conversion> {
 
 impl CueFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let cue_file = file::read(path)
+        let cue_file = file::read_filled(path)
             .and_then(|bytes| Self::parse(&text::decode(&bytes)))
             .map_err(|error| error.in_file(path))?;
         Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..cue_file })
@@ -54,6 +55,20 @@ impl CueFile {
     pub fn within(mut self, space: Space) -> Self {
         self.start.iter_mut().chain(&mut self.cues).for_each(|fields| fields.space = space);
         self
+    }
+
+    /// About the names that it uses.
+    pub fn warnings(&self, scene: &Scene) -> Vec<String> {
+        let names: Vec<&str> = self.start.iter().chain(&self.cues).flat_map(Fields::names).collect();
+        let is_used = |merged: &&String| {
+            names.iter().any(|name| {
+                name.to_lowercase() == merged.to_lowercase() && scene.node(name).is_ok_and(|node| node.name == **merged)
+            })
+        };
+        let warning = |name: &String| {
+            format!("several objects of the scene are named {name:?}, and are taken as one; rename all but one")
+        };
+        scene.mesh.merged_names.iter().filter(is_used).map(warning).collect()
     }
 
     pub fn parse(text: &str) -> Result<Self> {

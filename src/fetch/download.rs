@@ -6,17 +6,22 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 use ureq::tls::{PemItem, RootCerts, TlsConfig};
 
 /// Tries in a row that may bring no new byte, and the pause after the first of them. Each pause is twice the last.
 const TRIES: u32 = 3;
 const PAUSE: Duration = Duration::from_millis(400);
 
+/// The longest that a server may ask to be left alone. Beyond it, another address is quicker.
+const LONGEST_PAUSE: Duration = Duration::from_secs(120);
+
 pub(super) enum Failure {
     /// The connection or the server may do better in a moment.
     Passing(String),
-    /// This address does not have the file.
+    /// The server has asked for a pause this long.
+    Busy(String, Duration),
+    /// This address does not have the file, or not for a long while.
     Lasting(String),
     /// The file cannot be written, whatever the address.
     Disk(std::io::Error),
@@ -32,6 +37,12 @@ fn roots() -> Result<RootCerts> {
     let pem = file::read(path.as_ref()).map_err(|error| error.in_file(path.as_ref()).within("SSL_CERT_FILE"))?;
     let certificate = |item: PemItem<'static>| if let PemItem::Certificate(found) = item { Some(found) } else { None };
     Ok(ureq::tls::parse_pem(&pem).flatten().filter_map(certificate).into())
+}
+
+/// `Retry-After` is a number of seconds or a date (RFC 9110, section 10.2.3).
+fn pause_until(value: &str) -> Option<Duration> {
+    let date = || Some(httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).unwrap_or_default());
+    value.trim().parse().ok().map(Duration::from_secs).or_else(date)
 }
 
 impl Downloader {
@@ -70,6 +81,7 @@ impl Downloader {
             }
             match self.request(address, &mut part, had, length, on_bytes) {
                 Err(Failure::Passing(_)) if fruitless + 1 < TRIES => std::thread::sleep(PAUSE * (1 << fruitless)),
+                Err(Failure::Busy(_, pause)) if fruitless + 1 < TRIES => std::thread::sleep(pause.max(PAUSE)),
                 outcome => return outcome,
             }
             fruitless += 1;
@@ -91,7 +103,16 @@ impl Downloader {
             206 => {}
             // A server may ignore the range, and send it all.
             200 => had = part.set_len(0).and_then(|()| part.seek(SeekFrom::Start(0))).map_err(Failure::Disk)?,
-            408 | 429 | 500.. => return Err(Failure::Passing(format!("status {}", response.status()))),
+            408 | 429 | 500.. => {
+                let (status, asked) = (format!("status {}", response.status()), response.headers().get("Retry-After"));
+                return Err(match asked.and_then(|value| pause_until(value.to_str().ok()?)) {
+                    Some(pause) if pause > LONGEST_PAUSE => {
+                        Failure::Lasting(format!("{status}; it asks for a pause of {} s", pause.as_secs()))
+                    }
+                    Some(pause) => Failure::Busy(status, pause),
+                    None => Failure::Passing(status),
+                });
+            }
             _ => return Err(Failure::Lasting(format!("status {}", response.status()))),
         }
         let (mut body, mut buffer) = (response.into_body().into_reader().take(length - had), vec![0; 1 << 16]);

@@ -35,9 +35,9 @@ fn download(item: &Item, downloader: &Downloader, target: &Path, on_bytes: &dyn 
             let is_resumed = part.metadata().is_ok_and(|found| found.len() > 0);
             match downloader.complete(&address, &part, item.bytes, on_bytes) {
                 Err(Failure::Disk(cause)) => return Err(unwritable(cause)),
-                Err(Failure::Passing(cause) | Failure::Lasting(cause)) => break cause,
+                Err(Failure::Passing(cause) | Failure::Busy(cause, _) | Failure::Lasting(cause)) => break cause,
                 Ok(()) if item.is(&file::read(&part).map_err(|error| error.in_file(&part))?) => {
-                    return std::fs::rename(&part, target).map_err(unwritable);
+                    return file::rename(&part, target).map_err(unwritable);
                 }
                 Ok(()) => std::fs::remove_file(&part).map_err(unwritable)?,
             }

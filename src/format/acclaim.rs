@@ -5,7 +5,7 @@ use crate::anim::take::{Take, Transform};
 use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
 
-/// AMC files do not give their rate. This is that of the CMU and HDM05 databases.
+/// Most AMC files do not give their rate. This is that of the CMU and HDM05 databases.
 const USUAL_FPS: f32 = 120.0;
 
 #[derive(Default, Clone)]
@@ -73,7 +73,7 @@ impl Skeleton {
     }
 
     pub fn animate(&self, amc: &str) -> Result<Take> {
-        let mut radians_per_unit = self.radians_per_unit;
+        let (mut radians_per_unit, mut fps) = (self.radians_per_unit, USUAL_FPS);
         // Per frame: its line, how many bones it lists, and each bone's motion.
         let mut frames: Vec<(usize, usize, Vec<Transform>)> = Vec::new();
         for (line, content) in content_lines(amc) {
@@ -82,6 +82,12 @@ impl Skeleton {
             match (name.as_str(), frames.last_mut()) {
                 (":radians", _) => radians_per_unit = 1.0,
                 (":degrees", _) => radians_per_unit = 1_f32.to_radians(),
+                (":samples-per-second", _) => {
+                    fps = number(words.next().unwrap_or_default(), line)?;
+                    if !super::FRAME_RATES.contains(&fps) {
+                        return Err(Error::at_line(line, format!("{fps} samples a second is not plausible")));
+                    }
+                }
                 (heading, _) if heading.starts_with(':') => {}
                 (index, _) if index.parse::<u64>().is_ok() => {
                     super::check_take_size(frames.len() + 1, self.bones.len())?;
@@ -100,7 +106,7 @@ impl Skeleton {
         if let Some((line, listed, _)) = frames.iter().find(|frame| frame.1 != whole) {
             return Err(Error::at_line(*line, format!("this frame lists {listed} bones, but the first lists {whole}")));
         }
-        Ok(self.take(frames.into_iter().map(|frame| frame.2)))
+        Ok(Take { fps, ..self.take(frames.into_iter().map(|frame| frame.2)) })
     }
 
     /// A joint sits at the base of each bone, and an end site at the tip of each last one.
@@ -161,6 +167,14 @@ mod tests {
         assert_eq!(take.names, ["root", "arm", "arm_End"]);
         // The bone's X axis is world Y, which turns +Z into +X.
         assert!(take.frames[0][2].position.abs_diff_eq(Vec3::new(3.0, 0.0, 0.0), 1e-5));
+    }
+
+    #[test]
+    fn a_stated_rate_is_kept() {
+        let fps =
+            |heading: &str| Skeleton::parse(ASF).unwrap().animate(&format!("{heading}\n1\narm 0")).map(|take| take.fps);
+        assert_eq!([":SAMPLES-PER-SECOND 60", ":FULLY-SPECIFIED"].map(|heading| fps(heading).unwrap()), [60.0, 120.0]);
+        assert!(fps(":samples-per-second 0").is_err());
     }
 
     #[test]

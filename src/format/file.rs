@@ -37,6 +37,14 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(unreadable)
 }
 
+/// The same, for a file that is of no use with nothing in it, as a failed export or download leaves it.
+pub(crate) fn read_filled(path: &Path) -> Result<Vec<u8>> {
+    let bytes = read(path)?;
+    // White space, a byte-order mark and the high bytes of UTF-16.
+    let is_blank = bytes.iter().all(|byte| byte.is_ascii_whitespace() || b"\xEF\xBB\xBF\xFF\xFE\0".contains(byte));
+    if is_blank { Err(Error::input("is empty")) } else { Ok(bytes) }
+}
+
 /// A folder's entries in order of name, without hidden ones such as the `._` files that macOS leaves.
 pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = std::fs::read_dir(folder).and_then(|entries| entries.collect::<std::io::Result<Vec<_>>>());
@@ -108,9 +116,42 @@ pub(crate) fn write_through(files: &[(&Path, &[u8])], staging: Option<&Path>) ->
         staged.push((stage(folder, bytes).map_err(|cause| unwritable(path, cause))?, target));
     }
     for (temporary, path) in staged {
-        temporary.persist(&path).map_err(|failure| unwritable(&path, failure.error))?;
+        rename(&temporary.into_temp_path(), &path).map_err(|cause| unwritable(&path, cause))?;
     }
     Ok(())
+}
+
+/// Windows does not replace a file that is open, as a viewer, an indexer or a virus scanner may have it for a moment.
+pub(crate) fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
+    /// ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION.
+    const IN_USE: [i32; 3] = [5, 32, 33];
+    let is_in_use = |cause: &std::io::Error| {
+        cause.kind() == std::io::ErrorKind::ResourceBusy
+            || (cfg!(windows) && cause.raw_os_error().is_some_and(|code| IN_USE.contains(&code)))
+    };
+    patiently(|| std::fs::rename(from, to), is_in_use)
+}
+
+/// Tries again while a failure is passing, for about 2.5 s.
+fn patiently<E>(
+    mut work: impl FnMut() -> std::result::Result<(), E>,
+    is_passing: impl Fn(&E) -> bool,
+) -> std::result::Result<(), E> {
+    for pause in (0..8).map(|doublings| std::time::Duration::from_millis(10 << doublings)) {
+        match work() {
+            Err(cause) if is_passing(&cause) => std::thread::sleep(pause),
+            outcome => return outcome,
+        }
+    }
+    work()
+}
+
+/// Whether Windows takes a file of this name for a device, whatever its extension.
+pub(crate) fn is_device_name(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_uppercase();
+    let port = ["COM", "LPT"].iter().find_map(|kind| stem.strip_prefix(kind));
+    ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
+        || port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number))
 }
 
 pub(crate) fn temporary(folder: &Path) -> std::io::Result<NamedTempFile> {
@@ -139,6 +180,15 @@ mod tests {
         assert!(error.to_string().contains("under-a-file: cannot be written"));
         assert_eq!(std::fs::read(&old).unwrap(), b"old");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn only_a_passing_failure_is_tried_again() {
+        let tries = |failures: Vec<bool>| {
+            let mut left = failures.into_iter();
+            (patiently(|| left.next().map_or(Ok(()), Err), |is_passing| *is_passing), left.len())
+        };
+        assert_eq!([tries(vec![true; 3]), tries(vec![true, false, true])], [(Ok(()), 0), (Err(false), 1)]);
     }
 
     #[test]

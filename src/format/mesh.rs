@@ -45,6 +45,8 @@ pub(crate) struct Mesh {
     pub anchor: Wide,
     /// The corners of boxes around what is drawn as points or lines. They count for the bounds alone.
     pub strays: Vec<Vec3>,
+    /// Names that several objects of the file share, and that are one node.
+    pub merged_names: Vec<String>,
     /// Whether the file had polygons that are not strictly convex, which can be cut into triangles in other ways.
     pub has_concave_polygons: bool,
 }
@@ -122,6 +124,13 @@ impl Mesh {
         self.triangles
             .extend(indices.as_chunks::<3>().0.iter().map(|triangle| triangle.map(|at| corners[at as usize])));
         self.has_concave_polygons = true;
+        Ok(())
+    }
+
+    /// Strips are joined by repeating a corner, which makes no triangle.
+    pub(super) fn add_strip(&mut self, corners: &[Vec3]) -> Result<()> {
+        self.check_room(corners.len())?;
+        self.triangles.extend(corners.array_windows().filter(|[a, b, c]| a != b && b != c && a != c));
         Ok(())
     }
 

@@ -9,12 +9,14 @@ pub(crate) mod file;
 pub(crate) mod glb;
 pub(crate) mod gltf;
 pub(crate) mod image;
+pub(crate) mod json;
 pub(crate) mod mesh;
 pub(crate) mod npz;
 mod obj;
 mod ply;
 mod stl;
 pub(crate) mod text;
+pub(crate) mod toml_text;
 pub(crate) mod weights;
 
 use crate::anim::space::Wide;
@@ -33,7 +35,7 @@ pub(crate) const FRAME_RATES: std::ops::RangeInclusive<f32> = 1.0..=2_000.0;
 pub(crate) fn read_mesh(path: &Path, anchor: Wide) -> Result<Mesh> {
     let format = file::extension(path);
     let read = || match ["glb", "gltf", "obj", "ply", "stl"].contains(&format.as_str()) {
-        true => parse_mesh(&format, &file::read(path)?, file::folder_of(path), anchor),
+        true => parse_mesh(&format, &file::read_filled(path)?, file::folder_of(path), anchor),
         false => Err(Error::input("a scene must be a .glb, .gltf, .obj, .ply or .stl file")),
     };
     read().map_err(|error| error.in_file(path))
@@ -55,11 +57,14 @@ pub(crate) fn read_takes(path: &Path) -> Result<Vec<(String, Take)>> {
     let read = || match file::extension(path).as_str() {
         "amc" => {
             let asf = skeleton_file(path)?;
-            let skeleton = file::read(&asf).and_then(|bytes| acclaim::Skeleton::parse(&text::decode(&bytes)));
-            let take = skeleton.map_err(|error| error.in_file(&asf))?.animate(&text::decode(&file::read(path)?))?;
+            let skeleton = file::read_filled(&asf).and_then(|bytes| acclaim::Skeleton::parse(&text::decode(&bytes)));
+            let take =
+                skeleton.map_err(|error| error.in_file(&asf))?.animate(&text::decode(&file::read_filled(path)?))?;
             Ok(vec![(String::new(), take.checked()?)])
         }
-        format if TAKE_EXTENSIONS.contains(&format) => parse_takes(format, &file::read(path)?, file::folder_of(path)),
+        format if TAKE_EXTENSIONS.contains(&format) => {
+            parse_takes(format, &file::read_filled(path)?, file::folder_of(path))
+        }
         _ => Err(Error::input("a motion must be a .bvh, .fbx, .amc, .glb or .gltf file")),
     };
     read().map_err(|error| error.in_file(path))
@@ -69,19 +74,20 @@ pub(crate) fn read_takes(path: &Path) -> Result<Vec<(String, Take)>> {
 pub(crate) fn parse_takes(format: &str, bytes: &[u8], folder: &Path) -> Result<Vec<(String, Take)>> {
     let takes = match format {
         "bvh" => vec![(String::new(), bvh_reader::parse(&text::decode(bytes))?)],
-        "fbx" => vec![(String::new(), fbx::parse(bytes)?)],
+        "fbx" => fbx::parse(bytes)?,
         _ => gltf::animation::takes(&gltf::Document::parse(bytes, folder)?)?,
     };
-    takes.into_iter().map(|(name, take)| Ok((name, take.checked()?))).collect()
+    let is_alone = takes.len() == 1;
+    let named = |(number, (name, take)): (usize, (String, Take))| {
+        Ok((if is_alone { String::new() } else { part_name(number, &name) }, take.checked()?))
+    };
+    takes.into_iter().enumerate().map(named).collect()
 }
 
-/// The longest motion of a file.
-pub(crate) fn read_take(path: &Path) -> Result<Take> {
-    Ok(read_takes(path)?
-        .into_iter()
-        .map(|(_, take)| take)
-        .max_by_key(|take| take.frames.len())
-        .expect("there is at least one"))
+/// For one of several takes in a file. It becomes part of a file's name.
+pub(crate) fn part_name(number: usize, name: &str) -> String {
+    let letters = name.chars().take(60).map(|letter| if letter.is_alphanumeric() { letter } else { '_' });
+    format!("{number}-{}", String::from_iter(letters))
 }
 
 /// A take's file, and any that is read with it.

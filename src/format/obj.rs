@@ -5,14 +5,48 @@ use super::text::{quoted, wide_triple};
 use crate::anim::Vec3;
 use crate::anim::space::Wide;
 use crate::error::{Error, Result};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+
+/// More words on a `g` line than this are no list of groups.
+const MOST_GROUPS: usize = 64;
+
+/// The nodes so far, and those that faces now belong to.
+#[derive(Default)]
+struct Owners {
+    by_name: HashMap<String, usize>,
+    object: Option<usize>,
+    groups: Vec<usize>,
+    /// The objects that have faces, and whether the present one has yet to get any.
+    filled: HashSet<usize>,
+    is_new: bool,
+}
+
+impl Owners {
+    fn node(&mut self, name: &str, mesh: &mut Mesh) -> usize {
+        *self.by_name.entry(name.to_owned()).or_insert_with(|| {
+            mesh.nodes.push(Node { name: name.to_owned(), origin: Vec3::ZERO, triangles: Vec::new() });
+            mesh.nodes.len() - 1
+        })
+    }
+
+    /// Of the triangles from `first` on.
+    fn take(&mut self, first: usize, mesh: &mut Mesh) {
+        if let Some(object) = self.object.filter(|_| std::mem::take(&mut self.is_new))
+            && !self.filled.insert(object)
+        {
+            mesh.merged_names.push(mesh.nodes[object].name.clone());
+        }
+        for owner in self.object.iter().chain(&self.groups) {
+            match mesh.nodes[*owner].triangles.last_mut() {
+                Some(range) if range.end >= first => range.end = mesh.triangles.len(),
+                _ => mesh.nodes[*owner].triangles.push(first..mesh.triangles.len()),
+            }
+        }
+    }
+}
 
 pub(super) fn parse(text: &str, anchor: Wide) -> Result<Mesh> {
-    let mut mesh = Mesh::around(anchor);
-    let mut vertices: Vec<Vec3> = Vec::new();
-    let mut node_of_name: HashMap<String, usize> = HashMap::new();
-    // The nodes that faces now belong to: the object's, then the group's.
-    let mut owners: [Option<usize>; 2] = [None, None];
+    let (mut mesh, mut vertices, mut owners) = (Mesh::around(anchor), Vec::<Vec3>::new(), Owners::default());
     let mut statement = String::new();
     for (line, content) in (1..).zip(text.lines().map(str::trim)) {
         statement.push_str(content);
@@ -27,26 +61,26 @@ pub(super) fn parse(text: &str, anchor: Wide) -> Result<Mesh> {
                 let corners = words.map(|word| corner(word, &vertices, line)).collect::<Result<Vec<Vec3>>>()?;
                 let first = mesh.triangles.len();
                 mesh.add_polygon(&corners)?;
-                for owner in owners.into_iter().flatten() {
-                    match mesh.nodes[owner].triangles.last_mut() {
-                        Some(range) if range.end >= first => range.end = mesh.triangles.len(),
-                        _ => mesh.nodes[owner].triangles.push(first..mesh.triangles.len()),
-                    }
-                }
+                owners.take(first, &mut mesh);
             }
-            Some(keyword @ ("o" | "g")) => {
-                let name = words.collect::<Vec<_>>().join(" ");
-                let node = *node_of_name.entry(name.clone()).or_insert_with(|| {
-                    mesh.nodes.push(Node { name, origin: Vec3::ZERO, triangles: Vec::new() });
-                    mesh.nodes.len() - 1
-                });
-                owners = if keyword == "o" { [Some(node), None] } else { [owners[0], Some(node)] };
+            Some("o" | "O") => {
+                let object = owners.node(&words.collect::<Vec<&str>>().join(" "), &mut mesh);
+                (owners.object, owners.groups, owners.is_new) = (Some(object), Vec::new(), true);
+            }
+            // The format has a group for each word, but many exporters write one name with spaces in it. Both are kept.
+            Some("g" | "G") => {
+                let words: Vec<&str> = words.collect();
+                let (whole, each) = (words.join(" "), words.iter().copied().filter(|_| words.len() <= MOST_GROUPS));
+                owners.groups =
+                    std::iter::once(whole.as_str()).chain(each).map(|name| owners.node(name, &mut mesh)).collect();
             }
             _ => {}
         }
         statement.clear();
     }
     mesh.nodes.retain(|node| !node.name.is_empty() && !node.triangles.is_empty());
+    mesh.merged_names.sort();
+    mesh.merged_names.dedup();
     Ok(mesh)
 }
 

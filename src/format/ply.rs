@@ -1,7 +1,7 @@
 //! Reads the faces of a PLY file, as text or in either byte order.
 
 use super::mesh::Mesh;
-use super::text::{decode, quoted};
+use super::text::{decimal, decode, quoted};
 use crate::anim::Vec3;
 use crate::anim::space::Wide;
 use crate::error::{Error, Result};
@@ -109,7 +109,11 @@ fn read_body(elements: &[Element], anchor: Wide, mut values: Values) -> Result<M
                         ("vertex", "x") => position.x = value,
                         ("vertex", "y") => position.y = value,
                         ("vertex", "z") => position.z = value,
-                        ("face", "vertex_indices" | "vertex_index") => {
+                        // -1 ends one strip and begins the next.
+                        ("tristrips", "vertex_indices" | "vertex_index") if value == -1.0 => {
+                            mesh.add_strip(&std::mem::take(&mut corners))?
+                        }
+                        ("face" | "tristrips", "vertex_indices" | "vertex_index") => {
                             let vertex = vertices.get(value as usize).filter(|_| value >= 0.0);
                             corners.push(
                                 *vertex.ok_or_else(|| place(Error::input(format!("there is no vertex {value}"))))?,
@@ -121,6 +125,7 @@ fn read_body(elements: &[Element], anchor: Wide, mut values: Values) -> Result<M
             }
             match element.name.as_str() {
                 "vertex" => vertices.push(mesh.point(position)),
+                "tristrips" => mesh.add_strip(&corners)?,
                 _ => mesh.add_polygon(&corners)?,
             }
         }
@@ -134,7 +139,7 @@ impl Values<'_> {
         match self {
             Values::Text(words) => {
                 let word = words.next().ok_or_else(cut_short)?;
-                word.parse().map_err(|_| Error::input(format!("{} is not a number", quoted(word))))
+                decimal(word).ok_or_else(|| Error::input(format!("{} is not a number", quoted(word))))
             }
             Values::Binary { rest, big_endian } => {
                 let (Scalar::Signed(size) | Scalar::Unsigned(size) | Scalar::Float(size)) = kind;

@@ -92,11 +92,41 @@ pub(crate) struct Model {
 pub(crate) const CHANGE_SECONDS: f32 = 2.4;
 pub(crate) const STANDING_SECONDS: f32 = 0.95;
 
+const BUILT_IN: &str = include_str!("../../mocap/starter.json");
+/// The `hash` of each model that a release has shipped. An upgrade makes no clip again, so each new one is added here.
+const RELEASED: [&str; 1] = ["7d79ebb4b28effa3"];
+
+/// Whatever the line ends are.
+fn hash(model: &str) -> String {
+    blake3::hash(model.replace('\r', "").as_bytes()).to_hex()[..16].to_owned()
+}
+
+fn mark(model: &str) -> String {
+    Some(hash(model))
+        .filter(|hash| !RELEASED.contains(&hash.as_str()))
+        .map_or(String::new(), |hash| format!(" refitted {hash}"))
+}
+
+/// For keys of what is made with the built-in model: nothing for a release's own, and its hash for one that was refitted.
+pub(crate) fn refit_mark() -> String {
+    mark(BUILT_IN)
+}
+
 impl Model {
     pub fn built_in() -> &'static Self {
-        static MODEL: std::sync::LazyLock<Model> = std::sync::LazyLock::new(|| {
-            serde_json::from_str(include_str!("../../mocap/starter.json")).expect("the built-in model is tested")
-        });
+        static MODEL: std::sync::LazyLock<Model> =
+            std::sync::LazyLock::new(|| serde_json::from_str(BUILT_IN).expect("the built-in model is tested"));
         &MODEL
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_refitted_model_changes_keys() {
+        assert_eq!(mark(&BUILT_IN.replace('\n', "\r\n")), "", "to release this model, add its hash to RELEASED");
+        assert!(!mark(&BUILT_IN.replacen("0.0", "0.1", 1)).is_empty());
     }
 }

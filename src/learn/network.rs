@@ -241,7 +241,7 @@ mod tests {
     #[test]
     #[ignore = "needs a GPU adapter, which may be a software one"]
     fn the_shaders_agree_with_the_cpu() {
-        for (cpu, gpu) in run(&Cpu, &numbers()).iter().zip(run(&Gpu::open(true).unwrap(), &numbers())) {
+        for (cpu, gpu) in run(&Cpu, &numbers()).iter().zip(run(&Gpu::open(true).unwrap().unwrap(), &numbers())) {
             let largest = cpu.iter().fold(0.0, |most, value| value.abs().max(most));
             assert!(cpu.len() == gpu.len() && cpu.iter().zip(gpu).all(|(a, b)| (a - b).abs() < 1e-4 * largest));
         }

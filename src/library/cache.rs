@@ -7,9 +7,16 @@ use crate::format::file;
 use std::path::PathBuf;
 
 /// The code that a cached library depends on: a change to any of it gives new keys, with no number to remember to raise.
-const RECIPE: [&str; 17] = [
+const RECIPE: &[&str] = &[
     env!("CARGO_PKG_VERSION"),
+    include_str!("actors.rs"),
     include_str!("cache.rs"),
+    include_str!("mapping.rs"),
+    include_str!("sense.rs"),
+    include_str!("travel.rs"),
+    include_str!("../format/mod.rs"),
+    include_str!("../format/text.rs"),
+    include_str!("../format/gltf/lenience.rs"),
     include_str!("folder.rs"),
     include_str!("footing.rs"),
     include_str!("mend.rs"),
@@ -47,7 +54,7 @@ fn encode(library: &Library) -> Vec<u8> {
     let mut bytes = Vec::new();
     let count = |bytes: &mut Vec<u8>, value: usize| bytes.extend((value as u32).to_le_bytes());
     for clip in &library.clips {
-        for text in [&clip.name, &clip.reading] {
+        for text in [&clip.name, &clip.reading, clip.warning.as_deref().unwrap_or_default()] {
             count(&mut bytes, text.len());
             bytes.extend(text.as_bytes());
         }
@@ -95,16 +102,16 @@ impl<'a> Reader<'a> {
     }
 
     fn clip(&mut self) -> Option<Clip> {
-        let (name, reading, frames) = (self.text()?, self.text()?, self.count()?);
+        let (name, reading, warning, frames) = (self.text()?, self.text()?, self.text()?, self.count()?);
         let poses = (0..frames).map(|_| self.pose()).collect::<Option<_>>()?;
         let contacts =
             self.bytes(2 * frames)?.as_chunks::<2>().0.iter().map(|pair| pair.map(|byte| byte != 0)).collect();
         let segments = (0..self.count()?)
             .map(|_| {
-                Some(Segment { activity: *Activity::ALL.get(self.count()?)?, frames: self.count()?..self.count()? })
+                Some(Segment { activity: *Activity::LABELS.get(self.count()?)?, frames: self.count()?..self.count()? })
             })
             .collect::<Option<_>>()?;
-        Some(Clip { name, reading, poses, contacts, segments })
+        Some(Clip { name, reading, warning: Some(warning).filter(|text| !text.is_empty()), poses, contacts, segments })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The capture library that users download: what it consists of, and where it is kept.
 
 use crate::error::{Cause, Error, Result};
-use crate::format::{file, text};
+use crate::format::{file, text, toml_text};
 use serde::Deserialize;
 use std::path::{Component, Path, PathBuf};
 
@@ -60,11 +60,13 @@ impl Catalogue {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        file::read(path).and_then(|bytes| Self::parse(&text::decode(&bytes))).map_err(|error| error.in_file(path))
+        file::read_filled(path)
+            .and_then(|bytes| Self::parse(&text::decode(&bytes)))
+            .map_err(|error| error.in_file(path))
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let catalogue: Self = text::from_toml(text)?;
+        let catalogue: Self = toml_text::parse(text)?;
         if catalogue.version != VERSION {
             return Err(Error::new(
                 Cause::NewerVersion,

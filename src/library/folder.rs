@@ -1,13 +1,13 @@
 //! A folder of capture in any mix of formats and skeletons, read into clips.
 
-use super::manifest::{self, Manifest};
+use super::manifest::{self, Manifest, Overrides};
 use super::retarget::Retargeter;
 use super::roles::Roles;
-use super::{Clip, Library, cache, fingerprint, footing, mend};
+use super::{Clip, Library, actors, cache, fingerprint, footing, mend, travel};
 use crate::anim::take::Take;
 use crate::anim::{Pose, Vec3};
 use crate::error::{Error, Result};
-use crate::format::{TAKE_EXTENSIONS, file, read_takes};
+use crate::format::{TAKE_EXTENSIONS, file};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -42,8 +42,9 @@ impl Source<'_> {
         let frame = &self.take.frames[0];
         let length = |limb: [usize; 3]| frame[limb[1]].position.distance(frame[limb[2]].position);
         format!(
-            "{:?} {:.2e} {:.2e} {:?}",
+            "{:?} {:?} {:.2e} {:.2e} {:?}",
             self.take.names,
+            self.roles,
             length(self.roles.legs[0]),
             length(self.roles.arms[0]),
             self.up
@@ -51,7 +52,8 @@ impl Source<'_> {
     }
 
     fn clip(&self, rig: &Retargeter) -> Clip {
-        let poses: Vec<Pose> = self.take.frames.iter().map(|frame| rig.pose(frame)).collect();
+        let mut poses: Vec<Pose> = self.take.frames.iter().map(|frame| rig.pose(frame)).collect();
+        let (recovered, haste) = (travel::recover(&mut poses), travel::haste(&poses));
         let cycle = mend::looped(&poses);
         let mut mended = mend::mend(cycle.as_ref().unwrap_or(&poses));
         let drift = footing::level(&mut mended.poses);
@@ -66,13 +68,19 @@ impl Source<'_> {
             rig.scale,
             100.0 * drift
         );
+        if let Some(metres) = recovered {
+            reading += &format!(", in place: {metres:.1} m of travel recovered");
+        }
         if cycle.is_some() {
             reading += ", looped";
         }
         if mended.repairs > 0 {
             reading += &format!(", glitches mended: {}", mended.repairs);
         }
-        Clip::new(self.name.clone(), reading, mended.poses, &mended.broken)
+        let advice = format!("if it is not at {:.0} fps, give its fps in {}", self.file_fps, manifest::FILE_NAME);
+        let warning =
+            haste.map(|factor| format!("it plays too fast for gravity, by about {factor:.1} times; {advice}"));
+        Clip { warning, ..Clip::new(self.name.clone(), reading, mended.poses, &mended.broken) }
     }
 }
 
@@ -127,15 +135,13 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
 
 fn build(entries: &[Entry], manifest: &Manifest) -> Library {
     let wanted = |entry: &&Entry| entry.is_take() && manifest.overrides(&entry.name).skip != Some(true);
-    let sources: Vec<Result<Vec<Source>>> =
-        entries.par_iter().filter(wanted).map(|entry| read(entry, manifest)).collect();
+    let sources: Vec<Result<Source>> =
+        entries.par_iter().filter(wanted).flat_map_iter(|entry| read(entry, manifest)).collect();
     let mut library = Library::default();
     let mut actors: BTreeMap<String, Vec<Source>> = BTreeMap::new();
     for source in sources {
         match source {
-            Ok(sources) => {
-                sources.into_iter().for_each(|source| actors.entry(source.rig_key()).or_default().push(source))
-            }
+            Ok(source) => actors.entry(source.rig_key()).or_default().push(source),
             Err(error) => library.skipped.push(error),
         }
     }
@@ -152,13 +158,14 @@ fn build(entries: &[Entry], manifest: &Manifest) -> Library {
     library
 }
 
-fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Vec<Source<'a>>> {
-    let overrides = manifest.overrides(&entry.name);
-    let source = |(part, mut take): (String, Take)| {
+impl<'a> Source<'a> {
+    /// `part` names the take within its file, if there are several.
+    fn new(entry: &'a Entry, part: &str, mut take: Take, overrides: Overrides) -> Result<Self> {
         take.fps = overrides.fps.unwrap_or(take.fps);
-        let roles = Roles::find(&take).map_err(|error| error.in_file(&entry.path))?;
+        let in_take = |error: Error| if part.is_empty() { error } else { error.within(format!("take {part:?}")) };
+        let roles = Roles::find(&take).map_err(|error| in_take(error).in_file(&entry.path))?;
         let name = if part.is_empty() { entry.name.clone() } else { format!("{}.{part}", entry.name) };
-        Ok(Source {
+        Ok(Self {
             entry,
             name,
             roles,
@@ -166,14 +173,18 @@ fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Result<Vec<Source<'a>>> {
             take: take.resampled(),
             up: overrides.up.map(|axis| axis.vector()),
         })
-    };
-    read_takes(&entry.path)?.into_iter().map(source).collect()
+    }
 }
 
-/// The first take of a file, by itself.
+fn read<'a>(entry: &'a Entry, manifest: &Manifest) -> Vec<Result<Source<'a>>> {
+    let source = |(part, take): (String, Take)| Source::new(entry, &part, take, manifest.overrides(&entry.name));
+    actors::read_all(&entry.path).map_or_else(|error| vec![Err(error)], |takes| takes.into_iter().map(source).collect())
+}
+
+/// The main take of a file, by itself.
 pub(crate) fn read_clip(path: &Path) -> Result<Clip> {
     let entry = Entry { path: path.to_owned(), name: path.display().to_string() };
-    let source = read(&entry, &Manifest::default())?.swap_remove(0);
+    let source = Source::new(&entry, "", actors::read_main(path)?.0, Overrides::default())?;
     let rig =
         Retargeter::calibrate(source.roles.clone(), &[&source.take], None).map_err(|error| error.in_file(path))?;
     Ok(source.clip(&rig))

@@ -2,7 +2,7 @@
 
 use crate::anim::Vec3;
 use crate::error::{Cause, Error, Result, suggestion};
-use crate::format::{FRAME_RATES, file, text};
+use crate::format::{FRAME_RATES, file, text, toml_text};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -62,8 +62,8 @@ impl Manifest {
     }
 
     fn parse(text: &str, names: &[&str]) -> Result<Self> {
-        text::check_toml_version(text, VERSION)?;
-        let manifest: Self = text::from_toml(text)?;
+        toml_text::check_version(text, VERSION)?;
+        let manifest: Self = toml_text::parse(text)?;
         for (key, overrides) in &manifest.takes {
             if !names.iter().any(|name| covers(key, name)) {
                 return Err(Error::new(

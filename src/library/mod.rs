@@ -1,5 +1,7 @@
 //! The motion library: capture from any skeleton, retargeted, levelled, mended, labelled and segmented.
 
+mod actors;
+mod borrowing;
 mod cache;
 pub(crate) mod capture;
 pub(crate) mod extremities;
@@ -7,14 +9,18 @@ mod fingerprint;
 mod folder;
 mod footing;
 mod manifest;
+mod mapping;
 mod measured;
 mod mend;
 mod retarget;
 pub(crate) mod roles;
 mod segment;
+pub(crate) mod sense;
 mod starter;
 mod topology;
+mod travel;
 
+pub(crate) use actors::read_main;
 pub(crate) use folder::read_clip;
 use footing::contacts;
 pub(crate) use measured::{Measured, frames_in_place};
@@ -33,6 +39,8 @@ pub(crate) struct Clip {
     pub name: String,
     /// How the take was read, in words.
     pub reading: String,
+    /// What the user should check.
+    pub warning: Option<String>,
     pub poses: Vec<Pose>,
     pub contacts: Vec<Contacts>,
     pub segments: Vec<Segment>,
@@ -42,7 +50,7 @@ impl Clip {
     /// Labels levelled poses. No segment includes a frame that is `broken`.
     fn new(name: String, reading: String, poses: Vec<Pose>, broken: &[bool]) -> Self {
         let contacts = contacts(&poses);
-        Self { name, reading, segments: segment::segment(&poses, &contacts, broken), contacts, poses }
+        Self { name, reading, warning: None, segments: segment::segment(&poses, &contacts, broken), contacts, poses }
     }
 
     pub fn frames(&self) -> Vec<Frame> {
@@ -70,30 +78,23 @@ impl Library {
     /// `source` is what `--mocap` takes. A folder that has a library's name is reached as `./starter`.
     pub fn open(source: &Path) -> Result<Self> {
         match source.to_str() {
-            Some("starter") => Ok(Self { clips: starter::clips(), fingerprint: "starter".into(), ..Self::default() }),
+            Some("starter") => Ok(Self {
+                clips: starter::clips(),
+                fingerprint: format!("starter{}", crate::gait::model::refit_mark()),
+                ..Self::default()
+            }),
             Some("capture") => folder::load(&capture::fetched()?),
             _ => folder::load(source),
         }
     }
 
-    /// Takes what this library lacks from the starter library, and returns what that was.
-    pub fn fill_in(&mut self) -> Vec<Activity> {
-        /// With fewer stops than this, there are too few ways to arrive, and likely no starts or turns either.
-        const FEWEST_STOPS: usize = 6;
-        let count = |activity: Activity| self.segments_of(activity).count();
-        let lacking: Vec<Activity> = Activity::ALL
-            .into_iter()
-            .filter(|activity| count(*activity) < if *activity == Activity::Stop { FEWEST_STOPS } else { 1 })
-            .collect();
-        for mut clip in if lacking.is_empty() { Vec::new() } else { starter::clips() } {
-            let starts_or_stops = lacking.contains(&Activity::Stop)
-                && clip.contacts.windows(12).any(|frames| !frames.as_flattened().contains(&false));
-            clip.segments.retain(|segment| {
-                lacking.contains(&segment.activity) || (starts_or_stops && segment.activity == Activity::Walk)
-            });
-            self.clips.push(clip);
-        }
-        lacking
+    /// About its takes.
+    pub fn warnings(&self) -> Vec<String> {
+        let doubts = self
+            .clips
+            .iter()
+            .filter_map(|clip| Some(format!("{}: {}", clip.name.escape_debug(), clip.warning.as_ref()?)));
+        self.skipped.iter().map(|error| format!("skipped {error}")).chain(doubts).collect()
     }
 
     pub fn segments_of(&self, activity: Activity) -> impl Iterator<Item = (&Clip, Range<usize>)> {

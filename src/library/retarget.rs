@@ -40,16 +40,27 @@ pub(super) struct Retargeter {
 }
 
 impl Roles {
-    fn hips(&self, frame: &Frame) -> Vec3 {
-        frame[self.legs[0][0]].position.midpoint(frame[self.legs[1][0]].position)
-    }
-
-    fn across(&self, frame: &Frame) -> Vec3 {
-        frame[self.legs[0][0]].position - frame[self.legs[1][0]].position
-    }
-
-    fn longer_leg(&self, frame: &Frame) -> f32 {
-        self.legs.iter().map(|leg| frame[leg[0]].position.distance(frame[leg[2]].position)).fold(0.0, f32::max)
+    /// The axis along which the actor mostly stands. In a take of lying down, that is the one with a floor across it.
+    fn up(&self, frames: &[&Frame]) -> Vec3 {
+        /// As shares of the leg. The lowest joint wanders by less than the first over a floor, and by more than the second over none.
+        const FLOOR: [f32; 2] = [0.15, 0.25];
+        let rise = |frame: &Frame| frame[self.head].position - frame[self.legs[0][2]].position;
+        let snapped = |way: Vec3| Vec3::AXES[way.abs().max_position()] * way[way.abs().max_position()].signum();
+        let joints: Vec<usize> =
+            [self.legs, self.arms].as_flattened().as_flattened().iter().copied().chain([self.head]).collect();
+        let wander = |up: Vec3| {
+            let lowest = || {
+                frames
+                    .iter()
+                    .map(|frame| joints.iter().map(|joint| frame[*joint].position.dot(up)).fold(f32::MAX, f32::min))
+            };
+            (percentile(lowest(), 0.95) - percentile(lowest(), 0.05))
+                / percentile(frames.iter().map(|frame| self.longer_leg(frame)), 0.97)
+        };
+        let usual = snapped(mean(frames.iter().map(|frame| rise(frame))));
+        let is_stood_along = |up: &Vec3| frames.iter().any(|frame| rise(frame).normalize_or_zero().dot(*up) > 0.9);
+        let others = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).filter(|_| wander(usual) > FLOOR[1]);
+        others.filter(is_stood_along).find(|up| wander(*up) < FLOOR[0]).unwrap_or(usual)
     }
 
     /// The ancestor of the thighs that they are fixed to. A Biped's hang from its spine but move with its pelvis.
@@ -106,9 +117,7 @@ impl Retargeter {
         let stride = takes.iter().map(|take| take.frames.len()).sum::<usize>().div_ceil(MOST_FRAMES).max(1);
         let frames: Vec<&Frame> =
             takes.iter().flat_map(|take| &take.frames).step_by(stride).map(Vec::as_slice).collect();
-        let rise = mean(frames.iter().map(|frame| frame[roles.head].position - frame[roles.legs[0][2]].position));
-        let axis = Vec3::AXES[rise.abs().max_position()];
-        let up = up.unwrap_or(axis * axis.dot(rise).signum());
+        let up = up.unwrap_or_else(|| roles.up(&frames));
         let leg = percentile(frames.iter().map(|frame| roles.longer_leg(frame)), 0.97);
         if !(1e-5..1e6).contains(&leg) {
             return Err(Error::input("its legs have no usable length"));

@@ -21,7 +21,7 @@ pub(super) struct Cursor {
 pub(crate) struct Database {
     pub body: Arc<Body>,
     /// By `Activity`.
-    tracks: [Vec<Track>; Activity::ALL.len()],
+    tracks: [Vec<Track>; Activity::PLAYED.len()],
     /// The frames that can be jumped to, in the index's order.
     targets: Vec<Cursor>,
     index: Index,
@@ -38,7 +38,7 @@ fn is_going_somewhere(body: &Body, track: &Track, frame: usize) -> bool {
 
 impl Database {
     pub fn new(library: &Library, body: &Arc<Body>) -> Result<Self> {
-        let tracks = Activity::ALL.map(|activity| {
+        let tracks = Activity::PLAYED.map(|activity| {
             let segments: Vec<_> = library.segments_of(activity).collect();
             segments
                 .par_iter()

@@ -9,6 +9,7 @@ pub(crate) mod field;
 pub(crate) mod flight;
 mod mapping;
 pub(crate) mod prop;
+mod proportion;
 mod queries;
 pub(crate) mod route;
 pub(crate) mod seat;

@@ -10,8 +10,8 @@ use crate::anim::{Frame, Vec3};
 use crate::body::MANNEQUIN;
 use crate::cue::CueFile;
 use crate::error::Result;
-use crate::format::{read_take, take_sources};
-use crate::library::frames_in_place;
+use crate::format::take_sources;
+use crate::library::{frames_in_place, read_main};
 use crate::quality::Metrics;
 use crate::scene::World;
 use std::path::Path;
@@ -20,7 +20,9 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
     let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(cues)?);
     let file = SceneFile::read(scene, cue_file.conversion)?;
     let (scene, cue_file) = (with_props(&file.scene, &cue_file), cue_file.within(file.scene.space));
-    let frames = frames_in_place(read_take(motion)?, scene.space, |foot| scene.floor_under(foot));
+    let (take, note) = read_main(motion)?;
+    let notes: Vec<String> = note.into_iter().chain(cue_file.warnings(&scene)).collect();
+    let frames = frames_in_place(take, scene.space, |foot| scene.floor_under(foot));
     let frames = frames.map_err(|error| error.in_file(motion))?;
     let world = World::around(scene, &MANNEQUIN, &frames.iter().map(Frame::ground).collect::<Vec<Vec3>>())?;
     stopwatch.lap("load");
@@ -34,8 +36,17 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
         (0..cue_file.cues.len()).map(edited).collect::<Result<Vec<Outcome>>>().map_err(|error| error.in_file(cues))?;
     stopwatch.lap("motion");
     let quality = Metrics::of(&revision.timeline);
-    let (library, warnings) = (motion.display().to_string(), quality.faults());
-    let report = Report { seed: 0, library, cues: outcomes, quality, warnings, seconds: stopwatch.laps };
+    let (library, warnings) =
+        (motion.display().to_string(), [notes, Vec::from_iter(manifold.note()), quality.faults()].concat());
+    let report = Report {
+        seed: 0,
+        library,
+        device: manifold.device_name(),
+        cues: outcomes,
+        quality,
+        warnings,
+        seconds: stopwatch.laps,
+    };
     let mut edited = Motion::new(revision.timeline, report, file, None);
     edited.sources.extend(
         [sources_of(cues, &cue_file), take_sources(motion)].concat().into_iter().chain(options.manifold.clone()),

@@ -7,7 +7,7 @@ use crate::anim::FPS;
 use crate::body::GlobalPose;
 use crate::cue::CueFile;
 use crate::error::{Error, Result};
-use crate::library::Measured;
+use crate::library::{Measured, read_main};
 use crate::quality::Metrics;
 use crate::scene::{Conversion, Scene};
 use serde_json::json;
@@ -35,7 +35,7 @@ fn judge(plan: &Plan, globals: &[GlobalPose], met: &mut Vec<Outcome>) -> Result<
 }
 
 pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Result<Evaluation> {
-    let take = crate::format::read_take(motion)?;
+    let (take, note) = read_main(motion)?;
     let (frames, fps) = (take.frames.len(), take.fps);
     let cue_file = cues.map(CueFile::read).transpose()?;
     let scene = Scene::load(scene, cue_file.as_ref().map_or(Conversion::NONE, |cue_file| cue_file.conversion))?;
@@ -62,7 +62,7 @@ pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Resu
         "frames": frames,
         "cues": met.iter().map(|cue| cue_json(cue, fps / FPS)).collect::<Vec<_>>(),
         "quality": quality,
-        "warnings": quality.faults(),
+        "warnings": Vec::from_iter(note.into_iter().chain(quality.faults())),
     }));
     Ok(Evaluation { json, unmet })
 }

@@ -88,7 +88,7 @@ impl Options {
 
     pub(super) fn open_manifold(&self) -> Result<Manifold> {
         if self.uses_manifold {
-            Manifold::new(Model::open(self.manifold.as_deref())?, self.device)
+            Manifold::new(&Model::open(self.manifold.as_deref())?, self.device)
         } else {
             Ok(Manifold::default())
         }

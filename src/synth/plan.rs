@@ -54,10 +54,10 @@ impl Plan {
         let cue_file = cue_file.clone().within(scene.space);
         let mut start = Start::read(&cue_file, scene).map_err(|error| error.within("start"))?;
         let floored = scene.with_missing_floor(start.ground);
-        let warnings = floored
-            .iter()
-            .map(|_| "the scene has no floor, so one is taken to lie under the start".to_owned())
-            .collect();
+        let mut warnings = cue_file.warnings(scene);
+        warnings.extend(
+            floored.iter().map(|_| "the scene has no floor, so one is taken to lie under the start".to_owned()),
+        );
         let scene = with_props(floored.as_ref().unwrap_or(scene), &cue_file);
         let drafts = drafts(&cue_file, &scene, body)?;
         let points: Vec<Vec3> = drafts.iter().flatten().flat_map(Step::points).chain([start.ground]).collect();

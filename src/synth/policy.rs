@@ -47,7 +47,7 @@ fn origins(file: &SceneFile, (library, hash): LibraryId) -> [Origin; 2] {
 
 impl Policy {
     pub fn read(path: &Path) -> Result<Self> {
-        let read = file::read(path).and_then(|bytes| KIND.read(&bytes, &general::network_sizes()));
+        let read = file::read_filled(path).and_then(|bytes| KIND.read(&bytes, &general::network_sizes()));
         read.map(|(about, networks)| Self { path: path.to_owned(), about, networks })
             .map_err(|error| error.in_file(path))
     }

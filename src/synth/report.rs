@@ -27,6 +27,8 @@ pub(super) fn cue_json(cue: &Outcome, rate: f32) -> Value {
 pub(super) struct Report {
     pub seed: u64,
     pub library: String,
+    /// Where the editor ran.
+    pub device: String,
     pub cues: Vec<Outcome>,
     pub quality: Metrics,
     pub warnings: Vec<String>,
@@ -64,7 +66,7 @@ impl Report {
         let cues: Vec<Value> =
             self.cues.iter().map(|cue| cue_json(&Outcome { training: None, ..cue.clone() }, fps / FPS)).collect();
         let faults = self.quality.faults();
-        let mut value = json!({"fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults, "quality": self.quality, "cues": cues});
+        let mut value = json!({"device": self.device, "fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults, "quality": self.quality, "cues": cues});
         round(&mut value);
         value
     }
@@ -82,6 +84,7 @@ impl Report {
             "lama": env!("CARGO_PKG_VERSION"),
             "seed": self.seed,
             "library": self.library,
+            "device": self.device,
             "fps": fps,
             "frames": frames.len(),
             "cues": self.cues.iter().map(|cue| cue_json(cue, fps / FPS)).collect::<Vec<Value>>(),

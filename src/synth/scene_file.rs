@@ -2,7 +2,7 @@
 
 use crate::character::Character;
 use crate::error::Error;
-use crate::scene::{Conversion, Scene};
+use crate::scene::{Conversion, Scene, units};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -14,6 +14,7 @@ pub struct SceneFile {
     pub(crate) path: PathBuf,
     pub(crate) conversion: Conversion,
     fingerprint: Arc<OnceLock<String>>,
+    scale_doubt: Arc<OnceLock<Option<String>>>,
 }
 
 impl SceneFile {
@@ -37,7 +38,19 @@ impl SceneFile {
             path: path.to_owned(),
             conversion,
             fingerprint: Arc::default(),
+            scale_doubt: Arc::default(),
         })
+    }
+
+    /// A warning, if it looks too large for people.
+    pub(crate) fn scale_doubt(&self) -> Option<String> {
+        self.scale_doubt.get_or_init(|| units::scale_doubt(&self.scene, self.conversion)).clone()
+    }
+
+    /// Adds to a cue that cannot be met whatever looks wrong with the scene's size or axes, as that is the likelier cause.
+    pub(crate) fn explain(&self, error: Error) -> Error {
+        let doubts = if error.cause().is_unmet() { units::doubts(&self.scene, self.conversion) } else { Vec::new() };
+        doubts.into_iter().fold(error, Error::noting)
     }
 
     /// A hash of the triangles.

@@ -90,7 +90,7 @@ impl Shot {
         let plan = || {
             let file = SceneFile::read(&self.scene, cue_file.conversion)?;
             let plan = Plan::new(&file.scene, body_of(character.as_deref()), &cue_file, None);
-            Ok((plan.map_err(|error| error.in_file(&self.cues))?, file))
+            Ok((plan.map_err(|error| file.explain(error).in_file(&self.cues))?, file))
         };
         let open = || Synthesizer::open(&self.options, character.clone());
         // A policy is for speed. With none, whatever is wrong with the cues is found before a long first read of the library.

@@ -64,7 +64,8 @@ impl Synthesizer {
     /// The same scene, cues and seed give the same motion as `lama synth` does, on any number of threads.
     pub fn synthesize(&self, scene: &SceneFile, cues: &Cues, seed: u64) -> Result<Motion, Error> {
         let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::parse(&cues.to_text(serde_json::json!({})))?);
-        let plan = Plan::new(&scene.scene, &self.database.body, &cue_file, None)?;
+        let plan =
+            Plan::new(&scene.scene, &self.database.body, &cue_file, None).map_err(|error| scene.explain(error))?;
         stopwatch.lap("load");
         self.perform(Job { plan, file: scene, policy: self.policy.as_ref(), seed, stopwatch }, &())
     }
@@ -73,12 +74,8 @@ impl Synthesizer {
     pub(crate) fn open(options: &Options, character: Option<Arc<Character>>) -> Result<Self, Error> {
         let manifold = options.open_manifold()?;
         let mut library = Library::open(&options.mocap)?;
-        let mut warnings: Vec<String> = library.skipped.iter().map(|error| format!("skipped {error}")).collect();
-        let lacking: Vec<&str> = library.fill_in().into_iter().map(|activity| activity.name()).collect();
-        if !lacking.is_empty() {
-            let (name, lacking) = (options.mocap.display(), lacking.join(", "));
-            warnings.push(format!("{name}: the starter library fills in for what it lacks: {lacking}"));
-        }
+        let mut warnings = library.warnings();
+        warnings.extend(library.fill_in().map(|note| format!("{}: {note}", options.mocap.display())));
         Ok(Self {
             options: options.clone(),
             database: Database::new(&library, body_of(character.as_deref()))
@@ -125,10 +122,27 @@ impl Synthesizer {
         stopwatch.lap("motion");
         let quality = Metrics::of(&timeline);
         let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
-        let warnings = self.warnings.iter().cloned().chain(mismatch).chain(plan.warnings).chain(faults).collect();
+        let warnings = self
+            .warnings
+            .iter()
+            .cloned()
+            .chain(mismatch)
+            .chain(self.manifold.note())
+            .chain(file.scale_doubt())
+            .chain(plan.warnings)
+            .chain(faults)
+            .collect();
         stopwatch.lap("check");
         let library = self.options.mocap.display().to_string();
-        let report = Report { seed, library, cues, quality, warnings, seconds: stopwatch.laps };
+        let report = Report {
+            seed,
+            library,
+            device: self.manifold.device_name(),
+            cues,
+            quality,
+            warnings,
+            seconds: stopwatch.laps,
+        };
         let mut motion = Motion::new(timeline, report, file.clone(), self.character.clone());
         motion.sources.extend(self.sources.iter().cloned().chain(policy.map(|policy| policy.path.clone())));
         Ok(motion)

@@ -80,9 +80,9 @@ impl Model {
     /// The built-in one, if there is no path.
     pub fn open(path: Option<&Path>) -> Result<Self> {
         match path {
-            Some(path) => {
-                file::read(path).and_then(|bytes| Self::parse(&bytes)).map_err(|error: Error| error.in_file(path))
-            }
+            Some(path) => file::read_filled(path)
+                .and_then(|bytes| Self::parse(&bytes))
+                .map_err(|error: Error| error.in_file(path)),
             None => Self::parse(include_bytes!("../../../mocap/capture.manifold")),
         }
     }

@@ -17,6 +17,9 @@ const ADAM: Adam = Adam { betas: BETAS, epsilon: 0.05, weight_decay: 0.02 };
 /// Steps over which the rate rises, and the fewest in a search that gets the full rate. A short one would overshoot.
 const WARM_UP: f32 = 8.0;
 const FULL_SEARCH: f32 = 100.0;
+/// Steps for each reading of the loss, in each third of a search. The loss is on the CPU, so each reading waits for a
+/// GPU; and as the rate falls, a gradient holds for longer.
+const STEPS_A_READING: [usize; 3] = [1, 2, 3];
 /// Steps between looks at the scene.
 const LOOKS_EVERY: usize = 12;
 
@@ -32,11 +35,11 @@ pub(super) struct Loaded<B: Backend> {
 }
 
 impl<B: Backend> Loaded<B> {
-    pub fn new(backend: B, model: Model) -> Self {
+    pub fn new(backend: B, model: &Model) -> Self {
         Self {
             parameters: model.parameters.iter().map(|list| backend.tensor(list)).collect(),
             backend,
-            scales: model.scales,
+            scales: model.scales.clone(),
         }
     }
 }
@@ -52,9 +55,11 @@ impl<B: Backend> Searcher for Loaded<B> {
         let mut network = Network::new(backend, &LAYERS[3..], 1, frames / STRIDE);
         let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
-        for step in 0..edit.steps {
-            if step % LOOKS_EVERY == 0 {
+        let (mut done, mut next_look) = (0, 0);
+        while done < edit.steps {
+            if done >= next_look {
                 objective.find_planes(&changes);
+                next_look += LOOKS_EVERY;
             }
             for (gradient, scaled) in objective.gradient(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
                 scaled
@@ -64,9 +69,13 @@ impl<B: Backend> Searcher for Loaded<B> {
                     .for_each(|((scaled, derivative), size)| *scaled = derivative * size);
             }
             network.backward((decoder, &latent.values[0]), &scaled, None, Some(&mut latent.gradients[0]));
-            let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / edit.steps as f32);
-            let rate = rate * (edit.steps as f32 / FULL_SEARCH).min(1.0);
-            ADAM.step(backend, &mut latent, rate);
+            let steps = done..edit.steps.min(done + STEPS_A_READING[3 * done / edit.steps]);
+            done = steps.end;
+            for step in steps {
+                let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / edit.steps as f32);
+                let rate = rate * (edit.steps as f32 / FULL_SEARCH).min(1.0);
+                ADAM.step(backend, &mut latent, rate);
+            }
             let decoded = network.forward(decoder, &latent.values[0])?;
             for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(unedited.chunks(WIDTH)) {
                 *change = std::array::from_fn(|at| (now[at] - then[at]) * sizes[at]);

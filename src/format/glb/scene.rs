@@ -101,10 +101,10 @@ fn drop_textures(value: &mut Value, lost: &[bool]) {
     }
 }
 
-/// One node for each name. Where names overlap, as an OBJ's objects and groups do, the smallest has the triangles.
+/// One node for each name. Where names overlap, as an OBJ's objects and groups do, the first of the smallest has the triangles.
 fn rebuilt(source: &SceneSource) -> Glb {
     let mesh = source.mesh;
-    let mut by_size: Vec<usize> = (0..mesh.nodes.len()).collect();
+    let mut by_size: Vec<usize> = (0..mesh.nodes.len()).rev().collect();
     by_size.sort_by_key(|node| std::cmp::Reverse(mesh.nodes[*node].triangle_count()));
     let mut owners = vec![None; mesh.triangles.len()];
     // A prop must move as one, whatever groups it has.

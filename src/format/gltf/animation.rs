@@ -16,18 +16,25 @@ struct Curve {
     /// Never empty, and as long as each other.
     times: Vec<f32>,
     values: Vec<Vec4>,
+    /// For a cubic spline, the rates of change into and out of each key, per second.
+    tangents: Vec<[Vec4; 2]>,
     is_stepped: bool,
 }
 
 impl Curve {
-    /// A cubic spline is taken through its keys by straight lines, as skeletons are keyed in nearly every frame.
     fn at(&self, time: f32) -> Vec4 {
         let after = self.times.partition_point(|key| *key <= time + 1e-5).min(self.times.len() - 1);
         let before = after.saturating_sub(1);
         let share = ((time - self.times[before]) / (self.times[after] - self.times[before]).max(1e-9)).clamp(0.0, 1.0);
         let share = if self.is_stepped { share.floor() } else { share };
         let [from, to] = [self.values[before], self.values[after]];
-        if self.property == Property::Rotation {
+        if !self.tangents.is_empty() {
+            // Hermite's basis, as in appendix C of the specification.
+            let (t, seconds) = (share, self.times[after] - self.times[before]);
+            let bend = self.tangents[before][1] * (1.0 - t) - self.tangents[after][0] * t;
+            let value = from.lerp(to, t * t * (3.0 - 2.0 * t)) + bend * seconds * t * (1.0 - t);
+            if self.property == Property::Rotation { value.normalize_or(from) } else { value }
+        } else if self.property == Property::Rotation {
             Quat::from_vec4(from).normalize().slerp(Quat::from_vec4(to).normalize(), share).into()
         } else {
             from.lerp(to, share)
@@ -41,14 +48,18 @@ fn curves(document: &Document, rig: &Rig, animation: &Animation) -> Result<Vec<C
         let joint = rig.nodes.iter().position(|node| *node == channel.target.node.value());
         let (Some(joint), Checked::Valid(property)) = (joint, channel.target.path) else { continue };
         let sampler = lookup(&animation.samplers, channel.sampler, "sampler")?;
-        let mut values: Vec<[f64; 4]> = match property {
+        let rows: Vec<[f64; 4]> = match property {
             Property::MorphTargetWeights => continue,
             Property::Rotation => document.rows(sampler.output)?,
             _ => document.rows(sampler.output)?.into_iter().map(|[x, y, z]| [x, y, z, 0.0]).collect(),
         };
-        if sampler.interpolation == Checked::Valid(Interpolation::CubicSpline) {
-            values = values.into_iter().skip(1).step_by(3).collect();
-        }
+        let rows: Vec<Vec4> = rows.into_iter().map(|row| Vec4::from_array(row.map(|value| value as f32))).collect();
+        let (values, tangents) = match sampler.interpolation {
+            Checked::Valid(Interpolation::CubicSpline) => {
+                rows.as_chunks().0.iter().map(|[into, value, out]| (*value, [*into, *out])).unzip()
+            }
+            _ => (rows, Vec::new()),
+        };
         let times: Vec<f32> = document.rows(sampler.input)?.into_iter().map(|[time]| time as f32).collect();
         if times.is_empty()
             || times.len() != values.len()
@@ -60,12 +71,12 @@ fn curves(document: &Document, rig: &Rig, animation: &Animation) -> Result<Vec<C
                 channel.sampler
             )));
         }
-        let values = values.into_iter().map(|row| Vec4::from_array(row.map(|value| value as f32))).collect();
         curves.push(Curve {
             joint,
             property,
             times,
             values,
+            tangents,
             is_stepped: sampler.interpolation == Checked::Valid(Interpolation::Step),
         });
     }
@@ -106,16 +117,8 @@ pub(crate) fn takes(document: &Document) -> Result<Vec<(String, Take)>> {
             }
             world.into_iter().map(rigid).collect()
         };
-        let name = format!(
-            "{number}-{}",
-            animation.name.as_deref().unwrap_or_default().replace(|letter: char| !letter.is_alphanumeric(), "_")
-        );
-        takes.push((name, Take { frames: (0..=last).map(frame).collect(), ..rig.rest.clone() }));
+        let take = Take { frames: (0..=last).map(frame).collect(), ..rig.rest.clone() };
+        takes.push((animation.name.clone().unwrap_or_default(), take));
     }
-    match &mut takes[..] {
-        [] => return Err(Error::input("has no animation of its skeleton")),
-        [(name, _)] => name.clear(),
-        _ => {}
-    }
-    Ok(takes)
+    if takes.is_empty() { Err(Error::input("has no animation of its skeleton")) } else { Ok(takes) }
 }

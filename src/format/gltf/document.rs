@@ -1,5 +1,6 @@
 //! Opens a glTF or GLB file: its JSON and the bytes of its buffers, with any compression undone. Images are left alone.
 
+use super::lenience;
 use crate::error::{Error, Result};
 use crate::format::{file, text};
 use base64::Engine;
@@ -23,14 +24,13 @@ pub(super) fn lookup<'a, T>(items: &'a [T], index: json::Index<T>, kind: &str) -
 
 impl Document {
     pub fn open(path: &Path) -> Result<Self> {
-        Self::parse(&file::read(path)?, file::folder_of(path))
+        Self::parse(&file::read_filled(path)?, file::folder_of(path))
     }
 
     /// Buffers in other files are found from `folder`.
     pub fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
         let (json, mut binary) = if bytes.starts_with(b"glTF") { glb_chunks(bytes)? } else { (bytes, None) };
         let (text, invalid) = (text::decode(json), |cause| Error::input(format!("is not glTF 2: {cause}")));
-        let mut root: json::Root = serde_json::from_str(&text).map_err(invalid)?;
         // serde takes a list for a struct too, which nothing else does.
         let mut json = serde_json::Value::Object(serde_json::from_str(&text).map_err(invalid)?);
         let is_table =
@@ -38,6 +38,13 @@ impl Document {
         if !json["asset"].is_object() || !json.as_object().into_iter().flat_map(|top| top.values()).all(is_table) {
             return Err(Error::input("is not glTF 2: it has a list where an object belongs"));
         }
+        let typed = |json: &serde_json::Value| serde_json::from_value::<json::Root>(lenience::simplified(json));
+        // Only the text knows the line and the column of a fault.
+        let located = |cause: serde_json::Error| {
+            let is_the_same = |other: &serde_json::Error| other.to_string().starts_with(&cause.to_string());
+            invalid(serde_json::from_str::<json::Root>(&text).err().filter(is_the_same).unwrap_or(cause))
+        };
+        let mut root = typed(&json).map_err(located)?;
         let mut load = |(index, buffer): (usize, &json::Buffer)| match &buffer.uri {
             Some(uri) => load_uri(uri, folder).map_err(|error| error.within(format!("buffer {index}"))),
             None if index == 0 => Ok(binary.take().unwrap_or_default().to_vec()),
@@ -48,8 +55,9 @@ impl Document {
             root.buffers.iter().map(|buffer| &buffer.uri).chain(root.images.iter().map(|image| &image.uri)).flatten();
         let sources = uris.filter_map(|uri| local_path(uri, folder).ok()).filter(|path| path.is_file()).collect();
         if super::compression::undo(&mut json, &mut buffers)? {
-            root = serde_json::from_value(json.clone()).map_err(invalid)?;
+            root = typed(&json).map_err(invalid)?;
         }
+        lenience::check_required(&json)?;
         Ok(Self { root, json, buffers, sources })
     }
 }

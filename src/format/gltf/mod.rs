@@ -2,8 +2,11 @@
 
 mod accessor;
 pub(super) mod animation;
+pub(crate) mod bind_pose;
 mod compression;
+mod deformation;
 mod document;
+mod lenience;
 pub(crate) mod rig;
 pub(super) mod scene;
 

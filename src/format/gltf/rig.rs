@@ -7,8 +7,6 @@ use crate::anim::space::narrow;
 use crate::anim::take::{Take, Transform};
 use crate::anim::{FPS, Mat4, Vec3};
 use crate::error::{Error, Result};
-use gltf::json::mesh::Semantic;
-use gltf::json::validation::Checked;
 
 /// The joints of every skin, and the nodes above them.
 pub(crate) struct Rig {
@@ -72,30 +70,33 @@ impl Rig {
     /// Each vertex of the skin at rest, with its weightiest joint.
     pub fn vertices(&self, document: &Document) -> Result<Vec<(usize, Vec3)>> {
         let (root, mut vertices) = (&document.root, Vec::new());
-        for (mesh, skin) in root.nodes.iter().filter_map(|node| node.mesh.zip(node.skin)) {
+        for (node, mesh, skin) in root.nodes.iter().filter_map(|node| Some((node, node.mesh?, node.skin?))) {
             let (mesh, skin) = (lookup(&root.meshes, mesh, "mesh")?, lookup(&root.skins, skin, "skin")?);
-            let unbind = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| document.rows::<16>(accessor))?;
-            let skinning = |(at, joint): (usize, &gltf::json::Index<gltf::json::Node>)| {
-                let unbind =
-                    unbind.get(at).map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)));
+            let skinning = |(joint, unbind): (&gltf::json::Index<gltf::json::Node>, Mat4)| {
                 self.nodes.iter().position(|node| *node == joint.value()).map(|own| (own, self.matrices[own] * unbind))
             };
-            let matrices: Vec<Option<(usize, Mat4)>> = skin.joints.iter().enumerate().map(skinning).collect();
+            let matrices: Vec<Option<(usize, Mat4)>> =
+                skin.joints.iter().zip(document.inverse_binds(skin)?).map(skinning).collect();
             for primitive in &mesh.primitives {
-                let wanted = [Semantic::Positions, Semantic::Joints(0), Semantic::Weights(0)];
-                let [Some(positions), Some(joints), Some(weights)] =
-                    wanted.map(|kind| primitive.attributes.get(&Checked::Valid(kind)))
-                else {
-                    continue;
+                let points = document.morphed(node, primitive)?;
+                let mut weightiest = vec![(usize::MAX, 0.0); points.len()];
+                document.influences(primitive, |vertex, influence| {
+                    weightiest
+                        .get_mut(vertex)
+                        .into_iter()
+                        .filter(|own| influence.1 >= own.1)
+                        .for_each(|own| *own = influence);
+                })?;
+                let placed = |(point, (joint, _)): (_, (usize, f64))| {
+                    matrices
+                        .get(joint)
+                        .copied()
+                        .flatten()
+                        .map(|(joint, matrix)| (joint, matrix.transform_point3(narrow(point))))
                 };
-                let influences = document.rows::<4>(*joints)?.into_iter().zip(document.rows::<4>(*weights)?);
-                for (position, (joints, weights)) in document.rows::<3>(*positions)?.into_iter().zip(influences) {
-                    let weightiest = (0..4).max_by(|a, b| weights[*a].total_cmp(&weights[*b])).unwrap_or(0);
-                    let skinning = matrices.get(joints[weightiest] as usize).copied().flatten();
-                    let placed =
-                        skinning.map(|(joint, matrix)| (joint, matrix.transform_point3(narrow(position.into()))));
-                    vertices.extend(placed.filter(|(_, point)| point.is_finite()));
-                }
+                vertices.extend(
+                    points.into_iter().zip(weightiest).filter_map(placed).filter(|(_, point)| point.is_finite()),
+                );
             }
         }
         Ok(vertices)

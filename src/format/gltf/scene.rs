@@ -1,4 +1,4 @@
-//! Flattens the default scene of a glTF document into world-space triangles.
+//! Flattens the default scene of a glTF document into world-space triangles, as a viewer draws it before any animation.
 
 use super::document::{Document, lookup};
 use super::index;
@@ -10,6 +10,7 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index};
 use serde_json::Value;
+use std::collections::HashMap;
 
 const DEEPEST_NODE: usize = 256;
 
@@ -21,6 +22,8 @@ pub(super) struct Placed {
     /// Without its position, which may be too large for single precision.
     pub shape: Mat4,
     pub position: Wide,
+    /// By `KHR_node_visibility`, on it or on any node above it.
+    pub is_hidden: bool,
 }
 
 fn position_of(node: &Value) -> Wide {
@@ -53,7 +56,9 @@ pub(super) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
         let position = origin + transformed(above, position_of(&document.json["nodes"][index.value()]));
         let shape = Mat4 { w_axis: Mat4::IDENTITY.w_axis, ..above * local_matrix(node) };
         waiting.extend(node.children.iter().flatten().rev().map(|child| (*child, Some(placed.len()), depth + 1)));
-        placed.push(Placed { node: index.value(), parent, shape, position });
+        let is_hidden = document.json["nodes"][index.value()]["extensions"]["KHR_node_visibility"]["visible"] == false
+            || parent.is_some_and(|parent| placed[parent].is_hidden);
+        placed.push(Placed { node: index.value(), parent, shape, position, is_hidden });
     }
     Ok(placed)
 }
@@ -64,7 +69,7 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
     let mesh_of = |at: &Placed| root.nodes[at.node].mesh.map(|mesh| lookup(&root.meshes, mesh, "mesh")).transpose();
     // A small file can use one mesh a great many times, so all are counted before any is made.
     let mut declared = 0_usize;
-    for at in &placed {
+    for at in placed.iter().filter(|at| !at.is_hidden) {
         let copies = walk.instancing(at).iter().map(|accessor| walk.count(*accessor)).max().unwrap_or(0).max(1);
         let each: usize = mesh_of(at)?
             .iter()
@@ -74,13 +79,12 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
         declared = declared.saturating_add(copies.saturating_mul(each));
     }
     walk.mesh.check_room(declared)?;
-    let mut spans = Vec::new();
+    let (by_node, mut spans): (HashMap<usize, &Placed>, _) =
+        (placed.iter().map(|at| (at.node, at)).collect(), Vec::new());
     for at in &placed {
         let first = walk.mesh.triangles.len();
-        for primitive in mesh_of(at)?.iter().flat_map(|mesh| &mesh.primitives) {
-            walk.skinned(at, &placed)
-                .and_then(|skinned| walk.add_instances(primitive, skinned.as_ref().unwrap_or(at)))
-                .map_err(|error| error.within(format!("node {}", at.node)))?;
+        for primitive in mesh_of(at)?.iter().filter(|_| !at.is_hidden).flat_map(|mesh| &mesh.primitives) {
+            walk.add_primitive(primitive, at, &by_node).map_err(|error| error.within(format!("node {}", at.node)))?;
         }
         spans.push(first..walk.mesh.triangles.len());
     }
@@ -123,24 +127,51 @@ impl Walk<'_> {
             .map(|key| index(&attributes[key]).map(|accessor| Index::new(accessor as u32)))
     }
 
-    /// A skinned mesh is where its bones put it, whatever its node says. It is taken to go with the first of them.
-    fn skinned(&self, at: &Placed, placed: &[Placed]) -> Result<Option<Placed>> {
-        let root = &self.document.root;
-        let Some(skin) = root.nodes[at.node].skin.and_then(|skin| root.skins.get(skin.value())) else {
-            return Ok(None);
+    /// A skinned mesh is where its joints put it, whatever its node says. A vertex with no weight goes with the first.
+    fn skinned(
+        &self,
+        primitive: &Primitive,
+        points: &[Wide],
+        skin: &json::Skin,
+        by_node: &HashMap<usize, &Placed>,
+    ) -> Result<Vec<Vec3>> {
+        let skinning = |(joint, unbind): (&Index<json::Node>, Mat4)| {
+            let at = by_node.get(&joint.value())?;
+            Some((at.shape * unbind, at.position + transformed(at.shape, wide(unbind.w_axis.truncate()))))
         };
-        let unbind =
-            skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| self.document.rows::<16>(accessor))?;
-        let unbind = unbind.first().map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)));
-        let joint = placed.iter().find(|other| skin.joints.first().is_some_and(|joint| joint.value() == other.node));
-        Ok(joint.map(|joint| Placed {
-            shape: joint.shape * unbind,
-            position: joint.position + transformed(joint.shape, wide(unbind.w_axis.truncate())),
-            ..*at
-        }))
+        let joints: Vec<Option<(Mat4, Wide)>> =
+            skin.joints.iter().zip(self.document.inverse_binds(skin)?).map(skinning).collect();
+        let with = |joint: usize, point: Wide| {
+            joints.get(joint).copied().flatten().map(|(shape, position)| position + transformed(shape, point))
+        };
+        let mut sums = vec![(Wide::zeros(), 0.0); points.len()];
+        self.document.influences(primitive, |vertex, (joint, weight)| {
+            if let Some(placed) = points.get(vertex).and_then(|point| with(joint, *point)) {
+                sums[vertex] = (sums[vertex].0 + placed * weight, sums[vertex].1 + weight);
+            }
+        })?;
+        let mean = |((sum, weight), point): ((Wide, f64), &Wide)| {
+            if weight > 0.0 { sum / weight } else { with(0, *point).unwrap_or(*point) }
+        };
+        Ok(sums.into_iter().zip(points).map(mean).map(|point| self.mesh.point(point)).collect())
     }
 
-    fn add_instances(&mut self, primitive: &Primitive, at: &Placed) -> Result<()> {
+    fn add_primitive(&mut self, primitive: &Primitive, at: &Placed, by_node: &HashMap<usize, &Placed>) -> Result<()> {
+        let (root, node) = (&self.document.root, &self.document.root.nodes[at.node]);
+        let points = self.document.morphed(node, primitive)?;
+        let skin = node.skin.and_then(|skin| root.skins.get(skin.value()));
+        let is_in_the_scene = |skin: &&json::Skin| skin.joints.iter().any(|joint| by_node.contains_key(&joint.value()));
+        match skin
+            .filter(is_in_the_scene)
+            .filter(|_| primitive.attributes.contains_key(&Checked::Valid(Semantic::Joints(0))))
+        {
+            _ if points.is_empty() => Ok(()),
+            Some(skin) => self.add(primitive, self.skinned(primitive, &points, skin, by_node)?),
+            None => self.add_instances(primitive, &points, at),
+        }
+    }
+
+    fn add_instances(&mut self, primitive: &Primitive, points: &[Wide], at: &Placed) -> Result<()> {
         let [translations, rotations, scales] = self.instancing(at);
         let vectors =
             |accessor: Option<_>| accessor.map_or(Ok(Vec::new()), |accessor| self.document.rows::<3>(accessor));
@@ -152,19 +183,17 @@ impl Walk<'_> {
                 .map_or(Quat::IDENTITY, |row| Quat::from_array(row.map(|value| value as f32)).normalize());
             let scale = scales.get(copy).map_or(Vec3::ONE, |row| narrow((*row).into()));
             let shift = transformed(at.shape, translations.get(copy).map_or(Wide::zeros(), |row| (*row).into()));
+            let shape = at.shape * Mat4::from_scale_rotation_translation(scale, rotation, Vec3::ZERO);
             self.add(
                 primitive,
-                at.shape * Mat4::from_scale_rotation_translation(scale, rotation, Vec3::ZERO),
-                at.position + shift,
+                points.iter().map(|point| self.mesh.point(at.position + shift + transformed(shape, *point))).collect(),
             )?;
         }
         Ok(())
     }
 
-    fn add(&mut self, primitive: &Primitive, shape: Mat4, position: Wide) -> Result<()> {
-        let Some(positions) = primitive.attributes.get(&Checked::Valid(Semantic::Positions)) else { return Ok(()) };
-        let place = |row: [f64; 3]| self.mesh.point(position + transformed(shape, row.into()));
-        let mut corners: Vec<Vec3> = self.document.rows(*positions)?.into_iter().map(place).collect();
+    /// `corners` are its vertices, in the mesh's space.
+    fn add(&mut self, primitive: &Primitive, mut corners: Vec<Vec3>) -> Result<()> {
         if let Some(indices) = primitive.indices {
             let missing = |index: f64| Error::input(format!("accessor {indices}: there is no vertex {index}"));
             let vertex = |[index]: [f64; 1]| corners.get(index as usize).copied().ok_or_else(|| missing(index));

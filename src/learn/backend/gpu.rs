@@ -3,6 +3,7 @@
 use super::{Activation, AdamStep, Backend, Shape};
 use crate::error::{Cause, Error, Result};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
 
@@ -20,7 +21,12 @@ const ENTRY_POINTS: [&str; 5] = ["mix_rows", "multiply", "activate", "gate", "ad
 /// As in the shaders.
 const GROUP: usize = 64;
 
+/// A device that has not answered by then has hung.
+const PATIENCE: Duration = Duration::from_secs(120);
+
 pub(crate) struct Gpu {
+    /// Of the adapter.
+    pub name: String,
     device: wgpu::Device,
     queue: wgpu::Queue,
     pipelines: [wgpu::ComputePipeline; ENTRY_POINTS.len()],
@@ -30,7 +36,7 @@ pub(crate) struct Gpu {
 }
 
 fn failure(cause: impl std::fmt::Display) -> Error {
-    Error::new(Cause::Device, format!("the GPU failed: {cause}; use --device cpu"))
+    Error::new(Cause::Device, format!("the GPU failed: {cause}"))
 }
 
 fn count(tensor: &Buffer) -> usize {
@@ -44,24 +50,23 @@ impl Gpu {
             || ["/dev/dri", "/dev/nvidiactl", "/dev/dxg"].iter().any(|path| std::path::Path::new(path).exists())
     }
 
-    /// The fastest adapter. One that runs in software is slower than the CPU back end, so it may be passed over.
-    pub fn open(allows_software: bool) -> Result<Self> {
+    /// The fastest adapter, if there is any. One that runs in software is slower than the CPU back end, so it may be passed over.
+    pub fn open(allows_software: bool) -> Result<Option<Self>> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
         let power_preference = wgpu::PowerPreference::HighPerformance;
         let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
         let adapter = pollster::block_on(instance.request_adapter(&options))
             .ok()
-            .filter(|adapter| allows_software || adapter.get_info().device_type != wgpu::DeviceType::Cpu)
-            .ok_or_else(|| {
-                Error::new(
-                    Cause::Device,
-                    "there is no GPU adapter for Vulkan, Metal or DX12; install a driver, or use --device cpu",
-                )
-            })?;
+            .filter(|adapter| allows_software || adapter.get_info().device_type != wgpu::DeviceType::Cpu);
+        let Some(adapter) = adapter else { return Ok(None) };
         let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).map_err(failure)?;
         let fault = Arc::new(OnceLock::new());
         let noted = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(noted.set(error.to_string()))));
+        let noted = fault.clone();
+        device.set_device_lost_callback(move |_, cause| {
+            drop(noted.set(format!("the device was lost {cause}").trim().to_owned()))
+        });
         let module = device.create_shader_module(wgpu::include_wgsl!("kernels.wgsl"));
         let pipelines = ENTRY_POINTS.map(|name| {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -73,8 +78,15 @@ impl Gpu {
                 cache: None,
             })
         });
-        let gpu = Self { device, queue, pipelines, waiting: Mutex::default(), fault };
-        gpu.check().map(|()| gpu)
+        let gpu = Self { name: adapter.get_info().name, device, queue, pipelines, waiting: Mutex::default(), fault };
+        gpu.check().map(|()| Some(gpu))
+    }
+
+    /// Does what a reset of the driver does.
+    #[cfg(test)]
+    pub fn destroyer(&self) -> impl Fn() + use<> {
+        let device = self.device.clone();
+        move || device.destroy()
     }
 
     fn check(&self) -> Result<()> {
@@ -133,7 +145,9 @@ impl Backend for Gpu {
 
     fn write(&self, tensor: &mut Buffer, values: &[f32]) {
         // A write goes ahead of the next submission, which may still need the old values.
-        self.submit(|_| {});
+        if !self.waiting.lock().unwrap_or_else(PoisonError::into_inner).is_empty() {
+            self.submit(|_| {});
+        }
         self.queue.write_buffer(tensor, 0, bytemuck::cast_slice(values));
     }
 
@@ -148,11 +162,16 @@ impl Backend for Gpu {
         self.submit(|encoder| encoder.copy_buffer_to_buffer(tensor, 0, &copy, 0, tensor.size()));
         let (sender, mapped) = std::sync::mpsc::channel();
         copy.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(failure)?;
+        self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(PATIENCE) }).map_err(failure)?;
         self.check()?;
-        mapped.recv().map_err(failure)?.map_err(failure)?;
+        mapped.recv_timeout(PATIENCE).map_err(failure)?.map_err(failure)?;
         let bytes = copy.get_mapped_range(..).map_err(failure)?;
-        Ok(bytes.as_chunks().0.iter().map(|word| f32::from_ne_bytes(*word)).collect())
+        let values: Vec<f32> = bytes.as_chunks().0.iter().map(|word| f32::from_ne_bytes(*word)).collect();
+        if values.iter().all(|value| value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(failure("it gave a number that is not finite"))
+        }
     }
 
     fn mix(&self, output: &mut Buffer, table: &Buffer, input: &Buffer, width: usize) {

@@ -31,7 +31,7 @@ mod tests {
     #[test]
     fn every_clip_is_recognised_and_keeps_a_foot_on_the_floor() {
         let clips = clips();
-        for activity in Activity::ALL {
+        for activity in Activity::PLAYED {
             assert!(
                 clips.iter().flat_map(|clip| &clip.segments).any(|segment| segment.activity == activity),
                 "{activity:?}"
