@@ -27,7 +27,7 @@ impl Travel {
     /// In the order in which they are tried.
     pub const ALL: [Self; 3] = [
         Self { name: "direct", steps_clear: false, takes_small_steps: false, tuning: Tuning::None },
-        Self { name: "small steps", steps_clear: true, takes_small_steps: true, tuning: Tuning::Brief },
+        Self { name: "small steps", steps_clear: true, takes_small_steps: true, tuning: Tuning::Short },
         Self { name: "full search", steps_clear: true, takes_small_steps: false, tuning: Tuning::Full },
     ];
 }

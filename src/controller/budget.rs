@@ -5,11 +5,11 @@
 pub(crate) enum Tuning {
     None,
     /// One small update: a few more episodes are mostly all that is missing.
-    Brief,
+    Short,
     Full,
 }
 
-const BRIEF_STEPS: usize = 300;
+const SHORT_STEPS: usize = 300;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Budget<'a> {
@@ -29,7 +29,7 @@ impl Budget<'_> {
         let is_ready = self.policy.is_some() && (self.is_trusted || self.updates == 0);
         match tuning {
             Tuning::None if is_ready => Self { updates: 0, steps_per_update: 0, ..self },
-            Tuning::Brief if is_ready => Self { updates: self.updates.min(1), steps_per_update: BRIEF_STEPS, ..self },
+            Tuning::Short if is_ready => Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, ..self },
             _ => self,
         }
     }
@@ -48,7 +48,7 @@ mod tests {
     fn only_a_policy_for_this_scene_is_tuned_less() {
         let fresh =
             Budget { updates: 14, steps_per_update: 1000, rewards_clearance: true, policy: None, is_trusted: true };
-        let updates = |budget: Budget| [Tuning::None, Tuning::Brief, Tuning::Full].map(|own| budget.tuned(own).updates);
+        let updates = |budget: Budget| [Tuning::None, Tuning::Short, Tuning::Full].map(|own| budget.tuned(own).updates);
         assert_eq!(updates(fresh), [14; 3]);
         assert_eq!(updates(Budget { policy: Some(&[]), ..fresh }), [0, 1, 14]);
         assert_eq!(updates(Budget { policy: Some(&[]), is_trusted: false, ..fresh }), [14; 3]);

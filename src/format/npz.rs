@@ -62,3 +62,22 @@ impl Archive {
         self.0.finish().expect(IN_MEMORY).into_inner()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Read;
+
+    #[test]
+    #[ignore = "needs 9 GB of memory"]
+    fn an_archive_past_4_gib_keeps_its_sizes_and_its_offsets() {
+        const COUNT: usize = (4 << 30) + 64;
+        let mut archive = Archive::new();
+        archive.flags("large", &[COUNT], std::iter::repeat_n(true, COUNT));
+        archive.integers("after", &[], [7]);
+        let (mut read, mut after) = (zip::ZipArchive::new(Cursor::new(archive.finish())).unwrap(), Vec::new());
+        assert_eq!(read.by_name("large.npy").unwrap().size(), COUNT as u64 + 128);
+        read.by_name("after.npy").unwrap().read_to_end(&mut after).unwrap();
+        assert!(after.ends_with(&[7, 0, 0, 0]));
+    }
+}

@@ -79,7 +79,7 @@ impl Source<'_> {
         }
         let advice = format!("if it is not at {:.0} fps, give its fps in {}", self.file_fps, manifest::FILE_NAME);
         let warning =
-            haste.map(|factor| format!("it plays too fast for gravity, by about {factor:.1} times; {advice}"));
+            haste.map(|factor| format!("it plays too fast for gravity, by {factor:.1} times or more; {advice}"));
         Clip { warning, ..Clip::new(self.name.clone(), reading, mended.poses, &mended.broken) }
     }
 }

@@ -60,10 +60,12 @@ pub(super) fn recover(poses: &mut [Pose]) -> Option<f32> {
 /// takes it, and no leg swings through a long step many times quicker than a pendulum of its length.
 pub(super) fn haste(poses: &[Pose]) -> Option<f32> {
     /// The most that noise and a body's unknown build add to a fall.
-    const ALLOWANCE: f32 = 1.9;
-    /// In a second: the steps of a sprint, and those of a brisk walk.
-    const MOST_STEPS: f32 = 3.1;
-    const BRISK: f32 = 2.0;
+    const ALLOWANCE: f32 = 1.6;
+    /// In a second: in any walk, and what each m/s of a run adds.
+    const MOST_STEPS: [f32; 2] = [2.75, 0.2];
+    /// In metres: how far the lower sole rises in a walk, and how far one ankle leads in a long step.
+    const GROUNDED: f32 = 0.025;
+    const LEAD: f32 = 0.25;
     let (globals, total) = (MANNEQUIN.globals(poses), MANNEQUIN.masses.iter().sum::<f32>());
     let centre = |global: &GlobalPose| {
         (0..POINTS).map(|point| global.positions[point] * MANNEQUIN.masses[point]).sum::<Vec3>() / total
@@ -74,16 +76,16 @@ pub(super) fn haste(poses: &[Pose]) -> Option<f32> {
     let fall = if poses.len() > 20 { percentile(falls, 0.9) } else { 0.0 };
     let feet: Vec<[Foot; 2]> = globals.iter().map(GlobalPose::feet).collect();
     let soles = lowest_soles(&feet);
-    let is_walk = percentile(soles.iter().copied(), 0.95) - percentile(soles, 0.2) < 0.025;
+    let is_walk = percentile(soles.iter().copied(), 0.95) - percentile(soles, 0.2) < GROUNDED;
     let ahead =
         |(both, pose): (&[Foot; 2], &Pose)| (both[0].ankle - both[1].ankle).xz().dot(pose.placement().forward());
     let (gaps, seconds) = (feet.iter().zip(poses).map(ahead).collect::<Vec<f32>>(), poses.len() as f32 / FPS);
-    let leads: Vec<bool> = gaps.iter().filter(|gap| gap.abs() > 0.25).map(|gap| *gap > 0.0).collect();
+    let leads: Vec<bool> = gaps.iter().filter(|gap| gap.abs() > LEAD).map(|gap| *gap > 0.0).collect();
     let steps = leads.windows(2).filter(|pair| pair[0] != pair[1]).count() as f32;
     let speed = mean(
         velocities(&poses.iter().map(|pose| pose.hips.xz()).collect::<Vec<Vec2>>()).iter().map(|own| own.length()),
     );
-    let by_steps =
-        (is_walk && steps > 3.0 && steps / seconds > MOST_STEPS && speed > 1.0).then(|| steps / seconds / BRISK);
-    (fall > ALLOWANCE).then(|| fall.sqrt()).or(by_steps)
+    let most = MOST_STEPS[0] + if is_walk { 0.0 } else { MOST_STEPS[1] * speed };
+    let by_steps = (steps > 3.0 && steps / seconds > most && speed > 1.0).then(|| steps / seconds / most);
+    (fall > ALLOWANCE).then(|| fall.sqrt()).into_iter().chain(by_steps).reduce(f32::max)
 }

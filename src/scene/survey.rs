@@ -20,16 +20,34 @@ const SMALLEST_FLOOR: f32 = 1.5;
 const LARGEST_BED: f32 = 4.0;
 /// Tables and the backs of sofas can be sat on too, but are less comfortable than this.
 const WORTH_LISTING: f32 = 0.15;
+/// In metres. A surface is on top of something if it is over a larger one by between the first two, or is this near the
+/// top of the scene.
+const FURNITURE: [f32; 2] = [0.25, 1.9];
+const ROOF: f32 = 1.0;
+/// Floors that differ by less than the first are one level, and by less than the second one storey.
+const SAME_LEVEL: f32 = 0.15;
+const SAME_STOREY: f32 = 1.5;
+/// How far apart beds are, and seats: side by side, and askew by between these angles.
+const BEDS_APART: f32 = 1.3;
+const SEATS_APART: [f32; 2] = [0.45, 0.65];
+const ASKEW: std::ops::Range<f32> = 0.2..1.0;
 /// In metres over the floor. What is this high and wide is a table.
 const TABLE_HEIGHT: f32 = 0.68;
 
 /// A top that is just wide enough for one, with nothing round it or above it. It is too high or too small to be comfortable.
 fn is_stool(scene: &Scene, seat: &Seat) -> bool {
+    /// In metres: the radii within which it is level and at which it has ended, and how level that is.
+    const RADII: [f32; 2] = [0.09, 0.33];
+    const LEVEL: f32 = 0.05;
+    /// How far over the top and under it anything is looked for.
+    const OVER: f32 = 0.6;
+    const UNDER: f32 = 0.15;
     let ring = |radius: f32| {
-        let around = (0..8).map(move |step| seat.at + raised(Vec2::from_angle(TAU * step as f32 / 8.0) * radius, 0.6));
-        around.map(|point| scene.height_below(point, 0.75))
+        let around = (0..8).map(move |step| seat.at + raised(Vec2::from_angle(TAU * step as f32 / 8.0) * radius, OVER));
+        around.map(|point| scene.height_below(point, OVER + UNDER))
     };
-    ring(0.09).all(|top| top.is_some_and(|top| (top - seat.at.y).abs() < 0.05)) && ring(0.33).all(|top| top.is_none())
+    ring(RADII[0]).all(|top| top.is_some_and(|top| (top - seat.at.y).abs() < LEVEL))
+        && ring(RADII[1]).all(|top| top.is_none())
 }
 
 /// A surface that one can walk all over.
@@ -85,14 +103,22 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
 
 /// Tells a seat from a window sill, an armrest or a table, on which one could only perch.
 fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
+    /// In metres aside and ahead of the seat's point: what bears the hips, of which one may be missing, and what only a
+    /// table reaches to.
+    const UNDER_THE_HIPS: [[f32; 2]; 6] =
+        [[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]];
+    const BEYOND: [[f32; 2]; 3] = [[-0.3, 0.0], [0.3, 0.0], [0.0, -0.3]];
+    /// How far over the seat a point is sounded from, and how far from its height it may be.
+    const OVER: f32 = 0.3;
+    const LEVEL: f32 = 0.06;
     let placement = seat.placement();
     let is_level = |[x, z]: [f32; 2]| {
-        let height = scene.height_below(raised(placement.point(Vec2::new(x, z)), seat.at.y + 0.3), 0.4);
-        height.is_some_and(|height| (height - seat.at.y).abs() < 0.06)
+        let height = scene.height_below(raised(placement.point(Vec2::new(x, z)), seat.at.y + OVER), OVER + 2.0 * LEVEL);
+        height.is_some_and(|height| (height - seat.at.y).abs() < LEVEL)
     };
     let level = |points: &[[f32; 2]]| points.iter().filter(|point| is_level(**point)).count();
-    let is_table = seat.at.y - seat.floor > TABLE_HEIGHT && level(&[[-0.3, 0.0], [0.3, 0.0], [0.0, -0.3]]) > 0;
-    level(&[[-0.12, 0.0], [0.12, 0.0], [-0.09, 0.09], [0.09, 0.09], [-0.08, -0.08], [0.08, -0.08]]) >= 5 && !is_table
+    let is_table = seat.at.y - seat.floor > TABLE_HEIGHT && level(&BEYOND) > 0;
+    level(&UNDER_THE_HIPS) + 1 >= UNDER_THE_HIPS.len() && !is_table
 }
 
 /// Whether a body fits on the seat, and standing before it. A chair that is pushed under its table has no such room.
@@ -132,10 +158,10 @@ impl Survey {
         let mut surfaces: Vec<(Floor, Vec<usize>)> = regions(&walkable).into_iter().map(floor).collect();
         let all: Vec<Floor> = surfaces.iter().map(|surface| surface.0.clone()).collect();
         let is_on_top = |own: &Floor| {
-            let is_roof = own.height > scene.bounds.maxs.y - 1.0;
+            let is_roof = own.height > scene.bounds.maxs.y - ROOF;
             let is_under = |other: &Floor| {
                 let rise = own.height - other.height;
-                rise > 0.25 && (is_roof || (rise < 1.9 && other.area > own.area))
+                rise > FURNITURE[0] && (is_roof || (rise < FURNITURE[1] && other.area > own.area))
             };
             all.iter().any(is_under)
         };
@@ -147,8 +173,9 @@ impl Survey {
         };
         surfaces.retain(|(floor, _)| !is_on_top(floor) || is_climbed_to(floor));
         let lowest = all.iter().map(|floor| floor.height).fold(f32::MAX, f32::min);
-        surfaces
-            .sort_by_key(|(floor, tiles)| (((floor.height - lowest) / 1.5) as usize, std::cmp::Reverse(tiles.len())));
+        surfaces.sort_by_key(|(floor, tiles)| {
+            (((floor.height - lowest) / SAME_STOREY) as usize, std::cmp::Reverse(tiles.len()))
+        });
 
         let mut is_floor = vec![false; walkable.tiles.len()];
         surfaces.iter().flat_map(|surface| &surface.1).for_each(|tile| is_floor[*tile] = true);
@@ -160,7 +187,7 @@ impl Survey {
             .into_iter()
             .filter(|spot| spot.seat.at.y - spot.seat.floor < TABLE_HEIGHT && is_clear(scene, body, spot))
         {
-            if survey.beds.iter().all(|bed| bed.0.hips.distance(spot.hips) > 1.3) {
+            if survey.beds.iter().all(|bed| bed.0.hips.distance(spot.hips) > BEDS_APART) {
                 survey.beds.push((spot, scene.name_under(spot.hips + Vec3::Y * 0.05)));
             }
         }
@@ -172,7 +199,7 @@ impl Survey {
             // A place just beside a better one, and askew to it, is only that seat's corner.
             let is_apart = |other: &Seat| {
                 other.at.distance(seat.at)
-                    > if (0.2..1.0).contains(&wrap(other.facing - seat.facing).abs()) { 0.65 } else { 0.45 }
+                    > SEATS_APART[usize::from(ASKEW.contains(&wrap(other.facing - seat.facing).abs()))]
             };
             if survey.seats.iter().all(|place| is_apart(&place.seat)) {
                 survey.seats.push(Place { seat, on: scene.name_under(seat.at + Vec3::Y * 0.05) });
@@ -204,8 +231,12 @@ impl Survey {
     fn reachable_seats(&self, scene: &Scene, body: &Body) -> Vec<Seat> {
         /// The search goes square by square, so that its memory does not grow with the scene.
         const SQUARE: f32 = 8.0;
+        /// In metres: how far from a seat's front its floor may begin and how far off its level, and how near to a step a
+        /// surface is a tread.
+        const APPROACH: [f32; 2] = [0.4, 0.2];
+        const TREAD: f32 = 0.3;
         let mut heights: Vec<f32> = self.floors.iter().map(|floor| floor.height).collect();
-        heights.dedup_by(|a, b| (*a - *b).abs() < 0.15);
+        heights.dedup_by(|a, b| (*a - *b).abs() < SAME_LEVEL);
         let (origin, counts) = (scene.bounds.mins.xz(), (scene.bounds.extents().xz() / SQUARE).ceil());
         let squares =
             (0..counts.x as usize).flat_map(|x| (0..counts.y as usize).map(move |z| Vec2::new(x as f32, z as f32)));
@@ -223,10 +254,10 @@ impl Survey {
         }
         let Some((World { walkable, .. }, is_floor)) = &self.walkable else { return Vec::new() };
         let can_be_reached = |seat: &Seat| {
-            let is_level = |tile: usize| (walkable.position(tile).y - seat.floor).abs() < 0.2;
-            walkable.tiles_near(seat.front(), 0.4).into_iter().any(|tile| is_floor[tile] && is_level(tile))
+            let is_level = |tile: usize| (walkable.position(tile).y - seat.floor).abs() < APPROACH[1];
+            walkable.tiles_near(seat.front(), APPROACH[0]).into_iter().any(|tile| is_floor[tile] && is_level(tile))
         };
-        let is_tread = |point: Vec3| walkable.tile_at(point).is_some_and(|tile| walkable.tiles[tile].to_step < 0.3);
+        let is_tread = |point: Vec3| walkable.tile_at(point).is_some_and(|tile| walkable.tiles[tile].to_step < TREAD);
         seats.retain(|seat| can_be_reached(seat) && !self.is_walkable(seat.at) && !is_tread(seat.at));
         seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
         seats

@@ -80,7 +80,7 @@ fn shards_and_a_killed_run_give_the_bytes_of_one_run() {
     assert_eq!(manifest(&sandbox, "whole").len(), 7);
 
     sandbox.run("batch set.toml -o shards --shard 0/3");
-    assert_mentions(&sandbox.refuse("batch set.toml -o shards --join", 1), &["has not been made"]);
+    assert_mentions(&sandbox.refuse("batch set.toml -o shards --join", 1), &["not made", "short: 1/3, 2/3"]);
     ["--shard 2/3", "--shard 1/3", "--join"]
         .iter()
         .for_each(|flags| _ = sandbox.run(&format!("batch set.toml -o shards {flags}")));
@@ -134,4 +134,33 @@ fn make_builds_in_parallel_and_knows_every_file_that_a_shot_read() {
     assert_eq!([runs(), runs()], [1, 0]);
     std::fs::remove_file(sandbox.path("takes/starter/turn-30-left.bvh")).unwrap();
     assert_eq!([runs(), runs()], [2, 0]);
+}
+
+#[test]
+fn a_join_names_each_clip_and_shard_that_is_not_as_the_recipe_asks_and_a_run_repairs_them() {
+    let sandbox = Sandbox::with_cues(r#"{"do": "wait", "seconds": 0.2}"#);
+    let recipe = |seed: u8| {
+        let shot = |name: &str| format!("[[shots]]\nname = '{name}'\nscene = 'room.obj'\ncues = 'cues.json'\n");
+        sandbox.write(
+            "set.toml",
+            format!("{}seed = {seed}\n{}", shot("older"), ["deleted", "unmade", "whole", "aux"].map(shot).concat()),
+        );
+    };
+    recipe(1);
+    ["1/4", "2/4", "4/4"].iter().for_each(|shard| _ = sandbox.run(&format!("batch set.toml -o set --shard {shard}")));
+    recipe(2);
+    std::fs::remove_file(sandbox.path("set/deleted.bvh")).unwrap();
+    let message = sandbox.refuse("batch set.toml -o set --join", 1);
+    assert_mentions(
+        &message,
+        &["inputs: \"older\"\n", "changed: \"deleted\"\n", "not made: \"unmade\"\n", "short: 1/4, 2/4, 3/4\n"],
+    );
+    assert!(!sandbox.path("set/manifest.jsonl").exists());
+    assert_mentions(&sandbox.run("batch set.toml -o set"), &["3 made, 2 up to date"]);
+    sandbox.run("batch set.toml -o set --join");
+    let last = &manifest(&sandbox, "set")[4];
+    assert!(last["name"] == "aux" && last["files"]["bvh"] == "_aux.bvh" && last["device"] == "cpu", "{last}");
+    assert!(
+        tree(&sandbox.path("set")).keys().all(|path| !path.file_name().unwrap().to_string_lossy().starts_with("aux"))
+    );
 }

@@ -77,10 +77,13 @@ fn bones_are_found_from_each_convention_from_a_map_and_from_the_shape_alone() {
             .for_each(|(found, wanted)| assert_near(found, *wanted, 1e-3));
     }
 
-    sandbox.write("map.json", r#"{"version": 1, "bones": {"LeftForeArm": "bone10"}}"#);
+    sandbox.write("map.json", r#"{"version": 1, "bones": {"LeftArm": "bone7"}}"#);
     assert!(pose(rig(1.75, numbered), "--bone-map map.json") != pose(rig(1.75, numbered), ""));
+    let line = "synth room.obj cues.json -o out.bvh --character rig.gltf --bone-map map.json";
+    sandbox.write("map.json", r#"{"bones": {"LeftForeArm": "bone10"}}"#);
+    assert_mentions(&sandbox.refuse(line, 2), &["\"bone10\" makes no sense as the left elbow"]);
     sandbox.write("map.json", r#"{"bones": {"Head": "bnoe5"}}"#);
-    let message = sandbox.refuse("synth room.obj cues.json -o out.bvh --character rig.gltf --bone-map map.json", 2);
+    let message = sandbox.refuse(line, 2);
     assert_mentions(&message, &["map.json", "did you mean \"bone5\""]);
 }
 

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant, SystemTime};
 
 const LENGTH: usize = 200_000;
 
@@ -25,7 +26,7 @@ impl Server {
         let server = Self { port: listener.local_addr().unwrap().port(), requests: Arc::default() };
         let requests = server.requests.clone();
         std::thread::spawn(move || {
-            let mut held = Vec::new();
+            let (mut held, began) = (Vec::new(), std::sync::LazyLock::new(Instant::now));
             for mut stream in listener.incoming().flatten() {
                 let mut lines = BufReader::new(stream.try_clone().unwrap()).lines().map_while(Result::ok);
                 let mut read_head = || lines.by_ref().take_while(|line| !line.is_empty()).collect::<Vec<String>>();
@@ -42,6 +43,19 @@ impl Server {
                 requests.lock().unwrap().push((target.clone(), from));
                 let (status, mut body) = (if from > 0 { 206 } else { 200 }, take().split_off(from));
                 let (status, length) = if target.contains("/absent/") { (404, 0) } else { (status, body.len()) };
+                let pauses = [
+                    ("/busy/", "2".to_owned()),
+                    ("/shut/", httpdate::fmt_http_date(SystemTime::now() + Duration::from_secs(3600))),
+                ];
+                if let Some((_, pause)) =
+                    pauses.iter().find(|own| target.contains(own.0) && began.elapsed() < Duration::from_secs(2))
+                {
+                    let _ = write!(
+                        stream,
+                        "HTTP/1.1 429 X\r\nRetry-After: {pause}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"
+                    );
+                    continue;
+                }
                 if target.contains("/silent/") {
                     held.push(stream);
                     continue;
@@ -134,4 +148,13 @@ fn a_local_copy_is_checked_too() {
 #[test]
 fn a_missing_capture_library_says_how_to_get_it() {
     assert_mentions(&Sandbox::new().refuse("mocap inspect capture", 2), &["lama mocap fetch"]);
+}
+
+#[test]
+fn waits_as_long_as_a_busy_server_asks_and_leaves_one_that_asks_for_an_hour() {
+    let (sandbox, server) = (Sandbox::new(), Server::start());
+    succeed(&mut fetch(&sandbox, &["shut", "busy"].map(|folder| server.address(folder))));
+    let folders: Vec<String> =
+        server.requests.lock().unwrap().iter().map(|request| request.0[1..5].to_owned()).collect();
+    assert_eq!(folders, ["shut", "busy", "busy"]);
 }

@@ -20,3 +20,5 @@ mod rigs;
 mod sandbox;
 mod saved_files;
 mod synth;
+mod takes;
+mod viewed;

@@ -18,8 +18,8 @@ const ADAM: Adam = Adam { betas: BETAS, epsilon: 0.05, weight_decay: 0.02 };
 const WARM_UP: f32 = 8.0;
 const FULL_SEARCH: f32 = 100.0;
 /// Steps for each reading of the loss, in each third of a search. The loss is on the CPU, so each reading waits for a
-/// GPU; and as the rate falls, a gradient holds for longer.
-const STEPS_A_READING: [usize; 3] = [1, 2, 3];
+/// GPU; and as the rate falls, a gradient holds for longer. Any sooner, and the search overshoots into a deeper crouch.
+const STEPS_A_READING: [usize; 3] = [1, 1, 2];
 /// Steps between looks at the scene.
 const LOOKS_EVERY: usize = 12;
 
