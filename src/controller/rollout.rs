@@ -167,7 +167,7 @@ pub(super) fn run(
     mut random: Option<Random>,
     rewards_clearance: bool,
 ) -> Rollout {
-    let player = Player::new(task.database, task.start);
+    let player = Player::new(task.database, task.start).at_speed(task.speed);
     let mut run = Run {
         task,
         approach,

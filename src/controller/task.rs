@@ -26,6 +26,6 @@ impl Task<'_> {
     }
 
     pub(super) fn cruising_speed(&self) -> f32 {
-        self.speed.unwrap_or(USUAL_SPEED * self.scale())
+        self.speed.or(self.database.own_speed()).unwrap_or(USUAL_SPEED * self.scale())
     }
 }

@@ -1,18 +1,15 @@
 //! Makes a whole library of any takes: their own walks however they look, and the starter's clips for what they lack.
 
 use super::{Activity, Clip, Library, starter};
-use crate::anim::curve::{around, runs};
-use crate::anim::pose::roots;
 use crate::anim::skeleton::SPINE;
-use crate::anim::{FPS, Quat, Side, mean_rotation};
+use crate::anim::{Quat, Side, mean_rotation};
 
 /// With fewer stops than this, there are too few ways to arrive, and likely no starts or turns either.
 const FEWEST_STOPS: usize = 6;
 /// With fewer frames of plain walking than this, and fewer than of styled walking, the style is what the library is for.
 const FEWEST_PLAIN_FRAMES: usize = 600;
-/// Of a borrowed clip, only the frames that are within this many of a standstill, in m/s, are walked.
-const MANOEUVRE: usize = 24;
-const STANDSTILL: f32 = 0.3;
+/// A clip with both feet down for so many frames has a start or a stop.
+const STANDSTILL: usize = 12;
 
 impl Library {
     fn adopt_style(&mut self) {
@@ -53,6 +50,8 @@ impl Library {
             return None;
         }
         let adds_nothing = Activity::PLAYED.iter().all(|activity| self.frames_of(*activity) == 0);
+        self.own_walks = (self.frames_of(Activity::Walk) > 0 && lacking.contains(&Activity::Stop))
+            .then(|| self.segments_of(Activity::Walk).count());
         let mut borrowed = Self { clips: starter::clips(), ..Self::default() };
         if is_styled {
             let changes: Vec<Quat> = self
@@ -64,10 +63,11 @@ impl Library {
             borrowed.clips.iter_mut().filter(|clip| is_on_foot(clip)).for_each(|clip| carry_as(clip, &changes));
         }
         for mut clip in borrowed.clips {
-            let needs_starts = lacking.contains(&Activity::Stop) && !lacking.contains(&Activity::Walk);
-            let starts = if needs_starts { manoeuvres(&clip) } else { Vec::new() };
-            clip.segments.retain(|segment| lacking.contains(&segment.activity));
-            clip.segments.extend(starts);
+            let has_standstill =
+                clip.contacts.windows(STANDSTILL).any(|frames| !frames.as_flattened().contains(&false));
+            let lends_walks = lacking.contains(&Activity::Stop) && has_standstill;
+            clip.segments
+                .retain(|own| lacking.contains(&own.activity) || (lends_walks && own.activity == Activity::Walk));
             self.clips.push(clip);
         }
         let names = Vec::from_iter(lacking.iter().map(|activity| activity.name())).join(", ");
@@ -87,19 +87,4 @@ fn carry_as(clip: &mut Clip, changes: &[Quat]) {
     for pose in &mut clip.poses {
         pose.rotations[SPINE..].iter_mut().zip(changes).for_each(|(own, change)| *own = (change * *own).normalize());
     }
-}
-
-/// The starts, stops and turns in a clip's walks. Steady walking is left to the library's own takes.
-fn manoeuvres(clip: &Clip) -> Vec<super::Segment> {
-    let (roots, count) = (roots(&clip.poses), clip.poses.len());
-    let is_still: Vec<bool> = (0..count)
-        .map(|at| roots[at.max(1) - 1].position.distance(roots[at.max(1)].position) * FPS < STANDSTILL)
-        .collect();
-    let is_walked =
-        |at: usize| clip.segments.iter().any(|own| own.activity == Activity::Walk && own.frames.contains(&at));
-    let kept = runs((0..count).map(|at| is_walked(at) && is_still[around(at, MANOEUVRE, count)].contains(&true)));
-    kept.into_iter()
-        .filter(|frames| frames.len() > MANOEUVRE)
-        .map(|frames| super::Segment { activity: Activity::Walk, frames })
-        .collect()
 }

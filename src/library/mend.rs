@@ -27,7 +27,8 @@ pub(super) fn looped(poses: &[Pose]) -> Option<Vec<Pose>> {
     })
 }
 
-fn glitches(poses: &[Pose]) -> Vec<bool> {
+/// Frames that are more than `factor` times as abrupt as calm movement.
+pub(super) fn glitches(poses: &[Pose], factor: f32) -> Vec<bool> {
     let globals = MANNEQUIN.globals(poses);
     let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
     let mut flags = vec![false; poses.len()];
@@ -35,8 +36,8 @@ fn glitches(poses: &[Pose]) -> Vec<bool> {
         let jolt = |at: usize| {
             (three[0].positions[at] - 2.0 * three[1].positions[at] + three[2].positions[at]).length() * FPS * FPS
         };
-        flags[before + 1] =
-            jolt(HIPS).max(jolt(HEAD)) > TRUNK_GLITCH || limbs.as_flattened().iter().any(|at| jolt(*at) > LIMB_GLITCH);
+        flags[before + 1] = jolt(HIPS).max(jolt(HEAD)) > factor * TRUNK_GLITCH
+            || limbs.as_flattened().iter().any(|at| jolt(*at) > factor * LIMB_GLITCH);
     }
     flags
 }
@@ -52,7 +53,7 @@ pub(super) fn mend(poses: &[Pose]) -> Mended {
     /// Longer faults are real movement or lost tracking, and no filter would make them right.
     const LONGEST: usize = 7;
     let mut poses = smoothed(poses, JITTER);
-    let mut faults = runs(glitches(&poses));
+    let mut faults = runs(glitches(&poses, 1.0));
     faults.retain(|run| run.len() <= LONGEST);
     if !faults.is_empty() {
         let calm = smoothed(&poses, 2.0);
@@ -64,7 +65,7 @@ pub(super) fn mend(poses: &[Pose]) -> Mended {
         }
         poses = poses.iter().zip(&calm).zip(shares).map(|((pose, calm), share)| pose.blend(calm, share)).collect();
     }
-    let left = glitches(&poses);
+    let left = glitches(&poses, 1.0);
     let broken = (0..poses.len()).map(|frame| left[around(frame, 3, poses.len())].contains(&true)).collect();
     Mended { poses, repairs: faults.len(), broken }
 }

@@ -67,6 +67,8 @@ impl Clip {
 #[derive(Debug, Default)]
 pub(crate) struct Library {
     pub clips: Vec<Clip>,
+    /// If it has borrowed starts and turns, how many of its segments of walking, from the first, are its own.
+    pub own_walks: Option<usize>,
     /// Why each unreadable take was left out.
     pub skipped: Vec<Error>,
     /// The files and folders that it was read from, and a hash of what they hold.

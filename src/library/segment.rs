@@ -1,6 +1,7 @@
 //! What a take shows, told from the motion alone. Frames that show anything else belong to no segment.
 
 use super::footing::{OFF_THE_FLOOR, lower_sole};
+use super::mend::glitches;
 use crate::anim::Contacts;
 use crate::anim::curve::{around, drop_short_runs, mean, runs, smooth, velocities};
 use crate::anim::pose::roots;
@@ -52,7 +53,7 @@ const SEATED_HIPS: Range<f32> = 0.42..0.72;
 const UPRIGHT: f32 = 0.3;
 const SETTLED_LEAN: f32 = 0.45;
 const APPROACH_LEAN: f32 = 0.6;
-const STOOPED: f32 = 1.0;
+const STOOPED: f32 = 1.3;
 /// In m/s: the fastest walk, and the most for the hips, the head and a hand of a calm body, and of one that has just sat down.
 const FASTEST: f32 = 2.1;
 const CALM: [f32; 3] = [0.06, 0.12, 0.2];
@@ -192,20 +193,35 @@ impl Signs<'_> {
                 .for_each(|stop| add(Activity::Stop, stop));
         }
         runs((0..length).map(|at| plain[at] && self.is_calm(at))).into_iter().for_each(|run| add(Activity::Idle, run));
+        self.styled(&stepping, &walking).for_each(|walk| add(Activity::StyledWalk, walk));
+    }
 
-        let is_carried = |global: &GlobalPose| {
-            global.positions[HIPS].y > CROUCHING_HIPS && global.lean() < STOOPED && lower_sole(global) < OFF_THE_FLOOR
+    /// A march or a skip is abrupt by nature, so only what is far more so breaks one.
+    fn styled(&self, stepping: &[bool], plain: &[bool]) -> impl Iterator<Item = Range<usize>> {
+        const ABRUPT: f32 = 3.0;
+        /// Shares of its frames: the least that are steps, the most that are a plain walk, and the most off the floor.
+        const SHARES: [f32; 3] = [0.4, 0.75, 0.3];
+        /// In frames: the longest hop, and the stretch over which the speed is taken.
+        const HOP: usize = 10;
+        const STRIDE: usize = 15;
+        let (length, torn) = (self.poses.len(), glitches(self.poses, ABRUPT));
+        let flying: Vec<bool> = self.globals.iter().map(|global| lower_sole(global) >= OFF_THE_FLOOR).collect();
+        let mut aloft = flying.clone();
+        drop_short_runs(&mut aloft, true, HOP);
+        let is_on_foot = |at: usize| {
+            let (global, stride) = (&self.globals[at], around(at, STRIDE, length));
+            let speed = (self.poses[stride.end - 1].hips - self.poses[stride.start].hips).xz().length() * FPS
+                / stride.len() as f32;
+            let is_carried = global.positions[HIPS].y > CROUCHING_HIPS && global.lean() < STOOPED && !aloft[at];
+            is_carried && !torn[at] && speed < FASTEST && stepping[around(at, LEAD_IN, length)].contains(&true)
         };
-        for run in runs(self.flags(|at| is_carried(&self.globals[at]) && pace(at) < FASTEST && is_near_a_step(at))) {
-            let count = |flags: &[bool]| flags[run.clone()].iter().filter(|flag| **flag).count();
-            // It is mostly steps, and a fair part of it is no plain walk.
-            if run.len() >= SHORTEST_STYLED
-                && 5 * count(&stepping) > 2 * run.len()
-                && 4 * count(&walking) < 3 * run.len()
-            {
-                add(Activity::StyledWalk, run);
-            }
-        }
+        runs((0..length).map(is_on_foot)).into_iter().filter(move |run| {
+            let share = |flags: &[bool]| mean(flags[run.clone()].iter().map(|flag| f32::from(*flag)));
+            run.len() >= SHORTEST_STYLED
+                && share(stepping) > SHARES[0]
+                && share(plain) < SHARES[1]
+                && share(&flying) < SHARES[2]
+        })
     }
 
     fn at_seats(&self, mut add: impl FnMut(Activity, Range<usize>)) {
@@ -256,7 +272,7 @@ pub(super) fn segment(poses: &[Pose], contacts: &[Contacts], broken: &[bool]) ->
     let upright = upright.map(|(global, is_broken)| !is_broken && is_upright(global)).collect();
     let (signs, mut segments) = (Signs { poses, contacts, broken, globals, speeds, upright }, Vec::new());
     let mut add = |activity: Activity, frames: Range<usize>| {
-        if frames.len() >= SHORTEST && !broken[frames.clone()].contains(&true) {
+        if frames.len() >= SHORTEST && (activity == Activity::StyledWalk || !broken[frames.clone()].contains(&true)) {
             segments.push(Segment { activity, frames });
         }
     };

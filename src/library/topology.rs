@@ -92,8 +92,9 @@ impl<'a> Tree<'a> {
         let triples = (0..chains[0].len()).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
         let fit = |places: [usize; 3]| {
             let [own, other] = chains.each_ref().map(|chain| places.map(|place| chain[place]));
-            let found =
-                [self.distance(own[0], other[0]) / 2.0, self.distance(own[0], own[1]), self.distance(own[1], own[2])];
+            // Along the bones, so that it is the same with the arms out or down.
+            let aside = self.distance(chains[0][0], chains[1][0]) / 2.0 + self.distance(chains[0][0], own[0]);
+            let found = [aside, self.distance(own[0], own[1]), self.distance(own[1], own[2])];
             (
                 [own, other],
                 found.iter().zip(wanted).map(|(found, wanted)| (found / height - wanted).powi(2)).sum::<f32>(),

@@ -66,6 +66,10 @@ pub(super) fn haste(poses: &[Pose]) -> Option<f32> {
     /// In metres: how far the lower sole rises in a walk, and how far one ankle leads in a long step.
     const GROUNDED: f32 = 0.025;
     const LEAD: f32 = 0.25;
+    /// A stride is timed to a frame, or about this closely.
+    const NOISE: f32 = 1.06;
+    /// In m/s. Faster than this, a runner takes very quick steps into a turn.
+    const JOG: f32 = 2.9;
     let (globals, total) = (MANNEQUIN.globals(poses), MANNEQUIN.masses.iter().sum::<f32>());
     let centre = |global: &GlobalPose| {
         (0..POINTS).map(|point| global.positions[point] * MANNEQUIN.masses[point]).sum::<Vec3>() / total
@@ -79,13 +83,16 @@ pub(super) fn haste(poses: &[Pose]) -> Option<f32> {
     let is_walk = percentile(soles.iter().copied(), 0.95) - percentile(soles, 0.2) < GROUNDED;
     let ahead =
         |(both, pose): (&[Foot; 2], &Pose)| (both[0].ankle - both[1].ankle).xz().dot(pose.placement().forward());
-    let (gaps, seconds) = (feet.iter().zip(poses).map(ahead).collect::<Vec<f32>>(), poses.len() as f32 / FPS);
-    let leads: Vec<bool> = gaps.iter().filter(|gap| gap.abs() > LEAD).map(|gap| *gap > 0.0).collect();
-    let steps = leads.windows(2).filter(|pair| pair[0] != pair[1]).count() as f32;
+    let leads = feet.iter().zip(poses).map(ahead).enumerate().filter(|(_, gap)| gap.abs() > LEAD);
+    let mut changes: Vec<(usize, f32)> = leads.collect();
+    changes.dedup_by_key(|(_, gap)| *gap > 0.0);
+    // The first lead began before the take did. Two steps at a time, as a turn shortens one of them.
+    let strides: Vec<f32> = changes.windows(3).skip(1).map(|three| (three[2].0 - three[0].0) as f32 / FPS).collect();
+    let steps = if strides.len() < 2 { 0.0 } else { 2.0 / percentile(strides, 0.6) };
     let speed = mean(
         velocities(&poses.iter().map(|pose| pose.hips.xz()).collect::<Vec<Vec2>>()).iter().map(|own| own.length()),
     );
     let most = MOST_STEPS[0] + if is_walk { 0.0 } else { MOST_STEPS[1] * speed };
-    let by_steps = (steps > 3.0 && steps / seconds > most && speed > 1.0).then(|| steps / seconds / most);
+    let by_steps = (steps > NOISE * most && speed > 1.0 && (is_walk || speed < JOG)).then(|| steps / most);
     (fall > ALLOWANCE).then(|| fall.sqrt()).into_iter().chain(by_steps).reduce(f32::max)
 }

@@ -4,6 +4,8 @@ use super::SEARCH_INTERVAL;
 use super::features::{Features, features};
 use super::index::Index;
 use super::track::Track;
+use crate::anim::FPS;
+use crate::anim::curve::percentile;
 use crate::anim::placement::{Placement, turned};
 use crate::body::Body;
 use crate::error::{Error, Result};
@@ -22,9 +24,52 @@ pub(crate) struct Database {
     pub body: Arc<Body>,
     /// By `Activity`.
     tracks: [Vec<Track>; Activity::PLAYED.len()],
-    /// The frames that can be jumped to, in the index's order.
-    targets: Vec<Cursor>,
+    all: Targets,
+    /// Only where the library has borrowed its starts and turns.
+    own_walk: Option<OwnWalk>,
+}
+
+/// Frames that can be jumped to, in the index's order.
+struct Targets {
+    cursors: Vec<Cursor>,
     index: Index,
+}
+
+/// Borrowed clips fit a wanted path better than a take with a style does. So steady walking is looked for apart from
+/// them, or the take would never be played.
+struct OwnWalk {
+    targets: Targets,
+    /// How many of the tracks of walking they are in, from the first.
+    tracks: usize,
+    /// The median, in m/s.
+    speed: f32,
+}
+
+impl Targets {
+    fn of(body: &Body, tracks: &[Track]) -> Option<Self> {
+        let (mut cursors, mut points) = (Vec::new(), Vec::new());
+        for (number, track) in tracks.iter().enumerate() {
+            for frame in
+                (1..track.len().saturating_sub(SEARCH_INTERVAL)).filter(|frame| is_going_somewhere(body, track, *frame))
+            {
+                cursors.push(Cursor { track: number, frame });
+                points.push(features(&track.pose_features[frame], &track.future(frame), body));
+            }
+        }
+        Some(Self { cursors, index: Index::new(points)? })
+    }
+}
+
+impl OwnWalk {
+    /// `None` for takes that only shuffle or turn.
+    fn of(body: &Body, tracks: &[Track]) -> Option<Self> {
+        /// In m/s, to scale.
+        const SLOWEST: f32 = 0.25;
+        let targets = Targets::of(body, tracks)?;
+        let ahead = |at: &Cursor| tracks[at.track].step(at.frame).position.y * FPS;
+        let speed = percentile(targets.cursors.iter().map(ahead), 0.5);
+        (speed > body.scaled(SLOWEST)).then_some(Self { targets, tracks: tracks.len(), speed })
+    }
 }
 
 /// Whether the body is about to step or turn. Standing about is left to the idles, or the matcher would linger in it.
@@ -45,17 +90,20 @@ impl Database {
                 .flat_map_iter(|(clip, frames)| Track::both_ways(body, clip, frames.clone()))
                 .collect::<Vec<Track>>()
         });
-        let (mut targets, mut points) = (Vec::new(), Vec::new());
-        for (number, track) in tracks[Activity::Walk as usize].iter().enumerate() {
-            for frame in
-                (1..track.len().saturating_sub(SEARCH_INTERVAL)).filter(|frame| is_going_somewhere(body, track, *frame))
-            {
-                targets.push(Cursor { track: number, frame });
-                points.push(features(&track.pose_features[frame], &track.future(frame), body));
-            }
-        }
-        let index = Index::new(points).ok_or_else(|| lacks(Activity::Walk))?;
-        Ok(Self { body: body.clone(), tracks, targets, index })
+        let walks = &tracks[Activity::Walk as usize];
+        let all = Targets::of(body, walks).ok_or_else(|| lacks(Activity::Walk))?;
+        // Each segment is two tracks.
+        let own_walk = library.own_walks.and_then(|segments| OwnWalk::of(body, &walks[..2 * segments]));
+        Ok(Self { body: body.clone(), tracks, all, own_walk })
+    }
+
+    /// That of the library's own takes, in m/s, where it has borrowed others.
+    pub fn own_speed(&self) -> Option<f32> {
+        self.own_walk.as_ref().map(|own| own.speed)
+    }
+
+    pub(super) fn is_borrowed(&self, cursor: Cursor) -> bool {
+        self.own_walk.as_ref().is_some_and(|own| cursor.track >= own.tracks)
     }
 
     /// Never empty.
@@ -68,13 +116,13 @@ impl Database {
     /// The index, and queries such as the controller makes: a frame's pose features, with a future that strays from its own.
     pub fn trial(&self, count: usize, random: &mut crate::learn::random::Random) -> (&Index, Vec<Features>) {
         let query = |_| {
-            let at = self.targets[random.below(self.targets.len())];
+            let at = self.all.cursors[random.below(self.all.cursors.len())];
             let (turn, stride) = (0.25 * random.normal(), 1.0 + 0.2 * random.normal());
             let strayed =
                 |own: Placement| Placement::new(turned(own.position, turn / 2.0) * stride, own.heading + turn);
             features(&self.walk(at).pose_features[at.frame], &self.walk(at).future(at.frame).map(strayed), &self.body)
         };
-        (&self.index, (0..count).map(query).collect())
+        (&self.all.index, (0..count).map(query).collect())
     }
 
     pub(super) fn walk(&self, cursor: Cursor) -> &Track {
@@ -82,7 +130,7 @@ impl Database {
     }
 
     /// The best frame to jump to, and its cost. Frames just behind `playing` would make a stutter, so they are left out.
-    pub(super) fn search(&self, query: &Features, playing: Option<Cursor>) -> (Cursor, f32) {
+    pub(super) fn search(&self, query: &Features, playing: Option<Cursor>, only_own: bool) -> (Cursor, f32) {
         /// Frames behind the one that is playing, and ahead of it.
         const STUTTER: [usize; 2] = [20, 3];
         let stutters = |to: Cursor| {
@@ -90,11 +138,13 @@ impl Database {
                 now.track == to.track && to.frame <= now.frame + STUTTER[1] && now.frame < to.frame + STUTTER[0]
             })
         };
-        let found = self.index.nearest(query, |point| !stutters(self.targets[point]));
+        let Targets { cursors, index } =
+            self.own_walk.as_ref().filter(|_| only_own).map_or(&self.all, |own| &own.targets);
+        let found = index.nearest(query, |point| !stutters(cursors[point]));
         let (point, cost) = found
-            .or_else(|| self.index.nearest(query, |_| true).map(|(point, _)| (point, f32::MAX)))
+            .or_else(|| index.nearest(query, |_| true).map(|(point, _)| (point, f32::MAX)))
             .unwrap_or((0, f32::MAX));
-        (self.targets[point], cost)
+        (cursors[point], cost)
     }
 }
 

@@ -36,6 +36,8 @@ pub(crate) struct Player<'a> {
     /// Added turning in rad/s, and the added share of each stride; then what they are heading for.
     steering: [Spring<f32>; 2],
     wanted_steering: [f32; 2],
+    /// That of the library's own takes, if steady walking is to keep to them.
+    own_speed: Option<f32>,
 }
 
 impl<'a> Player<'a> {
@@ -57,7 +59,27 @@ impl<'a> Player<'a> {
             floor: Spring { value: now.floor, rate: 0.0 },
             steering: Default::default(),
             wanted_steering: [0.0; 2],
+            own_speed: database.own_speed(),
         }
+    }
+
+    /// For a walk that must keep a speed, which the library's own takes may not have.
+    pub fn at_speed(self, speed: Option<f32>) -> Self {
+        let is_near = |own: &f32| speed.is_none_or(|speed| (STRIDES[0]..STRIDES[1]).contains(&(speed / own)));
+        Self { own_speed: self.own_speed.filter(is_near), ..self }
+    }
+
+    /// Whether the walk is under way and goes on, by the library's own takes.
+    fn is_cruising(&self, future: &Future) -> bool {
+        /// The least share of their speed, and the most that it turns within two searches, in radians.
+        const UNDER_WAY: f32 = 0.45;
+        const STEADY: f32 = 0.7;
+        let wanted = future[1].position.y * FPS / (2 * SEARCH_INTERVAL) as f32;
+        let is_under_way = |own: f32| {
+            wanted > UNDER_WAY * own
+                && (self.speed() > UNDER_WAY * own || self.cursor.is_some_and(|at| !self.database.is_borrowed(at)))
+        };
+        self.own_speed.is_some_and(is_under_way) && future[1].heading.abs() < STEADY
     }
 
     /// The root, on the floor.
@@ -78,7 +100,9 @@ impl<'a> Player<'a> {
     pub fn search(&mut self, future: &Future) -> f32 {
         let query = features(&self.pose_features, future, &self.database.body);
         let playing_on = self.cursor.filter(|at| at.frame + SEARCH_INTERVAL < self.database.walk(*at).len());
-        let (mut next, cost) = self.database.search(&query, self.cursor);
+        let is_cruising = self.is_cruising(future);
+        let playing_on = playing_on.filter(|at| !(is_cruising && self.database.is_borrowed(*at)));
+        let (mut next, cost) = self.database.search(&query, self.cursor, is_cruising);
         let is_good = |at: &Cursor| {
             distance(
                 &query,
