@@ -164,9 +164,10 @@ pub(super) fn oversize(scene: &Scene) -> Option<(f32, String)> {
         .triangles
         .iter()
         .filter(|own| is_wall(own))
-        .map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0)
+        .map(|[a, b, c]| (b - a).cross(c - a).xz().length() / 2.0)
         .sum();
-    let has_walls = high_area > 0.4 * size * ceiling;
+    // About one whole wall. Less is a wardrobe or the back of a chair.
+    let has_walls = high_area > 0.8 * size * ceiling;
     let tops = soundings.tops(floor, if has_walls { 0.45 * ceiling } else { top + 1.0 }, 0.012 * ceiling.max(2.0));
     let doors = if has_walls { doors(scene, floor, ceiling) } else { Vec::new() };
 
