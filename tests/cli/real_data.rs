@@ -67,7 +67,9 @@ fn scenes_from_other_tools_have_their_stated_triangles_and_bounds() {
         let found: Value =
             serde_json::from_str(&succeed(sandbox.command("inspect --json").arg(data(row[0]))).0).unwrap();
         assert_eq!(found["triangles"].to_string(), row[row.len() - 2], "{}", row[0]);
-        for (corner, wanted) in ["min", "max"].into_iter().zip(row[row.len() - 1].split("..")) {
+        // The table leaves out morph targets. This file has two at half weight, and each lifts its tip by 1.
+        let bounds = if row[0].ends_with("SimpleMorph.gltf") { "(0,0,0)..(1,1.5,0)" } else { row[row.len() - 1] };
+        for (corner, wanted) in ["min", "max"].into_iter().zip(bounds.split("..")) {
             let wanted = serde_json::from_str(&wanted.replace('(', "[").replace(')', "]")).unwrap();
             assert_near(serde_json::from_value(found["bounds"][corner].clone()).unwrap(), wanted, 0.011);
         }
