@@ -8,6 +8,8 @@ use rayon::prelude::*;
 /// The most that a room is taken to be too large by, and the least that is worth a warning.
 const LARGEST: f32 = 4.0;
 const LEAST: f32 = 1.15;
+/// Rooms of the right size differ by up to this factor, so below it the signs must be as strong as with no ceiling.
+const USUAL_SPREAD: f32 = 1.3;
 /// The logarithm of how much likelier a factor must be than 1: where both the ceiling and the things in the room fit
 /// it, where there is no ceiling to go by, and where only one of the two fits it.
 const DECISIVE: [f32; 3] = [1.4, 2.75, 5.0];
@@ -191,8 +193,8 @@ pub(super) fn oversize(scene: &Scene) -> Option<(f32, String)> {
         (0..3).filter(|kind| signs(best)[*kind] > signs(1.0)[*kind]).map(|kind| names[kind]).collect();
     let [of_doors, of_tops, of_ceiling] = signs(best);
     let needed = match (of_doors + of_tops > 0.0, has_walls.then_some(of_ceiling > 0.0)) {
-        (true, Some(true)) => DECISIVE[0],
-        (true, None) => DECISIVE[1],
+        (true, Some(true)) if best > USUAL_SPREAD => DECISIVE[0],
+        (true, Some(true) | None) => DECISIVE[1],
         (true, Some(false)) | (false, Some(true)) => DECISIVE[2],
         (false, _) => return None,
     };
