@@ -69,7 +69,7 @@ impl<'a> View<'a> {
     }
 
     fn frame(self) -> Transform {
-        Transform { position: self.block.centre, rotation: self.block.rotation }
+        self.block.frame()
     }
 
     fn depth_cost(self) -> f32 {
@@ -143,6 +143,7 @@ impl<'a> View<'a> {
         let centre = Vec3::new(0.0, base + half.y, trunk.shift.z + trunk.radii[1] + body.scaled(FROM_BELLY) + half.z);
         Attachment {
             prop,
+            hand: None,
             carried: Transform { position: centre, ..Transform::IDENTITY }.then(self.frame().inverse().then(rest)),
             touches: Side::BOTH.map(|side| self.touch(scene, prop, side).moved(rest.inverse())),
             elbow_spread: SPREADS[0]
@@ -183,7 +184,7 @@ fn plan_from(world: &World, prop: usize, to: Vec3, view: View, pick_up: Spot) ->
         };
         fitting.iter().filter_map(plan).min_by(|a, b| a.cost.total_cmp(&b.cost))
     };
-    let laden = world.with(unladen.scene.clone(), Some(attachment.load(scene)));
+    let laden = world.with(unladen.scene.clone(), Some(attachment.load(scene, &world.body)));
     best_with(&laden.field_from(ground)).ok_or_else(|| {
         let (name, place, width) = (scene.prop_name(prop), scene.written(to), 2.0 * half.x);
         if fitting.is_empty() {
@@ -207,7 +208,7 @@ fn plan_from(world: &World, prop: usize, to: Vec3, view: View, pick_up: Spot) ->
 /// The best few, best first; never none. `field` is from where the character is.
 pub(super) fn carry_plans(world: &World, field: &Field, prop: usize, to: Vec3) -> Result<Vec<CarryPlan>> {
     let (World { scene, body, .. }, name) = (world, world.scene.prop_name(prop));
-    let block = scene.props[prop].block.moved(scene.placement_of(prop));
+    let block = scene.block_of(prop);
     let (size, widest, largest) = (2.0 * block.half, WIDEST * body.arm_scale, LARGEST * body.arm_scale);
     if size.xz().min_element() > widest || size.max_element() > largest {
         let measures = format!("{:.2} by {:.2} m and {:.2} m high", size.x, size.z, size.y);

@@ -3,14 +3,14 @@
 use super::judging::Fulfilment;
 use super::revision::Revision;
 use super::strategy::Strategy;
-use crate::anim::Vec3;
 use crate::anim::take::Transform;
+use crate::anim::{Side, Vec3};
 use crate::body::GlobalPose;
-use crate::error::Result;
+use crate::error::{Cause, Error, Result};
 use crate::scene::field::Field;
 use crate::scene::seat::Seat;
 use crate::scene::{Scene, World};
-use crate::timeline::Timeline;
+use crate::timeline::{Posture, Timeline};
 
 /// The scene as the cues before one leave it, and a field from somewhere that the character has been since.
 #[derive(Clone, Copy)]
@@ -24,15 +24,43 @@ pub(crate) struct Site<'a> {
 pub(crate) struct Forecast {
     pub ground: Vec3,
     pub seat: Option<Seat>,
+    /// The node of the chair that it has drawn in, while it has a seat.
+    pub chair: Option<usize>,
+    /// The prop in each hand.
+    pub held: [Option<usize>; 2],
 }
 
 impl Forecast {
     pub fn standing(ground: Vec3) -> Self {
-        Self { ground, seat: None }
+        Self { ground, seat: None, chair: None, held: [None; 2] }
     }
 
     pub fn after(timeline: &Timeline) -> Self {
-        Self { ground: timeline.ground(), seat: timeline.posture().seat() }
+        let held = timeline.held().map(|held| held.map(|held| held.prop));
+        let chair = match timeline.posture() {
+            Posture::AtTable(_, drawn_in) => Some(timeline.scene_at(0).props[drawn_in.chair].node),
+            _ => None,
+        };
+        Self { ground: timeline.ground(), seat: timeline.posture().seat(), chair, held }
+    }
+
+    pub fn stand_on(&mut self, ground: Vec3) {
+        (self.ground, self.seat, self.chair) = (ground, None, None);
+    }
+
+    /// Those of some hands that hold nothing; never none.
+    pub fn free(&self, sides: &[Side], scene: &Scene) -> Result<Vec<Side>> {
+        let free: Vec<Side> = sides.iter().copied().filter(|side| self.held[*side as usize].is_none()).collect();
+        match self.held[sides[0] as usize].filter(|_| free.is_empty()) {
+            Some(prop) => {
+                let (side, name) = (sides[0].name(), scene.prop_name(prop));
+                Err(Error::new(
+                    Cause::OutOfReach,
+                    format!("the {side} hand still holds {name:?}; \"put\" it down first"),
+                ))
+            }
+            None => Ok(free),
+        }
     }
 }
 
@@ -47,8 +75,13 @@ pub(super) trait Action: Send + Sync {
         Ok(())
     }
 
-    /// The prop that it moves and where that is expected to end, once planned.
-    fn moves(&self) -> Option<(usize, Transform)> {
+    /// What must be done before it, with no cue.
+    fn implies(&self, _forecast: &Forecast) -> Option<Box<dyn Action>> {
+        None
+    }
+
+    /// Once planned: the prop that it moves, and where that is expected to end, unless it is then held.
+    fn moves(&self) -> Option<(usize, Option<Transform>)> {
         None
     }
 

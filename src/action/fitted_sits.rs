@@ -60,6 +60,11 @@ impl FittedSits {
         fits
     }
 
+    /// On one seat, whether or not there is room to walk up to it.
+    pub fn fitted(&self, database: &Database, seat: &Seat) -> Result<Vec<Ending>> {
+        Ok(self.of(&database.body, database.tracks(Activity::SitDown)?, seat).into_iter().flatten().collect())
+    }
+
     /// Those that have room to end on any of some seats.
     pub fn on(&self, database: &Database, world: &World, seats: &[Seat]) -> Result<Vec<Ending>> {
         let (tracks, best) =

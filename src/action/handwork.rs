@@ -1,31 +1,30 @@
-//! What `reach` and `open` share: one palm follows a path, standing or seated, and may move a prop along.
+//! What `reach`, doors and chairs share: one palm follows a path, standing or seated, and may move a prop along.
 
-use super::attempt::{Attempt, Stretch, Travel};
+use super::attempt::{Attempt, Stretch};
 use super::contract::{Action, Forecast, Site};
 use super::judging::{Fulfilment, first_run, frames_in};
 use super::revision::Revision;
 use super::stance::{Key, Stance, stances};
 use super::stillness::stillness;
-use super::strategy::{Needs, Strategy};
+use super::strategy::Strategy;
 use super::travel::stand_at;
+use super::workplace::{seated_sides, working};
 use crate::anim::curve::{between, mean, ramp, smooth, through};
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::HIPS;
 use crate::anim::take::Transform;
-use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles, raised};
-use crate::body::{Body, GlobalPose};
+use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles};
+use crate::body::GlobalPose;
 use crate::cue::Fields;
 use crate::editor::hands::frames_to_reach;
 use crate::editor::passes;
 use crate::error::{Cause, Error, Result};
 use crate::gait::footwork;
-use crate::scene::field::Field;
 use crate::scene::prop::PropTrack;
-use crate::scene::seat::Seat;
 use crate::scene::{Scene, World};
-use crate::timeline::{Candidate, Constraint, Grip, Posture, Timeline};
+use crate::timeline::{Candidate, Constraint, Grip, Timeline};
 
-const SECONDS: std::ops::RangeInclusive<f32> = 0.0..=120.0;
+pub(super) const SECONDS: std::ops::RangeInclusive<f32> = 0.0..=120.0;
 /// In m/s, on average.
 const FASTEST: f32 = 1.6;
 /// Between the points of a path at which a stance is checked, in metres.
@@ -49,11 +48,13 @@ pub(super) struct Handwork {
     pub obstruction: Option<Error>,
 }
 
+pub(super) fn hand(fields: &Fields) -> Result<Option<Side>> {
+    fields.choice("hand", &Side::BOTH.map(|side| (side.name(), side)))
+}
+
 /// The hands that a cue allows.
 pub(super) fn sides(fields: &Fields) -> Result<Vec<Side>> {
-    Ok(fields
-        .choice("hand", &Side::BOTH.map(|side| (side.name(), side)))?
-        .map_or(Side::BOTH.to_vec(), |side| vec![side]))
+    Ok(hand(fields)?.map_or(Side::BOTH.to_vec(), |side| vec![side]))
 }
 
 pub(super) fn length(points: &[Vec3]) -> f32 {
@@ -61,8 +62,8 @@ pub(super) fn length(points: &[Vec3]) -> f32 {
 }
 
 /// The frames that a path of this length takes.
-pub(super) fn duration(fields: &Fields, metres: f32, usual_seconds: f32) -> Result<usize> {
-    let seconds = fields.number("seconds", SECONDS)?.unwrap_or(usual_seconds.min(*SECONDS.end()));
+pub(super) fn duration(seconds: Option<f32>, metres: f32, usual_seconds: f32) -> Result<usize> {
+    let seconds = seconds.unwrap_or(usual_seconds.min(*SECONDS.end()));
     if metres > FASTEST * seconds {
         let advice = format!("give it {:.1} \"seconds\" or more", metres / FASTEST + 0.05);
         return Err(Error::new(Cause::OutOfReach, format!("no hand goes {metres:.2} m in {seconds} s; {advice}")));
@@ -89,28 +90,18 @@ impl Handwork {
         frames
     }
 
-    fn stances(&self, world: &World, field: &Field) -> Result<Vec<Stance>> {
+    /// For a free hand; never none.
+    pub fn stances(&self, Site { world, field }: Site, forecast: &Forecast) -> Result<Vec<Stance>> {
+        self.obstruction.clone().map_or(Ok(()), Err)?;
         let key =
             |at: usize| Key { point: self.path[at], scene: world.scene.along(self.track.as_slice(), at).into_owned() };
-        stances(world, field, &self.key_frames().into_iter().map(key).collect::<Vec<Key>>(), &self.sides)
+        let keys: Vec<Key> = self.key_frames().into_iter().map(key).collect();
+        stances(world, field, &keys, &forecast.free(&self.sides, &world.scene)?)
     }
 
-    /// The hands that reach all of the path from a seat, best first.
-    fn sides_from(&self, body: &Body, seat: &Seat) -> Vec<Side> {
-        /// To scale: how far behind the hips a point may be, and how much nearer the left hand must be to be taken.
-        const BEHIND: f32 = 0.1;
-        const RIGHT_HANDEDNESS: f32 = 0.04;
-        let shoulder = |side: Side| seat.hips(body) + seat.placement().rotation() * body.over_hips(side.shoulder());
-        let is_in_reach = |side: Side, point: &Vec3| {
-            let is_ahead = seat.placement().local_point(point.xz()).y > -body.scaled(BEHIND);
-            is_ahead && point.distance(shoulder(side)) < body.reach().seated(point.y - shoulder(side).y)
-        };
-        let mut sides: Vec<Side> =
-            self.sides.iter().copied().filter(|side| self.path.iter().all(|point| is_in_reach(*side, point))).collect();
-        let effort =
-            |side: Side| self.path[0].distance(shoulder(side)) + RIGHT_HANDEDNESS * f32::from(side == Side::Left);
-        sides.sort_by(|a, b| effort(*a).total_cmp(&effort(*b)));
-        sides
+    /// The free hands that reach all of the path from the seat that the character is on, best first.
+    pub fn seated_sides(&self, world: &World, forecast: &Forecast) -> Vec<Side> {
+        seated_sides(&world.body, forecast, &forecast.free(&self.sides, &world.scene).unwrap_or_default(), &self.path)
     }
 
     fn timing(&self, global: &GlobalPose, side: Side) -> Timing {
@@ -169,28 +160,28 @@ impl Handwork {
     }
 
     /// From where the body is.
-    fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>) -> Result<()> {
+    fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.body().global(&timeline.last().pose), side);
         let candidate = match stance.filter(|stance| stance.roots.len() > 1) {
             Some(stance) => timeline.candidate(self.stepping(timeline, stance, timing)),
             None => stillness(timeline, attempt.resources.database, timing.count)?,
         };
-        attempt.add(Stretch::Final, self.gripping(candidate, side, timing))
+        attempt.add(stretch, self.gripping(candidate, side, timing))
     }
 
-    fn work_from(&self, attempt: &mut Attempt, stance: &Stance) -> Result<()> {
+    pub fn work_from(&self, attempt: &mut Attempt, stance: &Stance, stretch: Stretch) -> Result<()> {
         stand_at(attempt, stance.roots[0], stance.floor)?;
-        self.work(attempt, stance.side, Some(stance))
+        self.work(attempt, stance.side, Some(stance), stretch)
     }
 
-    fn stances_after(&self, timeline: &Timeline) -> Result<Vec<Stance>> {
-        let world = timeline.world();
-        self.stances(&world, &world.field_from(timeline.ground()))
+    pub fn stances_after(&self, timeline: &Timeline) -> Result<Vec<Stance>> {
+        let world = timeline.world_on_foot();
+        self.stances(Site { world: &world, field: &world.field_from(timeline.ground()) }, &Forecast::after(timeline))
     }
 
-    /// The frame at or after `from` and the hand with which a motion is nearest to the path, and stillest.
-    fn best_time(&self, globals: &[GlobalPose], from: usize) -> (usize, Side) {
+    /// The frame at or after `from` and the hand with which a motion is nearest to the path, and how awkward that is.
+    pub fn best_time(&self, globals: &[GlobalPose], from: usize, sides: &[Side]) -> (usize, Side, f32) {
         /// Frames that are wanted before the path and after it, and the metres that each missing one counts for.
         const ROOM: [usize; 2] = [30, 25];
         const OVERRUN: f32 = 0.002;
@@ -204,9 +195,9 @@ impl Handwork {
                 + (from + ROOM[0]).saturating_sub(first);
             mean((0..self.path.len()).step_by(4).map(distance)) + OVERRUN * overrun as f32
         };
-        let times = (from..globals.len()).flat_map(|first| self.sides.iter().map(move |side| (first, *side)));
+        let times = (from..globals.len()).flat_map(|first| sides.iter().map(move |side| (first, *side)));
         let best = times.map(|time| (time, awkwardness(time.0, time.1))).min_by(|a, b| a.1.total_cmp(&b.1));
-        best.map_or((from, self.sides[0]), |best| best.0)
+        best.map_or((from, sides[0], 0.0), |((first, side), cost)| (first, side, cost))
     }
 }
 
@@ -215,53 +206,39 @@ impl Action for Handwork {
         self.checkpoints.clone()
     }
 
-    fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+    fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<()> {
         self.obstruction.clone().map_or(Ok(()), Err)?;
-        if forecast.seat.is_none_or(|seat| self.sides_from(&world.body, &seat).is_empty()) {
-            let best = self.stances(world, field)?.swap_remove(0);
-            *forecast = Forecast::standing(raised(best.roots[best.roots.len() - 1].position, best.floor));
+        if self.seated_sides(site.world, forecast).is_empty() {
+            forecast.stand_on(self.stances(site, forecast)?[0].end());
         }
         Ok(())
     }
 
-    fn moves(&self) -> Option<(usize, Transform)> {
-        self.track.as_ref().map(|track| (track.prop, track.at(usize::MAX)))
+    fn moves(&self) -> Option<(usize, Option<Transform>)> {
+        self.track.as_ref().map(|track| (track.prop, Some(track.at(usize::MAX))))
     }
 
     fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
-        let sides = if let Posture::Seated(seat) = timeline.posture() {
-            self.sides_from(timeline.body(), &seat)
-        } else {
-            Vec::new()
-        };
-        if sides.is_empty() {
-            return Ok(Strategy::walking_to("stance", &self.stances_after(timeline)?, |attempt, stance| {
-                self.work_from(attempt, stance)
-            }));
-        }
-        let seated = |side: Side| {
-            Strategy::in_place(format!("{} hand, seated", side.name()), Needs::Upright, move |attempt| {
-                self.work(attempt, side, None)
-            })
-        };
-        let standing = Strategy::walking(Travel::ALL[2], |attempt| {
-            let stances = self.stances_after(attempt.timeline)?;
-            self.work_from(attempt, &stances[0])
-        });
-        Ok(sides
-            .into_iter()
-            .map(seated)
-            .chain([Strategy { name: "standing up for it".to_owned(), ..standing }])
-            .collect())
+        let seated = self.seated_sides(&timeline.world(), &Forecast::after(timeline));
+        working(
+            timeline,
+            seated,
+            |timeline| self.stances_after(timeline),
+            |attempt, side, stance| match stance {
+                Some(stance) => self.work_from(attempt, stance, Stretch::Final),
+                None => self.work(attempt, side, None, Stretch::Final),
+            },
+        )
     }
 
     fn edit(&self, revision: &mut Revision) -> Result<()> {
         self.obstruction.clone().map_or(Ok(()), Err)?;
         let globals = revision.timeline.body().globals(revision.timeline.frames());
-        let (nearest, side) = self.best_time(&globals, revision.cursor);
+        let sides = Forecast::after(&revision.timeline).free(&self.sides, &revision.timeline.scene_at(0))?;
+        let (nearest, side, _) = self.best_time(&globals, revision.cursor, &sides);
         let timing = self.timing(&globals[nearest], side);
         let first = nearest.saturating_sub(timing.reaching).max(revision.cursor);
-        let stretch = self.gripping(revision.stretch(first..first + timing.count), side, timing);
+        let stretch = self.gripping(revision.stretch(first..first + timing.count)?, side, timing);
         let edited = revision.run(passes::HANDLING, first, stretch);
         revision.timeline.write(
             first,

@@ -9,6 +9,8 @@ use crate::learn::random::Random;
 use crate::scene::Scene;
 
 type Reader = fn(&Fields, &Scene, &Body) -> Result<Box<dyn Action>>;
+/// The node that a cue may move, and then those that go along with it. What is wrong is left for the reader to report.
+type Movers = fn(&Fields, &Scene, &Body) -> Option<Vec<usize>>;
 /// `None` if the scene has no place for such a cue.
 type Drawer = fn(&Offer, Draw, &mut Random) -> Option<Cue>;
 
@@ -19,15 +21,19 @@ pub(crate) struct Kind {
     /// Its own, beside those that any cue may have.
     pub(super) keys: &'static [&'static str],
     pub(super) read: Reader,
-    /// The key that names a node which it moves.
-    pub(super) prop_key: Option<&'static str>,
+    pub(super) movers: Movers,
     pub(super) draw: Option<Drawer>,
+}
+
+/// For a kind that moves the node which its `object` names.
+pub(super) fn named_object(fields: &Fields, scene: &Scene, _body: &Body) -> Option<Vec<usize>> {
+    Some(vec![scene.object(fields.text("object").ok()??).ok()?])
 }
 
 impl Kind {
     /// One that moves nothing, and that no sampler draws.
     pub(super) const fn new(name: &'static str, keys: &'static [&'static str], read: Reader) -> Self {
-        Self { name, keys, read, prop_key: None, draw: None }
+        Self { name, keys, read, movers: |_, _, _| None, draw: None }
     }
 
     pub fn can_be_drawn(&self) -> bool {

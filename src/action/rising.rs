@@ -1,7 +1,8 @@
-//! Changes of posture that need no cue: sitting up from lying, and standing up from a seat.
+//! Changes of posture that need no cue: sitting up from lying, and standing up from a seat or the floor.
 
 use super::attempt::{Attempt, Stretch};
 use super::fitted_sits::style_cost;
+use super::table::push_back;
 use crate::anim::blend::Blend;
 use crate::anim::{Contacts, FPS, Frame, Pose, Vec3Swizzles};
 use crate::body::Body;
@@ -72,19 +73,25 @@ fn rise(timeline: &Timeline, world: &World, track: &Track, seat: &Seat) -> Candi
     timeline.candidate(frames).costing(cost).ending(Posture::Standing)
 }
 
-/// Plays the way down backwards. Does nothing unless the character is lying.
+fn play_backwards(attempt: &mut Attempt, way_down: &[Frame], posture: Posture) -> Result<()> {
+    let (timeline, down) = (&*attempt.timeline, way_down[way_down.len() - 1]);
+    let back: Vec<Frame> = [down; 2].into_iter().chain(way_down.iter().copied().rev()).collect();
+    attempt.add(Stretch::OnTheWay, timeline.candidate(joined(&timeline.last_two(), &back)).ending(posture))
+}
+
+/// Does nothing unless the character is lying.
 pub(super) fn sit_up(attempt: &mut Attempt) -> Result<()> {
-    let timeline = &*attempt.timeline;
-    let Posture::Lying { seat, way_down } = timeline.posture() else { return Ok(()) };
-    let lying = timeline.frames()[way_down.end - 1];
-    let back: Vec<Frame> = [lying; 2].into_iter().chain(timeline.frames()[way_down].iter().copied().rev()).collect();
-    let candidate = timeline.candidate(joined(&timeline.last_two(), &back)).ending(Posture::Seated(seat));
-    attempt.add(Stretch::OnTheWay, candidate)
+    let Posture::Lying { from, way_down } = attempt.timeline.posture() else { return Ok(()) };
+    play_backwards(attempt, &way_down, *from)
 }
 
 /// Does nothing if the character is on its feet.
 pub(super) fn stand_up(attempt: &mut Attempt) -> Result<()> {
     sit_up(attempt)?;
+    push_back(attempt)?;
+    if let Posture::OnFloor(way_down) = attempt.timeline.posture() {
+        return play_backwards(attempt, &way_down, Posture::Standing);
+    }
     let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
     let Some(seat) = timeline.posture().seat() else { return Ok(()) };
     let tracks = attempt.resources.database.tracks(Activity::StandUp)?;

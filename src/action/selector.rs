@@ -61,10 +61,10 @@ impl Selector<'_> {
     }
 
     /// Takes the manifold's fit of a candidate, unless that has a fault or brushes the scene more. Hands at work have
-    /// had their edit.
+    /// had their edit, and the manifold knows nothing of lying.
     fn refined(&self, best: Checked) -> Result<Checked> {
         let (Context { world, manifold, .. }, own) = (self.context, &best.candidate);
-        let has_free_hands = own.frames.iter().all(|frame| frame.grips == [0.0; 2]);
+        let has_free_hands = !own.reclines() && own.frames.iter().all(|frame| frame.grips == [0.0; 2]);
         let fit = has_free_hands.then(|| fitting::fit(manifold, world, &own.frames)).transpose()?.flatten();
         let Some(Ok(fit)) = fit.map(|frames| self.check(Candidate { frames, ..own.clone() })) else { return Ok(best) };
         let total = |checked: &Checked| {

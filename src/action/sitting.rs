@@ -1,18 +1,25 @@
-//! What `sit` and `lie` share: which seat to make for, and the walk into it.
+//! What `sit` and `lie` share: which seat or bed to make for, and the walk into it.
 
 use super::attempt::{Attempt, Stretch};
-use super::travel::{Way, climb_towards, walk_into};
+use super::travel::{Way, cross_towards, walk_into};
 use crate::anim::placement::wrap;
-use crate::anim::{Frame, Pose, Vec3Swizzles};
+use crate::anim::{Frame, Placement, Pose, Vec3, Vec3Swizzles};
+use crate::body::Body;
 use crate::cue::{Fields, Place};
 use crate::error::{Error, Result};
+use crate::scene::Scene;
+use crate::scene::bed::{LyingSpot, lying_spots};
 use crate::scene::field::Field;
-use crate::scene::seat::Seat;
+use crate::scene::seat::{self, Seat};
 use crate::scene::walkable::NARROWEST;
 use crate::timeline::Posture;
+use parry3d::bounding_volume::Aabb;
 
 /// In metres: how far from the front of a seat the open floor may begin.
 pub(super) const APPROACH: f32 = 0.45;
+
+/// The comfort that a way to lie loses for each metre from where the cue asks.
+pub(super) const ASTRAY: f32 = 2.0;
 
 /// `thing` is what the cue is about, such as "seat".
 pub(super) fn at_or_on(fields: &Fields, thing: &str) -> Result<Place> {
@@ -48,7 +55,27 @@ pub(super) fn take_seat(
     stretch: Stretch,
     stay: impl Fn(&[Frame; 2]) -> Vec<Frame> + Sync,
 ) -> Result<()> {
-    let way = climb_towards(attempt, Way { stretch, ..Way::default() }, seats[0].front(), false)?;
+    let way = cross_towards(attempt, Way { stretch, ..Way::default() }, seats[0].front(), false)?;
     let endings = attempt.resources.sits.on(attempt.resources.database, &attempt.timeline.world(), seats)?;
     walk_into(attempt, way, &endings, |_, last| Ok((stay(last), Posture::Seated(nearest(seats, &last[1].pose)))))
+}
+
+/// The ways to lie at a place, and the length of the longest level stretch there.
+pub(super) fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec<LyingSpot>, f32)> {
+    /// In metres around a point: where the edge to sit on is looked for, and how far aside and along the hips may lie.
+    const SEARCH: Vec3 = Vec3::new(1.3, 0.25, 1.3);
+    const NEAR: [f32; 2] = [0.8, 1.2];
+    if let Some((node, bounds)) = place.object(scene)? {
+        // Pillows and covers are often objects of their own.
+        let is_over_it = |corner: &Vec3| bounds.contains_local_point(corner.with_y(bounds.center().y));
+        let counts = |triangle: usize| node.owns(triangle) || scene.triangle(triangle).iter().all(is_over_it);
+        return Ok(lying_spots(scene, body, &seat::on_node(scene, body, node, bounds, |_| None)?, &counts));
+    }
+    let point = place.point(scene)?;
+    let seats = seat::within(scene, body, Aabb::new(point - SEARCH, point + SEARCH), |_| None, |_| true);
+    let (mut spots, longest) = lying_spots(scene, body, &seats, &|_| true);
+    let off = |spot: &LyingSpot| Placement::new(spot.hips.xz(), spot.heading).local_point(point.xz()).abs();
+    spots.retain(|spot| off(spot).cmplt(NEAR.into()).all());
+    spots.iter_mut().for_each(|spot| spot.comfort -= ASTRAY * off(spot).x);
+    Ok((spots, longest))
 }

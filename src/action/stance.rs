@@ -4,11 +4,13 @@
 use super::footroom::{crowding, floor_for, out_of_reach};
 use crate::anim::curve::mean;
 use crate::anim::placement::{heading_of, wrap};
+use crate::anim::take::Transform;
 use crate::anim::{Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::body::reach::Reach;
 use crate::error::{Cause, Error, Result};
 use crate::scene::field::Field;
+use crate::scene::prop::Block;
 use crate::scene::walkable::STANDING_ROOM;
 use crate::scene::{Scene, World};
 use rayon::prelude::*;
@@ -31,6 +33,9 @@ const LONG_PATH: f32 = 0.65;
 /// The cost of going along at all, and that of the left hand, as most people are right-handed.
 const GOING_ALONG: f32 = 1.5;
 const LEFT_HAND: f32 = 0.3;
+/// The cost of a load that is nearer to something than this many metres.
+const BUMPED_LOAD: f32 = 4.0;
+const LOAD_ROOM: f32 = 0.04;
 /// How many are kept, and how far apart they must be, to scale.
 const KEPT: usize = 3;
 const DISTINCT: f32 = 0.12;
@@ -47,12 +52,21 @@ pub(super) struct Stance {
     /// One for each key, or one for all.
     pub roots: Vec<Placement>,
     pub floor: f32,
-    cost: f32,
+    pub cost: f32,
+}
+
+impl Stance {
+    /// The floor under the body when the work is done.
+    pub fn end(&self) -> Vec3 {
+        raised(self.roots[self.roots.len() - 1].position, self.floor)
+    }
 }
 
 struct Search<'a> {
     body: &'a Body,
     reach: Reach,
+    /// What the body holds, or is to.
+    load: Option<Block>,
     keys: &'a [Key],
     field: &'a Field,
     floor: f32,
@@ -87,7 +101,11 @@ impl Search<'_> {
         let shoulder = raised(at.point(across), self.floor + body.shoulder_height() - stoop);
         let (direction, distance) = (key.point - shoulder).normalize_and_length();
         key.scene.cast(shoulder, direction, distance - SHORT).is_none().then_some(())?;
-        Some(strain + crowding(&key.scene, body, at, self.floor, key.point.y)?)
+        let carrier =
+            Transform { position: raised(at.position, self.floor + body.hips_height()), rotation: at.rotation() };
+        let bumps = |load: Block| key.scene.touched(load.moved(carrier).grown(LOAD_ROOM), f32::MIN, |_| true).is_some();
+        let crowding = crowding(&key.scene, body, at, self.floor, key.point.y)?;
+        Some(strain + crowding + BUMPED_LOAD * f32::from(self.load.is_some_and(bumps)))
     }
 
     fn walk_to(&self, at: Placement) -> Option<f32> {
@@ -137,7 +155,8 @@ impl Search<'_> {
                 })
             };
             let places: Vec<Placement> = self.lattice(key.point.xz(), SPACINGS[1]).flat_map(facing).collect();
-            layers.push(places.into_par_iter().filter_map(best).collect());
+            layers
+                .push(Some(places.into_par_iter().filter_map(best).collect::<Vec<_>>()).filter(|own| !own.is_empty())?);
         }
         let mut place = *layers.last()?.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
         let (mut roots, cost) = (vec![place.0], place.1);
@@ -161,8 +180,14 @@ impl Search<'_> {
 /// The best few that differ from each other, best first; never none. `field` is from where the character is.
 pub(super) fn stances(world: &World, field: &Field, keys: &[Key], sides: &[Side]) -> Result<Vec<Stance>> {
     let (body, reach, first) = (&world.body, world.body.reach(), keys[0].point);
-    let search =
-        Search { body, reach, keys, field, floor: floor_for(body, field, first).map_or(first.y, |spot| spot.y) };
+    let search = Search {
+        body,
+        reach,
+        load: world.load,
+        keys,
+        field,
+        floor: floor_for(body, field, first).map_or(first.y, |spot| spot.y),
+    };
     let mut found: Vec<Stance> = sides.iter().flat_map(|side| search.standing_still(*side)).collect();
     if found.is_empty() || keys.iter().any(|key| (key.point - first).xz().length() > LONG_PATH * reach.stature) {
         found.extend(sides.iter().filter_map(|side| search.going_along(*side)));

@@ -1,18 +1,27 @@
-//! Where the character stands when the shot begins.
+//! Where the character stands, sits or lies when the shot begins.
 
+use super::contract::{Forecast, Site};
 use super::judging::{check_facing, facing_error};
 use super::resources::Resources;
+use super::sitting::spots_at;
+use super::stairs::{is_on_stairs, stand_on_stairs};
+use super::table::{Pull, drawing_in, pulls};
 use crate::anim::skeleton::HIPS;
-use crate::anim::{Placement, Vec3, Vec3Swizzles};
-use crate::body::GlobalPose;
-use crate::cue::{CueFile, Fields};
+use crate::anim::take::Transform;
+use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles};
+use crate::body::{Body, GlobalPose};
+use crate::cue::{CueFile, Place};
 use crate::editor::passes;
+use crate::editor::reclining::recline;
 use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
+use crate::scene::bed::LyingSpot;
+use crate::scene::chair::{Chair, Table};
 use crate::scene::field::Field;
+use crate::scene::seat::{self, Seat};
 use crate::scene::walkable::{NARROWEST, TURNING_ROOM};
 use crate::scene::{Scene, World};
-use crate::timeline::Timeline;
+use crate::timeline::{Posture, Timeline};
 
 /// How far from its start a motion from anywhere may begin, in metres.
 const TOLERANCE: f32 = 0.1;
@@ -21,6 +30,7 @@ pub(crate) struct Start {
     /// On the floor, once planned.
     pub ground: Vec3,
     facing: Option<f32>,
+    support: Option<Support>,
 }
 
 /// The floor at or under a point, if there is room to stand there. Otherwise, the cause and what to try.
@@ -43,52 +53,150 @@ pub(super) fn standing_room(World { walkable, scene, .. }: &World, point: Vec3) 
     })
 }
 
-/// Stairs are taken in one go, so a shot cannot begin or stop on them.
-pub(super) fn off_the_stairs(world: &World, ground: Vec3) -> Result<()> {
-    /// From the hips to a step, to scale: a foot's length, and a little more.
-    const ROOM: f32 = 0.22;
-    if world.walkable.to_step(ground) >= world.body.scaled(ROOM) {
-        return Ok(());
+/// The seat or the bed of a start that names one.
+#[derive(Clone)]
+enum Support {
+    Seat(Seat),
+    Bed(LyingSpot),
+    Chair(Box<Chair>, Table, Option<Pull>),
+}
+
+impl Support {
+    fn read(name: &str, scene: &Scene, body: &Body, facing: impl Fn(Vec3) -> Option<f32> + Sync) -> Result<Self> {
+        /// To scale. With a back this near behind its edge, it is a sofa and no bed.
+        const BACK: f32 = 0.6;
+        let place = Place::Node(name.to_owned());
+        let (node, bounds) =
+            place.object(scene)?.ok_or_else(|| Error::input(format!("{name:?} is an empty; use \"at\"")))?;
+        let chair = Some(scene.index_of(node)).filter(|node| scene.is_by_a_table(*node));
+        if let Some((table, chair)) =
+            chair.and_then(|node| Chair::of(scene, body, node)).and_then(|own| Some((own.table?, own)))
+        {
+            return Ok(Self::Chair(chair.into(), table, None));
+        }
+        let seats = seat::on_node(scene, body, node, bounds, facing)?;
+        let has_back = |spot: &LyingSpot| {
+            let over = spot.seat.at + Vec3::Y * body.scaled(BACK / 3.0);
+            scene.cast(over, spot.seat.placement().rotation() * Vec3::NEG_Z, body.scaled(BACK)).is_some()
+        };
+        let best = spots_at(&place, scene, body)?.0.into_iter().next().filter(|spot| !has_back(spot));
+        Ok(best.map_or(Self::Seat(seats[0]), Self::Bed))
     }
-    let advice = "give a point on a floor or a landing, 0.3 m from any step";
-    Err(Error::new(Cause::NoRoom, format!("{} is on stairs; {advice}", world.scene.written(ground))))
+
+    /// Where one sits down.
+    fn seat(&self) -> Seat {
+        match self {
+            Self::Seat(seat) | Self::Bed(LyingSpot { seat, .. }) | Self::Chair(_, _, Some(Pull { seat, .. })) => *seat,
+            Self::Chair(chair, _, None) => chair.seat,
+        }
+    }
+}
+
+/// The chair that a start may move, so that the body fits at its table.
+pub(crate) fn start_movers(cue_file: &CueFile, scene: &Scene) -> Option<Vec<usize>> {
+    let node = scene.object(cue_file.start.as_ref()?.text("on").ok()??).ok()?;
+    scene.is_by_a_table(node).then(|| vec![node])
 }
 
 impl Start {
-    pub fn read(cue_file: &CueFile, scene: &Scene) -> Result<Self> {
+    pub fn read(cue_file: &CueFile, scene: &Scene, body: &Body) -> Result<Self> {
         let fields = cue_file.start.as_ref().ok_or_else(|| Error::input("it is missing"))?;
-        let ground = fields.required("at", Fields::place)?.point(scene)?;
         let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
-        Ok(Self { ground, facing: facing.map(|facing| facing(ground)) })
+        let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
+        match (fields.place("at")?, fields.text("on")?) {
+            (Some(place), None) => {
+                place.point(scene).map(|ground| Self { ground, facing: facing_at(ground), support: None })
+            }
+            (None, Some(name)) => {
+                let support = Support::read(name, scene, body, facing_at)?;
+                Ok(Self { ground: support.seat().front(), facing: None, support: Some(support) })
+            }
+            _ => Err(Error::input("needs either \"at\", a point on the floor, or \"on\", the name of a seat or a bed")),
+        }
     }
 
-    /// Finds the floor, and returns the field from there.
-    pub fn plan(&mut self, world: &World) -> Result<Field> {
+    /// Finds the floor. Returns the world once the character is on its feet, a field from there, and the forecast.
+    pub fn plan(&mut self, world: &World) -> Result<(World, Field, Forecast)> {
         /// In m². A wardrobe is hollow, and its inside looks like a floor.
         const SMALLEST_ROOM: f32 = 1.2;
+        if let Some(Support::Chair(chair, table, pull)) = &mut self.support {
+            let site = Site { world, field: &world.field_from(self.ground) };
+            let first = pulls(site, None, chair, *table, 1);
+            // A chair that cannot be moved is sat on as it stands, if the knees have room.
+            *pull = first
+                .map(|own| Some(own[0]))
+                .or_else(|error| (table.ahead > chair.seat.edge).then_some(None).ok_or(error))?;
+        }
+        if let Some(support) = &self.support {
+            let mut forecast = Forecast { seat: Some(support.seat()), ..Forecast::standing(support.seat().front()) };
+            let mut world = world.clone();
+            if let Support::Chair(chair, _, Some(pull)) = support {
+                (world, forecast.seat, forecast.chair) =
+                    (pull.world(&world), Some(pull.seat.shifted(pull.way_in)), Some(chair.node));
+            }
+            let field = world.field_from(forecast.ground);
+            return Ok((world, field, forecast));
+        }
         self.ground = standing_room(world, self.ground)?;
-        off_the_stairs(world, self.ground)?;
         let field = world.field_from(self.ground);
         if field.area() < SMALLEST_ROOM {
             let cause = "is inside or on top of furniture, with no way out; move it onto open floor";
             return Err(Error::new(Cause::NoRoom, format!("{} {cause}", world.scene.written(self.ground))));
         }
-        Ok(field)
+        Ok((world.clone(), field, Forecast::standing(self.ground)))
     }
 
-    /// One frame of standing at ease there.
+    /// The last frame of the library's sit that suits a seat best.
+    fn seated(world: &World, resources: Resources, seat: Seat) -> Result<Frame> {
+        let endings = resources.sits.fitted(resources.database, &seat)?;
+        let last = endings.iter().map(|ending| (ending.frames[ending.frames.len() - 1], ending.cost));
+        let cost = |(frame, cost): &(Frame, f32)| cost + world.obstacles().cost(0, frame, |_| true);
+        let best = last.min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let (frame, _) = best.ok_or_else(|| Error::new(Cause::NoSupport, "no sit of the library fits the seat"))?;
+        Ok(passes::grounded(world.clone(), vec![frame; 2], resources.manifold)?.last())
+    }
+
+    /// One frame of standing, sitting or lying at ease there.
     pub fn timeline(&self, world: World, resources: Resources) -> Result<Timeline> {
-        let at = Placement::new(self.ground.xz(), self.facing.unwrap_or(0.0));
-        let frames = rest::first_frames(resources.database, at, self.ground.y)?;
-        let mut timeline = passes::grounded(world, frames.into(), resources.manifold)?;
-        timeline.split_off(1);
-        Ok(timeline)
+        let Some(support) = &self.support else {
+            let mut at = Placement::new(self.ground.xz(), self.facing.unwrap_or(0.0));
+            if is_on_stairs(&world, self.ground) {
+                at = stand_on_stairs(&world, at, self.ground.y);
+            }
+            let frames = rest::first_frames(resources.database, at, self.ground.y)?;
+            let mut timeline = passes::grounded(world, frames.into(), resources.manifold)?;
+            timeline.split_off(1);
+            return Ok(timeline);
+        };
+        let (world, frame, posture) = match support {
+            Support::Chair(_, _, Some(pull)) => {
+                let out = pull.world(&world);
+                let (seat, drawn_in) = drawing_in(&out, pull, &Self::seated(&out, resources, pull.seat)?);
+                let placed = Transform { position: pull.placed.position - drawn_in.out, ..pull.placed };
+                let frame = drawn_in.way_in[drawn_in.way_in.len() - 1].0;
+                (world.with(world.scene.moving(pull.prop, Some(placed)), None), frame, Posture::AtTable(seat, drawn_in))
+            }
+            Support::Bed(spot) => {
+                let way_down =
+                    recline(&world.scene, &world.body, spot, &Self::seated(&world, resources, spot.seat)?, 0.1);
+                let (frame, from) = (way_down[way_down.len() - 1], Posture::Seated(spot.seat).into());
+                (world, frame, Posture::Lying { from, way_down: way_down.into() })
+            }
+            _ => (world.clone(), Self::seated(&world, resources, support.seat())?, Posture::Seated(support.seat())),
+        };
+        Ok(Timeline::new(world, vec![frame]).in_posture(posture))
     }
 
     pub fn judge(&self, first: &GlobalPose) -> Result<()> {
-        let distance = (first.positions[HIPS] - self.ground).xz().length();
-        if distance > TOLERANCE {
+        /// In metres. On furniture, the hips may be anywhere near the seat that was found.
+        const ON_IT: f32 = 1.2;
+        let (hips, seat) = (first.positions[HIPS], self.support.as_ref().map(Support::seat));
+        let distance = (hips - seat.map_or(self.ground, |seat| seat.at)).xz().length();
+        if distance > seat.map_or(TOLERANCE, |_| ON_IT) {
             return Err(Error::not_fulfilled(format!("begins {distance:.2} m from it")));
+        }
+        if seat.is_some_and(|seat| hips.y > seat.hips(first.body).y + TOLERANCE) {
+            return Err(Error::not_fulfilled("does not begin on it"));
         }
         check_facing(self.facing.map_or(0.0, |facing| facing_error(first, facing)))
     }

@@ -10,8 +10,8 @@ use super::revision::Revision;
 use super::selector::Goal;
 use super::strategy::{Needs, Strategy};
 use super::{overlay, rising};
-use crate::anim::Vec3;
 use crate::anim::take::Transform;
+use crate::anim::{Frame, Vec3};
 use crate::body::{Body, GlobalPose};
 use crate::controller::Training;
 use crate::cue::Fields;
@@ -47,7 +47,8 @@ pub(crate) struct Outcome {
 struct Trial {
     strategy: String,
     tail: Tail,
-    fault_cost: f32,
+    /// Or why it stopped short.
+    fault_cost: Result<f32>,
     training: Option<Training>,
 }
 
@@ -57,9 +58,9 @@ fn kind_of(fields: &Fields) -> Result<&'static Kind> {
     fields.choice("do", &named)?.ok_or_else(|| Error::input(format!("\"do\" is missing; it is one of {}", names())))
 }
 
-/// The name of the node that a cue moves. What is wrong with the cue is left for `Step::read` to report.
-pub(crate) fn prop_of(fields: &Fields) -> Option<&str> {
-    fields.text(kind_of(fields).ok()?.prop_key?).ok()?
+/// The node that a cue may move, and those that go along with it.
+pub(crate) fn movers_of(fields: &Fields, scene: &Scene, body: &Body) -> Option<Vec<usize>> {
+    (kind_of(fields).ok()?.movers)(fields, scene, body)
 }
 
 /// The files that a cue names, from the cue file's `folder`.
@@ -93,8 +94,17 @@ impl Step {
         self.action.points()
     }
 
+    /// One that no cue asks for, and that this one needs first. It is blamed on this one's cue.
+    pub(super) fn implying(&self, action: Box<dyn Action>) -> Self {
+        Self { action, overlay: self.overlay.clone(), ..*self }
+    }
+
+    pub(super) fn implied(&self, forecast: &Forecast) -> Option<Self> {
+        self.action.implies(forecast).map(|action| self.implying(action))
+    }
+
     /// Returns the prop that it moves, and where that is expected to end.
-    pub fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<Option<(usize, Transform)>> {
+    pub(super) fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<Option<(usize, Option<Transform>)>> {
         self.action.plan(site, forecast).map_err(|error| self.blame(error))?;
         Ok(self.action.moves())
     }
@@ -113,13 +123,7 @@ impl Step {
     }
 
     /// Leaves the timeline as it was.
-    fn try_out(
-        &self,
-        strategy: Strategy,
-        timeline: &mut Timeline,
-        resources: Resources,
-        random: Random,
-    ) -> Result<Trial> {
+    fn try_out(&self, strategy: Strategy, timeline: &mut Timeline, resources: Resources, random: Random) -> Trial {
         let length = timeline.len();
         timeline.set_overlay(self.overlay.clone());
         let goal = Goal { first: length - 1, judge: &|scene, globals| self.action.judge(scene, globals, 0) };
@@ -132,36 +136,40 @@ impl Step {
         };
         let performed = prepared.and_then(|()| (strategy.perform)(&mut attempt));
         let Attempt { fault_cost, training, .. } = attempt;
-        let tail = timeline.split_off(length);
-        performed.map(|()| Trial { strategy: strategy.name, tail, fault_cost, training })
+        let fault_cost = performed.map(|()| fault_cost);
+        Trial { strategy: strategy.name, tail: timeline.split_off(length), fault_cost, training }
     }
 
-    /// Adds its motion to a timeline. If every strategy has a fault, the least faulty is kept.
+    /// Adds its motion to a timeline. If every strategy has a fault, the least faulty is kept; and if every one fails,
+    /// the first as far as it got.
     pub fn perform(&self, timeline: &mut Timeline, resources: Resources, random: &Random) -> Result<Outcome> {
         let (first, mut trials) = (timeline.len() - 1, Vec::new());
+        let cost = |trial: &Trial| trial.fault_cost.as_ref().map_or(f32::MAX, |cost| *cost);
         for (number, strategy) in (0..).zip(self.action.strategies(timeline).map_err(|error| self.blame(error))?) {
             trials.push(self.try_out(strategy, timeline, resources, random.stream(number)));
-            if matches!(trials.last(), Some(Ok(trial)) if trial.fault_cost == 0.0) {
+            if trials.last().map(cost) == Some(0.0) {
                 break;
             }
         }
-        let (attempts, cost) =
-            (trials.len(), |trial: &Result<Trial>| trial.as_ref().map_or(f32::MAX, |own| own.fault_cost));
+        let attempts = trials.len();
         trials.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        let Trial { strategy, tail, training, .. } = trials.swap_remove(0).map_err(|error| self.blame(error))?;
+        let Trial { strategy, tail, training, fault_cost } = trials.swap_remove(0);
         timeline.extend(tail);
+        fault_cost.map_err(|error| self.blame(error))?;
         let judged = self.judge(&timeline.scene_at(first), &timeline.body().globals(&timeline.frames()[first..]), 0)?;
         Ok(Outcome { frames: first..=timeline.len() - 1, strategy: Some(strategy), attempts, training, ..judged })
     }
 
     /// Fits a motion from anywhere to it, and moves the cursor on to where the hands are free again.
     pub fn edit(&self, revision: &mut Revision) -> Result<Outcome> {
-        let (first, scene) = (revision.cursor, revision.timeline.scene_at(revision.timeline.len() - 1));
+        let (first, scene) = (revision.cursor, revision.timeline.world().scene);
         self.action.edit(revision).map_err(|error| self.blame(error))?;
         let frames = revision.timeline.frames();
         let judged = self.judge(&scene, &revision.timeline.body().globals(frames), first)?;
-        let busy = frames[judged.fulfilment.frame..].iter().take_while(|frame| frame.grips != [0.0; 2]).count();
-        revision.cursor = (judged.fulfilment.frame + busy).min(frames.len() - 1);
+        let holding = revision.timeline.held().map(|held| held.is_some());
+        let is_busy = |frame: &&Frame| (0..2).any(|side| frame.grips[side] > 0.0 && !holding[side]);
+        let busy = frames[judged.fulfilment.frame..].iter().take_while(is_busy).count();
+        revision.cursor = (judged.fulfilment.frame + busy).max(revision.cursor).min(frames.len() - 1);
         revision.overlay(first..revision.cursor + 1, &self.overlay)?;
         Ok(Outcome { frames: first..=revision.cursor, ..judged })
     }

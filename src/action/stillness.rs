@@ -15,14 +15,14 @@ const SETTLING: usize = 18;
 /// `count` raw frames of it.
 pub(super) fn stillness(timeline: &Timeline, database: &Database, count: usize) -> Result<Candidate> {
     let last = timeline.last_two();
-    Ok(timeline.candidate(match timeline.posture().seat() {
-        Some(_) => rest::seated(database, &last, count),
-        None => rest::standing(database, &last, last[1].pose.placement(), count)?,
+    Ok(timeline.candidate(match timeline.posture().is_standing() {
+        false => rest::seated(database, &last, count),
+        true => rest::standing(database, &last, last[1].pose.placement(), count)?,
     }))
 }
 
 /// There is only one way to keep still, so it is not measured.
-pub(super) fn keep_still(timeline: &mut Timeline, resources: Resources, count: usize) -> Result<()> {
+pub(crate) fn keep_still(timeline: &mut Timeline, resources: Resources, count: usize) -> Result<()> {
     let context = Context { world: &timeline.world(), previous: timeline.last_two(), manifold: resources.manifold };
     timeline.append(passes::run(passes::ALL, &context, stillness(timeline, resources.database, count)?)?);
     Ok(())

@@ -1,16 +1,20 @@
-//! Getting somewhere: the controller on the level, and any flights of stairs on the way.
+//! Getting somewhere: the controller on the level, and any stairs and passages on the way.
 
 use super::attempt::{Attempt, Stretch};
+use super::crossing::Crossing;
 use super::sidestep::{is_still, step_clear, step_onto};
-use super::stairs::climbs;
+use super::squeezing::ways_through;
+use super::stairs::{climbs, is_on_stairs, turns_on_a_tread};
 use crate::anim::blend::Blend;
 use crate::anim::placement::wrap;
 use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles, raised};
 use crate::controller::{self, Task};
 use crate::error::{Cause, Error, Result};
+use crate::gait::footwork::Footwork;
 use crate::matcher::ending::{Ending, stops_on};
 use crate::matcher::rest;
 use crate::scene::flight::Flight;
+use crate::scene::passage::Passage;
 use crate::scene::walkable::NARROWEST;
 use crate::timeline::{Posture, Timeline};
 
@@ -55,17 +59,48 @@ pub(super) fn walk_into(
     })
 }
 
-/// Takes every flight of stairs between here and `goal`, and returns the way that is left. `stops` says that the
-/// character is to stand on the goal.
-pub(super) fn climb_towards<'a>(attempt: &mut Attempt, mut way: Way<'a>, goal: Vec3, stops: bool) -> Result<Way<'a>> {
+/// Adds the best of some generated steps that begin from standing where the body is.
+fn step_through(attempt: &mut Attempt, crossings: &[&Crossing]) -> Result<()> {
+    attempt.choose(Stretch::OnTheWay, crossings, |timeline, crossing| {
+        Ok(timeline.candidate(
+            Footwork { frames: crossing.frames.clone(), landings: Vec::new() }.after(&timeline.last_two(), usize::MAX),
+        ))
+    })
+}
+
+/// Walks into one of some crossings. Where there is no room for that, it stops at the beginning of one.
+fn cross(attempt: &mut Attempt, way: Way, crossings: &[Crossing]) -> Result<()> {
+    /// The stretch of the blend into the steps that must not be warped, which must be over before a foot lands.
+    const QUICK_BLEND: f32 = 0.6;
+    let (world, here) = (attempt.timeline.world(), attempt.timeline.ground());
+    let (endings, rests): (Vec<Ending>, Vec<&[Frame]>) =
+        crossings.iter().filter_map(|own| own.as_ending(&world)).unzip();
+    let from_rest: Vec<&Crossing> = crossings.iter().filter(|own| own.run_up == 0).collect();
+    let is_near = |first: &Frame| way.via.is_empty() && first.ground().distance(here) < world.body.scaled(LONG_WALK);
+    if let Some(first) = from_rest.first().map(|own| own.frames[0]).filter(|first| endings.is_empty() || is_near(first))
+    {
+        if !is_on_stairs(&world, here) {
+            stop_on_the_level(attempt, way, first.ground(), first.pose.placement().heading, 2)?;
+        }
+        return step_through(attempt, &from_rest);
+    }
+    walk_into(attempt, way, &endings, |number, last| {
+        let rest = rests[number];
+        let mut blend = Blend::between([&last[0].pose, &last[1].pose], [&rest[0].pose, &rest[1].pose]);
+        let frames = rest[2..].iter().map(|frame| Frame { pose: blend.apply(frame.pose, QUICK_BLEND), ..*frame });
+        Ok((frames.collect(), Posture::Standing))
+    })
+}
+
+/// Takes every flight of stairs and every passage between here and `goal`, and returns the way that is left. `stops`
+/// says that the character is to stand on the goal.
+pub(super) fn cross_towards<'a>(attempt: &mut Attempt, mut way: Way<'a>, goal: Vec3, stops: bool) -> Result<Way<'a>> {
     /// A tall building's worth.
-    const MOST_FLIGHTS: usize = 200;
+    const MOST_CROSSINGS: usize = 200;
     /// In metres: how far from a point of the way the open floor may begin.
     const NEAR: f32 = 0.45;
-    /// The stretch of the blend onto the first tread, which must be over before the foot lands.
-    const QUICK_BLEND: f32 = 0.6;
     let world = attempt.timeline.world();
-    for _ in 0..if world.walkable.has_steps { MOST_FLIGHTS } else { 0 } {
+    for _ in 0..MOST_CROSSINGS {
         let (mut path, mut ends) = (vec![attempt.timeline.ground()], Vec::new());
         for stop in way.via.iter().chain([&goal]) {
             let field = world.field_from(path[path.len() - 1]);
@@ -74,21 +109,19 @@ pub(super) fn climb_towards<'a>(attempt: &mut Attempt, mut way: Way<'a>, goal: V
             );
             ends.push(path.len());
         }
-        let Some(flight) = Flight::on(&world, &path) else { break };
-        let [before, passed] = flight.span.map(|point| ends.partition_point(|end| *end <= point).min(way.via.len()));
-        let (endings, rests) = climbs(&world, &flight, (stops && passed == way.via.len()).then_some(goal));
-        walk_into(
-            attempt,
-            Way { via: &way.via[..before], stretch: Stretch::OnTheWay, ..way },
-            &endings,
-            |number, last| {
-                let rest = &rests[number];
-                let mut blend = Blend::between([&last[0].pose, &last[1].pose], [&rest[0].pose, &rest[1].pose]);
-                let frames =
-                    rest[2..].iter().map(|frame| Frame { pose: blend.apply(frame.pose, QUICK_BLEND), ..*frame });
-                Ok((frames.collect(), Posture::Standing))
-            },
-        )?;
+        let passed = |point: usize| ends.partition_point(|end| *end <= point).min(way.via.len());
+        let flight = Flight::on(&world, &path);
+        let passage = Passage::on(&world, &path[..flight.as_ref().map_or(path.len(), |flight| flight.span[0])]);
+        let (span, crossings) = match (passage, flight) {
+            (Some(passage), _) => (passage.span, ways_through(&world, &passage, goal)),
+            (None, Some(flight)) => {
+                let goal = (stops && passed(flight.span[1]) == way.via.len()).then_some(goal);
+                (flight.span, climbs(&world, &flight, &attempt.timeline.last(), goal))
+            }
+            (None, None) => break,
+        };
+        let [before, passed] = span.map(passed);
+        cross(attempt, Way { via: &way.via[..before], stretch: Stretch::OnTheWay, ..way }, &crossings)?;
         way.via = &way.via[passed..];
     }
     Ok(way)
@@ -102,9 +135,23 @@ pub(super) fn go_to(
     heading: impl Fn(&Timeline, &[Vec3]) -> f32,
     settling: usize,
 ) -> Result<()> {
-    let way = climb_towards(attempt, way, ground, true)?;
+    /// To scale. On stairs, the tread decides where the feet go, so this near to the goal is there.
+    const ON_ITS_TREAD: f32 = 0.15;
+    let way = cross_towards(attempt, way, ground, true)?;
+    let (world, heading, last) =
+        (attempt.timeline.world(), heading(attempt.timeline, way.via), attempt.timeline.last());
+    if !is_on_stairs(&world, last.ground()) || last.ground().distance(ground) > world.body.scaled(ON_ITS_TREAD) {
+        return stop_on_the_level(attempt, way, ground, heading, settling);
+    }
+    match turns_on_a_tread(&world, &last, heading) {
+        turns if turns.is_empty() => Ok(()),
+        turns => step_through(attempt, &turns.iter().collect::<Vec<&Crossing>>()),
+    }
+}
+
+fn stop_on_the_level(attempt: &mut Attempt, way: Way, ground: Vec3, heading: f32, settling: usize) -> Result<()> {
     let (timeline, database) = (&*attempt.timeline, attempt.resources.database);
-    let goal = Placement::new(ground.xz(), heading(timeline, way.via));
+    let goal = Placement::new(ground.xz(), heading);
     let gap = timeline.last().pose.placement().to(goal);
     let is_within = |metres: f32| way.via.is_empty() && gap.position.length() < timeline.body().scaled(metres);
     if is_within(THERE[0]) && wrap(gap.heading).abs() < THERE[1] {

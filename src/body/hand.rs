@@ -33,7 +33,12 @@ pub(crate) struct Touch {
 
 impl Touch {
     pub fn moved(self, transform: Transform) -> Self {
-        Self { palm: transform.point(self.palm), normal: transform.rotation * self.normal, ..self }
+        Self {
+            palm: transform.point(self.palm),
+            normal: transform.rotation * self.normal,
+            lead: transform.rotation * self.lead,
+            ..self
+        }
     }
 }
 

@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     /// The same inputs and seed give the same bytes
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// If a cue cannot be met, still write the best attempt, for a look; the exit status is 1
+    #[arg(long)]
+    keep_failed: bool,
     #[command(flatten)]
     making: Making,
 }
@@ -39,7 +42,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     shot.options = arguments.making.options();
     arguments.outputs.check(&inputs(&shot.options, &[&arguments.scene, &arguments.cues]))?;
     let bar = super::progress_bar(0, "{msg} {wide_bar} update {pos} of {len}");
-    let motion = shot.run(&bar);
+    let motion = shot.run(&bar, arguments.keep_failed);
     bar.finish_and_clear();
-    arguments.outputs.write(motion?)
+    let (motion, failure) = motion?;
+    arguments.outputs.write(motion)?;
+    failure.map_or(Ok(()), Err)
 }

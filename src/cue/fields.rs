@@ -137,6 +137,15 @@ impl Fields {
         self.read(key, "a name in quotes", Value::as_str)
     }
 
+    /// One name will do for a list of one.
+    pub fn texts(&self, key: &str) -> Result<Vec<String>> {
+        let list = |value: &Value| {
+            let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            items.iter().map(|item| item.as_str().map(str::to_owned)).collect()
+        };
+        Ok(self.read(key, "a list of names, such as [\"Door\"]", list)?.unwrap_or_default())
+    }
+
     pub fn number(&self, key: &str, range: RangeInclusive<f32>) -> Result<Option<f32>> {
         let expected = format!("a number from {} to {}", range.start(), range.end());
         self.read(key, &expected, |value| Some(value.as_f64()? as f32).filter(|number| range.contains(number)))

@@ -29,6 +29,8 @@ pub(crate) struct CueFile {
     /// `lama edit` needs none.
     pub start: Option<Fields>,
     pub cues: Vec<Fields>,
+    /// The names of the nodes that must not be moved.
+    pub fixed: Vec<String>,
     /// Where the files that it names are found from.
     pub folder: PathBuf,
 }
@@ -80,12 +82,12 @@ impl CueFile {
         }
         let top = Fields::parse(text)?;
         top.check_version(VERSION)?;
-        top.allow(&["$schema", "version", "axes", "scene", "start", "cues"])?;
+        top.allow(&["$schema", "version", "axes", "scene", "fixed", "start", "cues"])?;
         let z_is_up = top.choice("axes", &[("scene", false), ("blender", true)])?.unwrap_or(false);
         let object = |value: &Value| Fields::new(value, Conversion { z_is_up, scale: 1.0 });
         let start = top
             .value("start")?
-            .map(|value| object(value).and_then(|start| start.allow(&["at", "facing"]).map(|()| start)));
+            .map(|value| object(value).and_then(|start| start.allow(&["at", "on", "facing"]).map(|()| start)));
         let start = start.transpose().map_err(|error| error.within("start"))?;
         let cues = match top.required("cues", Fields::value)? {
             Value::Array(cues) if (1..=MOST_CUES).contains(&cues.len()) => cues,
@@ -102,6 +104,7 @@ impl CueFile {
         Ok(Self {
             conversion: scene.map_err(|error| error.within("scene"))?.unwrap_or(Conversion::NONE),
             start,
+            fixed: top.texts("fixed")?,
             folder: PathBuf::new(),
             cues: (1..)
                 .zip(cues)

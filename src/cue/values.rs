@@ -79,12 +79,24 @@ impl Cue {
 pub struct Cues {
     start: Value,
     cues: Vec<Cue>,
+    fixed: Vec<String>,
 }
 
 impl Cues {
     /// Standing at a point or on a node, and facing +Z.
     pub fn starting_at(at: impl Into<Argument>) -> Self {
-        Self { start: json!({"at": at.into().0}), cues: Vec::new() }
+        Self { start: json!({"at": at.into().0}), cues: Vec::new(), fixed: Vec::new() }
+    }
+
+    /// Seated on a node, or lying on it if it is a bed.
+    pub fn starting_on(node: &str) -> Self {
+        Self { start: json!({"on": node}), cues: Vec::new(), fixed: Vec::new() }
+    }
+
+    /// Names a node that must not be moved, such as a door that stays shut.
+    pub fn fixing(mut self, node: &str) -> Self {
+        self.fixed.push(node.to_owned());
+        self
     }
 
     /// The way that the character faces at the start: degrees, a point or the name of a node.
@@ -101,6 +113,9 @@ impl Cues {
 
     /// The text of a cue file. `heading` has its other keys.
     pub(crate) fn to_text(&self, mut heading: Value) -> String {
+        if !self.fixed.is_empty() {
+            heading["fixed"] = json!(self.fixed);
+        }
         heading["start"] = self.start.clone();
         heading["cues"] = self.cues.iter().map(Cue::to_json).collect();
         format!("{heading}\n")

@@ -110,11 +110,11 @@ pub(super) fn clear_scene(context: &Context, candidate: &mut Candidate) -> Resul
     if candidate.reclines() {
         return Ok(());
     }
-    let (obstacles, has_free_arms) =
-        (candidate.obstacles(context.world, &candidate.tracks), candidate.carried().next().is_none());
+    let obstacles = candidate.obstacles(context.world, &candidate.tracks);
+    let busy: Vec<Side> = candidate.carried().flat_map(|held| held.sides()).collect();
     let frames = &mut candidate.frames;
     clear_part(obstacles, frames, Part::Trunk);
-    for arm in Side::BOTH.map(Part::Arm).into_iter().filter(|_| has_free_arms) {
+    for arm in Side::BOTH.into_iter().filter(|side| !busy.contains(side)).map(Part::Arm) {
         // Twice, as the best correction for one moment can bring on a brush at another.
         if clear_part(obstacles, frames, arm) {
             clear_part(obstacles, frames, arm);

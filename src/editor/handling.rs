@@ -4,7 +4,7 @@ use super::Context;
 use super::clearing::clear_part;
 use super::gaze::look;
 use super::hands::{EASY_REACH, lay_hand, reaching, touches};
-use super::holding::FLAT_CURL;
+use super::holding::curl_on;
 use super::manifold::{Edit, GOAL, Goal, Manifold};
 use super::planting::keep_feet;
 use crate::anim::curve::{envelope, mean, ramp};
@@ -65,6 +65,13 @@ fn hang(body: &Body, frame: &mut Frame, before: &Frame, side: Side, has_work: bo
     );
 }
 
+/// Such a hand stays where it is, as its way to the lap would be through the top.
+fn rests_on_a_table(obstacles: Obstacles, global: &GlobalPose, side: Side) -> bool {
+    let (palm, body) = (global.palm(side), global.body);
+    palm.y > global.positions[side.knee()].y + body.scaled(0.15)
+        && obstacles.world.scene.height_below(palm, 4.0 * body.palm_depth()).is_some()
+}
+
 /// Pinning the feet moves the knees a little from where the manifold had them. If that is into something, the hips go back.
 fn draw_knees_back(obstacles: Obstacles, frames: &mut [Frame], planted: &[GlobalPose], fade: impl Fn(usize) -> f32) {
     /// To scale: the steps in which the hips are tried further back, and what is added to the first that clears.
@@ -117,7 +124,7 @@ impl Work {
     /// What a candidate's constraints ask of the hands. Also closes its fingers.
     fn of(context: &Context, candidate: &mut Candidate) -> Self {
         let mut work = Self { touches: Default::default(), spread: 0.0, is_watched: true, tolerance: f32::MAX };
-        let (obstacles, mut curls) = (candidate.obstacles(context.world, &candidate.tracks), [FLAT_CURL; 2]);
+        let (obstacles, mut curls) = (candidate.obstacles(context.world, &candidate.tracks), [0.0; 2]);
         for constraint in &candidate.constraints {
             match constraint {
                 Constraint::LookAt(_, span) => work.is_watched &= span.end.is_some(),
@@ -129,7 +136,10 @@ impl Work {
                     let track = || candidate.tracks.iter().filter(|track| track.prop == lift.attachment.prop);
                     let along =
                         |touch: Touch| track().flat_map(|track| &track.transforms).map(|at| touch.moved(*at)).collect();
-                    work.touches = lift.attachment.touches.map(along);
+                    for side in lift.attachment.sides() {
+                        work.touches[side as usize] = along(lift.attachment.touches[side as usize]);
+                        curls[side as usize] = curl_on(&lift.attachment);
+                    }
                     (work.tolerance, work.spread) = (lift.tolerance, lift.attachment.elbow_spread);
                 }
                 _ => {}
@@ -170,7 +180,13 @@ impl Work {
         for (index, (frame, edited)) in frames.iter_mut().zip(smoothed(edited, SMOOTHING)).enumerate() {
             frame.pose = frame.pose.blend(&edited, fade(index));
             frame.pose.hips = frame.pose.hips.lerp(before[index].pose.hips, frame.seated);
-            Side::BOTH.into_iter().for_each(|side| hang(body, frame, &before[index], side, self.is_busy(side)));
+            for side in Side::BOTH {
+                let (upright, global) = (body.global(&before[index].pose), body.global(&frame.pose));
+                match before[index].seated > 0.5 && rests_on_a_table(obstacles, &upright, side) {
+                    true => Arm::of(&upright, side).set(&mut frame.pose, &global, side),
+                    false => hang(body, frame, &before[index], side, self.is_busy(side)),
+                }
+            }
         }
         let planted = body.globals(before);
         keep_feet(&mut frames, &planted);

@@ -1,93 +1,75 @@
-//! Props that go with the body: carried in both palms, or on their way up or down.
+//! Props that go with the body: carried in one palm or both.
 
 use super::Context;
-use crate::anim::curve::ramp;
+use crate::anim::curve::{envelope, ramp};
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
-use crate::body::Body;
 use crate::body::hand::{Arm, ELBOW_OUT};
 use crate::error::Result;
-use crate::scene::Scene;
 use crate::scene::prop::PropTrack;
-use crate::timeline::{Attachment, Candidate, Constraint, Lift};
-use std::f32::consts::PI;
+use crate::timeline::{Attachment, Candidate};
 
-/// How far each finger joint is bent when the hand is flat on a load, in radians.
-pub(super) const FLAT_CURL: f32 = 0.08;
-/// To scale: how high a load hops off a stand that it need not rise from, and how far it may swing out to pass the knees.
-const HOP: f32 = 0.04;
-const SWINGS: [f32; 4] = [0.07, 0.05, 0.03, 0.01];
+/// How far each finger joint is bent when the hand is flat on a load, and when it is round a thing, in radians.
+const FLAT_CURL: f32 = 0.08;
+const GRASP_CURL: f32 = 0.5;
+/// To scale, up and back: where one hand takes what it holds to keep it off a table or a door, the least first.
+const DODGES: [[f32; 2]; 9] =
+    [[0.0, 0.0], [0.05, 0.0], [0.0, 0.08], [0.1, 0.0], [0.06, 0.14], [0.15, 0.0], [0.21, 0.0], [0.3, 0.0], [0.45, 0.0]];
+/// Frames over which it does so.
+const EASING: usize = 14;
 
-/// Lays the palms on a carried prop, and returns where that is.
-fn hold(body: &Body, held: Attachment, frame: &mut Frame) -> Transform {
-    let global = body.global(&frame.pose);
-    let transform = global.carrier().then(held.carried);
-    frame.grips = [1.0; 2];
-    for side in Side::BOTH {
-        let touch = held.touches[side as usize].moved(transform);
-        Arm::touching(&global, side, touch, ELBOW_OUT + held.elbow_spread).set(&mut frame.pose, &global, side);
-        frame.close_hand(side, FLAT_CURL);
-    }
-    transform
+pub(super) fn curl_on(held: &Attachment) -> f32 {
+    if held.hand.is_some() { GRASP_CURL } else { FLAT_CURL }
 }
 
-/// A prop's way from where it rests to where it is held. It comes clear of its stand, and of the knees, first.
-#[derive(Clone, Copy)]
-struct Way {
-    /// Of the prop, where the file has it.
-    centre: Vec3,
-    rest: Transform,
-    /// The most that it swings out.
-    swing: Vec3,
-    scale: f32,
-}
-
-impl Way {
-    fn at(self, held: Transform, share: f32) -> Transform {
-        if share <= 0.0 {
-            return self.rest;
-        }
-        let (from, to) = (self.rest.point(self.centre), held.point(self.centre));
-        // The higher the lift, the later it comes towards the body, and the more it must swing past the knees.
-        let rise = (to.y - from.y) / self.scale;
-        let across = ramp(share, 0.15 + 0.25 * ramp(rise, 0.2, 0.6), 1.0);
-        let up = if rise > 0.0 { ramp(share, 0.0, 0.95) } else { ramp(share, 0.5, 1.0) };
-        let hop = HOP * self.scale * (PI * share.min(1.0)).sin().powi(2) * ramp(rise, 0.2, 0.0);
-        let swing = self.swing * ramp(rise, 0.4, 0.8) * ramp(share, 0.05, 0.35) * ramp(share, 0.85, 0.5);
-        let rotation = self.rest.rotation.slerp(held.rotation, across);
-        let centre = from + (to - from) * Vec3::new(across, up, across) + Vec3::Y * hop + swing;
-        Transform { position: centre - rotation * self.centre, rotation }
-    }
-}
-
-fn lifted(scene: &Scene, body: &Body, lift: &Lift, frames: &[Frame]) -> Vec<Transform> {
-    let Attachment { prop, carried, .. } = lift.attachment;
-    let carrier = |frame: &Frame| body.global(&frame.pose).carrier();
-    let (block, first) = (scene.props[prop].block.grown(-0.005), carrier(&frames[0]));
-    let way = |metres: f32| {
-        let swing = first.rotation * Vec3::Z * body.scaled(metres);
-        Way { centre: block.centre, rest: lift.rest, swing, scale: body.scale }
+/// Where a prop is in each frame while it is held. It goes on from where the hand had it before.
+pub(super) fn held_track(
+    context: &Context,
+    held: &Attachment,
+    frames: &[Frame],
+    tracks: &[PropTrack],
+) -> Vec<Transform> {
+    /// In metres, around the prop, for the hand on it.
+    const MARGIN: f32 = 0.03;
+    let (scene, body) = (&context.world.scene, &context.world.body);
+    let carrier = |frame: &Frame| held.carrier(&body.global(&frame.pose));
+    let placed = |frame: &Frame, shift: Vec3| {
+        carrier(frame).then(Transform { position: shift, ..Transform::IDENTITY }).then(held.carried)
     };
-    // The prop may stand against a wall.
-    let is_free = |way: &Way| {
-        let mut blocks = (3..9).map(|tenth| block.moved(way.at(first.then(carried), 0.1 * tenth as f32)));
-        blocks.all(|block| scene.touched(block, f32::MIN, |triangle| scene.prop_of(triangle) != Some(prop)).is_none())
-    };
-    let way = SWINGS.map(way).into_iter().find(is_free).unwrap_or(way(0.0));
-    frames.iter().zip(&lift.shares).map(|(frame, share)| way.at(carrier(frame).then(carried), *share)).collect()
-}
-
-pub(super) fn move_props(Context { world, .. }: &Context, candidate: &mut Candidate) -> Result<()> {
-    let Candidate { frames, constraints, tracks, .. } = candidate;
-    for constraint in constraints.iter().filter(|_| !frames.is_empty()).collect::<Vec<&Constraint>>() {
-        let (prop, transforms) = match constraint {
-            Constraint::Carry(held) => {
-                (held.prop, frames.iter_mut().map(|frame| hold(&world.body, *held, frame)).collect())
-            }
-            Constraint::Lift(lift) => (lift.attachment.prop, lifted(&world.scene, &world.body, lift, frames)),
-            _ => continue,
+    let Some(side) = held.hand else { return frames.iter().map(|frame| placed(frame, Vec3::ZERO)).collect() };
+    let shift = |[up, back]: [f32; 2]| Vec3::new(0.0, up, -back) * body.scale;
+    let needed = |(index, frame): (usize, &Frame)| {
+        let (scene, block) = (scene.along(tracks, index), scene.props[held.prop].block.grown(MARGIN));
+        let is_free = |dodge: &[f32; 2]| {
+            let block = block.moved(placed(frame, shift(*dodge)));
+            scene.touched(block, f32::MIN, |triangle| scene.prop_of(triangle) != Some(held.prop)).is_none()
         };
-        tracks.push(PropTrack { prop, transforms });
+        DODGES.into_iter().find(is_free).unwrap_or(DODGES[0])
+    };
+    let dodges: Vec<[f32; 2]> = frames.iter().enumerate().map(needed).collect();
+    let [ups, backs] = [0, 1].map(|axis| envelope(&Vec::from_iter(dodges.iter().map(|dodge| dodge[axis])), EASING));
+    let before = &context.previous[1];
+    let shown = carrier(before).inverse().point(body.global(&before.pose).palm(side))
+        - held.touches[side as usize].moved(held.carried).palm;
+    let left_over = (shown - shift([ups[0], backs[0]])) * f32::from(before.grips[side as usize] >= 1.0);
+    let own = |at: usize| shift([ups[at], backs[at]]) + left_over * ramp(at as f32, EASING as f32, -1.0);
+    frames.iter().enumerate().map(|(at, frame)| placed(frame, own(at))).collect()
+}
+
+fn lay_palm(context: &Context, held: &Attachment, side: Side, frame: &mut Frame, at: Transform) {
+    let (global, touch) = (context.world.body.global(&frame.pose), held.touches[side as usize].moved(at));
+    Arm::touching(&global, side, touch, ELBOW_OUT + held.elbow_spread).set(&mut frame.pose, &global, side);
+    frame.grips[side as usize] = 1.0;
+    frame.close_hand(side, curl_on(held));
+}
+
+pub(super) fn carry_props(context: &Context, candidate: &mut Candidate) -> Result<()> {
+    for held in candidate.carried().filter(|_| !candidate.frames.is_empty()).collect::<Vec<Attachment>>() {
+        let transforms = held_track(context, &held, &candidate.frames, &candidate.tracks);
+        for (frame, at) in candidate.frames.iter_mut().zip(&transforms) {
+            held.sides().for_each(|side| lay_palm(context, &held, side, frame, *at));
+        }
+        candidate.tracks.push(PropTrack { prop: held.prop, transforms });
     }
     Ok(())
 }

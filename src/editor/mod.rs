@@ -4,19 +4,23 @@
 
 mod clearing;
 mod context;
+pub(crate) mod ducking;
 pub(crate) mod fitting;
+pub(crate) mod flooring;
 mod gaze;
 pub(crate) mod handling;
 pub(crate) mod hands;
 mod holding;
 pub(crate) mod joining;
 mod layering;
+mod lifting;
 pub(crate) mod manifold;
 pub(crate) mod passes;
 mod planting;
 mod recline_keys;
 pub(crate) mod reclining;
 pub(crate) mod reseating;
+pub(crate) mod scooting;
 pub(crate) mod seating;
 pub(crate) mod stepping;
 

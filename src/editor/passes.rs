@@ -1,7 +1,7 @@
 //! The passes that turn raw frames into finished ones, in order. Each reads the candidate's constraints, and no cue.
 
 use super::manifold::Manifold;
-use super::{Context, clearing, gaze, handling, holding, joining, layering, planting};
+use super::{Context, clearing, gaze, handling, holding, joining, layering, lifting, planting};
 use crate::anim::Frame;
 use crate::error::Result;
 use crate::scene::World;
@@ -18,15 +18,16 @@ pub(crate) const ALL: &[Pass] = &[
     gaze::look_at_targets, // `LookAt`.
     clearing::clear_scene, // Keeps the trunk and the arms out of furniture.
     joining::join,         // Takes those two frames off, and lets what differs from them die away.
-    holding::move_props,   // `Carry` and `Lift`: props follow the body, and palms stay on what is carried.
+    lifting::lift_props,   // `Lift`: a prop goes up or down, clear of the scene.
     handling::reach_grips, // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
+    holding::carry_props,  // `Carry`: props follow the body, and the palms stay on them.
 ];
 
 /// For frames that have nothing before them.
 const GROUNDING: &[Pass] = &[planting::plant_feet, clearing::clear_scene];
 /// For finished frames that get an overlay, or work for the hands.
 pub(crate) const OVERLAYING: &[Pass] = &[layering::layer_clips, gaze::look_at_targets];
-pub(crate) const HANDLING: &[Pass] = &[holding::move_props, handling::reach_grips];
+pub(crate) const HANDLING: &[Pass] = &[lifting::lift_props, handling::reach_grips, holding::carry_props];
 
 pub(crate) fn run(passes: &[Pass], context: &Context, mut candidate: Candidate) -> Result<Candidate> {
     passes.iter().try_for_each(|pass| pass(context, &mut candidate)).map(|()| candidate)

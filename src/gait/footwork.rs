@@ -19,6 +19,15 @@ pub(crate) struct Footwork {
 }
 
 impl Footwork {
+    /// Ends it in mid-walk, just after the first landing from a frame on; or with none, once it has stopped.
+    pub fn cut_after(&mut self, frame: Option<usize>) {
+        /// Frames after the last landing: to walk on, and to stop.
+        const AFTER: [usize; 2] = [3, 8];
+        let landing = self.landings.iter().find(|landing| frame.is_some_and(|frame| **landing >= frame));
+        let end = landing.map(|at| at + AFTER[0]).or(self.landings.last().map(|at| at + AFTER[1]));
+        self.frames.truncate(end.unwrap_or(usize::MAX));
+    }
+
     /// Eased in from two frames of standing, and cut once the last foot is down, though not to fewer than `fewest`.
     pub fn after(mut self, shown: &[Frame; 2], fewest: usize) -> Vec<Frame> {
         self.frames.truncate(fewest.max(self.landings.last().map_or(0, |last| last + SETTLING)));

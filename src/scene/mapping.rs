@@ -2,6 +2,7 @@
 
 use super::Scene;
 use super::columns::{Columns, Grid, Span};
+use super::passage::{DUCKED, fits_near};
 use super::prop::Block;
 use super::steps::steps;
 use super::walkable::{CELL, DIRECTIONS, LOW_STEP, NARROWEST, Tile, Walkable};
@@ -9,6 +10,7 @@ use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 use crate::body::Body;
 use crate::error::{Cause, Error, Result};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
+use rayon::prelude::*;
 use std::collections::VecDeque;
 
 /// How far beyond the cue points a route may lead, in metres. A ground plane can be kilometres wide.
@@ -28,12 +30,19 @@ pub(super) struct Agent<'a> {
     pub body: &'a Body,
     pub load: Option<Block>,
     pub highest_step: f32,
+    /// In metres.
+    pub head_room: f32,
 }
 
 impl<'a> Agent<'a> {
     pub fn of(body: &'a Body, load: Option<Block>) -> Self {
         // Children climb stairs that are built for adults, by lifting their knees further.
-        Self { body, load, highest_step: HIGHEST_STEP * body.scale.max(body.scale.sqrt()) }
+        Self {
+            body,
+            load,
+            head_room: body.height() + HEAD_SPARE,
+            highest_step: HIGHEST_STEP * body.scale.max(body.scale.sqrt()),
+        }
     }
 }
 
@@ -85,8 +94,8 @@ pub(super) fn region_around(scene: &Scene, points: &[Vec3]) -> Result<Aabb> {
     Ok(region)
 }
 
-pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step }: Agent) -> Walkable {
-    let (mut columns, head_room) = (Columns::new(scene, region, CELL), body.height() + HEAD_SPARE);
+pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step, head_room }: Agent) -> Walkable {
+    let mut columns = Columns::new(scene, region, CELL);
     close_holes(&mut columns, head_room);
     let (grid, width_scale) = (columns.grid, body.width_scale);
     let mut walkable = Walkable { grid, tiles: Vec::new(), firsts: vec![0], has_steps: false, width_scale };
@@ -110,6 +119,34 @@ pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step
         walkable.narrow(&columns, edges, load, body);
     }
     walkable.tiles.iter_mut().for_each(|tile| tile.clearance /= width_scale);
+    walkable
+}
+
+/// The surface for a body that will duck and go sideways, but only where `upright` has no way.
+pub(super) fn map_squeezing(scene: &Scene, region: &Aabb, agent: Agent, upright: &Walkable) -> Walkable {
+    /// As clearances: the most that a tile has where one must duck, and the least in the middle of a gap that may do.
+    const DUCKING: f32 = 0.19;
+    const SLIMMEST: f32 = 0.09;
+    let mut walkable = map(scene, region, Agent { head_room: DUCKED * agent.body.height(), ..agent });
+    let own = |tile: usize| walkable.tiles[tile].clearance;
+    let near = |tile: usize| {
+        walkable.tiles_near(walkable.position(tile), 2.1 * CELL).into_iter().filter(|at| own(*at) >= SLIMMEST)
+    };
+    let is_in_a_gap = |tile: &usize| {
+        (SLIMMEST..NARROWEST).contains(&own(*tile))
+            && near(*tile).all(|other| own(other) < own(*tile) + CELL)
+            && fits_near(scene, agent.body, walkable.position(*tile))
+    };
+    let is_laden = agent.load.is_some_and(|load| load.half.x > NARROWEST);
+    let gaps: Vec<usize> =
+        (0..walkable.tiles.len()).into_par_iter().filter(|tile| !is_laden && is_in_a_gap(tile)).collect();
+    for tile in gaps.into_iter().flat_map(near).collect::<Vec<usize>>() {
+        walkable.tiles[tile].clearance = walkable.tiles[tile].clearance.max(NARROWEST);
+    }
+    for tile in 0..walkable.tiles.len() {
+        let most = upright.clearance(walkable.position(tile)).max(DUCKING);
+        walkable.tiles[tile].clearance = walkable.tiles[tile].clearance.min(most);
+    }
     walkable
 }
 

@@ -3,11 +3,16 @@
 //! Nothing here trusts normals, winding or watertightness, as scans have none of them.
 
 pub(crate) mod bed;
+pub(crate) mod chair;
 pub(crate) mod collision;
 mod columns;
 pub(crate) mod field;
 pub(crate) mod flight;
+pub(crate) mod leaf;
 mod mapping;
+pub(crate) mod movement;
+mod opening;
+pub(crate) mod passage;
 pub(crate) mod prop;
 mod proportion;
 mod queries;
@@ -15,6 +20,7 @@ pub(crate) mod route;
 pub(crate) mod seat;
 mod seat_finder;
 mod steps;
+pub(crate) mod surface;
 pub(crate) mod survey;
 mod tree;
 pub(crate) mod units;
@@ -48,6 +54,8 @@ pub(crate) struct Scene {
     /// The nodes that cues move, and where they now are.
     pub props: Arc<[Prop]>,
     pub layout: Layout,
+    /// The nodes that must not be moved.
+    fixed: Arc<[usize]>,
 }
 
 impl Scene {
@@ -105,7 +113,7 @@ impl Scene {
             [(low.x, low.z), (low.x, high.z), (high.x, high.z), (high.x, low.z)].map(|(x, z)| Vec3::new(x, start.y, z));
         let mut mesh = Mesh::clone(&self.mesh);
         mesh.triangles.extend([[a, b, c], [a, c, d]]);
-        Some(Self { space: self.space, ..Self::new(mesh) })
+        Some(Self { space: self.space, fixed: self.fixed.clone(), ..Self::new(mesh) })
     }
 
     pub fn new(mesh: Mesh) -> Self {
@@ -116,6 +124,7 @@ impl Scene {
             mesh: Arc::new(mesh),
             props: Arc::new([]),
             layout: Vec::new(),
+            fixed: Arc::new([]),
             space: Space::default(),
         }
     }
@@ -152,6 +161,35 @@ impl Scene {
                 found.len()
             ))),
         }
+    }
+
+    /// The index of the node that `node` finds.
+    pub fn node_index(&self, name: &str) -> Result<usize> {
+        Ok(self.index_of(self.node(name)?))
+    }
+
+    pub fn index_of(&self, node: &Node) -> usize {
+        self.mesh.nodes.iter().position(|other| std::ptr::eq(other, node)).expect("the node is this scene's")
+    }
+
+    fn is_in(&self, inner: usize, outer: usize) -> bool {
+        let (inner, outer) = (&self.mesh.nodes[inner], &self.mesh.nodes[outer]);
+        inner.triangles.first().is_some_and(|run| outer.owns(run.start))
+            && inner.triangle_count() < outer.triangle_count()
+    }
+
+    /// The nodes that are a part of one.
+    pub fn nodes_in(&self, node: usize) -> impl Iterator<Item = usize> {
+        (0..self.mesh.nodes.len()).filter(move |inner| self.is_in(*inner, node))
+    }
+
+    /// Whether a node is a part of one that is no larger than a piece of furniture.
+    fn is_inner(&self, node: usize) -> bool {
+        /// In metres.
+        const FURNITURE: f32 = 2.5;
+        let is_small = |own: Aabb| own.extents().max_element() < FURNITURE;
+        (0..self.mesh.nodes.len())
+            .any(|outer| self.is_in(node, outer) && self.node_bounds(&self.mesh.nodes[outer]).is_some_and(is_small))
     }
 
     /// The name of the smallest node that holds a triangle.

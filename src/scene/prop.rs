@@ -1,10 +1,11 @@
-//! Props: the nodes that cues open or carry. Each has a tree of its own, so that moving it costs nothing.
+//! Props: the nodes that may move. Each has a tree of its own, so that moving it costs nothing.
 
 use super::Scene;
 use super::tree::Tree;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
+use crate::format::mesh::Mesh;
 use parry3d::bounding_volume::Aabb;
 use std::borrow::Cow;
 
@@ -17,6 +18,10 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    pub fn frame(self) -> Transform {
+        Transform { position: self.centre, rotation: self.rotation }
+    }
+
     pub fn moved(self, transform: Transform) -> Self {
         Self { centre: transform.point(self.centre), rotation: transform.rotation * self.rotation, ..self }
     }
@@ -53,6 +58,8 @@ pub(crate) struct Prop {
     pub(super) tree: Tree,
     /// Around all of the node, where the file has it.
     pub block: Block,
+    /// The node that it goes along with, though it is no part of it.
+    fitted_to: Option<usize>,
 }
 
 /// For each prop, what takes it from where the scene file has it to where it is; `None` while it is out of the scene.
@@ -72,9 +79,9 @@ impl PropTrack {
 }
 
 impl Scene {
-    /// The scene with these nodes as its props. A name that is no object's is left for its cue to report.
-    pub fn with_props<'a>(&self, names: impl Iterator<Item = &'a str>) -> Self {
-        let mut nodes: Vec<usize> = names.filter_map(|name| self.object(name).ok()).collect();
+    /// The scene with some nodes as its props. In each group, the first is moved and the others go along with it.
+    pub fn with_props(&self, groups: &[Vec<usize>]) -> Self {
+        let mut nodes = groups.concat();
         // The smallest first, so that the first to own a triangle is the one that it belongs to.
         nodes.sort_by_key(|node| (self.mesh.nodes[*node].triangle_count(), *node));
         nodes.dedup();
@@ -83,23 +90,46 @@ impl Scene {
             let is_own = |at: &usize| !nodes[..place].iter().any(|other| self.mesh.nodes[*other].owns(*at));
             let triangles: Vec<usize> = all().filter(is_own).collect();
             let block = Block::around(&all().flat_map(|at| self.mesh.triangles[at]).collect::<Vec<Vec3>>());
-            Prop { node: *node, tree: Tree::new(&self.mesh.triangles, triangles.iter().copied()), triangles, block }
+            let fitted_to = groups.iter().find(|group| group[1..].contains(node)).map(|group| group[0]);
+            let tree = Tree::new(&self.mesh.triangles, triangles.iter().copied());
+            Prop { node: *node, tree, triangles, block, fitted_to }
         };
         let props = nodes.iter().enumerate().map(prop).collect();
         Self { props, layout: vec![Some(Transform::IDENTITY); nodes.len()], ..self.clone() }
     }
 
-    fn object(&self, name: &str) -> Result<usize> {
-        let node = self.node(name)?;
-        let index = self.mesh.nodes.iter().position(|other| std::ptr::eq(other, node));
-        index
-            .filter(|_| node.triangle_count() > 0)
-            .ok_or_else(|| Error::input(format!("{name:?} is an empty, with no mesh to move")))
+    /// The same scene, in which these nodes and all that is in them must not be moved.
+    pub fn with_fixed(&self, names: &[String]) -> Result<Self> {
+        Ok(Self { fixed: names.iter().map(|name| self.node_index(name)).collect::<Result<_>>()?, ..self.clone() })
+    }
+
+    pub fn is_fixed(&self, node: usize) -> bool {
+        let first = self.mesh.nodes[node].triangles.first();
+        self.fixed.iter().any(|fixed| first.is_some_and(|run| self.mesh.nodes[*fixed].owns(run.start)))
+    }
+
+    /// The node of this name, which a cue is to move.
+    pub fn object(&self, name: &str) -> Result<usize> {
+        match self.node_index(name)? {
+            node if self.mesh.nodes[node].triangle_count() == 0 => {
+                Err(Error::input(format!("{name:?} is an empty, with no mesh to move")))
+            }
+            node if self.is_fixed(node) => Err(Error::input(format!("{name:?} is \"fixed\", so no cue may move it"))),
+            node => Ok(node),
+        }
+    }
+
+    pub fn prop_for(&self, node: usize) -> Option<usize> {
+        self.props.iter().position(|prop| prop.node == node)
     }
 
     pub fn prop_named(&self, name: &str) -> Result<usize> {
-        let node = self.object(name)?;
-        Ok(self.props.iter().position(|prop| prop.node == node).expect("every cue's object was made a prop"))
+        Ok(self.prop_for(self.object(name)?).expect("every cue's object was made a prop"))
+    }
+
+    /// The box around a prop, where it now is.
+    pub fn block_of(&self, prop: usize) -> Block {
+        self.props[prop].block.moved(self.placement_of(prop))
     }
 
     pub fn prop_name(&self, prop: usize) -> &str {
@@ -114,15 +144,28 @@ impl Scene {
         self.layout[prop].unwrap_or(Transform::IDENTITY)
     }
 
-    /// The scene with a prop somewhere else, or with `None` out of it. The props that are part of it go along.
+    /// The scene with a prop somewhere else, or with `None` out of it. Its parts and its fittings go along.
     pub fn moving(&self, prop: usize, to: Option<Transform>) -> Self {
         let (mut scene, outer) = (self.clone(), &self.mesh.nodes[self.props[prop].node]);
         let change = to.map(|to| to.then(self.placement_of(prop).inverse()));
-        for inner in (0..prop).filter(|inner| self.props[*inner].triangles.first().is_some_and(|at| outer.owns(*at))) {
+        let goes_along = |inner: &usize| {
+            self.props[*inner].fitted_to == Some(self.props[prop].node)
+                || (*inner < prop && self.props[*inner].triangles.first().is_some_and(|at| outer.owns(*at)))
+        };
+        for inner in (0..self.props.len()).filter(goes_along) {
             scene.layout[inner] = change.map(|change| change.then(self.placement_of(inner)));
         }
         scene.layout[prop] = to;
         scene
+    }
+
+    /// A scene of one prop alone, where it now is.
+    pub fn only_prop(&self, prop: usize) -> Self {
+        let placed = |corners: [Vec3; 3]| corners.map(|corner| self.placement_of(prop).point(corner));
+        Self::new(Mesh {
+            triangles: self.filed_triangles(self.props[prop].node).map(placed).collect(),
+            ..Mesh::default()
+        })
     }
 
     /// With every prop where the file has it.
@@ -145,7 +188,7 @@ mod tests {
 
     #[test]
     fn a_moved_prop_is_found_where_it_is_and_not_where_it_was() {
-        let scene = blocks(&[FLOOR, ("Box", [0.0; 3], [0.5; 3])]).with_props(["box"].into_iter());
+        let scene = blocks(&[FLOOR, ("Box", [0.0; 3], [0.5; 3])]).with_props(&[vec![1]]);
         let moved = scene
             .moving(0, Some(Transform::about(Vec3::new(1.0, 0.0, 0.0), Quat::from_rotation_y(std::f32::consts::PI))));
         let top =

@@ -126,6 +126,27 @@ pub(crate) fn within(
     distinct((0..finder.columns.grid.len()).into_par_iter().step_by(3).flat_map_iter(in_cell).collect(), &finder)
 }
 
+/// The height above which a piece of furniture has only arms and a back: a little over most of what is seen from above.
+fn highest_seat(scene: &Scene, body: &Body, node: &Node, bounds: Aabb) -> f32 {
+    /// In metres: a larger node is no one piece, and cushions differ in height by this much.
+    const LARGEST: f32 = 3.5;
+    const CUSHIONS: f32 = 0.13;
+    const SAMPLES: u8 = 14;
+    /// Of what is seen from above, the seat is the lowest part, and at least twice this share.
+    const SHARE: f32 = 0.25;
+    if bounds.extents().max_element() > LARGEST {
+        return f32::MAX;
+    }
+    let (alone, lowest) = (scene.only(node, bounds), bounds.mins.y + body.scaled(HEIGHTS[0]));
+    let over = |[x, z]: [u8; 2]| {
+        let share = (Vec3::new(x.into(), 0.0, z.into()) + 0.5) / f32::from(SAMPLES);
+        (bounds.mins + bounds.extents() * share).with_y(bounds.maxs.y + CELL)
+    };
+    let points = (0..SAMPLES).flat_map(|x| (0..SAMPLES).map(move |z| over([x, z])));
+    let tops: Vec<f32> = points.filter_map(|point| alone.height_below(point, point.y - lowest)).collect();
+    if tops.is_empty() { f32::MAX } else { crate::anim::curve::percentile(tops, SHARE) + CUSHIONS }
+}
+
 /// The ways to sit on a node that has triangles, best first. `facing` gives the facing wanted at a point, if any.
 pub(crate) fn on_node(
     scene: &Scene,
@@ -147,7 +168,12 @@ pub(crate) fn on_node(
     } else {
         format!("has no seat: no level patch {} above the floor, with room for the legs", heights(body))
     };
-    let seats = within(scene, body, bounds, facing, |triangle| node.owns(triangle));
+    let mut seats = within(scene, body, bounds, facing, |triangle| node.owns(triangle));
+    let (highest, found) = (highest_seat(scene, body, node, bounds), seats.len());
+    seats.retain(|seat| seat.at.y < highest);
+    if seats.is_empty() && found > 0 {
+        return Err(no_seat("has no room for the legs before its seat, and its arms and its back are not sat on"));
+    }
     if seats.is_empty() { Err(no_seat(&cause)) } else { Ok(seats) }
 }
 

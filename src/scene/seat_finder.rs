@@ -89,6 +89,11 @@ impl Seat {
         self.at + Vec3::Y * body.hips_above_seat()
     }
 
+    /// On a chair that has slid along the floor.
+    pub fn shifted(self, by: Vec3) -> Self {
+        Self { at: self.at + by, ..self }
+    }
+
     pub(super) fn with_comfort(self, comfort: f32) -> Self {
         Self { comfort, ..self }
     }

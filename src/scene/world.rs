@@ -3,6 +3,7 @@
 use super::Scene;
 use super::field::Field;
 use super::mapping::{self, Agent};
+use super::passage::{DUCKED, SIDEWAYS};
 use super::prop::{Block, Layout};
 use super::walkable::{NARROWEST, Walkable};
 use crate::anim::Vec3;
@@ -17,7 +18,7 @@ const KEPT_MAPS: usize = 8;
 const KEPT_TILES: usize = 2_000_000;
 
 /// The newest first, each with the layout and the load that it is for.
-type Maps = VecDeque<(Layout, Option<Block>, Arc<Walkable>)>;
+type Maps = VecDeque<(Layout, Option<Block>, Arc<Walkable>, Option<Arc<Walkable>>)>;
 
 /// It is cheap to clone.
 #[derive(Clone)]
@@ -27,6 +28,8 @@ pub(crate) struct World {
     /// In the space of the body's carrier, and square to it.
     pub load: Option<Block>,
     pub walkable: Arc<Walkable>,
+    /// The same with the gaps and the low places, if the body is to take those. Routes are found on it.
+    squeezable: Option<Arc<Walkable>>,
     /// The part of the scene that is mapped.
     region: Aabb,
     /// A plan and its performance ask for the same few. What is kept never changes a result.
@@ -38,32 +41,69 @@ impl World {
     pub fn around(scene: Scene, body: &Arc<Body>, points: &[Vec3]) -> Result<Self> {
         let region = mapping::region_around(&scene, points)?;
         let walkable = Arc::new(mapping::map(&scene, &region, Agent::of(body, None)));
-        Ok(Self { scene: scene.clone(), body: body.clone(), load: None, walkable, region, maps: Arc::default() }
-            .with_props_of(scene))
+        Ok(Self {
+            scene: scene.clone(),
+            body: body.clone(),
+            load: None,
+            walkable,
+            squeezable: None,
+            region,
+            maps: Arc::default(),
+        }
+        .with_props_of(scene))
     }
 
     /// For a scene that has other props, but has everything where this one does.
     pub fn with_props_of(self, scene: Scene) -> Self {
-        let maps = Maps::from([(scene.layout.clone(), self.load, self.walkable.clone())]);
+        let maps = Maps::from([(scene.layout.clone(), self.load, self.walkable.clone(), self.squeezable.clone())]);
         Self { scene, maps: Arc::new(Mutex::new(maps)), ..self }
+    }
+
+    /// The same, for a body that ducks and goes sideways where it must.
+    pub fn squeezing(self) -> Self {
+        let squeezable =
+            mapping::map_squeezing(&self.scene, &self.region, Agent::of(&self.body, self.load), &self.walkable);
+        let scene = self.scene.clone();
+        Self { squeezable: Some(squeezable.into()), ..self }.with_props_of(scene)
+    }
+
+    pub fn squeezes(&self) -> bool {
+        self.squeezable.is_some()
     }
 
     /// The same part of a scene whose props have moved, for the same body with this load.
     pub fn with(&self, scene: Scene, load: Option<Block>) -> Self {
         let lock = || self.maps.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = lock().iter().find(|map| map.0 == scene.layout && map.1 == load).map(|map| map.2.clone());
-        let walkable = kept.unwrap_or_else(|| {
-            let walkable = Arc::new(mapping::map(&scene, &self.region, Agent::of(&self.body, load)));
+        let kept =
+            lock().iter().find(|map| map.0 == scene.layout && map.1 == load).map(|map| (map.2.clone(), map.3.clone()));
+        let (walkable, squeezable) = kept.unwrap_or_else(|| {
+            let agent = Agent::of(&self.body, load);
+            let walkable = Arc::new(mapping::map(&scene, &self.region, agent));
+            let squeezable =
+                self.squeezes().then(|| mapping::map_squeezing(&scene, &self.region, agent, &walkable).into());
             let mut maps = lock();
-            maps.push_front((scene.layout.clone(), load, walkable.clone()));
+            maps.push_front((scene.layout.clone(), load, walkable.clone(), squeezable.clone()));
             maps.truncate((KEPT_TILES / walkable.tiles.len().max(1)).clamp(1, KEPT_MAPS));
-            walkable
+            (walkable, squeezable)
         });
-        Self { scene, load, walkable, ..self.clone() }
+        Self { scene, load, walkable, squeezable, ..self.clone() }
     }
 
     pub fn field_from(&self, source: Vec3) -> Field {
-        Field::from(&self.walkable, source)
+        Field::from(self.squeezable.as_ref().unwrap_or(&self.walkable), source)
+    }
+
+    /// What stops a body from one point, where it comes nearest to another, in words.
+    fn obstacle(&self, from: Vec3, to: Vec3) -> Option<String> {
+        /// In metres: how far the search goes, and the heights at which the obstacle is looked for.
+        const SEARCH: f32 = 8.0;
+        const HEIGHTS: [f32; 5] = [1.0, 0.6, 0.3, 1.4, 1.7];
+        let nearest = self.field_from(from).spot_near(to.with_y(to.y.min(from.y + HEIGHTS[0])), SEARCH, NARROWEST)?;
+        let (direction, distance) = (to - nearest).with_y(0.0).normalize_and_length();
+        let hits =
+            HEIGHTS.into_iter().filter_map(|height| self.scene.cast(nearest + Vec3::Y * height, direction, distance));
+        let name = self.scene.owner_of(hits.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
+        Some(format!("{name} stops the way at {}, {distance:.2} m short", self.scene.written(nearest)))
     }
 
     /// Why there is no way from one point of the floor to a place near another.
@@ -78,12 +118,19 @@ impl World {
             let rises = path.windows(2).map(|pair| ((pair[1].y - pair[0].y).abs(), pair[0]));
             rises.filter(|rise| rise.0 >= agent.highest_step).max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let (highest, narrowest) = (agent.highest_step, 2.0 * NARROWEST * self.body.width_scale);
+        let (highest, narrowest) = (agent.highest_step, 2.0 * self.body.scaled(SIDEWAYS[0]) + 0.02);
         let cause = match highest_on_the_way().map(|(rise, at)| (rise, self.scene.written(at))) {
             Some((rise, at)) => {
                 format!("the step at {at} is too high: {rise:.2} m, and the limit is {highest:.2} m; add a step")
             }
-            None => format!("it is cut off by walls, furniture or gaps under {narrowest:.1} m wide"),
+            None => {
+                let lowest = DUCKED * self.body.height();
+                let cause = format!(
+                    "it is cut off by walls, furniture, or gaps under {narrowest:.2} m wide or {lowest:.2} m high"
+                );
+                self.obstacle(from, to)
+                    .map_or(cause.clone(), |obstacle| format!("{cause}; {obstacle}; move that, or the goal"))
+            }
         };
         Error::new(Cause::NoRoute, format!("there is no way to walk to {place}: {cause}"))
     }

@@ -2,7 +2,7 @@
 
 use super::motion::Motion;
 use super::options::Options;
-use super::plan::{read_step, sources_of, with_props};
+use super::plan::{movers, read_step, sources_of};
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
 use crate::action::{Outcome, Revision};
@@ -19,7 +19,9 @@ use std::path::Path;
 pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) -> Result<Motion> {
     let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(cues)?);
     let file = SceneFile::read(scene, cue_file.conversion)?;
-    let (scene, cue_file) = (with_props(&file.scene, &cue_file), cue_file.within(file.scene.space));
+    let cue_file = cue_file.within(file.scene.space);
+    let scene = file.scene.with_fixed(&cue_file.fixed).map_err(|error| error.within("fixed").in_file(cues))?;
+    let scene = scene.with_props(&movers(&scene, &MANNEQUIN, &cue_file));
     let (take, note) = read_main(motion)?;
     let notes: Vec<String> = note.into_iter().chain(cue_file.warnings(&scene)).collect();
     let frames = frames_in_place(take, scene.space, |foot| scene.floor_under(foot));
@@ -29,13 +31,14 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
     let manifold = options.open_manifold()?;
     let mut revision = Revision::new(world, frames, &manifold)?;
     let edited = |index: usize| {
-        let scene = revision.timeline.scene_at(revision.timeline.len() - 1);
+        let scene = revision.timeline.world().scene;
         read_step(&cue_file, index, &scene, &MANNEQUIN)?.edit(&mut revision)
     };
     let outcomes =
         (0..cue_file.cues.len()).map(edited).collect::<Result<Vec<Outcome>>>().map_err(|error| error.in_file(cues))?;
+    let timeline = revision.finished()?;
     stopwatch.lap("motion");
-    let quality = Metrics::of(&revision.timeline);
+    let quality = Metrics::of(&timeline);
     let (library, warnings) =
         (motion.display().to_string(), [notes, Vec::from_iter(manifold.note()), quality.faults()].concat());
     let report = Report {
@@ -47,7 +50,7 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
         warnings,
         seconds: stopwatch.laps,
     };
-    let mut edited = Motion::new(revision.timeline, report, file, None);
+    let mut edited = Motion::new(timeline, report, file, None);
     edited.sources.extend(
         [sources_of(cues, &cue_file), take_sources(motion)].concat().into_iter().chain(options.manifold.clone()),
     );

@@ -24,7 +24,7 @@ pub(crate) struct Evaluation {
 fn judge(plan: &Plan, globals: &[GlobalPose], met: &mut Vec<Outcome>) -> Result<()> {
     plan.start.judge(&globals[0]).map_err(|error| error.within("start"))?;
     let mut from = 0;
-    for (step, layout) in &plan.steps {
+    for (step, layout) in plan.cues.iter().filter_map(|(steps, layout)| Some((steps.last()?, layout))) {
         let mut scene = plan.world.scene.clone();
         scene.layout.clone_from(layout);
         let outcome = step.judge(&scene, globals, from)?;

@@ -83,7 +83,7 @@ impl Motion {
         tracks::frames(&self.bake(&samples), &samples)
     }
 
-    /// What the cues open or carry.
+    /// Whatever moves, whether or not a cue names it.
     pub fn object_tracks(&self) -> Vec<ObjectTrack> {
         tracks::objects(&self.timeline, &self.times())
     }
@@ -112,7 +112,7 @@ impl Motion {
 
     fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
         let (SceneFile { path, conversion, .. }, scene) = (&self.file, self.timeline.scene_at(0));
-        let props = scene.props.iter().map(|prop| prop.node).zip(self.timeline.prop_tracks(&self.times())).collect();
+        let props = self.timeline.prop_tracks(&self.times());
         let source = glb::SceneSource { path, conversion: *conversion, mesh: &scene.mesh, space: scene.space, props };
         glb::write(&source, self.character.as_deref().map(Character::as_skinned), &self.bake(&self.samples()))
     }

@@ -57,7 +57,7 @@ impl Report {
     pub fn labels(&self, count: usize, fps: f32) -> Vec<&'static str> {
         let kind = |frame: usize| {
             let cue = self.cues.partition_point(|cue| (*cue.frames.end() as f32) < frame as f32 * FPS / fps);
-            self.cues[cue.min(self.cues.len() - 1)].kind
+            self.cues.get(cue).or(self.cues.last()).map_or("wait", |cue| cue.kind)
         };
         (0..count).map(kind).collect()
     }

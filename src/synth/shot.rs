@@ -81,15 +81,17 @@ impl Shot {
 
     /// Reads the files and makes the motion. Nothing is written but the library's cache.
     pub fn synthesize(&self) -> std::result::Result<Motion, Error> {
-        self.run(&())
+        self.run(&(), false).map(|(motion, _)| motion)
     }
 
-    pub(crate) fn run(&self, progress: &dyn Progress) -> Result<Motion> {
+    /// If it `keeps_failed`, a cue that cannot be met gives the motion up to there, with its error.
+    pub(crate) fn run(&self, progress: &dyn Progress, keeps_failed: bool) -> Result<(Motion, Option<Error>)> {
         let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(&self.cues)?);
         let (policy, character) = (self.options.open_policy()?, self.options.open_character()?);
         let plan = || {
             let file = SceneFile::read(&self.scene, cue_file.conversion)?;
-            let plan = Plan::new(&file.scene, body_of(character.as_deref()), &cue_file, None);
+            let plan = if keeps_failed { Plan::as_far_as_it_goes } else { Plan::new };
+            let plan = plan(&file.scene, body_of(character.as_deref()), &cue_file, None);
             Ok((plan.map_err(|error| file.explain(error).in_file(&self.cues))?, file))
         };
         let open = || Synthesizer::open(&self.options, character.clone());
@@ -99,8 +101,11 @@ impl Shot {
         let ((plan, file), synthesizer) = (planned?, synthesizer?);
         stopwatch.lap("load");
         let job = Job { plan, file: &file, policy: policy.as_ref(), seed: self.seed, stopwatch };
-        let mut motion = synthesizer.perform(job, progress).map_err(|error| error.in_file(&self.cues))?;
+        let (mut motion, failure) = synthesizer.attempt(job, progress).map_err(|error| error.in_file(&self.cues))?;
         motion.sources.extend(sources_of(&self.cues, &cue_file));
-        Ok(motion)
+        match failure.map(|error| error.in_file(&self.cues)) {
+            Some(error) if !keeps_failed => Err(error),
+            failure => Ok((motion, failure)),
+        }
     }
 }

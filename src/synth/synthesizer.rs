@@ -6,7 +6,7 @@ use super::plan::Plan;
 use super::policy::Policy;
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
-use crate::action::{FittedSits, Resources, settle};
+use crate::action::{FittedSits, Resources, keep_still, settle};
 use crate::character::Character;
 use crate::controller::Budget;
 use crate::cue::{CueFile, Cues};
@@ -19,6 +19,9 @@ use crate::quality::Metrics;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+/// In frames. A failed attempt is made this long, so that there is something to look at.
+const SHORTEST_FAILURE: usize = 78;
 
 /// Hears how a shot is getting on.
 pub(crate) trait Progress: Sync {
@@ -103,6 +106,11 @@ impl Synthesizer {
 
     /// Errors name the cue, and not its file.
     pub(crate) fn perform(&self, job: Job, progress: &dyn Progress) -> Result<Motion, Error> {
+        self.attempt(job, progress).and_then(|(motion, failure)| failure.map_or(Ok(motion), Err))
+    }
+
+    /// The motion as far as it gets, and why it stops there if a cue cannot be met.
+    pub(crate) fn attempt(&self, job: Job, progress: &dyn Progress) -> Result<(Motion, Option<Error>), Error> {
         let Job { mut plan, file, policy, seed, mut stopwatch } = job;
         let mismatch = policy.and_then(|policy| policy.mismatch(file, (&self.options.mocap, &self.fingerprint)));
         let resources = Resources {
@@ -113,12 +121,23 @@ impl Synthesizer {
             on_update: &|| progress.update(),
         };
         let (mut timeline, mut cues) = (plan.start.timeline(plan.world.clone(), resources)?, Vec::new());
-        for index in 0..plan.steps.len() {
-            let step = plan.step_after(index, &timeline)?;
-            progress.begin(&step.label(), resources.budget.updates);
-            cues.push(step.perform(&mut timeline, resources, &Random::new(seed).stream(step.number as u64))?);
+        let mut failure = plan.failure.take();
+        for index in 0..plan.cues.len() {
+            progress.begin(&plan.cues[index].0[0].label(), resources.budget.updates);
+            match plan.perform(index, &mut timeline, resources, &Random::new(seed).stream(index as u64 + 1)) {
+                Ok(outcome) => cues.push(outcome),
+                Err(error) if error.cause().is_unmet() => failure = Some(error),
+                Err(error) => return Err(error),
+            }
+            if cues.len() <= index {
+                break;
+            }
         }
         settle(&mut timeline, resources)?;
+        if failure.is_some() {
+            let missing = SHORTEST_FAILURE.saturating_sub(timeline.len());
+            keep_still(&mut timeline, resources, missing)?;
+        }
         stopwatch.lap("motion");
         let quality = Metrics::of(&timeline);
         let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
@@ -131,6 +150,7 @@ impl Synthesizer {
             .chain(file.scale_doubt())
             .chain(plan.warnings)
             .chain(faults)
+            .chain(failure.as_ref().map(|error| format!("the shot stops short: {error}")))
             .collect();
         stopwatch.lap("check");
         let library = self.options.mocap.display().to_string();
@@ -145,7 +165,7 @@ impl Synthesizer {
         };
         let mut motion = Motion::new(timeline, report, file.clone(), self.character.clone());
         motion.sources.extend(self.sources.iter().cloned().chain(policy.map(|policy| policy.path.clone())));
-        Ok(motion)
+        Ok((motion, failure))
     }
 }
 

@@ -19,7 +19,7 @@ pub struct MotionFrame {
     pub hand_contacts: [bool; 2],
 }
 
-/// A node that a cue moves, with one entry in each list for each frame.
+/// A node that moves, with one entry in each list for each frame.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ObjectTrack {
@@ -49,5 +49,5 @@ pub(super) fn objects(timeline: &Timeline, times: &[f64]) -> Vec<ObjectTrack> {
         positions: track.iter().map(|at| scene.space.outward(at.point(scene.mesh.nodes[node].origin)).into()).collect(),
         rotations: track.iter().map(|at| at.rotation.normalize().to_array()).collect(),
     };
-    scene.props.iter().map(|prop| prop.node).zip(timeline.prop_tracks(times)).map(plain).collect()
+    timeline.prop_tracks(times).into_iter().map(plain).collect()
 }

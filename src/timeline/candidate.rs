@@ -38,7 +38,7 @@ pub(crate) struct Grip {
     pub tolerance: f32,
 }
 
-/// A prop goes between where it rests and where it is carried, with both palms on it as far as each frame's `grips` say.
+/// A prop goes between where it rests and where it is carried, with the palms on it as far as each frame's `grips` say.
 #[derive(Debug, Clone)]
 pub(crate) struct Lift {
     pub attachment: Attachment,
@@ -115,7 +115,9 @@ impl Candidate {
     /// What the hands hold in one frame.
     pub fn attachments(&self, frame: &Frame) -> Vec<Attachment> {
         let lifted = |constraint: &Constraint| match constraint {
-            Constraint::Lift(lift) if frame.grips == [1.0; 2] => Some(lift.attachment),
+            Constraint::Lift(lift) if lift.attachment.sides().all(|side| frame.grips[side as usize] >= 1.0) => {
+                Some(lift.attachment)
+            }
             _ => None,
         };
         self.carried().chain(self.constraints.iter().filter_map(lifted)).collect()
@@ -125,6 +127,6 @@ impl Candidate {
     /// `tracks` are its own, which a pass may have taken out so as to change the frames.
     pub fn obstacles<'a>(&self, world: &'a World, tracks: &'a [PropTrack]) -> Obstacles<'a> {
         let load = world.load.filter(|_| self.carried().next().is_some());
-        Obstacles { world, load, tracks: if load.is_some() { &[] } else { tracks }, lead_in: self.lead_in }
+        Obstacles { world, load, tracks, lead_in: self.lead_in }
     }
 }

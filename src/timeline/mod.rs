@@ -7,4 +7,4 @@ mod state;
 
 pub(crate) use candidate::{Candidate, Constraint, Grip, Lift, Span};
 pub(crate) use shot::{Tail, Timeline};
-pub(crate) use state::{Attachment, Overlay, Posture, Region};
+pub(crate) use state::{Attachment, DrawnIn, Overlay, Posture, Region};

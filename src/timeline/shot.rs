@@ -2,9 +2,9 @@
 
 use super::candidate::{Candidate, Constraint, Span};
 use super::keys::Keys;
-use super::state::{Attachment, Overlay, Posture};
+use super::state::{Attachment, DrawnIn, Overlay, Posture};
 use crate::anim::take::Transform;
-use crate::anim::{Frame, Vec3};
+use crate::anim::{Frame, Side, Vec3};
 use crate::body::Body;
 use crate::scene::prop::{Layout, PropTrack};
 use crate::scene::{Scene, World};
@@ -47,6 +47,12 @@ impl Timeline {
         Self { world, all }
     }
 
+    /// The same, in this posture from its first frame on.
+    pub fn in_posture(mut self, posture: Posture) -> Self {
+        self.all.postures.set(0, posture);
+        self
+    }
+
     pub fn body(&self) -> &Body {
         &self.world.body
     }
@@ -79,7 +85,7 @@ impl Timeline {
 
     /// Where the next walk would begin.
     pub fn ground(&self) -> Vec3 {
-        self.posture().seat().map_or(self.last().ground(), |seat| seat.front())
+        self.posture().rises_to().unwrap_or(self.last().ground())
     }
 
     pub fn attachments(&self, frame: usize) -> &[Attachment] {
@@ -120,23 +126,48 @@ impl Timeline {
         scene
     }
 
-    /// For each prop, what takes it from where the scene file has it to where it is at each of some times.
-    pub fn prop_tracks(&self, times: &[f64]) -> Vec<Vec<Transform>> {
+    /// For each prop that moves, its node and what takes it from where the file has it to where it is at some times.
+    pub fn prop_tracks(&self, times: &[f64]) -> Vec<(usize, Vec<Transform>)> {
         let track = |prop: usize| times.iter().map(|time| self.scene_between(*time).placement_of(prop)).collect();
-        (0..self.world.scene.props.len()).map(track).collect()
+        self.moved_props().into_iter().map(|prop| (self.world.scene.props[prop].node, track(prop))).collect()
     }
 
     /// As the body meets it in a frame: what it holds is its load, and no obstacle.
     pub fn world_at(&self, frame: usize) -> World {
         let held = self.attachments(frame);
         let scene = held.iter().fold(self.scene_at(frame), |scene, held| scene.moving(held.prop, None));
-        let load = held.first().map(|held| held.load(&scene));
+        let load = held.first().map(|held| held.load(&scene, self.body()));
         self.world.with(scene, load)
     }
 
     /// As it is in the last frame.
     pub fn world(&self) -> World {
         self.world_at(self.len() - 1)
+    }
+
+    /// As the next walk will meet it: a chair that is drawn in has been pushed back.
+    pub fn world_on_foot(&self) -> World {
+        let (world, Posture::AtTable(_, DrawnIn { chair, out, .. })) = (self.world(), self.posture()) else {
+            return self.world();
+        };
+        let placed = Transform { position: out, ..Transform::IDENTITY }.then(world.scene.placement_of(chair));
+        world.with(world.scene.moving(chair, Some(placed)), world.load)
+    }
+
+    /// What each hand holds in the last frame.
+    pub fn held(&self) -> [Option<Attachment>; 2] {
+        let held = self.attachments(self.len() - 1);
+        Side::BOTH.map(|side| held.iter().find(|held| held.sides().any(|own| own == side)).copied())
+    }
+
+    /// The props that ever leave the place where the file has them.
+    fn moved_props(&self) -> Vec<usize> {
+        let moves = self.all.moves.until(self.len()).iter().map(|(first, own)| {
+            own.tracks.iter().map(|track| first + track.transforms.len() / 2).max().unwrap_or(*first)
+        });
+        let scenes: Vec<Scene> = moves.chain([0, self.len()]).map(|frame| self.scene_at(frame)).collect();
+        let has_moved = |prop: &usize| scenes.iter().any(|scene| scene.placement_of(*prop) != Transform::IDENTITY);
+        (0..self.world.scene.props.len()).filter(has_moved).collect()
     }
 
     pub fn overlay(&self) -> Overlay {
@@ -158,8 +189,14 @@ impl Timeline {
         }
         constraints.extend(self.attachments(self.len() - 1).iter().copied().map(Constraint::Carry));
         let posture = self.posture();
-        constraints.extend(matches!(posture, Posture::Lying { .. }).then_some(Constraint::Recline));
+        constraints
+            .extend(matches!(posture, Posture::Lying { .. } | Posture::OnFloor(_)).then_some(Constraint::Recline));
         Candidate { frames, constraints, posture, ..Candidate::default() }
+    }
+
+    /// Adds frames in which nothing else changes.
+    pub fn pad(&mut self, frames: Vec<Frame>) {
+        self.all.frames.extend(frames);
     }
 
     /// Adds a candidate that has been through the passes.
@@ -227,10 +264,16 @@ mod tests {
 
     /// One still frame, and then ten in which the box is carried from X = 0 to X = 2.
     fn carrying() -> Timeline {
-        let scene = blocks(&[FLOOR, ("Box", [0.0; 3], [0.5; 3])]).with_props(["Box"].into_iter());
+        let scene = blocks(&[FLOOR, ("Box", [0.0; 3], [0.5; 3])]).with_props(&[vec![1]]);
         let frame = Frame::standing(MANNEQUIN.rest_pose(), [true; 2], 0.0);
         let mut timeline = Timeline::new(World::around(scene, &MANNEQUIN, &[Vec3::ZERO]).unwrap(), vec![frame]);
-        let held = Attachment { prop: 0, carried: Transform::IDENTITY, touches: Default::default(), elbow_spread: 0.0 };
+        let held = Attachment {
+            prop: 0,
+            hand: None,
+            carried: Transform::IDENTITY,
+            touches: Default::default(),
+            elbow_spread: 0.0,
+        };
         let mut candidate = timeline.candidate(vec![frame; 10]).with(Constraint::Carry(held));
         let at = |step: u8| Transform { position: Vec3::X * 0.2 * f32::from(step), ..Transform::IDENTITY };
         candidate.tracks.push(PropTrack { prop: 0, transforms: (1..=10).map(at).collect() });

@@ -1,41 +1,72 @@
 //! What lasts from one stretch of motion to the next: the posture, what is held, and what the upper body does.
 
 use crate::anim::take::Transform;
-use crate::anim::{Mat3, Pose, Quat, Side, Vec3};
+use crate::anim::{Frame, Mat3, Pose, Quat, Side, Vec3};
 use crate::body::hand::Touch;
+use crate::body::{Body, GlobalPose};
 use crate::scene::Scene;
 use crate::scene::prop::Block;
 use crate::scene::seat::Seat;
-use std::ops::Range;
 use std::sync::Arc;
+
+/// A chair that is drawn in to its table, with the body on it.
+#[derive(Debug, Clone)]
+pub(crate) struct DrawnIn {
+    pub chair: usize,
+    /// What takes it back to where one can stand up.
+    pub out: Vec3,
+    /// The frames in which it came from there, each with the share of the way.
+    pub way_in: Arc<[(Frame, f32)]>,
+}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) enum Posture {
     #[default]
     Standing,
     Seated(Seat),
-    /// With the seat that it lay down from, and the frames in which it did.
+    AtTable(Seat, DrawnIn),
+    /// Sitting on the floor, with the frames from standing to there.
+    OnFloor(Arc<[Frame]>),
+    /// With the posture that it lay down from, and the frames in which it did.
     Lying {
-        seat: Seat,
-        way_down: Range<usize>,
+        from: Box<Posture>,
+        way_down: Arc<[Frame]>,
     },
 }
 
 impl Posture {
+    pub fn is_standing(&self) -> bool {
+        matches!(self, Self::Standing)
+    }
+
     /// What the body is on, or must sit on to get up.
     pub fn seat(&self) -> Option<Seat> {
         match self {
+            Self::Standing | Self::OnFloor(_) => None,
+            Self::Seated(seat) | Self::AtTable(seat, _) => Some(*seat),
+            Self::Lying { from, .. } => from.seat(),
+        }
+    }
+
+    /// Where the body will stand once it is up; `None` if it is.
+    pub fn rises_to(&self) -> Option<Vec3> {
+        match self {
             Self::Standing => None,
-            Self::Seated(seat) | Self::Lying { seat, .. } => Some(*seat),
+            Self::Seated(seat) => Some(seat.front()),
+            Self::AtTable(seat, drawn_in) => Some(seat.front() + drawn_in.out),
+            Self::OnFloor(way_down) => Some(way_down[0].ground()),
+            Self::Lying { from, .. } => from.rises_to(),
         }
     }
 }
 
-/// A prop that goes with the body, in both palms.
+/// A prop that goes with the body.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Attachment {
     pub prop: usize,
-    /// From where the scene file has it into the space of the body's carrier.
+    /// The one that holds it; `None` for both.
+    pub hand: Option<Side>,
+    /// From where the scene file has it into the space of its `carrier`.
     pub carried: Transform,
     /// On the prop where the file has it.
     pub touches: [Touch; 2],
@@ -44,9 +75,21 @@ pub(crate) struct Attachment {
 }
 
 impl Attachment {
-    /// The box around the prop, in the carrier's space and square to it.
-    pub fn load(&self, scene: &Scene) -> Block {
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        let hand = self.hand;
+        Side::BOTH.into_iter().filter(move |side| hand.is_none_or(|hand| hand == *side))
+    }
+
+    /// The body's carrier. For one hand it is moved up to the shoulder, so that the arm keeps its shape in a bow.
+    pub fn carrier(&self, global: &GlobalPose) -> Transform {
+        let carrier = global.carrier();
+        self.hand.map_or(carrier, |side| Transform { position: global.positions[side.shoulder()], ..carrier })
+    }
+
+    /// The box around the prop, in the space of an upright body's own carrier and square to it.
+    pub fn load(&self, scene: &Scene, body: &Body) -> Block {
         let Block { centre, rotation, half } = scene.props[self.prop].block.moved(self.carried);
+        let centre = centre + self.hand.map_or(Vec3::ZERO, |side| body.over_hips(side.shoulder()));
         Block { centre, rotation: Quat::IDENTITY, half: Mat3::from_quat(rotation).abs() * half }
     }
 }

@@ -1,38 +1,31 @@
 //! `carry`: walk up, lift a prop in both palms, walk with it and put it down.
 
 use crate::action::attempt::{Attempt, Stretch};
-use crate::action::carry_plan::{CarryPlan, carry_plans};
+use crate::action::carry_plan::{CarryPlan, Spot, carry_plans};
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::judging::{Fulfilment, first_run};
-use crate::action::kind::Kind;
+use crate::action::kind::{Kind, named_object};
+use crate::action::lifting::{Direction, Lifting, at_ease, on_a_surface};
 use crate::action::revision::Revision;
-use crate::action::stillness::stillness;
 use crate::action::strategy::Strategy;
 use crate::action::travel::stand_at;
-use crate::anim::curve::ramp;
-use crate::anim::placement::heading_of;
+use crate::anim::placement::{heading_of, wrap};
 use crate::anim::skeleton::{SPINE, SPINE1};
 use crate::anim::take::Transform;
-use crate::anim::{Pose, Quat, Side, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Quat, Side, Vec3, Vec3Swizzles, raised};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields};
-use crate::editor::hands::frames_to_reach;
-use crate::error::{Cause, Error, Result};
-use crate::matcher::rest;
+use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::prop::Block;
-use crate::timeline::{Attachment, Lift, Region, Timeline};
+use crate::timeline::{Attachment, Region, Timeline};
 
-pub(super) const KIND: Kind = Kind { prop_key: Some("object"), ..Kind::new("carry", &["object", "to"], read) };
+pub(super) const KIND: Kind = Kind { movers: named_object, ..Kind::new("carry", &["object", "to"], read) };
 
-/// How far a palm may be from its place on the load, in metres.
-const TOLERANCE: f32 = 0.025;
-/// Frames for which the load is held still before it is lifted, and after it is put down.
-const PAUSE: usize = 3;
-/// Frames for any lift, and for each metre of it, to scale.
-const LIFTING: [f32; 2] = [20.0, 30.0];
 /// How far each joint of the lower spine leans back against the weight, in radians.
 const BRACING: f32 = 0.05;
+/// The metres from a spot that a radian counts for.
+const TURN: f32 = 0.3;
 
 impl Cue {
     /// Carries an object in both hands to a point of a surface, or onto a node.
@@ -51,56 +44,14 @@ struct Carry {
 }
 
 fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>> {
-    /// In metres. A point this close to a surface is taken as it is; one up to these far under or over it is moved onto it.
-    const EXACT: f32 = 0.01;
-    const UNDER: f32 = 0.1;
-    const OVER: f32 = 0.25;
     let prop = scene.prop_named(fields.required("object", Fields::text)?)?;
     let without = scene.moving(prop, None);
-    let point = fields.required("to", Fields::place)?.top(&without)?;
-    let surface = without.height_below(point + Vec3::Y * UNDER, UNDER + OVER).ok_or_else(|| {
-        let point = scene.written(point);
-        Error::new(
-            Cause::NoSupport,
-            format!("there is nothing within {OVER} m below {point} to put it on; give a point on a surface"),
-        )
-    })?;
-    let to = if (surface - point.y).abs() <= EXACT { point } else { point.with_y(surface) };
-    Ok(Box::new(Carry { prop, block: scene.props[prop].block.moved(scene.placement_of(prop)), to, placed: None }))
+    let to = on_a_surface(&without, fields.required("to", Fields::place)?.top(&without)?)?;
+    Ok(Box::new(Carry { prop, block: scene.block_of(prop), to, placed: None }))
 }
 
-#[derive(Clone, Copy)]
-enum Direction {
-    Up,
-    Down,
-}
-
-/// Standing where the character is.
-fn at_ease(attempt: &Attempt) -> Result<Pose> {
-    let last = attempt.timeline.last();
-    Ok(rest::first_frames(attempt.resources.database, last.pose.placement(), last.floor)?[1].pose)
-}
-
-/// Lifts a prop from `rest`, or puts it down there, which is the same backwards.
 fn lift(attempt: &mut Attempt, attachment: Attachment, rest: Transform, direction: Direction) -> Result<()> {
-    let (timeline, body) = (&*attempt.timeline, attempt.timeline.body());
-    let centre = timeline.scene_at(0).props[attachment.prop].block.centre;
-    let held = body.global(&timeline.last().pose).carrier().then(attachment.carried);
-    let reaching =
-        frames_to_reach(&body.global(&at_ease(attempt)?), Side::Left, attachment.touches[0].moved(rest).palm);
-    let lifting = (LIFTING[0] + LIFTING[1] * rest.point(centre).distance(held.point(centre)) / body.scale) as usize;
-    let count = reaching + PAUSE + lifting + PAUSE;
-    let time = |index: usize| match direction {
-        Direction::Up => (index + 1) as f32,
-        Direction::Down => (count - 1 - index) as f32,
-    };
-    let mut candidate = stillness(timeline, attempt.resources.database, count)?;
-    for (index, frame) in candidate.frames.iter_mut().enumerate() {
-        frame.grips = [ramp(time(index), 0.0, reaching as f32); 2];
-    }
-    let shares =
-        (0..count).map(|index| ((time(index) - (reaching + PAUSE) as f32) / lifting as f32).clamp(0.0, 1.0)).collect();
-    attempt.add(Stretch::OnTheWay, candidate.lifting(Lift { attachment, rest, shares, tolerance: TOLERANCE }))
+    attempt.add(Stretch::OnTheWay, Lifting { attachment, rest, direction }.candidate(attempt)?)
 }
 
 fn carry(attempt: &mut Attempt, &CarryPlan { attachment, pick_up, put_down, placed, .. }: &CarryPlan) -> Result<()> {
@@ -123,17 +74,19 @@ impl Action for Carry {
     }
 
     fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+        Side::BOTH.iter().try_for_each(|side| forecast.free(&[*side], &world.scene).map(drop))?;
         let CarryPlan { put_down, placed, .. } = carry_plans(world, field, self.prop, self.to)?.swap_remove(0);
-        (self.placed, *forecast) = (Some(placed), Forecast::standing(raised(put_down.at.position, put_down.floor)));
+        self.placed = Some(placed);
+        forecast.stand_on(raised(put_down.at.position, put_down.floor));
         Ok(())
     }
 
-    fn moves(&self) -> Option<(usize, Transform)> {
-        Some((self.prop, self.placed?))
+    fn moves(&self) -> Option<(usize, Option<Transform>)> {
+        Some((self.prop, self.placed))
     }
 
     fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
-        let world = timeline.world();
+        let world = timeline.world_on_foot();
         Ok(Strategy::walking_to(
             "side",
             &carry_plans(&world, &world.field_from(timeline.ground()), self.prop, self.to)?,
@@ -141,8 +94,29 @@ impl Action for Carry {
         ))
     }
 
-    fn edit(&self, _revision: &mut Revision) -> Result<()> {
-        Err(Error::input("needs new steps, which the editor alone cannot add; use lama synth"))
+    /// It is lifted where the motion comes nearest to facing it, and put down likewise.
+    fn edit(&self, revision: &mut Revision) -> Result<()> {
+        let world = revision.timeline.world();
+        let field = world.field_from(revision.timeline.frames()[revision.cursor].ground());
+        let nearest = |revision: &Revision, spot: Spot, from: usize| {
+            let gap = |at: &usize| {
+                let gap = spot.at.to(revision.timeline.frames()[*at].pose.placement());
+                gap.position.length() + TURN * wrap(gap.heading).abs()
+            };
+            let best = (from..revision.timeline.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(from);
+            (best, gap(&best))
+        };
+        let plans = carry_plans(&world, &field, self.prop, self.to)?;
+        let gap = |plan: &&CarryPlan| nearest(revision, plan.pick_up, revision.cursor).1.to_bits();
+        let CarryPlan { attachment, pick_up, put_down, placed, .. } =
+            *plans.iter().min_by_key(gap).unwrap_or(&plans[0]);
+        let (rest, lifted) = (world.scene.placement_of(self.prop), nearest(revision, pick_up, revision.cursor).0);
+        Lifting { attachment, rest, direction: Direction::Up }.edit(revision, lifted)?;
+        // It is put down square to the body, however that then faces.
+        let (lowered, _) = nearest(revision, put_down, revision.cursor);
+        let turn = revision.timeline.frames()[lowered].pose.placement().heading - put_down.at.heading;
+        let rest = Transform::about(self.to, Quat::from_rotation_y(turn)).then(placed);
+        Lifting { attachment, rest, direction: Direction::Down }.edit(revision, lowered)
     }
 
     /// A motion's file does not say where the prop is, so this goes by the palms.

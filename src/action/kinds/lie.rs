@@ -2,27 +2,27 @@
 
 use crate::action::attempt::{Attempt, Stretch};
 use crate::action::contract::{Action, Forecast, Site};
+use crate::action::floor_rest::{FloorPlace, FloorRest};
 use crate::action::judging::{AT_REST, Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
 use crate::action::kind::Kind;
 use crate::action::offer::Offer;
-use crate::action::sitting::{at_or_on, rank, take_seat};
+use crate::action::sitting::{ASTRAY, at_or_on, rank, spots_at, take_seat};
 use crate::action::stillness::keep_still;
 use crate::action::strategy::{Needs, Strategy};
 use crate::anim::placement::direction_of;
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::space::Space;
-use crate::anim::{Placement, Side, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Side, Vec3, Vec3Swizzles, raised};
 use crate::body::{Body, GlobalPose};
-use crate::cue::{Argument, Cue, Fields, Place};
+use crate::cue::{Argument, Cue, Fields};
 use crate::editor::joining::joined;
 use crate::editor::reclining::recline;
 use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
-use crate::scene::bed::{LyingSpot, lying_spots, shortest_bed};
+use crate::scene::Scene;
+use crate::scene::bed::{LyingSpot, shortest_bed};
 use crate::scene::walkable::NARROWEST;
-use crate::scene::{Scene, seat};
 use crate::timeline::{Constraint, Posture, Timeline};
-use parry3d::bounding_volume::Aabb;
 
 pub(super) const KIND: Kind = Kind {
     draw: Some(|offer, draw, random| {
@@ -34,8 +34,7 @@ pub(super) const KIND: Kind = Kind {
 
 /// How much less comfortable than the best a way to lie may be, and still be taken for being nearer.
 const NEARLY_AS_GOOD: f32 = 0.45;
-/// The comfort that is lost for each metre from where the cue asks, and the share that counts once it places the head.
-const ASTRAY: f32 = 2.0;
+/// The share of its comfort that counts once a cue places the head.
 const BESIDE_THE_HEAD: f32 = 0.1;
 /// In metres: how far from the side of the bed the open floor may begin, and how near to a spot the hips are on it.
 const APPROACH: f32 = 0.2;
@@ -64,33 +63,16 @@ struct Lie {
     frames: usize,
 }
 
-/// The ways to lie at a place, and the length of the longest level stretch there.
-fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec<LyingSpot>, f32)> {
-    /// In metres around a point: where the edge to sit on is looked for, and how far aside and along the hips may lie.
-    const SEARCH: Vec3 = Vec3::new(1.3, 0.25, 1.3);
-    const NEAR: [f32; 2] = [0.8, 1.2];
-    if let Some((node, bounds)) = place.object(scene)? {
-        // Pillows and covers are often objects of their own.
-        let is_over_it = |corner: &Vec3| bounds.contains_local_point(corner.with_y(bounds.center().y));
-        let counts = |triangle: usize| node.owns(triangle) || scene.triangle(triangle).iter().all(is_over_it);
-        return Ok(lying_spots(scene, body, &seat::on_node(scene, body, node, bounds, |_| None)?, &counts));
-    }
-    let point = place.point(scene)?;
-    let seats = seat::within(scene, body, Aabb::new(point - SEARCH, point + SEARCH), |_| None, |_| true);
-    let (mut spots, longest) = lying_spots(scene, body, &seats, &|_| true);
-    let off = |spot: &LyingSpot| Placement::new(spot.hips.xz(), spot.heading).local_point(point.xz()).abs();
-    spots.retain(|spot| off(spot).cmplt(NEAR.into()).all());
-    spots.iter_mut().for_each(|spot| spot.comfort -= ASTRAY * off(spot).x);
-    Ok((spots, longest))
-}
-
 fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> {
     /// In metres. A shorter stretch is no bed at all.
     const STRETCH: f32 = 0.3;
     let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
     let head = fields.place("head")?.map(|place| place.middle(scene)).transpose()?;
     let (place, shortest) = (at_or_on(fields, "bed")?, shortest_bed(body));
-    let (mut spots, longest) = spots_at(&place, scene, body)?;
+    let (mut spots, longest) = match spots_at(&place, scene, body) {
+        Err(refusal) => return Ok(Box::new(FloorRest::lying(FloorPlace::read(&place, scene, refusal)?, head, frames))),
+        Ok(found) => found,
+    };
     if spots.is_empty() {
         let cause = match (STRETCH..shortest).contains(&longest) {
             true => format!("too short to lie on: it is {longest:.2} m long, and {shortest:.1} m are needed"),
@@ -99,7 +81,8 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
                 body.scaled(0.4)
             ),
         };
-        return Err(Error::new(Cause::NoSupport, format!("{} is {cause}", place.written(scene))));
+        let refusal = Error::new(Cause::NoSupport, format!("{} is {cause}", place.written(scene)));
+        return Ok(Box::new(FloorRest::lying(FloorPlace::read(&place, scene, refusal)?, head, frames)));
     }
     if let Some(head) = head {
         spots
@@ -124,7 +107,7 @@ impl Lie {
             let way_down = recline(&timeline.scene_at(seated), body, &slid, &timeline.last(), *prop);
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
             frames.extend(rest::seated(database, &[2, 1].map(|back| frames[frames.len() - back]), self.frames));
-            let posture = Posture::Lying { seat: spot.seat, way_down: seated..seated + way_down.len() };
+            let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
             Ok(timeline
                 .candidate(frames)
                 .with(Constraint::Recline)
@@ -146,7 +129,7 @@ impl Action for Lie {
             || world.no_way(forecast.ground, front, format!("the side of the bed, {}", world.scene.written(front)));
         let best = *self.spots.first().ok_or_else(cut_off)?;
         self.spots.retain(|spot| spot.comfort > best.comfort - NEARLY_AS_GOOD);
-        *forecast = Forecast::standing(best.seat.front());
+        forecast.stand_on(best.seat.front());
         Ok(())
     }
 
@@ -156,7 +139,7 @@ impl Action for Lie {
             let stay = |attempt: &mut Attempt| keep_still(attempt.timeline, attempt.resources, self.frames);
             return Ok(vec![Strategy::in_place("stay lying", Needs::AnyPosture, stay)]);
         }
-        let (field, mut spots) = (timeline.world().field_from(timeline.ground()), self.spots.clone());
+        let (field, mut spots) = (timeline.world_on_foot().field_from(timeline.ground()), self.spots.clone());
         spots.sort_by_cached_key(|spot| rank(&field, &spot.seat, spot.comfort));
         Ok(Strategy::walking_to("side", &spots, |attempt, spot| self.lie_down(attempt, spot)))
     }

@@ -17,4 +17,7 @@ kinds! {
     open,
     lie,
     carry,
+    close,
+    take,
+    put,
 }

@@ -1,7 +1,7 @@
 //! `reach`: a palm goes to a point and stays, or follows a path.
 
 use crate::action::contract::Action;
-use crate::action::handwork::{Handwork, duration, length, sides};
+use crate::action::handwork::{Handwork, SECONDS, duration, length, sides};
 use crate::action::kind::Kind;
 use crate::action::offer::{Draw, Offer};
 use crate::anim::curve::ease;
@@ -74,7 +74,8 @@ fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>>
             format!("\"path\" is {metres:.0} m long, past the limit of {LONGEST} m"),
         ));
     }
-    let path = curve(&checkpoints, duration(fields, metres, (metres / USUAL_SPEED).max(1.0))?);
+    let path =
+        curve(&checkpoints, duration(fields.number("seconds", SECONDS)?, metres, (metres / USUAL_SPEED).max(1.0))?);
     Ok(Box::new(Handwork {
         sides: sides(fields)?,
         path,

@@ -1,7 +1,9 @@
 //! `sit`: walk to a seat, turn into it and stay a while.
 
 use crate::action::attempt::Stretch;
+use crate::action::chair_sit::ChairSit;
 use crate::action::contract::{Action, Forecast, Site};
+use crate::action::floor_rest::{FloorPlace, FloorRest};
 use crate::action::judging::{
     AT_REST, Fulfilment, SECONDS, check_facing, facing_error, first_run, frames_in, hips_speed, least_stay,
 };
@@ -23,6 +25,7 @@ use crate::error::{Cause, Error, Result};
 use crate::format::mesh::Node;
 use crate::matcher::{Database, rest};
 use crate::scene::Scene;
+use crate::scene::chair::Chair;
 use crate::scene::seat::{self, Seat};
 use crate::scene::walkable::NARROWEST;
 use crate::timeline::Timeline;
@@ -32,6 +35,7 @@ pub(super) const KIND: Kind = Kind {
         let seat = random.pick(&offer.survey.seats)?.seat;
         Some(Cue::for_seat(&seat, offer.space, Offer::DECIMALS).with("seconds", draw.seconds))
     }),
+    movers: |fields, scene, _| Some(vec![chair_by_a_table(fields, scene).filter(|node| !scene.is_fixed(*node))?]),
     ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds"], read)
 };
 
@@ -69,7 +73,22 @@ struct Sit {
     frames: usize,
 }
 
+/// The node of the chair that a cue means, if something of a table's height stands close to it.
+fn chair_by_a_table(fields: &Fields, scene: &Scene) -> Option<usize> {
+    let place = at_or_on(fields, "seat").ok()?;
+    let node = match place.object(scene).ok()? {
+        Some((node, _)) => scene.index_of(node),
+        None => scene.chair_sized_under(place.point(scene).ok()?)?,
+    };
+    scene.is_by_a_table(node).then_some(node)
+}
+
 fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> {
+    /// To scale: the least gap before a seat in which one sits down, and how far from a chair's own seat another may be.
+    const GAP: f32 = 0.25;
+    const OFF_THE_SEAT: f32 = 0.15;
+    /// In radians. A cue that faces further from a chair's own way means to sit sideways.
+    const SIDEWAYS: f32 = 0.6;
     let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
     let foot = |key: &str| fields.place(key)?.map(|place| place.point(scene)).transpose();
     let feet = [foot("left_foot")?, foot("right_foot")?];
@@ -77,10 +96,26 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
     let (seats, object) = match place.object(scene)? {
-        Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at)?, Some(node.clone())),
-        None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point)))?, None),
+        Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at), Some(node.clone())),
+        None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point))), None),
     };
-    Ok(Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }))
+    let sit = |seats: Vec<Seat>| Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }) as _;
+    let is_square = |own: &Seat, facing: f32| wrap(own.facing - facing).abs() < SIDEWAYS;
+    let chair = chair_by_a_table(fields, scene).and_then(|node| Chair::of(scene, body, node));
+    let chair = chair.filter(|Chair { seat, .. }| facing_at(seat.at).is_none_or(|facing| is_square(seat, facing)));
+    if let Some((table, chair)) = chair.and_then(|chair| Some((chair.table?, chair))) {
+        let is_its_own = |seat: &Seat| {
+            let is_meant = facing.is_some() || seat.at.distance(chair.seat.at) < body.scaled(OFF_THE_SEAT);
+            is_meant && is_square(&chair.seat, seat.facing) && table.ahead - chair.seat.edge > body.scaled(GAP)
+        };
+        let seats: Vec<Seat> = seats.unwrap_or_default().into_iter().filter(is_its_own).collect();
+        let in_place = (!seats.is_empty()).then(|| sit(seats));
+        return Ok(Box::new(ChairSit { chair, table, frames, in_place, pull: None }));
+    }
+    seats.map(sit).or_else(|refusal| {
+        let (place, heading) = (FloorPlace::read(&place, scene, refusal)?, facing_at(place.point(scene)?));
+        Ok(Box::new(FloorRest::sitting(place, heading, frames)) as _)
+    })
 }
 
 impl Sit {
@@ -139,7 +174,7 @@ impl Action for Sit {
         let cut_off =
             || world.no_way(forecast.ground, front, format!("the front of the seat, {}", world.scene.written(front)));
         let best = *self.seats.first().ok_or_else(cut_off)?;
-        *forecast = Forecast { ground: best.front(), seat: Some(best) };
+        (forecast.ground, forecast.seat, forecast.chair) = (best.front(), Some(best), None);
         self.check_feet(&world.body, &best)?;
         let will_do =
             |seat: &Seat| seat.comfort > best.comfort - NEARLY_AS_GOOD && self.check_feet(&world.body, seat).is_ok();
@@ -158,7 +193,7 @@ impl Action for Sit {
         }
         let mut seats = self.seats.clone();
         if seats.len() > 1 {
-            let field = timeline.world().field_from(timeline.ground());
+            let field = timeline.world_on_foot().field_from(timeline.ground());
             seats.sort_by_cached_key(|seat| rank(&field, seat, seat.comfort));
         }
         let from =

@@ -29,7 +29,7 @@ struct Stand;
 
 impl Action for Stand {
     fn plan(&mut self, _site: Site, forecast: &mut Forecast) -> Result<()> {
-        forecast.seat = None;
+        forecast.stand_on(forecast.ground);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use crate::action::attempt::{Stretch, Travel};
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::judging::{Fulfilment, check_facing, facing_error, first_run};
 use crate::action::kind::Kind;
-use crate::action::start::{off_the_stairs, standing_room};
+use crate::action::start::standing_room;
 use crate::action::strategy::Strategy;
 use crate::action::travel::{Way, go_to};
 use crate::anim::curve::percentile;
@@ -115,8 +115,8 @@ impl Action for Walk {
             stop.point =
                 spot.ok_or_else(|| world.no_way(forecast.ground, stop.point, stop.place.written(&world.scene)))?;
         }
-        *forecast = Forecast::standing(self.goal());
-        off_the_stairs(world, self.goal())
+        forecast.stand_on(self.goal());
+        Ok(())
     }
 
     fn strategies(&self, _timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {

@@ -1,0 +1,91 @@
+//! A seated body and its chair, on their way to a table or back from it: in hitches, with a step of each foot to each.
+
+use crate::anim::curve::{ease, ramp};
+use crate::anim::skeleton::{HIPS, NECK, SPINE};
+use crate::anim::{Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::Body;
+use crate::body::arm::Tuck;
+use crate::body::foot::Foot;
+use crate::body::hand::{Arm, ELBOW_OUT, Touch};
+use crate::body::legs::place_foot;
+use crate::scene::Scene;
+use std::f32::consts::PI;
+
+/// The longest hitch and the lift of a foot, to scale, and the frames of each hitch.
+const HITCH: f32 = 0.2;
+const LIFT: f32 = 0.025;
+const FRAMES: f32 = 22.0;
+/// As shares of a hitch towards the table: when each foot steps, and when the chair slides.
+const STEPS: [[f32; 2]; 2] = [[0.14, 0.56], [0.0, 0.42]];
+const SLIDE: [f32; 2] = [0.42, 1.05];
+/// In radians: the lean that takes the weight off the chair, and that with which one sits at a table.
+const LEANS: [f32; 2] = [0.1, 0.08];
+/// Frames in which the hands go up before the first hitch, and come down after the last.
+const HANDS: [f32; 2] = [10.0, 8.0];
+/// To scale, for the left palm, outwards and ahead of the hips: where it may lie on the table, the likeliest first.
+const ON_THE_TABLE: [[f32; 2]; 5] = [[0.15, 0.43], [0.22, 0.42], [0.08, 0.4], [0.28, 0.38], [0.18, 0.36]];
+/// To scale, over the table: a palm at rest, with the wrist clear of the edge, and what is added on the way there.
+const OVER_THE_TABLE: [f32; 2] = [0.036, 0.04];
+
+/// Where a palm may rest on a table before a seated body, from under the hips. `None` with no table, or a laid one.
+fn hand_rest(scene: &Scene, body: &Body, seated: &Frame, side: Side) -> Option<Vec3> {
+    /// To scale: the heights over the hips between which a top is looked for, and the room that a hand takes.
+    const TOP: [f32; 2] = [0.08, 0.42];
+    const HAND: Vec3 = Vec3::new(0.055, 0.03, 0.12);
+    let (at, hips) = (seated.pose.placement(), seated.pose.hips.y);
+    ON_THE_TABLE.into_iter().find_map(|[aside, ahead]| {
+        let local = Vec2::new(aside * side.sign(), ahead) * body.scale;
+        let top =
+            scene.height_below(raised(at.point(local), hips + body.scaled(TOP[1])), body.scaled(TOP[1] - TOP[0]))?;
+        let palm = raised(at.point(local), top + body.scaled(OVER_THE_TABLE[0]));
+        (!scene.touches(palm, at.rotation(), HAND * body.scale, f32::MIN)).then(|| raised(local, palm.y))
+    })
+}
+
+/// The frames from `seated` to where a shift has taken it, at the table, each with the share of the shift so far. They
+/// are played backwards to leave. `scene` has the chair out of it.
+pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) -> Vec<(Frame, f32)> {
+    let hitches = (shift.length() / body.scaled(HITCH)).ceil().max(1.0);
+    let (count, start) = (HANDS[0] + hitches * FRAMES + HANDS[1], body.global(&seated.pose));
+    let mut arrived = *seated;
+    arrived.pose.hips += shift;
+    let rests = Side::BOTH.map(|side| hand_rest(scene, body, &arrived, side));
+    let frame = |index: usize| {
+        let (time, mut frame) = ((index as f32 - HANDS[0]) / FRAMES, *seated);
+        let within =
+            |[from, to]: [f32; 2]| (0..hitches as u8).map(move |own| (time - f32::from(own) - from) / (to - from));
+        let done = |span: [f32; 2]| within(span).map(ease).sum::<f32>() / hitches;
+        let arc = |span: [f32; 2]| within(span).map(|share| (PI * share.clamp(0.0, 1.0)).sin().powi(2)).sum::<f32>();
+        let raised_hands = ramp(index as f32, 0.0, HANDS[0] + FRAMES * SLIDE[0]);
+        let lean = LEANS[0] * arc([0.1, 1.1]) + LEANS[1] * raised_hands;
+        frame.pose.hips += shift * done(SLIDE);
+        [HIPS, SPINE].into_iter().for_each(|joint| frame.pose.rotations[joint] *= Quat::from_rotation_x(lean / 2.0));
+        frame.pose.rotations[NECK] *= Quat::from_rotation_x(-lean / 2.0);
+        let global = body.global(&frame.pose);
+        for (side, (foot, step)) in Side::BOTH.into_iter().zip(start.feet().into_iter().zip(STEPS)) {
+            let ankle = foot.ankle + shift * done(step) + Vec3::Y * body.scaled(LIFT) * arc(step);
+            place_foot(&mut frame.pose, &global, side, Foot { ankle, ..foot });
+            frame.contacts[side as usize] &= arc(step) < 1e-3;
+        }
+        let (global, at) = (body.global(&frame.pose), frame.pose.placement());
+        for side in Side::BOTH {
+            let Some(rest) = rests[side as usize] else {
+                Tuck::Lap.apply(&mut frame.pose, &global, side, raised_hands);
+                continue;
+            };
+            let hover = body.scaled(OVER_THE_TABLE[1]) * ramp(index as f32, count, count - 2.0 * HANDS[1]);
+            let (palm, gap) = (raised(at.point(rest.xz()), rest.y + hover), body.scaled(OVER_THE_TABLE[0]));
+            let touch = Touch { palm, normal: Vec3::Y, gap: gap.min(body.palm_depth()), lead: Vec3::ZERO };
+            let (own, laid) = (Arm::of(&global, side), Arm::touching(&global, side, touch, 1.5 * ELBOW_OUT));
+            let (mut arm, free) = (own.blend(laid, raised_hands), frame.pose);
+            // The hand rises first and goes ahead later, so as to pass the edge.
+            arm.wrist = own.wrist.lerp(laid.wrist, raised_hands.powi(2));
+            arm.wrist.y = own.wrist.y + (laid.wrist.y - own.wrist.y) * ramp(raised_hands, 0.0, 0.8);
+            arm.set(&mut frame.pose, &global, side);
+            frame.pose = free.blend(&frame.pose, ramp(raised_hands, 0.0, 0.2));
+            frame.grips[side as usize] = raised_hands.min(0.99);
+        }
+        (Frame { refit: Vec3::ZERO, ..frame }, done(SLIDE))
+    };
+    (0..=count as usize).map(frame).collect()
+}
