@@ -125,7 +125,7 @@ impl<'a> View<'a> {
             .find(|hit| hit.1 < FLUSH)
             .or(hits().min_by(|a, b| a.1.total_cmp(&b.1)))
             .unwrap_or((tries[0], OUTSIDE));
-        Touch { palm: from + normal * (gap - depth), normal, gap, lead: Vec3::ZERO }
+        Touch { palm: from + normal * (gap - depth), normal, gap, ..Touch::default() }
     }
 
     /// `highest` is the higher of its two stands, from the floor.

@@ -74,13 +74,19 @@ pub(super) fn grasp(scene: &Scene, body: &Body, prop: usize, at: Placement, side
         let out = turn * Vec3::NEG_Z;
         let edge = (block.half / (block.rotation.inverse() * out).abs()).xz().min_element();
         let over = middle + out * (edge - INSET * body.arm_scale).max(0.0);
-        Touch { palm: over, normal: Vec3::Y, gap, lead: -out }
+        Touch { palm: over, normal: Vec3::Y, gap, lead: -out, is_level: false }
     } else {
         let normal = turn * Quat::from_rotation_y(TOWARDS_THE_BODY * side.sign()) * Vec3::X * side.sign();
         let outside = middle + normal * (block.half.xz().length() + gap);
         let surface = alone.nearest(outside, 2.0 * LONGEST, f32::MIN).unwrap_or(middle);
         let normal = (outside - surface).with_y(0.0).normalize_or(normal);
-        Touch { palm: surface.with_y(surface.y.max(middle.y)) + normal * gap, normal, gap, lead: turn * Vec3::Z }
+        Touch {
+            palm: surface.with_y(surface.y.max(middle.y)) + normal * gap,
+            normal,
+            gap,
+            lead: turn * Vec3::Z,
+            is_level: true,
+        }
     };
     let base = block.centre.y - block.half.y - touch.palm.y;
     let palm = (CARRYING * Vec3::new(side.sign(), 1.0, 1.0)).max(Vec3::new(f32::MIN, LOWEST_BASE - base, f32::MIN));

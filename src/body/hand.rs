@@ -29,6 +29,8 @@ pub(crate) struct Touch {
     pub gap: f32,
     /// The way that the fingers turn aside when the forearm points at the surface.
     pub lead: Vec3,
+    /// Whether the fingers are kept level, as round a cup, however steeply the arm comes down.
+    pub is_level: bool,
 }
 
 impl Touch {
@@ -65,10 +67,17 @@ impl Arm {
     }
 
     /// `swivel` is how far the elbow is swung outwards, in radians.
-    pub fn touching(global: &GlobalPose, side: Side, Touch { palm, normal, gap, lead }: Touch, swivel: f32) -> Self {
+    pub fn touching(
+        global: &GlobalPose,
+        side: Side,
+        Touch { palm, normal, gap, lead, is_level }: Touch,
+        swivel: f32,
+    ) -> Self {
         /// Gaps, to scale: a palm begins to turn to a surface and has done so, and then it begins to lie flat and does.
         const TURNING: [f32; 2] = [0.35, 0.15];
         const FLATTENING: [f32; 2] = [0.06, 0.025];
+        /// The share of the forearm's slope that level fingers keep.
+        const LEVELLED: f32 = 0.3;
         let (body, shoulder, chest) = (global.body, global.positions[side.shoulder()], global.rotations[CHEST]);
         let (direction, offset) = ((palm - shoulder).normalize_or(Vec3::Z), body.palm_offset(side));
         let swing =
@@ -81,6 +90,9 @@ impl Arm {
         for _ in 0..3 {
             let forearm = body.arm(side).solve(palm - fingers * offset - shoulder, hinge)[1];
             (fingers, facing) = (forearm * Vec3::X * side.sign(), forearm * EASY_FACING);
+            if is_level {
+                fingers = (fingers * Vec3::new(1.0, LEVELLED, 1.0) + lead * fingers.y.abs()).normalize_or(fingers);
+            }
             let into = -fingers.dot(normal);
             let along = (fingers + 1.5 * lead * into.max(0.0)).reject_from_normalized(normal).normalize_or(fingers);
             let into = (into.abs() - soft_positive(into.abs() - steepest + 0.05, 0.1)).max(0.0).copysign(into);

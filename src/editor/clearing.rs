@@ -12,7 +12,7 @@ use crate::body::arm::Tuck;
 use crate::body::volume::Part;
 use crate::error::Result;
 use crate::scene::collision::{BRUSH, Obstacles};
-use crate::timeline::Candidate;
+use crate::timeline::{Candidate, Posture};
 use std::ops::Range;
 
 /// Frames over which a correction comes and goes.
@@ -114,6 +114,10 @@ pub(super) fn clear_scene(context: &Context, candidate: &mut Candidate) -> Resul
     let busy: Vec<Side> = candidate.carried().flat_map(|held| held.sides()).collect();
     let frames = &mut candidate.frames;
     clear_part(obstacles, frames, Part::Trunk);
+    // At a table, the arms have been laid on it.
+    if matches!(candidate.posture, Posture::AtTable(..)) {
+        return Ok(());
+    }
     for arm in Side::BOTH.into_iter().filter(|side| !busy.contains(side)).map(Part::Arm) {
         // Twice, as the best correction for one moment can bring on a brush at another.
         if clear_part(obstacles, frames, arm) {

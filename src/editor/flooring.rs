@@ -113,7 +113,8 @@ impl FloorSeat<'_> {
             let (global, free, gap) = (body.global(pose), *pose, body.palm_depth());
             let palm = self.point(prop.at[0] * side.sign(), prop.at[1]) + Vec3::Y * gap;
             let lead = self.at.rotation() * Vec3::new(side.sign(), 0.0, 1.0);
-            let propping = Arm::touching(&global, side, Touch { palm, normal: Vec3::Y, gap, lead }, ELBOW);
+            let propping =
+                Arm::touching(&global, side, Touch { palm, normal: Vec3::Y, gap, lead, is_level: false }, ELBOW);
             let mut arm = Arm::of(&global, side).blend(propping, share);
             arm.wrist +=
                 self.at.rotation() * Vec3::new(side.sign(), 1.0, 0.0) * body.scaled(LIFTS[1]) * (PI * share).sin();

@@ -59,7 +59,7 @@ pub(crate) fn touches(obstacles: Obstacles, frames: &[Frame], side: Side, points
         // It follows the forearm slowly, so that the hand never flips over.
         let forearm = (point - shoulder).normalize_or_zero() + Vec3::Y * 0.3;
         lead = (lead + 0.15 * forearm).reject_from_normalized(normal).normalize_or_zero();
-        Touch { palm: point + normal * lift, normal, gap: gap + lift, lead }
+        Touch { palm: point + normal * lift, normal, gap: gap + lift, lead, is_level: false }
     };
     points.iter().zip(&shoulders).zip(smooth(&normals, SMOOTHING)).zip(smooth(&gaps, SMOOTHING)).map(touch).collect()
 }

@@ -22,6 +22,7 @@ pub(crate) mod reclining;
 pub(crate) mod reseating;
 pub(crate) mod scooting;
 pub(crate) mod seating;
+mod sloping;
 pub(crate) mod stepping;
 
 pub(crate) use context::Context;

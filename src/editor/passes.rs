@@ -1,7 +1,7 @@
 //! The passes that turn raw frames into finished ones, in order. Each reads the candidate's constraints, and no cue.
 
 use super::manifold::Manifold;
-use super::{Context, clearing, gaze, handling, holding, joining, layering, lifting, planting};
+use super::{Context, clearing, gaze, handling, holding, joining, layering, lifting, planting, sloping};
 use crate::anim::Frame;
 use crate::error::Result;
 use crate::scene::World;
@@ -11,20 +11,21 @@ pub(crate) type Pass = fn(&Context, &mut Candidate) -> Result<()>;
 
 /// For a candidate that is to follow a timeline.
 pub(crate) const ALL: &[Pass] = &[
-    joining::lead_in,      // Puts the two frames before it in front, for the next passes to start from.
-    joining::smooth_cuts,  // Rounds the corner that each cut leaves.
-    planting::plant_feet,  // Pins each footprint to the real floor.
-    layering::layer_clips, // `Layer`: parts of the body from other clips.
-    gaze::look_at_targets, // `LookAt`.
-    clearing::clear_scene, // Keeps the trunk and the arms out of furniture.
-    joining::join,         // Takes those two frames off, and lets what differs from them die away.
-    lifting::lift_props,   // `Lift`: a prop goes up or down, clear of the scene.
-    handling::reach_grips, // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
-    holding::carry_props,  // `Carry`: props follow the body, and the palms stay on them.
+    joining::lead_in,       // Puts the two frames before it in front, for the next passes to start from.
+    joining::smooth_cuts,   // Rounds the corner that each cut leaves.
+    sloping::follow_slopes, // Takes the body up and down ramps.
+    planting::plant_feet,   // Pins each footprint to the real floor.
+    layering::layer_clips,  // `Layer`: parts of the body from other clips.
+    gaze::look_at_targets,  // `LookAt`.
+    clearing::clear_scene,  // Keeps the trunk and the arms out of furniture.
+    joining::join,          // Takes those two frames off, and lets what differs from them die away.
+    lifting::lift_props,    // `Lift`: a prop goes up or down, clear of the scene.
+    handling::reach_grips,  // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
+    holding::carry_props,   // `Carry`: props follow the body, and the palms stay on them.
 ];
 
 /// For frames that have nothing before them.
-const GROUNDING: &[Pass] = &[planting::plant_feet, clearing::clear_scene];
+const GROUNDING: &[Pass] = &[sloping::follow_slopes, planting::plant_feet, clearing::clear_scene];
 /// For finished frames that get an overlay, or work for the hands.
 pub(crate) const OVERLAYING: &[Pass] = &[layering::layer_clips, gaze::look_at_targets];
 pub(crate) const HANDLING: &[Pass] = &[lifting::lift_props, handling::reach_grips, holding::carry_props];

@@ -4,7 +4,7 @@ use super::Context;
 use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::placement::direction_of;
 use crate::anim::take::Transform;
-use crate::anim::{Frame, Quat, Side, Vec3, Vec3Swizzles, raised, rotation_vector};
+use crate::anim::{Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised, rotation_vector};
 use crate::body::GlobalPose;
 use crate::body::foot::Foot;
 use crate::body::legs::{FULL_STRETCH, hip_drops};
@@ -33,7 +33,10 @@ const HIGHEST_HEEL: f32 = 0.35;
 /// The floor under a point of a foot. It is looked for from the body's own, along any ramp between the two.
 fn floor_at(world: &World, point: Vec3, rough: f32) -> Option<f32> {
     let near = point.with_y(rough);
-    let on_a_ramp = world.walkable.floor(near).filter(|_| world.walkable.free_radius(near) > 0.25);
+    let on_a_ramp = world.walkable.floor(near).filter(|floor| {
+        (floor - rough).abs() > LEAST_SLOPE && world.walkable.slope(near) != Vec2::ZERO
+            || world.walkable.free_radius(near) > 0.25
+    });
     world.scene.height_below(point.with_y(on_a_ramp.unwrap_or(rough) + LOW_STEP + 0.01), 3.0 * LOW_STEP)
 }
 
@@ -49,14 +52,26 @@ fn floor_under(world: &World, foot: Foot, rough: f32) -> f32 {
 /// What takes a footprint from the level 0 onto the floor: tilted on an even slope, and else level on its highest point.
 fn onto_floor(world: &World, print: Foot, rough: f32) -> Transform {
     let ahead = raised(direction_of(print.heading()), 0.0);
-    let heights = [-0.1, 0.0, 0.1, 0.2].map(|along| floor_at(world, print.ankle + ahead * along, rough));
-    if let [Some(a), Some(b), Some(c), Some(d)] = heights
+    let floor = |along: f32| floor_at(world, print.ankle + ahead * along, rough);
+    let tilted = |height: f32, [rise, aside]: [f32; 2]| {
+        let turn =
+            Quat::from_axis_angle(ahead.cross(Vec3::Y), rise.atan()) * Quat::from_axis_angle(ahead, aside.atan());
+        let tilt = Transform::about(print.ankle.with_y(0.0), turn);
+        Transform { position: tilt.position + Vec3::Y * height, ..tilt }
+    };
+    let slopes = [0.0, print.ball.z].map(|along| world.walkable.slope((print.ankle + ahead * along).with_y(rough)));
+    // At a ramp's foot or crest, the sole lies from the heel to the ball.
+    if slopes != [Vec2::ZERO; 2]
+        && let [Some(heel), Some(middle), Some(ball)] = [0.0, 0.5, 1.0].map(|share| floor(share * print.ball.z))
+    {
+        let left = slopes[0].midpoint(slopes[1]).dot(Vec3::Y.cross(ahead).xz());
+        return tilted(heel + (middle - heel.midpoint(ball)).max(0.0), [(ball - heel) / print.ball.z, left]);
+    }
+    if let [Some(a), Some(b), Some(c), Some(d)] = [-0.1, 0.0, 0.1, 0.2].map(floor)
         && (d - a).abs() > LEAST_SLOPE
         && [b - a, c - b, d - c].iter().all(|rise| (rise - (d - a) / 3.0).abs() < EVEN_SLOPE)
     {
-        let tilt =
-            Transform::about(print.ankle.with_y(0.0), Quat::from_axis_angle(ahead.cross(Vec3::Y), (d - a).atan2(0.3)));
-        return Transform { position: tilt.position + Vec3::Y * b, ..tilt };
+        return tilted(b, [(d - a) / 0.3, 0.0]);
     }
     Transform { position: Vec3::Y * floor_under(world, print, rough), ..Transform::IDENTITY }
 }
@@ -185,7 +200,10 @@ fn raise_heels(feet: &mut [Foot], globals: &[GlobalPose], side: Side) {
 
 pub(super) fn plant_feet(context: &Context, candidate: &mut Candidate) -> Result<()> {
     if !candidate.reclines() {
-        plant(context.world, &mut candidate.frames);
+        // What is moved is no floor: a foot would stay on a chair's base that has long gone.
+        let mut world = context.world.clone();
+        world.scene = candidate.tracks.iter().fold(world.scene, |scene, track| scene.moving(track.prop, None));
+        plant(&world, &mut candidate.frames);
     }
     Ok(())
 }

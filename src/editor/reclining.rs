@@ -153,7 +153,7 @@ impl Recline<'_> {
             keyed(body, side, keys.belly) + Vec3::Y * body.scaled(keys.stagger) * side.sign() + trunk.shift;
         on_belly.z *= body.girth(HIPS) / body.scale;
         let palm = global.positions[SPINE] + global.rotations[SPINE] * on_belly;
-        let touch = Touch { palm, normal: front, gap: body.palm_depth(), lead: Vec3::ZERO };
+        let touch = Touch { palm, normal: front, gap: body.palm_depth(), ..Touch::default() };
         let mut arm = Arm::of(&global, side);
         let at_rest = if is_long { arm } else { Arm::touching(&global, side, touch, self.swivels[side as usize]) };
         let arc = |which: usize, share: f32| body.scaled(keys.arcs[which]) * (PI * share).sin();

@@ -12,9 +12,11 @@ use crate::scene::Scene;
 use std::f32::consts::PI;
 
 /// The longest hitch and the lift of a foot, to scale, and the frames of each hitch.
-const HITCH: f32 = 0.2;
+const HITCH: f32 = 0.24;
 const LIFT: f32 = 0.025;
 const FRAMES: f32 = 22.0;
+/// How far the hips lift for each metre that the feet are ahead of the chair, or the thighs would sink into its edge.
+const RISE: f32 = 0.16;
 /// As shares of a hitch towards the table: when each foot steps, and when the chair slides.
 const STEPS: [[f32; 2]; 2] = [[0.14, 0.56], [0.0, 0.42]];
 const SLIDE: [f32; 2] = [0.42, 1.05];
@@ -58,7 +60,8 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
         let arc = |span: [f32; 2]| within(span).map(|share| (PI * share.clamp(0.0, 1.0)).sin().powi(2)).sum::<f32>();
         let raised_hands = ramp(index as f32, 0.0, HANDS[0] + FRAMES * SLIDE[0]);
         let lean = LEANS[0] * arc([0.1, 1.1]) + LEANS[1] * raised_hands;
-        frame.pose.hips += shift * done(SLIDE);
+        let ahead = (done(STEPS[1]) - done(SLIDE)).max(0.0) * shift.length();
+        frame.pose.hips += shift * done(SLIDE) + Vec3::Y * RISE * ahead;
         [HIPS, SPINE].into_iter().for_each(|joint| frame.pose.rotations[joint] *= Quat::from_rotation_x(lean / 2.0));
         frame.pose.rotations[NECK] *= Quat::from_rotation_x(-lean / 2.0);
         let global = body.global(&frame.pose);
@@ -75,7 +78,7 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
             };
             let hover = body.scaled(OVER_THE_TABLE[1]) * ramp(index as f32, count, count - 2.0 * HANDS[1]);
             let (palm, gap) = (raised(at.point(rest.xz()), rest.y + hover), body.scaled(OVER_THE_TABLE[0]));
-            let touch = Touch { palm, normal: Vec3::Y, gap: gap.min(body.palm_depth()), lead: Vec3::ZERO };
+            let touch = Touch { palm, normal: Vec3::Y, gap: gap.min(body.palm_depth()), ..Touch::default() };
             let (own, laid) = (Arm::of(&global, side), Arm::touching(&global, side, touch, 1.5 * ELBOW_OUT));
             let (mut arm, free) = (own.blend(laid, raised_hands), frame.pose);
             // The hand rises first and goes ahead later, so as to pass the edge.

@@ -10,14 +10,12 @@ use crate::body::arm::Tuck;
 use crate::body::foot::Foot;
 use crate::body::legs::place_foot;
 use crate::body::{Body, GlobalPose};
-use crate::scene::seat::Seat;
+use crate::scene::seat::{PRESSED_THIGH, Seat};
 
 /// The share of their standing height that the hips have when the knees have just begun to bend.
 const UNBENT: f32 = 0.947;
 /// How far a heel stays from the seat's front, to scale.
 const HEEL_ROOM: f32 = 0.055;
-/// The share of its radius that a thigh keeps over the seat's edge.
-const PRESSED_THIGH: f32 = 0.735;
 /// The most that a heel rises before the toes leave the floor too, to scale, and the foot's pitch then, in radians.
 const TIPTOE: f32 = 0.06;
 const TIPTOE_PITCH: f32 = 0.5;
@@ -86,9 +84,7 @@ fn lift_leg(frames: &mut [Frame], globals: &[GlobalPose], side: Side, seat: &Sea
         if frame.seated <= 0.1 {
             return 0.0;
         }
-        // What is just in front of the hips is under the buttocks, and no lift would clear it.
-        let under_thigh = seat.profile.iter().filter(|point| point.x >= seat.edge.min(body.scaled(0.12)) - 1e-4);
-        let lifts = under_thigh.map(|point| thigh_lift(global, side, *point));
+        let lifts = seat.under_the_thighs().map(|point| thigh_lift(global, side, *point));
         lifts.fold(0.0, f32::max) * ramp(frame.seated, 0.1, 0.4)
     };
     let lifts = envelope(&globals.iter().zip(&*frames).map(needed).collect::<Vec<f32>>(), 9);

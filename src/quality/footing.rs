@@ -34,9 +34,10 @@ fn gaps(scene: &Scene, global: &GlobalPose, side: Side) -> [f32; 2] {
 }
 
 /// The mean speed of a foot that should be still, in m/s, and the 95th percentile of the gap under the lower sole.
-pub(super) fn skate_and_hover(scene: &Scene, globals: &[GlobalPose]) -> (f32, f32) {
+/// `is_on_foot` says whether the legs carry the body in a frame.
+pub(super) fn skate_and_hover(scene: &Scene, globals: &[GlobalPose], is_on_foot: impl Fn(usize) -> bool) -> (f32, f32) {
     let (mut skates, mut hovers) = (Vec::new(), Vec::new());
-    for pair in globals.windows(2).filter(|pair| is_upright(scene, &pair[1])) {
+    for (_, pair) in (1..).zip(globals.windows(2)).filter(|(frame, _)| is_on_foot(*frame)) {
         let [still, swinging, flat] = [STILL, SWINGING, FLAT].map(|limit| pair[1].body.scaled(limit));
         let speed = |joint: usize| (pair[1].positions[joint] - pair[0].positions[joint]).xz().length() * FPS;
         let feet = Side::BOTH.map(|side| (speed(side.ankle()).min(speed(side.toe())), gaps(scene, &pair[1], side)));

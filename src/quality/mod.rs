@@ -72,23 +72,31 @@ impl Metrics {
             let load = timeline.attachments(frame).iter().any(|held| is_through(held.prop)).then(|| "load".to_owned());
             clipped_volumes(&scene, &globals[frame]).chain(load).collect()
         };
-        Self::with_clipping(&timeline.scene_at(0), &globals, clipped)
+        let floor =
+            timeline.moved_props().into_iter().fold(timeline.scene_at(0), |scene, prop| scene.moving(prop, None));
+        Self::with(&floor, &globals, clipped, |frame| is_upright(&timeline.scene_at(frame), &globals[frame]))
     }
 
     /// `globals` are in world space, at `FPS`.
     pub fn measure(scene: &Scene, globals: &[GlobalPose]) -> Self {
-        Self::with_clipping(scene, globals, |frame| clipped_volumes(scene, &globals[frame]).collect())
+        let clipped = |frame: usize| clipped_volumes(scene, &globals[frame]).collect();
+        Self::with(scene, globals, clipped, |frame| is_upright(scene, &globals[frame]))
     }
 
     /// `clipped` names what is through the scene in a frame.
-    fn with_clipping(scene: &Scene, globals: &[GlobalPose], clipped: impl Fn(usize) -> Vec<String>) -> Self {
+    fn with(
+        floor: &Scene,
+        globals: &[GlobalPose],
+        clipped: impl Fn(usize) -> Vec<String>,
+        is_on_foot: impl Fn(usize) -> bool,
+    ) -> Self {
         // For each name, the number of frames and the first of them.
         let (mut tallies, mut frames) = (BTreeMap::<String, (usize, usize)>::new(), 0);
         for (frame, names) in (0..globals.len()).map(clipped).enumerate() {
             frames += usize::from(!names.is_empty());
             names.into_iter().for_each(|name| tallies.entry(name).or_insert((0, frame)).0 += 1);
         }
-        let (skate, hover) = footing::skate_and_hover(scene, globals);
+        let (skate, hover) = footing::skate_and_hover(floor, globals, is_on_foot);
         let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
         Self {
             clipping_percent: 100.0 * frames as f32 / globals.len().max(1) as f32,

@@ -175,7 +175,7 @@ impl Walkable {
 
     fn link(&mut self) {
         /// The most that the surface may rise over two cells to either side. A scan's furniture has no edges, only slopes.
-        const STEEPEST: f32 = 0.10;
+        const STEEPEST: f32 = 0.105;
         for index in 0..self.tiles.len() {
             let Tile { cell, height, .. } = self.tiles[index];
             let next =

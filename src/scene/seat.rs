@@ -1,9 +1,9 @@
 //! The seats at a point, in a region or on a node, for one body.
 
-pub(crate) use super::seat_finder::Seat;
+pub(crate) use super::seat_finder::{PRESSED_THIGH, Seat};
 
 use super::Scene;
-use super::seat_finder::{CELL, DEEPEST, Finder, HEIGHTS, RIM, Unfit};
+use super::seat_finder::{BUTTOCKS, CELL, DEEPEST, Finder, HEIGHTS, RIM, Unfit};
 use crate::anim::placement::wrap;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
@@ -44,6 +44,24 @@ fn distinct(mut seats: Vec<Seat>, finder: &Finder) -> Vec<Seat> {
         }
     }
     kept
+}
+
+/// The same seat, as much further forward as lets the feet reach the floor. On a bar stool none does, and it stays.
+pub(crate) fn with_feet_down(scene: &Scene, body: &Body, seat: Seat) -> Seat {
+    /// To scale: the lift of a heel that is no strain, and the most that leaves the toes down.
+    const HEELS: [f32; 2] = [0.025, 0.075];
+    let strain = |seat: &Seat| (seat.dangle(body) / body.scale).max(HEELS[0]);
+    if strain(&seat) <= HEELS[0] {
+        return seat;
+    }
+    let finder = Finder::new(scene, body, Aabb::new(seat.at, seat.at));
+    let further = |step: u8| {
+        let at = seat.placement().point(Vec2::Y * CELL * f32::from(step));
+        let top = scene.height_below(raised(at, seat.at.y + body.scaled(RIM)), 2.0 * body.scaled(RIM))?;
+        finder.assess(raised(at, top), seat.facing).ok().filter(|own| own.edge >= body.scaled(BUTTOCKS) - 1e-3)
+    };
+    let best = (0..(seat.edge / CELL) as u8).filter_map(further).min_by(|a, b| strain(a).total_cmp(&strain(b)));
+    best.filter(|own| strain(own) < HEELS[1]).map_or(seat, |own| own.with_comfort(seat.comfort))
 }
 
 /// The ways to sit at a point, best first: the one that is asked for, or those that the furniture allows.
@@ -174,6 +192,7 @@ pub(crate) fn on_node(
     if seats.is_empty() && found > 0 {
         return Err(no_seat("has no room for the legs before its seat, and its arms and its back are not sat on"));
     }
+    let seats: Vec<Seat> = seats.into_par_iter().map(|seat| with_feet_down(scene, body, seat)).collect();
     if seats.is_empty() { Err(no_seat(&cause)) } else { Ok(seats) }
 }
 

@@ -5,7 +5,7 @@ use super::Scene;
 use super::columns::Columns;
 use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
-use crate::anim::{Placement, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use std::f32::consts::TAU;
@@ -34,6 +34,9 @@ const AMPLE: f32 = 0.3;
 /// How far from a point the finder looks.
 const SURROUNDINGS: f32 = 1.1;
 const PROFILE: usize = 6;
+/// How far ahead of the hips the buttocks bear, and the share of its radius that a thigh keeps over a seat's edge.
+pub(super) const BUTTOCKS: f32 = 0.12;
+pub(crate) const PRESSED_THIGH: f32 = 0.735;
 
 /// What comfort gains and loses: for each metre, unless it says otherwise.
 mod comfort {
@@ -87,6 +90,24 @@ impl Seat {
     /// Where the Hips joint rests.
     pub fn hips(&self, body: &Body) -> Vec3 {
         self.at + Vec3::Y * body.hips_above_seat()
+    }
+
+    /// How far a heel is off the floor, with the shin upright and the thigh as low as the seat lets it lie.
+    pub fn dangle(&self, body: &Body) -> f32 {
+        let side = Side::Left;
+        let (hip, thigh) =
+            (self.hips(body).y - self.floor + body.offsets[side.hip()].y, body.volume(side.hip()).radii[1]);
+        let pitch = |point: &Vec2| {
+            let way = Vec2::new(point.x, (point.y - hip).min(0.0));
+            way.to_angle() + (PRESSED_THIGH * thigh / way.length()).min(1.0).asin()
+        };
+        let lowest = self.under_the_thighs().map(pitch).fold(-1.0, f32::max);
+        hip + body.bone(side.knee()) * lowest.sin() - body.bone(side.ankle()) - body.ankle_height
+    }
+
+    /// Of the profile. What is just in front of the hips is under the buttocks, and no lift of a leg would clear it.
+    pub fn under_the_thighs(&self) -> impl Iterator<Item = &Vec2> {
+        self.profile.iter().filter(|point| point.x >= self.edge.min(self.scale * BUTTOCKS) - 1e-4)
     }
 
     /// On a chair that has slid along the floor.

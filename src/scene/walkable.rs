@@ -89,6 +89,35 @@ impl Walkable {
         self.tile_at(point).map(|tile| self.tiles[tile].height)
     }
 
+    /// The rise for each metre along X and along Z. It is the median of some cells, so a rug's edge or a step has none.
+    pub fn slope(&self, point: Vec3) -> Vec2 {
+        /// The cells to either side, and the least slope that is not a scan's noise.
+        const SPAN: usize = 3;
+        const LEAST: f32 = 0.07;
+        let Some(tile) = self.tile_at(point) else { return Vec2::ZERO };
+        let along = |axis: usize| {
+            let mut rises = [0.0; 2 * SPAN];
+            for (way, rises) in rises.chunks_mut(SPAN).enumerate() {
+                let line = || std::iter::successors(Some(tile), move |tile| self.next(*tile, 2 * axis + way));
+                for (rise, (near, far)) in rises.iter_mut().zip(line().zip(line().skip(1))) {
+                    *rise = (self.tiles[far].height - self.tiles[near].height) * [1.0, -1.0][way];
+                }
+            }
+            rises.sort_by(f32::total_cmp);
+            rises[SPAN - 1].midpoint(rises[SPAN]) / CELL
+        };
+        Some(Vec2::new(along(0), along(1))).filter(|slope| slope.length() > LEAST).unwrap_or_default()
+    }
+
+    /// The height of the floor at `to`, as it is followed from a point of it, or of the last of it on the way.
+    pub fn floor_along(&self, from: Vec3, to: Vec2) -> f32 {
+        let steps = (from.xz().distance(to) / CELL).ceil().max(1.0);
+        (0..=steps as u16).fold(self.floor(from).unwrap_or(from.y), |height, step| {
+            let cell = self.grid.index(from.xz().lerp(to, f32::from(step) / steps));
+            cell.and_then(|cell| self.tile_in(cell, height, LOW_STEP)).map_or(height, |tile| self.tiles[tile].height)
+        })
+    }
+
     /// 0 off the walkable surface.
     pub fn clearance(&self, point: Vec3) -> f32 {
         self.tile_at(point).map_or(0.0, |tile| self.tiles[tile].clearance)

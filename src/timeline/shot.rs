@@ -161,7 +161,7 @@ impl Timeline {
     }
 
     /// The props that ever leave the place where the file has them.
-    fn moved_props(&self) -> Vec<usize> {
+    pub fn moved_props(&self) -> Vec<usize> {
         let moves = self.all.moves.until(self.len()).iter().map(|(first, own)| {
             own.tracks.iter().map(|track| first + track.transforms.len() / 2).max().unwrap_or(*first)
         });
