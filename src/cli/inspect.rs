@@ -8,7 +8,10 @@ use crate::cue::Cue;
 use crate::error::Result;
 use crate::format::file;
 
-use crate::scene::survey::Survey;
+use crate::scene::leaf::{Leaf, Shape};
+use crate::scene::listing::{Rank, ranked};
+use crate::scene::movement::Movement;
+use crate::scene::survey::{Place, Survey};
 use crate::scene::{Scene, units};
 
 use parry3d::bounding_volume::Aabb;
@@ -65,7 +68,42 @@ fn pasteable(value: &Value) -> String {
     }
 }
 
-fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
+/// What was found in a scene.
+struct Findings {
+    survey: Survey,
+    /// Of each of the survey's seats.
+    ranks: Vec<Rank>,
+    /// What opens: the name of its node, what it is, and its cue.
+    leaves: Vec<(String, &'static str, Value)>,
+}
+
+fn sit_cue(scene: &Scene, place: &Place, rank: Rank) -> Value {
+    match place.on.as_ref().filter(|name| rank == Rank::AtATable && scene.node(name).is_ok()) {
+        Some(name) => json!({"do": "sit", "on": name}),
+        None => Cue::for_seat(&place.seat, scene.space, 2).to_json(),
+    }
+}
+
+fn described(scene: &Scene, leaf: &Leaf) -> Option<(String, &'static str, Value)> {
+    let (name, shutting) = (&scene.mesh.nodes[leaf.nodes[0]].name, leaf.shutting(scene));
+    let kind = match shutting.or_else(|| Some(leaf.openings(scene).ok()?[0]))? {
+        Movement::Slide(_) => "drawer",
+        _ if leaf.shape == Shape::Flat => "lid",
+        Movement::Swing { axis, .. } if axis.y.abs() < 0.5 => "flap",
+        Movement::Swing { .. } => "door",
+    };
+    Some((name.clone(), kind, if shutting.is_some() { Cue::close(name) } else { Cue::open(name) }.to_json()))
+}
+
+impl Findings {
+    fn of(scene: &Scene, mut survey: Survey) -> Self {
+        let ranks;
+        (ranks, survey.seats) = ranked(scene, &MANNEQUIN, &survey).into_iter().unzip();
+        Self { survey, ranks, leaves: scene.leaves().iter().filter_map(|leaf| described(scene, leaf)).collect() }
+    }
+}
+
+fn as_json(scene: &Scene, Findings { survey, ranks, leaves }: &Findings, warnings: &[String]) -> Value {
     let objects = scene.mesh.nodes.iter().map(|node| match scene.node_bounds(node) {
         Some(bounds) => json!({"name": node.name, "min": point(scene, bounds.mins), "max": point(scene, bounds.maxs)}),
         None => json!({"name": node.name, "at": point(scene, node.origin)}),
@@ -73,9 +111,10 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
     let floors = survey.floors.iter().map(|floor| {
         json!({"height": scene.space.rounded(Vec3::Y * floor.height, 2)[1], "area": rounded(floor.area), "start": {"at": point(scene, floor.middle)}})
     });
-    let seats = survey.seats.iter().map(|place| {
-        let cue = Cue::for_seat(&place.seat, scene.space, 2).to_json();
-        json!({"on": place.on, "height": rounded(place.seat.at.y - place.seat.floor), "cue": cue})
+    let seats = survey.seats.iter().zip(ranks).map(|(place, rank)| {
+        let (cue, height) = (sit_cue(scene, place, *rank), rounded(place.seat.at.y - place.seat.floor));
+        let [at_table, perch] = [Rank::AtATable, Rank::Perch].map(|own| own == *rank);
+        json!({"on": place.on, "height": height, "at_table": at_table, "perch": perch, "cue": cue})
     });
     let beds = survey
         .beds
@@ -88,11 +127,12 @@ fn as_json(scene: &Scene, survey: &Survey, warnings: &[String]) -> Value {
         "objects": objects.collect::<Value>(),
         "seats": seats.collect::<Value>(),
         "beds": beds.collect::<Value>(),
-    "warnings": warnings,
+        "openable": leaves.iter().map(|(name, kind, cue)| json!({"name": name, "kind": kind, "cue": cue})).collect::<Value>(),
+        "warnings": warnings,
     })
 }
 
-fn as_text(scene: &Scene, survey: &Survey) -> String {
+fn as_text(scene: &Scene, Findings { survey, ranks, leaves }: &Findings) -> String {
     const MOST_OBJECTS: usize = 60;
     let size = |size: Vec3| format!("{:.2} x {:.2} x {:.2} m", size.x, size.y, size.z);
     let (bounds, nodes) = (bounds(scene), &scene.mesh.nodes);
@@ -123,16 +163,22 @@ fn as_text(scene: &Scene, survey: &Survey) -> String {
     }));
     lines.extend((nodes.len() > MOST_OBJECTS).then(|| "  ...; --json lists them all".to_owned()));
     lines.push(format!("\nseats: {}", survey.seats.len()));
-    lines.extend((1..).zip(&survey.seats).map(|(number, place)| {
+    lines.extend((1..).zip(survey.seats.iter().zip(ranks)).map(|(number, (place, rank))| {
         let (seat, on) = (place.seat, place.on.as_ref().map_or(String::new(), |name| format!(", on {}", json!(name))));
-        let cue = pasteable(&Cue::for_seat(&seat, scene.space, 2).to_json());
-        format!("  {number:>2}. {cue}    {:.2} m high{on}", seat.at.y - seat.floor)
+        let note = match rank {
+            Rank::Seat => on,
+            Rank::AtATable => ", at a table".to_owned(),
+            Rank::Perch => format!("{on}, a perch"),
+        };
+        format!("  {number:>2}. {}    {:.2} m high{note}", pasteable(&sit_cue(scene, place, *rank)), seat.at.y - seat.floor)
     }));
     lines.push(format!("\nbeds and sofas: {}", survey.beds.len()));
     lines.extend(survey.beds.iter().map(|(spot, on)| {
         let on = on.as_ref().map_or(String::new(), |name| format!("    on {}", json!(name)));
         format!("  {}{on}", pasteable(&Cue::for_lying_spot(spot, scene.space, 2).to_json()))
     }));
+    lines.push(format!("\ndoors, drawers and lids: {}", leaves.len()));
+    lines.extend(leaves.iter().map(|(_, kind, cue)| format!("  {}    a {kind}", pasteable(cue))));
     lines.join("\n")
 }
 
@@ -142,16 +188,17 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         file::check_outputs(&[map], &[&arguments.scene])?;
     }
     let scene = Scene::load(&arguments.scene, arguments.reading.conversion()?)?;
-    let mut warnings = units::doubts(&scene, arguments.reading.conversion()?);
+    let (mut warnings, scene) = (units::doubts(&scene, arguments.reading.conversion()?), scene.with_pieces(|_| true));
     let survey = Survey::of(&scene, &MANNEQUIN).unwrap_or_else(|_| {
         warnings.push("the scene is larger than 150 m by 150 m, so floors and seats were not looked for".to_owned());
         Survey::default()
     });
+    let findings = Findings::of(&scene, survey);
     warnings.iter().for_each(warn);
     if let Some(map) = &arguments.map {
-        file::write_all(&[(map, &crate::preview::map(&scene, &survey))])?;
+        file::write_all(&[(map, &crate::preview::map(&scene, &findings.survey))])?;
     }
     let text =
-        if arguments.json { format!("{:#}", as_json(&scene, &survey, &warnings)) } else { as_text(&scene, &survey) };
+        if arguments.json { format!("{:#}", as_json(&scene, &findings, &warnings)) } else { as_text(&scene, &findings) };
     print(&(text + "\n"))
 }

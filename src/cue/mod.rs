@@ -59,6 +59,20 @@ impl CueFile {
         self
     }
 
+    /// The scene as the cues mean it: with a node for each chair that they pick out of a mesh, and with what is `fixed`.
+    pub fn staged(&self, scene: &Scene) -> Result<Scene> {
+        let all = || self.start.iter().chain(&self.cues);
+        let names: Vec<&str> = all().flat_map(Fields::names).chain(self.fixed.iter().map(String::as_str)).collect();
+        let (mut nodes, mut points) = (Vec::new(), Vec::new());
+        for place in self.cues.iter().flat_map(|cue| ["at", "on"].map(|key| cue.place(key).ok().flatten())).flatten() {
+            match place {
+                Place::Point(point) => points.push(point),
+                Place::Node(name) => nodes.extend(scene.node(&name)),
+            }
+        }
+        scene.with_pieces_for(&names, &nodes, &points).with_fixed(&self.fixed).map_err(|error| error.within("fixed"))
+    }
+
     /// About the names that it uses.
     pub fn warnings(&self, scene: &Scene) -> Vec<String> {
         let names: Vec<&str> = self.start.iter().chain(&self.cues).flat_map(Fields::names).collect();

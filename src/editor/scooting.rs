@@ -2,8 +2,9 @@
 
 use crate::anim::curve::{ease, ramp};
 use crate::anim::skeleton::{HIPS, NECK, SPINE};
-use crate::anim::{Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
-use crate::body::Body;
+use crate::anim::{Frame, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::body::volume::{Depth, Part};
+use crate::body::{Body, GlobalPose};
 use crate::body::arm::Tuck;
 use crate::body::foot::Foot;
 use crate::body::hand::{Arm, ELBOW_OUT, Touch};
@@ -25,23 +26,42 @@ const LEANS: [f32; 2] = [0.1, 0.08];
 /// Frames in which the hands go up before the first hitch, and come down after the last.
 const HANDS: [f32; 2] = [10.0, 8.0];
 /// To scale, for the left palm, outwards and ahead of the hips: where it may lie on the table, the likeliest first.
-const ON_THE_TABLE: [[f32; 2]; 5] = [[0.15, 0.43], [0.22, 0.42], [0.08, 0.4], [0.28, 0.38], [0.18, 0.36]];
+const ON_THE_TABLE: [[f32; 2]; 6] = [[0.15, 0.43], [0.22, 0.42], [0.08, 0.4], [0.28, 0.38], [0.18, 0.36], [0.14, 0.5]];
 /// To scale, over the table: a palm at rest, with the wrist clear of the edge, and what is added on the way there.
 const OVER_THE_TABLE: [f32; 2] = [0.036, 0.04];
 
-/// Where a palm may rest on a table before a seated body, from under the hips. `None` with no table, or a laid one.
-fn hand_rest(scene: &Scene, body: &Body, seated: &Frame, side: Side) -> Option<Vec3> {
+/// How far the elbows may be swung out, in radians. They rise by that, as they must at a high table.
+const SWIVELS: [f32; 3] = [1.5 * ELBOW_OUT, 2.5 * ELBOW_OUT, 3.5 * ELBOW_OUT];
+
+fn lean_in(pose: &mut Pose, lean: f32) {
+    [HIPS, SPINE].into_iter().for_each(|joint| pose.rotations[joint] *= Quat::from_rotation_x(lean / 2.0));
+    pose.rotations[NECK] *= Quat::from_rotation_x(-lean / 2.0);
+}
+
+fn laid_flat(global: &GlobalPose, side: Side, palm: Vec3, swivel: f32) -> Arm {
+    let gap = global.body.scaled(OVER_THE_TABLE[0]).min(global.body.palm_depth());
+    Arm::touching(global, side, Touch { palm, normal: Vec3::Y, gap, ..Touch::default() }, swivel)
+}
+
+/// Where a palm may rest on a table before a seated body, from under the hips, and the elbow's swivel that keeps the
+/// arm off the edge. `None` with no table, or a laid one.
+fn hand_rest(scene: &Scene, body: &Body, seated: &Pose, side: Side) -> Option<(Vec3, f32)> {
     /// To scale: the heights over the hips between which a top is looked for, and the room that a hand takes.
     const TOP: [f32; 2] = [0.08, 0.42];
     const HAND: Vec3 = Vec3::new(0.055, 0.03, 0.12);
-    let (at, hips) = (seated.pose.placement(), seated.pose.hips.y);
-    ON_THE_TABLE.into_iter().find_map(|[aside, ahead]| {
+    let (at, hips, global) = (seated.placement(), seated.hips.y, body.global(seated));
+    let rest = |(swivel, [aside, ahead]): (f32, [f32; 2])| {
         let local = Vec2::new(aside * side.sign(), ahead) * body.scale;
         let top =
             scene.height_below(raised(at.point(local), hips + body.scaled(TOP[1])), body.scaled(TOP[1] - TOP[0]))?;
-        let palm = raised(at.point(local), top + body.scaled(OVER_THE_TABLE[0]));
-        (!scene.touches(palm, at.rotation(), HAND * body.scale, f32::MIN)).then(|| raised(local, palm.y))
-    })
+        let (palm, mut pose) = (raised(at.point(local), top + body.scaled(OVER_THE_TABLE[0])), *seated);
+        laid_flat(&global, side, palm, swivel).set(&mut pose, &global, side);
+        let (laid, mut arm) = (body.global(&pose), body.volumes.iter().filter(|own| own.part == Part::Arm(side)));
+        let is_clipped = arm.any(|own| scene.touches_oriented(laid.boxed(own, Depth::Inside), f32::MIN));
+        (!is_clipped && !scene.touches(palm, at.rotation(), HAND * body.scale, f32::MIN))
+            .then(|| (raised(local, palm.y), swivel))
+    };
+    SWIVELS.into_iter().flat_map(|swivel| ON_THE_TABLE.map(|place| (swivel, place))).find_map(rest)
 }
 
 /// The frames from `seated` to where a shift has taken it, at the table, each with the share of the shift so far. They
@@ -49,8 +69,8 @@ fn hand_rest(scene: &Scene, body: &Body, seated: &Frame, side: Side) -> Option<V
 pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) -> Vec<(Frame, f32)> {
     let hitches = (shift.length() / body.scaled(HITCH)).ceil().max(1.0);
     let (count, start) = (HANDS[0] + hitches * FRAMES + HANDS[1], body.global(&seated.pose));
-    let mut arrived = *seated;
-    arrived.pose.hips += shift;
+    let mut arrived = Pose { hips: seated.pose.hips + shift, ..seated.pose };
+    lean_in(&mut arrived, LEANS[1]);
     let rests = Side::BOTH.map(|side| hand_rest(scene, body, &arrived, side));
     let frame = |index: usize| {
         let (time, mut frame) = ((index as f32 - HANDS[0]) / FRAMES, *seated);
@@ -62,8 +82,7 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
         let lean = LEANS[0] * arc([0.1, 1.1]) + LEANS[1] * raised_hands;
         let ahead = (done(STEPS[1]) - done(SLIDE)).max(0.0) * shift.length();
         frame.pose.hips += shift * done(SLIDE) + Vec3::Y * RISE * ahead;
-        [HIPS, SPINE].into_iter().for_each(|joint| frame.pose.rotations[joint] *= Quat::from_rotation_x(lean / 2.0));
-        frame.pose.rotations[NECK] *= Quat::from_rotation_x(-lean / 2.0);
+        lean_in(&mut frame.pose, lean);
         let global = body.global(&frame.pose);
         for (side, (foot, step)) in Side::BOTH.into_iter().zip(start.feet().into_iter().zip(STEPS)) {
             let ankle = foot.ankle + shift * done(step) + Vec3::Y * body.scaled(LIFT) * arc(step);
@@ -72,14 +91,13 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
         }
         let (global, at) = (body.global(&frame.pose), frame.pose.placement());
         for side in Side::BOTH {
-            let Some(rest) = rests[side as usize] else {
+            let Some((rest, swivel)) = rests[side as usize] else {
                 Tuck::Lap.apply(&mut frame.pose, &global, side, raised_hands);
                 continue;
             };
             let hover = body.scaled(OVER_THE_TABLE[1]) * ramp(index as f32, count, count - 2.0 * HANDS[1]);
-            let (palm, gap) = (raised(at.point(rest.xz()), rest.y + hover), body.scaled(OVER_THE_TABLE[0]));
-            let touch = Touch { palm, normal: Vec3::Y, gap: gap.min(body.palm_depth()), ..Touch::default() };
-            let (own, laid) = (Arm::of(&global, side), Arm::touching(&global, side, touch, 1.5 * ELBOW_OUT));
+            let palm = raised(at.point(rest.xz()), rest.y + hover);
+            let (own, laid) = (Arm::of(&global, side), laid_flat(&global, side, palm, swivel));
             let (mut arm, free) = (own.blend(laid, raised_hands), frame.pose);
             // The hand rises first and goes ahead later, so as to pass the edge.
             arm.wrist = own.wrist.lerp(laid.wrist, raised_hands.powi(2));

@@ -49,6 +49,10 @@ pub(crate) struct Mesh {
     pub merged_names: Vec<String>,
     /// Whether the file had polygons that are not strictly convex, which can be cut into triangles in other ways.
     pub has_concave_polygons: bool,
+    /// From a glTF file: its index for each of the first nodes. Any after those were found by their shape.
+    pub gltf_nodes: Vec<usize>,
+    /// And the triangles of each primitive that is drawn once, with no skin, with its node and its place in the mesh.
+    pub gltf_primitives: Vec<(Range<usize>, usize, usize)>,
 }
 
 #[derive(Debug, Clone)]

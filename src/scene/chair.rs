@@ -9,6 +9,7 @@ use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
+use rayon::prelude::*;
 
 /// In metres, of what one hand can move: the most across the floor, and the least and the most in height.
 const WIDEST: f32 = 1.0;
@@ -18,6 +19,10 @@ const BACK: f32 = 0.15;
 const TABLE_TOP: [f32; 2] = [0.14, 0.5];
 /// To scale, from the front of the seat. With a table further off than this, one sits down as on any seat.
 const AT_A_TABLE: f32 = 0.5;
+
+pub(super) fn is_chair_sized(size: Vec3) -> bool {
+    size.xz().max_element() < WIDEST && HEIGHTS.contains(&size.y)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Table {
@@ -35,6 +40,8 @@ pub(crate) struct Chair {
     /// Where a palm takes it: on top of its back, or at the rear of a stool.
     pub grip: Vec3,
     pub table: Option<Table>,
+    /// Whether it has a back, or is a stool at a table. A small table or a crate has neither.
+    pub is_for_sitting: bool,
     /// Boxes around it, layer by layer: one around all of it would hold the table's top too.
     layers: Vec<Block>,
 }
@@ -42,12 +49,15 @@ pub(crate) struct Chair {
 impl Scene {
     /// One node where it now is, on a floor at its foot and with nothing else.
     pub(super) fn only(&self, node: &Node, bounds: Aabb) -> Self {
-        /// In metres: how far the floor reaches, and how far over the real one a chair may hover.
+        /// In metres: how far the floor reaches, how far over the real one a chair may hover, and how near it stands on it.
         const AROUND: f32 = 3.0;
-        const HOVER: f32 = 0.1;
+        const HOVER: f32 = 0.06;
+        const TOUCHING: f32 = 0.01;
         let foot = bounds.center().with_y(bounds.mins.y);
-        let under = self.cast(foot - Vec3::Y * 0.001, Vec3::NEG_Y, HOVER).filter(|hit| !node.owns(hit.0));
-        let foot = foot - Vec3::Y * under.map_or(0.0, |hit| hit.1 + 0.001);
+        let sole = Block { centre: foot, rotation: crate::anim::Quat::IDENTITY, half: Vec3::splat(TOUCHING) };
+        let hovers = self.touched(sole, f32::MIN, |triangle| !node.owns(triangle)).is_none();
+        let under = self.height_below(foot - Vec3::Y * TOUCHING, HOVER).filter(|_| hovers);
+        let foot = foot.with_y(under.unwrap_or(foot.y));
         let mut triangles: Vec<[Vec3; 3]> =
             node.triangles.iter().flat_map(Clone::clone).map(|at| self.triangle(at)).collect();
         let own = Node { triangles: std::iter::once(0..triangles.len()).collect(), ..node.clone() };
@@ -57,11 +67,16 @@ impl Scene {
         Self::new(Mesh { triangles, nodes: vec![own], ..Mesh::default() })
     }
 
-    /// The smallest node under a point that is of a chair's size.
-    pub fn chair_sized_under(&self, point: Vec3) -> Option<usize> {
+    /// The surface that a point means, though it be a little off it.
+    pub(super) fn triangle_under(&self, point: Vec3) -> Option<usize> {
         /// In metres, over the point and under it.
         const NEAR: [f32; 2] = [0.1, 0.25];
-        let (triangle, _) = self.cast(point + Vec3::Y * NEAR[0], Vec3::NEG_Y, NEAR[0] + NEAR[1])?;
+        self.cast(point + Vec3::Y * NEAR[0], Vec3::NEG_Y, NEAR[0] + NEAR[1]).map(|hit| hit.0)
+    }
+
+    /// The largest node under a point that is of a chair's size.
+    pub fn chair_sized_under(&self, point: Vec3) -> Option<usize> {
+        let triangle = self.triangle_under(point)?;
         let owners = (0..self.mesh.nodes.len()).filter(|node| self.mesh.nodes[*node].owns(triangle));
         owners
             .filter(|node| self.chair_sized(*node).is_some())
@@ -69,8 +84,27 @@ impl Scene {
     }
 
     pub(super) fn chair_sized(&self, node: usize) -> Option<Aabb> {
-        let fits = |size: Vec3| size.xz().max_element() < WIDEST && HEIGHTS.contains(&size.y);
-        self.node_bounds(&self.mesh.nodes[node]).filter(|bounds| fits(bounds.extents()))
+        self.node_bounds(&self.mesh.nodes[node]).filter(|bounds| is_chair_sized(bounds.extents()))
+    }
+
+    /// The chairs that stand at a table, of some nodes. Their parts and the groups of one chair are left out.
+    pub fn chairs_at_tables(&self, body: &Body, nodes: impl Iterator<Item = usize>) -> Vec<Chair> {
+        let near: Vec<usize> = nodes.filter(|node| self.is_by_a_table(*node)).collect();
+        let is_whole = |node: &&usize| {
+            let is_same = |other: usize| other < **node && self.mesh.nodes[other].triangles == self.mesh.nodes[**node].triangles;
+            !near.iter().any(|other| self.is_in(**node, *other) || is_same(*other))
+        };
+        let chairs = near.par_iter().filter(is_whole).filter_map(|node| Chair::of(self, body, *node));
+        chairs.filter(|chair| chair.is_for_sitting && chair.table.is_some()).collect()
+    }
+
+    /// Of the chairs at tables in a group or a set, the one that is freest to be pulled out.
+    pub fn chair_in(&self, body: &Body, node: usize) -> Option<Chair> {
+        let chairs = self.chairs_at_tables(body, self.nodes_in(node)).into_iter();
+        chairs.min_by_key(|chair| {
+            let free = chair.first_hit(self, chair.pulled(1.5 * WIDEST, 0.0)).map_or(1.0, |hit| hit.0);
+            (self.is_fixed(chair.node), std::cmp::Reverse(free.to_bits()))
+        })
     }
 
     /// Whether a node is of a chair's size, with something close by at the height of a table's top. It is quickly told.
@@ -137,6 +171,8 @@ impl Chair {
     pub fn of(scene: &Scene, body: &Body, node: usize) -> Option<Self> {
         /// A stool's other facings are as good as its best, within this much comfort.
         const AS_GOOD: f32 = 0.5;
+        /// In metres, corner to corner.
+        const WIDEST_STOOL: f32 = 0.6;
         let (own, bounds) = (&scene.mesh.nodes[node], scene.chair_sized(node)?);
         let alone = scene.only(own, bounds);
         let seats = seat::on_node(&alone, body, &alone.mesh.nodes[0], bounds, |_| None).ok()?;
@@ -149,7 +185,8 @@ impl Chair {
         let behind = raised(seat.placement().point(Vec2::NEG_Y * WIDEST / 2.0), bounds.maxs.y + WIDEST / 2.0);
         let top = alone.nearest(behind, 2.0 * WIDEST, bounds.mins.y + BACK)?;
         let grip = top + (behind - top).normalize_or_zero() * body.palm_depth();
-        Some(Self { node, seat, grip, table, layers: layers(&alone, &seat, bounds) })
+        let is_for_sitting = has_back || (table.is_some() && bounds.extents().xz().max_element() < WIDEST_STOOL);
+        Some(Self { node, seat, grip, table, is_for_sitting, layers: layers(&alone, &seat, bounds) })
     }
 
     /// What takes it back from the table by some metres, and to its left by a share of that.

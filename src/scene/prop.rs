@@ -104,8 +104,11 @@ impl Scene {
     }
 
     pub fn is_fixed(&self, node: usize) -> bool {
-        let first = self.mesh.nodes[node].triangles.first();
-        self.fixed.iter().any(|fixed| first.is_some_and(|run| self.mesh.nodes[*fixed].owns(run.start)))
+        self.mesh.nodes[node].triangles.first().is_some_and(|run| self.holds_fixed(run.start))
+    }
+
+    pub(super) fn holds_fixed(&self, triangle: usize) -> bool {
+        self.fixed.iter().any(|fixed| self.mesh.nodes[*fixed].owns(triangle))
     }
 
     /// The node of this name, which a cue is to move.

@@ -35,7 +35,7 @@ const ASKEW: std::ops::Range<f32> = 0.2..1.0;
 const TABLE_HEIGHT: f32 = 0.68;
 
 /// A top that is just wide enough for one, with nothing round it or above it. It is too high or too small to be comfortable.
-fn is_stool(scene: &Scene, seat: &Seat) -> bool {
+pub(super) fn is_stool(scene: &Scene, seat: &Seat) -> bool {
     /// In metres: the radii within which it is level and at which it has ended, and how level that is.
     const RADII: [f32; 2] = [0.09, 0.33];
     const LEVEL: f32 = 0.05;
@@ -122,7 +122,7 @@ fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
 }
 
 /// Whether a body fits on the seat, and standing before it. A chair that is pushed under its table has no such room.
-fn fits_a_body(scene: &Scene, body: &Body, seat: &Seat) -> bool {
+pub(super) fn fits_a_body(scene: &Scene, body: &Body, seat: &Seat) -> bool {
     let turn = seat.placement().rotation();
     // The centre, from the seat's point and facing +Z, and the half extents, to scale.
     let shoulders = (Vec3::new(0.0, 0.55, 0.04), Vec3::new(0.25, 0.27, 0.13));
@@ -142,6 +142,22 @@ fn is_clear(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
     let (centre, half) =
         (spot.hips + turn * Vec3::new(0.0, 0.35, 0.1) * body.scale, Vec3::new(0.21, 0.25, 0.4) * body.scale);
     fits_a_body(scene, body, &spot.seat) && !scene.touches(centre, turn, half, f32::MIN)
+}
+
+/// Whether a surface is a thin top with room for knees under it, however low a table it makes.
+fn is_table_top(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
+    /// To scale: the thickest top, the least room under it, and where that is sounded along the body.
+    const TOP: f32 = 0.12;
+    const KNEES: f32 = 0.42;
+    const ALONG: [f32; 3] = [-0.45, 0.0, 0.45];
+    let height = spot.seat.at.y - spot.seat.floor;
+    let is_thin = |along: &&f32| {
+        let under = spot.hips + Quat::from_rotation_y(spot.heading) * Vec3::Z * body.scaled(**along);
+        let from = under.with_y(spot.seat.at.y - body.scaled(TOP));
+        scene.cast(from, Vec3::NEG_Y, body.scaled(KNEES - TOP)).is_none()
+            && scene.cast(from, Vec3::Y, body.scaled(TOP) - 0.005).is_some()
+    };
+    height > body.scaled(KNEES + TOP) && ALONG.iter().filter(is_thin).count() + 1 >= ALONG.len()
 }
 
 impl Survey {
@@ -186,6 +202,7 @@ impl Survey {
             .0
             .into_iter()
             .filter(|spot| spot.seat.at.y - spot.seat.floor < TABLE_HEIGHT && is_clear(scene, body, spot))
+            .filter(|spot| !is_table_top(scene, body, spot))
         {
             if survey.beds.iter().all(|bed| bed.0.hips.distance(spot.hips) > BEDS_APART) {
                 survey.beds.push((spot, scene.name_under(spot.hips + Vec3::Y * 0.05)));

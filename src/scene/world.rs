@@ -102,7 +102,8 @@ impl World {
         let (direction, distance) = (to - nearest).with_y(0.0).normalize_and_length();
         let hits =
             HEIGHTS.into_iter().filter_map(|height| self.scene.cast(nearest + Vec3::Y * height, direction, distance));
-        let name = self.scene.owner_of(hits.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
+        let (triangle, _) = hits.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let name = self.scene.owner_of(triangle) + if self.scene.holds_fixed(triangle) { ", which is \"fixed\"," } else { "" };
         Some(format!("{name} stops the way at {}, {distance:.2} m short", self.scene.written(nearest)))
     }
 

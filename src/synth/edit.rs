@@ -20,7 +20,7 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
     let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(cues)?);
     let file = SceneFile::read(scene, cue_file.conversion)?;
     let cue_file = cue_file.within(file.scene.space);
-    let scene = file.scene.with_fixed(&cue_file.fixed).map_err(|error| error.within("fixed").in_file(cues))?;
+    let scene = cue_file.staged(&file.scene).map_err(|error| error.in_file(cues))?;
     let scene = scene.with_props(&movers(&scene, &MANNEQUIN, &cue_file));
     let (take, note) = read_main(motion)?;
     let notes: Vec<String> = note.into_iter().chain(cue_file.warnings(&scene)).collect();

@@ -76,7 +76,7 @@ impl Plan {
         mapped: Option<&World>,
     ) -> Result<Self> {
         let cue_file = cue_file.clone().within(scene.space);
-        let scene = scene.with_fixed(&cue_file.fixed).map_err(|error| error.within("fixed"))?;
+        let scene = cue_file.staged(scene)?;
         let with = |resort: Resort| Self::with(resort, &scene, body, &cue_file, mapped);
         let plain = with(Resort::default());
         let failure = plain.as_ref().map_or_else(Some, |plan| plan.failure.as_ref());

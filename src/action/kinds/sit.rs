@@ -26,6 +26,7 @@ use crate::format::mesh::Node;
 use crate::matcher::{Database, rest};
 use crate::scene::Scene;
 use crate::scene::chair::Chair;
+use crate::scene::listing::is_open_seat;
 use crate::scene::seat::{self, Seat};
 use crate::scene::walkable::NARROWEST;
 use crate::timeline::Timeline;
@@ -35,7 +36,7 @@ pub(super) const KIND: Kind = Kind {
         let seat = random.pick(&offer.survey.seats)?.seat;
         Some(Cue::for_seat(&seat, offer.space, Offer::DECIMALS).with("seconds", draw.seconds))
     }),
-    movers: |fields, scene, _| Some(vec![chair_by_a_table(fields, scene).filter(|node| !scene.is_fixed(*node))?]),
+    movers: |fields, scene, body| Some(vec![chair_by_a_table(fields, scene, body).filter(|node| !scene.is_fixed(*node))?]),
     ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds"], read)
 };
 
@@ -74,10 +75,17 @@ struct Sit {
 }
 
 /// The node of the chair that a cue means, if something of a table's height stands close to it.
-fn chair_by_a_table(fields: &Fields, scene: &Scene) -> Option<usize> {
+fn chair_by_a_table(fields: &Fields, scene: &Scene, body: &Body) -> Option<usize> {
     let place = at_or_on(fields, "seat").ok()?;
     let node = match place.object(scene).ok()? {
-        Some((node, _)) => scene.index_of(node),
+        Some((node, bounds)) => {
+            let has_open_seat = || {
+                let seats = seat::on_node(scene, body, node, bounds, |_| None);
+                seats.is_ok_and(|seats| is_open_seat(scene, body, &seats[0]))
+            };
+            let inner = scene.chair_in(body, scene.index_of(node)).filter(|_| !scene.is_by_a_table(scene.index_of(node)) && !has_open_seat());
+            inner.map_or(scene.index_of(node), |chair| chair.node)
+        }
         None => scene.chair_sized_under(place.point(scene).ok()?)?,
     };
     scene.is_by_a_table(node).then_some(node)
@@ -101,7 +109,7 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
     };
     let sit = |seats: Vec<Seat>| Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }) as _;
     let is_square = |own: &Seat, facing: f32| wrap(own.facing - facing).abs() < SIDEWAYS;
-    let chair = chair_by_a_table(fields, scene).and_then(|node| Chair::of(scene, body, node));
+    let chair = chair_by_a_table(fields, scene, body).and_then(|node| Chair::of(scene, body, node));
     let chair = chair.filter(|Chair { seat, .. }| facing_at(seat.at).is_none_or(|facing| is_square(seat, facing)));
     if let Some((table, chair)) = chair.and_then(|chair| Some((chair.table?, chair))) {
         let is_its_own = |seat: &Seat| {

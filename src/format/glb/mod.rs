@@ -4,6 +4,7 @@
 
 mod character;
 mod mannequin;
+mod pieces;
 mod props;
 mod scene;
 
@@ -150,13 +151,15 @@ pub(crate) fn write(
     character: Option<Skinned>,
     baked: &BakedMotion,
 ) -> Result<(Vec<u8>, Vec<String>)> {
-    let mut glb = scene::begin(source).map_err(|error| error.in_file(source.path))?;
+    let (mut glb, movers) = scene::begin(source).map_err(|error| error.in_file(source.path))?;
     let times: Vec<[f32; 1]> = (0..baked.frames.len()).map(|frame| [frame as f32 / baked.fps]).collect();
     let times = glb.bounded_floats(&times, None);
     let mut animation = Animation { times, channels: Vec::new(), samplers: Vec::new() };
-    source.props.iter().for_each(|(node, track)| {
-        props::animate(&mut glb, &mut animation, &source.mesh.nodes[*node].name, track, source.space)
-    });
+    for (node, track) in &source.props {
+        for (_, own) in movers.iter().filter(|mover| mover.0 == *node) {
+            props::animate(&mut glb, &mut animation, *own, &source.mesh.nodes[*node].name, track, source.space);
+        }
+    }
     match character {
         Some(character) => character::add(&mut glb, &mut animation, &character, baked),
         None => mannequin::add(&mut glb, &mut animation, baked),

@@ -10,13 +10,11 @@ use serde_json::{Value, json};
 
 const PLACEMENT: [&str; 4] = ["matrix", "translation", "rotation", "scale"];
 
-/// The node of this name, after its ancestors. The scene has been read, so it has no cycle.
-fn lineage(json: &Value, nodes: &[usize], name: &str) -> Option<Vec<usize>> {
+/// A node, after its ancestors. The scene has been read, so it has no cycle.
+fn lineage(json: &Value, nodes: &[usize], wanted: usize) -> Option<Vec<usize>> {
     nodes.iter().find_map(|at| {
-        let node = &json["nodes"][at];
-        let own = node["name"].as_str().or_else(|| json["meshes"][index(&node["mesh"])?]["name"].as_str());
-        let children: Vec<usize> = indices(&node["children"]).collect();
-        let below = if own == Some(name) { Vec::new() } else { lineage(json, &children, name)? };
+        let children: Vec<usize> = indices(&json["nodes"][at]["children"]).collect();
+        let below = if *at == wanted { Vec::new() } else { lineage(json, &children, wanted)? };
         Some([vec![*at], below].concat())
     })
 }
@@ -33,12 +31,12 @@ fn detach(glb: &mut Glb, lineage: &[usize]) {
     }
 }
 
-pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, name: &str, track: &[Transform], space: Space) {
-    let Some(lineage) = lineage(&glb.json, &glb.roots, name) else { return };
+pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, node: usize, name: &str, track: &[Transform], space: Space) {
+    let Some(lineage) = lineage(&glb.json, &glb.roots, node) else { return };
     let matrix = |at: &usize| {
         serde_json::from_value(glb.json["nodes"][at].clone()).map_or(Mat4::IDENTITY, |node| local_matrix(&node))
     };
-    let (world, mut node): (Mat4, _) = (lineage.iter().map(matrix).product(), lineage[lineage.len() - 1]);
+    let (world, mut node): (Mat4, _) = (lineage.iter().map(matrix).product(), node);
     let (mut scale, mut rotation, position) = world.to_scale_rotation_translation();
     detach(glb, &lineage);
     if !Mat4::from_scale_rotation_translation(scale, rotation, position)

@@ -1,5 +1,6 @@
 //! The scene in a GLB: a glTF scene as it came, and any other as plain triangles.
 
+use super::pieces::Cuts;
 use super::{Glb, INDICES, UNSIGNED_INT, VERTICES};
 use crate::anim::space::Space;
 use crate::anim::take::Transform;
@@ -23,7 +24,10 @@ pub(crate) struct SceneSource<'a> {
     pub props: Vec<(usize, Vec<Transform>)>,
 }
 
-pub(super) fn begin(source: &SceneSource) -> Result<Glb> {
+/// Some of the mesh's nodes, among them all that move, each with a node of the GLB that shows it.
+type Movers = Vec<(usize, usize)>;
+
+pub(super) fn begin(source: &SceneSource) -> Result<(Glb, Movers)> {
     match file::extension(source.path).as_str() {
         "glb" | "gltf" => copied(source),
         _ => Ok(rebuilt(source)),
@@ -46,8 +50,17 @@ pub(super) fn adopt(document: Document, folder: &Path, what: &str) -> Glb {
     glb
 }
 
-fn copied(source: &SceneSource) -> Result<Glb> {
-    let mut glb = adopt(Document::open(source.path)?, file::folder_of(source.path), "scene");
+fn copied(source: &SceneSource) -> Result<(Glb, Movers)> {
+    let (document, mesh) = (Document::open(source.path)?, source.mesh);
+    let pieces: Vec<usize> = source.props.iter().map(|prop| prop.0).filter(|node| *node >= mesh.gltf_nodes.len()).collect();
+    let Some(cuts) = Cuts::of(&document, mesh, &pieces)? else {
+        let (mut glb, movers) = rebuilt(source);
+        let cause = "a chair that moves is an instance or has a skin; make it an object of its own";
+        glb.warnings.push(format!("the GLB does without the scene's materials, as {cause}"));
+        return Ok((glb, movers));
+    };
+    let mut glb = adopt(document, file::folder_of(source.path), "scene");
+    let movers = mesh.gltf_nodes.iter().copied().enumerate().chain(cuts.make(&mut glb, &mesh.nodes)).collect();
     if source.conversion != Conversion::NONE {
         let Conversion { z_is_up, scale } = source.conversion;
         let rotation = Quat::from_rotation_arc(if z_is_up { Vec3::Z } else { Vec3::Y }, Vec3::Y).to_array();
@@ -55,7 +68,7 @@ fn copied(source: &SceneSource) -> Result<Glb> {
             json!({"name": "Set", "rotation": rotation, "scale": [scale, scale, scale], "children": glb.roots});
         glb.roots = vec![glb.push("nodes", holder)];
     }
-    Ok(glb)
+    Ok((glb, movers))
 }
 
 fn media_type(image: &[u8]) -> Option<&'static str> {
@@ -102,7 +115,7 @@ fn drop_textures(value: &mut Value, lost: &[bool]) {
 }
 
 /// One node for each name. Where names overlap, as an OBJ's objects and groups do, the first of the smallest has the triangles.
-fn rebuilt(source: &SceneSource) -> Glb {
+fn rebuilt(source: &SceneSource) -> (Glb, Movers) {
     let mesh = source.mesh;
     let mut by_size: Vec<usize> = (0..mesh.nodes.len()).rev().collect();
     by_size.sort_by_key(|node| std::cmp::Reverse(mesh.nodes[*node].triangle_count()));
@@ -117,7 +130,7 @@ fn rebuilt(source: &SceneSource) -> Glb {
         .zip(&mesh.triangles)
         .for_each(|(owner, corners)| parts.entry(owner).or_default().extend(corners));
 
-    let mut glb = Glb::new(json!({}));
+    let (mut glb, mut movers) = (Glb::new(json!({})), Movers::new());
     let material = glb.material("Set", [0.6, 0.6, 0.58], true);
     for (owner, corners) in parts {
         let (mut known, mut positions) = (HashMap::new(), Vec::new());
@@ -137,6 +150,7 @@ fn rebuilt(source: &SceneSource) -> Glb {
         let node = json!({"name": name, "translation": source.space.origin.as_slice(), "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
         let node = glb.push("nodes", node);
         glb.roots.push(node);
+        movers.extend(owner.map(|owner| (owner, node)));
     }
-    glb
+    (glb, movers)
 }

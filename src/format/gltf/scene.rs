@@ -83,8 +83,11 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
         (placed.iter().map(|at| (at.node, at)).collect(), Vec::new());
     for at in &placed {
         let first = walk.mesh.triangles.len();
-        for primitive in mesh_of(at)?.iter().filter(|_| !at.is_hidden).flat_map(|mesh| &mesh.primitives) {
+        let is_plain = root.nodes[at.node].skin.is_none() && walk.instancing(at).iter().all(Option::is_none);
+        for (number, primitive) in mesh_of(at)?.iter().filter(|_| !at.is_hidden).flat_map(|mesh| &mesh.primitives).enumerate() {
+            let start = walk.mesh.triangles.len();
             walk.add_primitive(primitive, at, &by_node).map_err(|error| error.within(format!("node {}", at.node)))?;
+            walk.mesh.gltf_primitives.extend(is_plain.then_some((start..walk.mesh.triangles.len(), at.node, number)));
         }
         spans.push(first..walk.mesh.triangles.len());
     }
@@ -95,9 +98,20 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
         if let Some(name) = root.nodes[at.node].name.clone().or(mesh_of(at)?.and_then(|mesh| mesh.name.clone())) {
             let triangles = std::iter::once(span).filter(|all| !all.is_empty()).collect();
             walk.mesh.nodes.push(Node { name, origin: walk.mesh.point(at.position), triangles });
+            walk.mesh.gltf_nodes.push(at.node);
         }
     }
     Ok(Mesh { sources: document.sources.clone(), ..walk.mesh })
+}
+
+/// `None` for points and lines.
+pub(crate) fn triangles_of<T: Copy>(primitive: &Primitive, corners: &[T]) -> Option<Vec<[T; 3]>> {
+    Some(match primitive.mode {
+        Checked::Valid(Mode::Triangles) => corners.as_chunks().0.to_vec(),
+        Checked::Valid(Mode::TriangleStrip) => corners.array_windows().copied().collect(),
+        Checked::Valid(Mode::TriangleFan) => corners.windows(2).skip(1).map(|e| [corners[0], e[0], e[1]]).collect(),
+        _ => return None,
+    })
 }
 
 struct Walk<'a> {
@@ -199,17 +213,11 @@ impl Walk<'_> {
             let vertex = |[index]: [f64; 1]| corners.get(index as usize).copied().ok_or_else(|| missing(index));
             corners = self.document.rows(indices)?.into_iter().map(vertex).collect::<Result<_>>()?;
         }
-        let added: Vec<[Vec3; 3]> = match primitive.mode {
-            Checked::Valid(Mode::Triangles) => corners.as_chunks().0.to_vec(),
-            Checked::Valid(Mode::TriangleStrip) => corners.array_windows().copied().collect(),
-            Checked::Valid(Mode::TriangleFan) => corners.windows(2).skip(1).map(|e| [corners[0], e[0], e[1]]).collect(),
-            _ => {
-                self.mesh
-                    .strays
-                    .extend([Vec3::min, Vec3::max].into_iter().filter_map(|pick| corners.iter().copied().reduce(pick)));
-                Vec::new()
-            }
-        };
+        let added = triangles_of(primitive, &corners).unwrap_or_else(|| {
+            let ends = [Vec3::min, Vec3::max].into_iter().filter_map(|pick| corners.iter().copied().reduce(pick));
+            self.mesh.strays.extend(ends);
+            Vec::new()
+        });
         self.mesh.check_room(added.len())?;
         let material = primitive.material.and_then(|material| self.document.root.materials.get(material.value()));
         let surface = material.map(|material| &material.pbr_metallic_roughness);
