@@ -99,7 +99,7 @@ impl Findings {
     fn of(scene: &Scene, mut survey: Survey) -> Self {
         let ranks;
         (ranks, survey.seats) = ranked(scene, &MANNEQUIN, &survey).into_iter().unzip();
-        Self { survey, ranks, leaves: scene.leaves().iter().filter_map(|leaf| described(scene, leaf)).collect() }
+        Self { survey, ranks, leaves: scene.leaves(|_| true).iter().filter_map(|leaf| described(scene, leaf)).collect() }
     }
 }
 

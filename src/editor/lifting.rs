@@ -65,9 +65,7 @@ fn lifted(context: &Context, lift: &Lift, frames: &[Frame]) -> Vec<Transform> {
     // It may stand against a wall, so what it rests by counts only once it is gone into.
     let hits = |way: &Way| {
         let is_other = |triangle: usize| scene.prop_of(triangle) != Some(prop);
-        let is_new = |triangle: usize| {
-            scene.touched(block.moved(lift.rest).grown(ROOM + GIVE), f32::MIN, |own| own == triangle).is_none()
-        };
+        let is_new = |triangle: usize| !scene.meets(block.moved(lift.rest).grown(ROOM + GIVE), triangle);
         let blocks = (1..CHECKS).map(|step| block.moved(way.at(held[0], f32::from(step) / f32::from(CHECKS))));
         let hit = |block: Block| {
             usize::from(scene.touched(block.grown(ROOM), f32::MIN, |at| is_other(at) && is_new(at)).is_some())

@@ -13,14 +13,14 @@ use crate::scene::Scene;
 use std::f32::consts::PI;
 
 /// The longest hitch and the lift of a foot, to scale, and the frames of each hitch.
-const HITCH: f32 = 0.24;
+const HITCH: f32 = 0.23;
 const LIFT: f32 = 0.025;
-const FRAMES: f32 = 22.0;
+const FRAMES: f32 = 24.0;
 /// How far the hips lift for each metre that the feet are ahead of the chair, or the thighs would sink into its edge.
-const RISE: f32 = 0.16;
+const RISE: f32 = 0.2;
 /// As shares of a hitch towards the table: when each foot steps, and when the chair slides.
-const STEPS: [[f32; 2]; 2] = [[0.14, 0.56], [0.0, 0.42]];
-const SLIDE: [f32; 2] = [0.42, 1.05];
+const STEPS: [[f32; 2]; 2] = [[0.5, 0.9], [0.0, 0.4]];
+const SLIDE: [f32; 2] = [0.12, 0.92];
 /// In radians: the lean that takes the weight off the chair, and that with which one sits at a table.
 const LEANS: [f32; 2] = [0.1, 0.08];
 /// Frames in which the hands go up before the first hitch, and come down after the last.
@@ -78,8 +78,8 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
             |[from, to]: [f32; 2]| (0..hitches as u8).map(move |own| (time - f32::from(own) - from) / (to - from));
         let done = |span: [f32; 2]| within(span).map(ease).sum::<f32>() / hitches;
         let arc = |span: [f32; 2]| within(span).map(|share| (PI * share.clamp(0.0, 1.0)).sin().powi(2)).sum::<f32>();
-        let raised_hands = ramp(index as f32, 0.0, HANDS[0] + FRAMES * SLIDE[0]);
-        let lean = LEANS[0] * arc([0.1, 1.1]) + LEANS[1] * raised_hands;
+        let raised_hands = ramp(index as f32, 0.0, HANDS[0] + FRAMES * STEPS[1][1]);
+        let lean = LEANS[0] * arc([0.0, 1.0]) + LEANS[1] * raised_hands;
         let ahead = (done(STEPS[1]) - done(SLIDE)).max(0.0) * shift.length();
         frame.pose.hips += shift * done(SLIDE) + Vec3::Y * RISE * ahead;
         lean_in(&mut frame.pose, lean);

@@ -1,6 +1,8 @@
 //! A chair by itself, whatever stands around it: its one seat, its back, the table before it, and how it is pulled out.
 
 use super::Scene;
+use super::listing::has_backrest;
+use super::survey::is_roomy;
 use super::movement::Movement;
 use super::prop::Block;
 use super::seat::{self, Seat};
@@ -40,8 +42,6 @@ pub(crate) struct Chair {
     /// Where a palm takes it: on top of its back, or at the rear of a stool.
     pub grip: Vec3,
     pub table: Option<Table>,
-    /// Whether it has a back, or is a stool at a table. A small table or a crate has neither.
-    pub is_for_sitting: bool,
     /// Boxes around it, layer by layer: one around all of it would hold the table's top too.
     layers: Vec<Block>,
 }
@@ -95,7 +95,7 @@ impl Scene {
             !near.iter().any(|other| self.is_in(**node, *other) || is_same(*other))
         };
         let chairs = near.par_iter().filter(is_whole).filter_map(|node| Chair::of(self, body, *node));
-        chairs.filter(|chair| chair.is_for_sitting && chair.table.is_some()).collect()
+        chairs.filter(|chair| chair.table.is_some()).collect()
     }
 
     /// Of the chairs at tables in a group or a set, the one that is freest to be pulled out.
@@ -107,12 +107,25 @@ impl Scene {
         })
     }
 
+    /// Whether what is under some bounds reaches far around them, as the top of a sofa or a cupboard does not.
+    pub(super) fn is_on_a_floor(&self, bounds: Aabb) -> bool {
+        /// In metres: how far beyond them it is sounded, and how far off their foot it may be.
+        const BEYOND: f32 = 0.45;
+        const LEVEL: f32 = 0.07;
+        let radius = bounds.half_extents().xz().max_element() + BEYOND;
+        let is_floor = |step: &u8| {
+            let at = bounds.center().xz() + Vec2::from_angle(std::f32::consts::FRAC_PI_4 * f32::from(*step)) * radius;
+            self.height_below(raised(at, bounds.mins.y + LEVEL), 2.0 * LEVEL).is_some()
+        };
+        (0..8).filter(is_floor).count() >= 4
+    }
+
     /// Whether a node is of a chair's size, with something close by at the height of a table's top. It is quickly told.
     pub fn is_by_a_table(&self, node: usize) -> bool {
         /// In metres: over the chair's foot, and around it.
         const HEIGHTS: [f32; 2] = [0.58, 1.2];
         const AROUND: f32 = 0.5;
-        self.chair_sized(node).is_some_and(|bounds| {
+        self.chair_sized(node).filter(|own| self.is_on_a_floor(*own)).is_some_and(|bounds| {
             let centre = bounds.center().with_y(bounds.mins.y + HEIGHTS[0].midpoint(HEIGHTS[1]));
             let half = (bounds.half_extents() + AROUND).with_y((HEIGHTS[1] - HEIGHTS[0]) / 2.0);
             let block = Block { centre, rotation: crate::anim::Quat::IDENTITY, half };
@@ -167,13 +180,16 @@ fn layers(alone: &Scene, seat: &Seat, bounds: Aabb) -> Vec<Block> {
 }
 
 impl Chair {
-    /// `None` for what is too large, or has no seat even by itself.
+    /// `None` for what is too large, is off the floor, or is no chair or stool even by itself.
     pub fn of(scene: &Scene, body: &Body, node: usize) -> Option<Self> {
         /// A stool's other facings are as good as its best, within this much comfort.
         const AS_GOOD: f32 = 0.5;
-        /// In metres, corner to corner.
+        /// In metres, corner to corner, and the least share of that which it measures the other way.
         const WIDEST_STOOL: f32 = 0.6;
-        let (own, bounds) = (&scene.mesh.nodes[node], scene.chair_sized(node)?);
+        const ROUND: f32 = 0.65;
+        /// To scale.
+        const FURTHER_BACK: f32 = 0.08;
+        let (own, bounds) = (&scene.mesh.nodes[node], scene.chair_sized(node).filter(|own| scene.is_on_a_floor(*own))?);
         let alone = scene.only(own, bounds);
         let seats = seat::on_node(&alone, body, &alone.mesh.nodes[0], bounds, |_| None).ok()?;
         let has_back = bounds.maxs.y > seats[0].at.y + BACK;
@@ -185,8 +201,12 @@ impl Chair {
         let behind = raised(seat.placement().point(Vec2::NEG_Y * WIDEST / 2.0), bounds.maxs.y + WIDEST / 2.0);
         let top = alone.nearest(behind, 2.0 * WIDEST, bounds.mins.y + BACK)?;
         let grip = top + (behind - top).normalize_or_zero() * body.palm_depth();
-        let is_for_sitting = has_back || (table.is_some() && bounds.extents().xz().max_element() < WIDEST_STOOL);
-        Some(Self { node, seat, grip, table, is_for_sitting, layers: layers(&alone, &seat, bounds) })
+        let [narrow, wide] = [Vec2::min_element, Vec2::max_element].map(|pick| pick(bounds.extents().xz()));
+        let is_stool = table.is_some() && wide < WIDEST_STOOL && narrow > ROUND * wide;
+        // On a high seat the hips are at the very front.
+        let further_back = seat.shifted(seat.placement().rotation() * Vec3::NEG_Z * body.scaled(FURTHER_BACK));
+        let is_chair = if has_back { has_backrest(&alone, body, &seat) } else { is_stool };
+        (is_chair && [seat, further_back].iter().any(|own| is_roomy(&alone, own))).then(|| Self { node, seat, grip, table, layers: layers(&alone, &seat, bounds) })
     }
 
     /// What takes it back from the table by some metres, and to its left by a share of that.

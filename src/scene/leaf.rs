@@ -12,10 +12,13 @@ use parry3d::shape::Triangle;
 const HANDLE: [f32; 2] = [0.012, 0.16];
 /// The share of the area facing along an axis that may lie outside the slab, at either end.
 const TRIMMED: f32 = 0.1;
-/// In metres: the thickest panel, the narrowest leaf, and the largest node that may be a fitting of one.
-const PANEL: f32 = 0.13;
+/// In metres: the thickest panel that lies and that stands, as a fridge's does, the narrowest leaf, and the largest node
+/// that may be a fitting of one.
+const PANEL: [f32; 2] = [0.13, 0.2];
 const NARROWEST: f32 = 0.08;
 const FITTING: f32 = 0.5;
+/// The cosine within which a face is flat on the slab.
+const FLAT: f32 = 0.99;
 /// In metres above a leaf's foot: where a long bar is taken hold of.
 const HAND_HEIGHT: f32 = 1.0;
 
@@ -45,6 +48,8 @@ pub(crate) struct Leaf {
     pub slab: Block,
     pub shape: Shape,
     pub handles: Vec<Handle>,
+    /// The share of a standing panel's face, or of any other's base, that flat faces cover. A curtain or a plant has little.
+    pub flatness: f32,
     /// Of its node, in the slab's frame.
     pub origin: Vec3,
 }
@@ -140,8 +145,8 @@ impl Leaf {
         let slab = slab.unwrap_or_else(|| slab_at(heading + std::f32::consts::FRAC_PI_2));
         let size = 2.0 * slab.half;
         let shape = match size {
-            _ if size.z < PANEL.min(size.x.min(size.y) / 2.0) => Shape::Upright,
-            _ if size.y < PANEL.min(size.z / 2.0) => Shape::Flat,
+            _ if size.z < PANEL[1].min(size.x.min(size.y) / 2.0) => Shape::Upright,
+            _ if size.y < PANEL[0].min(size.z / 2.0) => Shape::Flat,
             _ => Shape::Box,
         };
         (size.x > NARROWEST && size.y.max(size.z) > NARROWEST).then_some(())?;
@@ -152,7 +157,12 @@ impl Leaf {
         let faces = [Vec3::Z, Vec3::NEG_Z, Vec3::X, Vec3::NEG_X, Vec3::Y];
         let faces = &faces[..if shape == Shape::Upright { 2 } else { faces.len() }];
         let handles = faces.iter().filter_map(|normal| handle_on(&local, slab.half, *normal)).collect();
-        Some(Self { nodes, slab, shape, handles, origin: inward.point(scene.mesh.nodes[node].origin) })
+        let covered = |axis: usize| {
+            let normals = local.iter().map(area_normal).filter(|own| own[axis].abs() > FLAT * own.length());
+            normals.map(|own| own.length()).sum::<f32>() * size[axis] / size.element_product()
+        };
+        let flatness = if shape == Shape::Upright { covered(2) } else { covered(1) };
+        Some(Self { nodes, slab, shape, handles, flatness, origin: inward.point(scene.mesh.nodes[node].origin) })
     }
 
     pub fn owns(&self, scene: &Scene, triangle: usize) -> bool {

@@ -20,7 +20,7 @@ pub(crate) enum Rank {
 }
 
 /// Whether something rises behind a seat, as wide as a back and no higher than one. A wall goes on up.
-fn has_backrest(scene: &Scene, body: &Body, seat: &Seat) -> bool {
+pub(super) fn has_backrest(scene: &Scene, body: &Body, seat: &Seat) -> bool {
     /// To scale: how far behind the hips, and the heights over the seat at which it is there and at which it has ended.
     const BEHIND: f32 = 0.55;
     const LOW: [f32; 3] = [0.16, 0.26, 0.36];

@@ -9,6 +9,7 @@ mod columns;
 pub(crate) mod field;
 pub(crate) mod flight;
 pub(crate) mod leaf;
+mod leaves;
 pub(crate) mod listing;
 mod mapping;
 pub(crate) mod movement;
@@ -185,13 +186,13 @@ impl Scene {
         (0..self.mesh.nodes.len()).filter(move |inner| self.is_in(*inner, node))
     }
 
-    /// Whether a node is a part of one that is no larger than a piece of furniture.
-    fn is_inner(&self, node: usize) -> bool {
+    /// A node that this is a part of, and that is no larger than a piece of furniture, with its bounds.
+    fn furniture_around(&self, node: usize) -> Option<(usize, Aabb)> {
         /// In metres.
         const FURNITURE: f32 = 2.5;
-        let is_small = |own: Aabb| own.extents().max_element() < FURNITURE;
-        (0..self.mesh.nodes.len())
-            .any(|outer| self.is_in(node, outer) && self.node_bounds(&self.mesh.nodes[outer]).is_some_and(is_small))
+        let outers = (0..self.mesh.nodes.len()).filter(|outer| self.is_in(node, *outer));
+        let mut outers = outers.filter_map(|outer| Some((outer, self.node_bounds(&self.mesh.nodes[outer])?)));
+        outers.find(|outer| outer.1.extents().max_element() < FURNITURE)
     }
 
     /// The name of the smallest node that holds a triangle.

@@ -62,9 +62,7 @@ impl Scene {
     ) -> Option<(f32, usize)> {
         /// A door's latch moves 1.5 cm from one to the next, which is less than a stop is thick.
         const CHECKS: u8 = 100;
-        let is_new = |triangle: usize| {
-            counts(triangle) && self.touched(block.moved(at(0.0)), f32::MIN, |other| other == triangle).is_none()
-        };
+        let is_new = |triangle: usize| counts(triangle) && !self.meets(block.moved(at(0.0)), triangle);
         let mut shares = (1..=CHECKS).map(|step| f32::from(step) / f32::from(CHECKS));
         shares.find_map(|share| Some((share, self.touched(block.moved(at(share)), f32::MIN, is_new)?)))
     }

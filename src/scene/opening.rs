@@ -5,8 +5,9 @@ use super::leaf::{Handle, Leaf, Shape};
 use super::movement::Movement;
 use super::prop::Block;
 use crate::anim::take::Transform;
-use crate::anim::{Vec3, Vec3Swizzles};
+use crate::anim::Vec3;
 use crate::error::{Cause, Error, Result};
+use parry3d::bounding_volume::Aabb;
 
 /// In degrees, as far as each is opened: a door, a lid, and a flap that drops or lifts.
 const DOOR: f32 = 90.0;
@@ -38,7 +39,7 @@ impl Leaf {
     }
 
     /// Whether the node's origin is on the edge that lies this way.
-    fn is_pivoted_at(&self, way: Vec3) -> bool {
+    pub(super) fn is_pivoted_at(&self, way: Vec3) -> bool {
         /// In metres.
         const OFF_THE_LEAF: f32 = 0.04;
         self.origin.dot(way) > OFF_CENTRE[1] * self.slab.half.dot(way.abs())
@@ -58,7 +59,7 @@ impl Leaf {
     }
 
     /// How far it is from a point of the slab's frame to anything else that way, up to `reach`.
-    fn room(&self, scene: &Scene, from: Vec3, way: Vec3, reach: f32) -> f32 {
+    pub(super) fn room(&self, scene: &Scene, from: Vec3, way: Vec3, reach: f32) -> f32 {
         /// In metres: the half-width of what is tried, and its step.
         const PROBE: f32 = 0.01;
         let is_free = |step: &u16| {
@@ -107,7 +108,24 @@ impl Leaf {
 
     /// Where a movement first meets something, from where the leaf is placed.
     pub fn first_hit(&self, scene: &Scene, placed: Transform, movement: Movement) -> Option<(f32, usize)> {
-        scene.first_hit(self.slab.grown(-PLAY), |share| placed.then(movement.at(share)), |at| !self.owns(scene, at))
+        /// In metres, from an authored pivot: the part of a door that may go into its jamb.
+        const HEEL: f32 = 0.16;
+        let (mut slab, mut housing) = (self.slab.grown(-PLAY), None);
+        // A modeller who set a pivot has seen the leaf swing on it, and did not mind what it brushes of its own cupboard.
+        if let Movement::Swing { pivot, .. } = movement
+            && pivot.distance(slab.frame().point(self.origin)) < PLAY
+        {
+            if self.is_door_sized() {
+                slab.centre -= slab.rotation * Vec3::X * (HEEL / 2.0).copysign(self.origin.x);
+                slab.half.x -= HEEL / 2.0;
+            } else {
+                let from_the_middle = |at: Transform, outer: &(usize, Aabb)| at.point(slab.centre).distance(outer.1.center());
+                let leaves = |outer: &(usize, Aabb)| from_the_middle(movement.at(0.2), outer) > from_the_middle(Transform::IDENTITY, outer);
+                housing = scene.furniture_around(self.nodes[0]).filter(leaves).map(|outer| &scene.mesh.nodes[outer.0]);
+            }
+        }
+        let counts = |at: usize| !self.owns(scene, at) && !housing.is_some_and(|node| node.owns(at));
+        scene.first_hit(slab, |share| placed.then(movement.at(share)), counts)
     }
 
     /// From where the file has it, each as far as it is free to go; never none.
@@ -194,80 +212,6 @@ impl Leaf {
         self.shape == Shape::Upright && DOOR_HEIGHTS.contains(&size.y) && DOOR_WIDTHS.contains(&size.x)
     }
 
-    /// Whether anything but its size speaks for a leaf, since a panel of a wall has the same shape.
-    fn shows_that_it_opens(&self, scene: &Scene) -> bool {
-        /// In metres: a bare door is thinner than the first, and has a lintel within the second.
-        const BARE: [f32; 2] = [0.07, 0.06];
-        let (half, name) = (self.slab.half, scene.mesh.nodes[self.nodes[0]].name.to_lowercase());
-        let is_framed = |way: &Vec3| self.room(scene, *way * half, *way, 2.0 * BARE[1]) < BARE[1];
-        let is_named = name.split(|letter: char| !letter.is_alphabetic()).any(|word| {
-            ["door", "drawer"]
-                .iter()
-                .any(|kind| word.contains(kind) && !word.contains("way") && !word.contains("frame"))
-                || word == "lid"
-        });
-        let is_small = |handle: &Handle| (handle.at.abs() - half).max_element() > 0.015;
-        let has_handle = self.handles.iter().any(is_small) && self.shape == Shape::Upright;
-        is_named
-            || (has_handle && [Vec3::X, Vec3::NEG_X].iter().all(is_framed))
-            || (self.is_door_sized() && 2.0 * half.z < BARE[0] && [Vec3::X, Vec3::NEG_X, Vec3::Y].iter().all(is_framed))
-    }
-}
-
-impl Scene {
-    /// The leaf that a node stands for: itself, or the largest in it if it is a cupboard or a frame.
-    pub fn leaf_in(&self, node: usize) -> Option<Leaf> {
-        /// A panel that fills less of another than this is a pane or a moulding of it.
-        const FILLING: f32 = 0.7;
-        let own = Leaf::of(self, node);
-        let is_apart = |inner: &Leaf| match &own {
-            Some(own) if own.shape != Shape::Box => inner.area() > FILLING * own.area() && inner.area() < own.area(),
-            Some(own) => {
-                inner.area() < own.area() * 1.2
-                    && inner.slab.half.element_product() < own.slab.half.element_product() / 2.0
-            }
-            None => true,
-        };
-        let inner = self.nodes_in(node).filter_map(|inner| Leaf::of(self, inner)).filter(is_apart);
-        let opens = |leaf: &Leaf| leaf.openings(self).is_ok();
-        let rank = |leaf: &Leaf| (leaf.shows_that_it_opens(self), !leaf.handles.is_empty(), leaf.area().to_bits());
-        // A drawer may have its front and its handle as nodes of their own.
-        let is_whole = own.as_ref().is_some_and(|own| own.shape == Shape::Box && self.is_housed(own) && opens(own));
-        inner.filter(|leaf| !is_whole && opens(leaf)).max_by_key(rank).or(own)
-    }
-
-    /// Whether something lies close over it, as over a drawer.
-    fn is_housed(&self, leaf: &Leaf) -> bool {
-        leaf.room(self, Vec3::Y * leaf.slab.half.y, Vec3::Y, 0.2) < 0.1
-    }
-
-    /// Every leaf that shows that it opens, and that is free to.
-    pub fn leaves(&self) -> Vec<Leaf> {
-        /// In metres.
-        const LARGEST: f32 = 2.8;
-        let is_small = |node: &usize| {
-            self.node_bounds(&self.mesh.nodes[*node]).is_some_and(|own| {
-                own.extents().y < LARGEST && own.extents().xz().max_element() < DOOR_WIDTHS.end + DRAWER[1]
-            })
-        };
-        let found = (0..self.mesh.nodes.len()).filter(is_small).filter_map(|node| Leaf::of(self, node));
-        let is_drawer = |leaf: &Leaf| leaf.shape != Shape::Upright && !leaf.handles.is_empty() && self.is_housed(leaf);
-        let is_lid = |leaf: &Leaf| {
-            let ways = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z];
-            leaf.shape == Shape::Flat && self.is_inner(leaf.nodes[0]) && ways.iter().any(|way| leaf.is_pivoted_at(*way))
-        };
-        let all: Vec<Leaf> = found
-            .filter(|leaf| leaf.shows_that_it_opens(self) || is_drawer(leaf) || is_lid(leaf))
-            .filter(|leaf| leaf.openings(self).is_ok())
-            .collect();
-        let is_itself = |leaf: &&Leaf| self.leaf_in(leaf.nodes[0]).is_some_and(|own| own.nodes[0] == leaf.nodes[0]);
-        all.iter().filter(is_itself).cloned().collect()
-    }
-
-    /// The leaves that people walk through, but for those that must not be moved.
-    pub fn doors(&self) -> Vec<Leaf> {
-        self.leaves().into_iter().filter(|leaf| leaf.is_door_sized() && !self.is_fixed(leaf.nodes[0])).collect()
-    }
 }
 
 #[cfg(test)]
@@ -289,7 +233,6 @@ mod tests {
         let stopped = [&DOORWAY[..], &[("Stop", [0.38, 0.0, 0.025], [0.41, 2.0, 0.05])]].concat();
         let [latch] = ends(&stopped, [0.4, 1.0, 0.0])[..] else { panic!() };
         assert!(latch.abs_diff_eq(Vec3::new(-0.4, 1.0, -0.82), 0.03), "{latch}");
-        assert_eq!(blocks(&stopped).doors().len(), 1);
     }
 
     #[test]

@@ -83,7 +83,8 @@ impl Scene {
         const SLIMMEST: f32 = 0.25;
         let mut parts = self.welded(triangles);
         parts.retain(|part| is_chair_sized(part.1.extents().max(Vec3::Y * 0.5)));
-        if parts.len() > MOST_PARTS {
+        let stands = |part: &Part| self.is_on_a_floor(part.1);
+        if parts.len() > MOST_PARTS || !parts.iter().any(stands) {
             return Vec::new();
         }
         let mut sets = Sets::new(parts.len());
@@ -95,7 +96,7 @@ impl Scene {
         }
         let pieces = sets.all().map(|set| self.part(set.into_iter().flat_map(|own| &parts[own].0).copied().collect()));
         let fits = |size: Vec3| is_chair_sized(size) && size.x.min(size.z) > SLIMMEST;
-        pieces.filter(|piece| fits(piece.1.extents()) && piece.0.len() < triangles.len()).collect()
+        pieces.filter(|piece| fits(piece.1.extents()) && piece.0.len() < triangles.len() && self.is_on_a_floor(piece.1)).collect()
     }
 
     /// The smallest node that holds each triangle.
@@ -143,7 +144,7 @@ impl Scene {
         }
         let (trial, mut counts) = (self.with_nodes(pieces.iter().cloned()), HashMap::<String, usize>::new());
         let is_chair = |index: usize| {
-            Chair::of(&trial, &MANNEQUIN, self.mesh.nodes.len() + index).is_some_and(|chair| chair.is_for_sitting)
+            Chair::of(&trial, &MANNEQUIN, self.mesh.nodes.len() + index).is_some()
         };
         let are_chairs: Vec<bool> = (0..pieces.len()).into_par_iter().map(is_chair).collect();
         self.with_nodes(pieces.into_iter().zip(are_chairs).filter(|own| own.1).map(|(piece, _)| {

@@ -145,6 +145,12 @@ impl Scene {
         self.pieces().find_map(|piece| piece.touched(oriented, above, &counts))
     }
 
+    /// Whether a block touches one triangle.
+    pub fn meets(&self, block: Block, triangle: usize) -> bool {
+        let corners = self.triangle(triangle).map(|corner| block.frame().inverse().point(corner));
+        intersection_test_aabb_triangle(&Aabb::new(-block.half, block.half), &Triangle::from(corners))
+    }
+
     pub fn touches_oriented(&self, oriented: Oriented, above: f32) -> bool {
         self.pieces().any(|piece| piece.touched(oriented, above, &|_| true).is_some())
     }

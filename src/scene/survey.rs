@@ -102,7 +102,7 @@ fn regions(walkable: &Walkable) -> Vec<Vec<usize>> {
 }
 
 /// Tells a seat from a window sill, an armrest or a table, on which one could only perch.
-fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
+pub(super) fn is_roomy(scene: &Scene, seat: &Seat) -> bool {
     /// In metres aside and ahead of the seat's point: what bears the hips, of which one may be missing, and what only a
     /// table reaches to.
     const UNDER_THE_HIPS: [[f32; 2]; 6] =
