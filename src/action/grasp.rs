@@ -19,7 +19,7 @@ const LONGEST: f32 = 0.7;
 const FLAT: f32 = 0.07;
 const PALM_HEIGHTS: [f32; 2] = [0.055, 0.16];
 /// From the left shoulder to a palm that carries, to that scale, and the lowest that a thing's base then hangs.
-const CARRYING: Vec3 = Vec3::new(0.03, -0.28, 0.27);
+const CARRYING: Vec3 = Vec3::new(0.02, -0.29, 0.32);
 const LOWEST_BASE: f32 = -0.35;
 /// How far round towards the body from a thing's side the palm lies, in radians.
 const TOWARDS_THE_BODY: f32 = 0.35;

@@ -2,7 +2,7 @@
 
 use crate::anim::curve::{ease, ramp, runs, smooth, soft_positive};
 use crate::anim::skeleton::CHEST;
-use crate::anim::{Frame, Side, Vec3};
+use crate::anim::{FPS, Frame, Side, Vec3};
 use crate::body::hand::{Arm, ELBOW_OUT, Touch};
 use crate::body::volume::Part;
 use crate::body::{Body, GlobalPose};
@@ -17,13 +17,14 @@ const FOLDED: [f32; 2] = [0.415, 0.265];
 /// Further swivels of the elbow, in radians, each with its cost.
 const SWIVELS: [(f32, f32); 5] = [(0.0, 0.0), (0.4, 0.5), (-0.3, 0.8), (0.8, 1.5), (1.2, 3.0)];
 /// Bows of a left hand's way, in the hips' frame and to the arm's scale, and the cost of each metre of them.
-const DETOURS: [[f32; 3]; 6] = [
+const DETOURS: [[f32; 3]; 7] = [
     [0.0, 0.04, 0.0],
     [0.0, 0.14, -0.08],
     [0.0, 0.0, -0.14],
     [0.12, 0.05, -0.05],
     [0.0, 0.26, -0.16],
     [0.1, 0.1, -0.26],
+    [0.26, 0.0, -0.2],
 ];
 const DETOUR_COST: f32 = 3.0;
 
@@ -92,6 +93,9 @@ fn clearest<T: Copy>(
     posed: impl Fn(usize, T) -> Frame,
 ) -> T {
     const MOST_SAMPLES: usize = 40;
+    /// In m/s², to scale: an elbow's acceleration that costs nothing, and that which costs as much as ten clipped frames.
+    const WHIP: [f32; 2] = [35.0, 70.0];
+    const WHIP_COST: f32 = 10.0;
     let (body, stride) = (&obstacles.world.body, frames.len().div_ceil(MOST_SAMPLES).max(1));
     let cost = |(option, cost): &(T, f32)| {
         let in_frame = |at: usize| {
@@ -102,6 +106,9 @@ fn clearest<T: Copy>(
             obstacles.overlap(at, &frame, &global, |part| part == Part::Arm(side)).cost()
                 + ramp(span, FOLDED[0], FOLDED[1])
         };
+        let elbows: Vec<Vec3> = frames.clone().map(|at| body.global(&posed(at, *option).pose).positions[side.elbow()]).collect();
+        let whip = elbows.array_windows().map(|[a, b, c]| (a - 2.0 * b + c).length() * FPS * FPS).fold(0.0, f32::max);
+        let cost = cost + WHIP_COST * (whip / body.scale - WHIP[0]).max(0.0) / (WHIP[1] - WHIP[0]);
         (*option, cost + frames.clone().step_by(stride).map(in_frame).sum::<f32>())
     };
     options.iter().map(cost).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(options[0].0, |best| best.0)
