@@ -21,10 +21,12 @@ const PAUSE: usize = 3;
 /// Frames for any lift, and for each metre of it, to scale.
 const LIFTING: [f32; 2] = [20.0, 30.0];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
     Up,
     Down,
+    /// It slides to there, and the hands let go again.
+    Along(Transform),
 }
 
 /// A prop is lifted from `rest`, or put down there, which is the same backwards.
@@ -58,11 +60,16 @@ pub(super) fn at_ease(attempt: &Attempt) -> Result<Pose> {
 }
 
 impl Lifting {
+    fn slides_to(&self) -> Option<Transform> {
+        if let Direction::Along(to) = self.direction { Some(to) } else { None }
+    }
+
     /// The frames in which the hands reach, and those in which the prop moves.
     fn timing(&self, scene: &Scene, body: &Body, pose: &Pose) -> [usize; 2] {
         let (Self { attachment, rest, .. }, global) = (self, body.global(pose));
         let (centre, held) =
             (scene.props[attachment.prop].block.centre, attachment.carrier(&global).then(attachment.carried));
+        let held = self.slides_to().unwrap_or(held);
         let reaching = |side| frames_to_reach(&global, side, attachment.touches[side as usize].moved(*rest).palm);
         let lifting = LIFTING[0] + LIFTING[1] * rest.point(centre).distance(held.point(centre)) / body.scale;
         [attachment.sides().map(reaching).next().unwrap_or(0), lifting as usize]
@@ -71,24 +78,25 @@ impl Lifting {
     fn laid_on(&self, mut candidate: Candidate, [reaching, lifting]: [usize; 2]) -> Candidate {
         let count = candidate.frames.len();
         let time = |index: usize| match self.direction {
-            Direction::Up => (index + 1) as f32,
+            Direction::Up | Direction::Along(_) => (index + 1) as f32,
             Direction::Down => (count - 1 - index) as f32,
         };
         for (index, frame) in candidate.frames.iter_mut().enumerate() {
-            self.attachment
-                .sides()
-                .for_each(|side| frame.grips[side as usize] = ramp(time(index), 0.0, reaching as f32));
+            let left = if self.slides_to().is_some() { (count - 1 - index) as f32 } else { f32::MAX };
+            let grip = ramp(time(index).min(left), 0.0, reaching as f32);
+            self.attachment.sides().for_each(|side| frame.grips[side as usize] = grip);
         }
         let share = |index: usize| ((time(index) - (reaching + PAUSE) as f32) / lifting as f32).clamp(0.0, 1.0);
         let Self { attachment, rest, .. } = *self;
-        candidate.lifting(Lift { attachment, rest, shares: (0..count).map(share).collect(), tolerance: TOLERANCE })
+        candidate.lifting(Lift { attachment, rest, slides_to: self.slides_to(), shares: (0..count).map(share).collect(), tolerance: TOLERANCE })
     }
 
     /// From where the body is.
     pub fn candidate(&self, attempt: &Attempt) -> Result<Candidate> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.scene_at(0), timeline.body(), &at_ease(attempt)?);
-        Ok(self.laid_on(stillness(timeline, attempt.resources.database, timing[0] + timing[1] + 2 * PAUSE)?, timing))
+        let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
+        Ok(self.laid_on(stillness(timeline, attempt.resources.database, count)?, timing))
     }
 
     /// In a motion from anywhere, so that the hands are at the prop's resting place in the frame `nearest`.

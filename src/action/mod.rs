@@ -15,6 +15,7 @@ mod kind;
 mod kinds;
 mod leafwork;
 mod lifting;
+mod load;
 mod offer;
 mod overlay;
 mod planner;

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::holding::held_track;
-use crate::anim::curve::ramp;
+use crate::anim::curve::{ease, ramp};
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Vec3};
 use crate::error::Result;
@@ -58,6 +58,9 @@ fn lifted(context: &Context, lift: &Lift, frames: &[Frame]) -> Vec<Transform> {
     const GIVE: f32 = 0.005;
     const ROOM: f32 = 0.012;
     const CHECKS: u8 = 24;
+    if let Some(to) = lift.slides_to {
+        return lift.shares.iter().map(|share| lift.rest.blend(to, ease(*share))).collect();
+    }
     let (scene, body, prop) = (&context.world.scene, &context.world.body, lift.attachment.prop);
     let (block, held) = (scene.props[prop].block, held_track(context, &lift.attachment, frames, &[]));
     let ahead = body.global(&frames[0].pose).carrier().rotation * Vec3::Z;

@@ -4,7 +4,7 @@ use super::Scene;
 use super::columns::{Columns, Grid, Span};
 use super::passage::{DUCKED, fits_near};
 use super::prop::Block;
-use super::steps::steps;
+use super::steps::{risers_squared, steps};
 use super::walkable::{CELL, DIRECTIONS, LOW_STEP, NARROWEST, Tile, Walkable};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 use crate::body::Body;
@@ -95,6 +95,8 @@ pub(super) fn region_around(scene: &Scene, points: &[Vec3]) -> Result<Aabb> {
 }
 
 pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step, head_room }: Agent) -> Walkable {
+    /// In metres.
+    const NEAR_A_STEP: f32 = 0.3;
     let mut columns = Columns::new(scene, region, CELL);
     close_holes(&mut columns, head_room);
     let (grid, width_scale) = (columns.grid, body.width_scale);
@@ -104,14 +106,17 @@ pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step
         walkable.tiles.extend(floors(column, head_room).map(tile));
         walkable.firsts.push(walkable.tiles.len() as u32);
     }
-    walkable.link();
-    let steps = steps(&walkable, highest_step);
-    for &(lower, direction, upper) in &steps {
-        walkable.tiles[lower].links[direction] = Some(upper as u32);
-        walkable.tiles[upper].links[direction ^ 1] = Some(lower as u32);
+    let rounded = risers_squared(&walkable, highest_step);
+    let as_scanned = walkable.tiles.clone();
+    rounded.iter().for_each(|(tile, height)| walkable.tiles[*tile].height = *height);
+    walkable.join(highest_step);
+    // What is rounded and leads nowhere is a cushion or a shoe, and stays as it is.
+    let of_stairs: Vec<_> = rounded.iter().filter(|own| walkable.tiles[own.0].to_step < NEAR_A_STEP).collect();
+    if of_stairs.len() < rounded.len() {
+        walkable.tiles = as_scanned;
+        of_stairs.into_iter().for_each(|(tile, height)| walkable.tiles[*tile].height = *height);
+        walkable.join(highest_step);
     }
-    walkable.has_steps = !steps.is_empty();
-    walkable.spread(steps.iter().flat_map(|step| [step.0, step.2]).collect(), 0.0, |tile| &mut tile.to_step);
     let edges: VecDeque<usize> =
         (0..walkable.tiles.len()).filter(|tile| walkable.tiles[*tile].links.contains(&None)).collect();
     walkable.spread(edges.clone(), CELL, |tile| &mut tile.clearance);
@@ -171,6 +176,18 @@ impl Walkable {
         for (tile, wide) in self.tiles.iter_mut().zip(wide.tiles) {
             tile.clearance = tile.clearance.min((wide.clearance - added).max(0.1 * wide.clearance));
         }
+    }
+
+    /// Links the tiles, on the level and by steps.
+    fn join(&mut self, highest_step: f32) {
+        self.link();
+        let steps = steps(self, highest_step);
+        for &(lower, direction, upper) in &steps {
+            self.tiles[lower].links[direction] = Some(upper as u32);
+            self.tiles[upper].links[direction ^ 1] = Some(lower as u32);
+        }
+        self.has_steps = !steps.is_empty();
+        self.spread(steps.iter().flat_map(|step| [step.0, step.2]).collect(), 0.0, |tile| &mut tile.to_step);
     }
 
     fn link(&mut self) {

@@ -94,3 +94,28 @@ pub(super) fn steps(walkable: &Walkable, highest: f32) -> Vec<(usize, usize, usi
     steps.retain(|step| levels[level_of[step.0]].neighbours.contains(&level_of[step.2]));
     steps
 }
+
+/// A scan has no edges: each riser is a short slope between two treads. Returns the tiles on such slopes, each with the
+/// height of the tread that it is nearer to.
+pub(super) fn risers_squared(walkable: &Walkable, highest: f32) -> Vec<(usize, f32)> {
+    /// In metres from one cell to the next: the most on a tread. Then the most cells that a riser spreads over.
+    const LEVEL: f32 = 0.016;
+    const WIDEST: usize = 8;
+    let height = |tile: usize| walkable.tiles[tile].height;
+    let from_its_foot = |foot: usize, direction: usize| {
+        let up = |tile: &usize| walkable.beside(*tile, direction, LEVEL..highest);
+        let is_level = |tile: usize, direction: usize| walkable.beside(tile, direction, -LEVEL..LEVEL).is_some();
+        (up(&foot).is_some() && is_level(foot, direction ^ 1)).then_some(())?;
+        let slope: Vec<usize> = std::iter::successors(Some(foot), up).take(WIDEST).collect();
+        let [_, between @ .., top] = &slope[..] else { return None };
+        let (low, high) = (height(foot), height(*top));
+        let nearer = |tile: &usize| (*tile, if height(*tile) < low.midpoint(high) { low } else { high });
+        ((1.5 * LOW_STEP..highest).contains(&(high - low)) && is_level(*top, direction))
+            .then(|| (high - low, Vec::from_iter(between.iter().map(nearer))))
+    };
+    let feet = (0..walkable.tiles.len()).flat_map(|tile| (0..DIRECTIONS.len()).map(move |way| (tile, way)));
+    let mut slopes: Vec<_> = feet.filter_map(|(tile, direction)| from_its_foot(tile, direction)).collect();
+    // A line that crosses a riser at a slant sees only its steepest part, so the highest has the last word.
+    slopes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    slopes.into_iter().flat_map(|slope| slope.1).collect()
+}

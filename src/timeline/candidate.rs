@@ -43,7 +43,9 @@ pub(crate) struct Grip {
 pub(crate) struct Lift {
     pub attachment: Attachment,
     pub rest: Transform,
-    /// For each frame: 0 at rest, and 1 carried.
+    /// Where it comes to rest again, if it is only slid along its stand.
+    pub slides_to: Option<Transform>,
+    /// For each frame: 0 at rest, and 1 carried or slid.
     pub shares: Vec<f32>,
     pub tolerance: f32,
 }

@@ -1,7 +1,8 @@
 //! `carry`: walk up, lift a prop in both palms, walk with it and put it down.
 
 use crate::action::attempt::{Attempt, Stretch};
-use crate::action::carry_plan::{CarryPlan, Spot, carry_plans};
+use crate::action::carry_plan::{CarryPlan, carry_plans};
+use crate::action::load::Spot;
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::judging::{Fulfilment, first_run};
 use crate::action::kind::{Kind, named_object};
@@ -54,7 +55,20 @@ fn lift(attempt: &mut Attempt, attachment: Attachment, rest: Transform, directio
     attempt.add(Stretch::OnTheWay, Lifting { attachment, rest, direction }.candidate(attempt)?)
 }
 
-fn carry(attempt: &mut Attempt, &CarryPlan { attachment, pick_up, put_down, placed, .. }: &CarryPlan) -> Result<()> {
+fn shifted(placed: Transform, by: Vec3) -> Transform {
+    Transform { position: placed.position + by, ..placed }
+}
+
+/// Slides the load along what it stands on.
+fn tug(attempt: &mut Attempt, attachment: Attachment, spot: Spot, by: Vec3) -> Result<()> {
+    stand_at(attempt, spot.at, spot.floor)?;
+    let rest = attempt.timeline.world().scene.placement_of(attachment.prop);
+    lift(attempt, attachment, rest, Direction::Along(shifted(rest, by)))
+}
+
+fn carry(attempt: &mut Attempt, plan: &CarryPlan) -> Result<()> {
+    let (attachment, pick_up, put_down) = (plan.attachment, plan.pick_up.spot, plan.put_down.spot);
+    plan.pick_up.tugs.iter().try_for_each(|(spot, by)| tug(attempt, attachment, *spot, *by))?;
     stand_at(attempt, pick_up.at, pick_up.floor)?;
     // The trunk leans back against the weight and swings no more, while the legs walk as they would.
     let (mut braced, unladen) = (at_ease(attempt)?, attempt.timeline.overlay());
@@ -65,7 +79,9 @@ fn carry(attempt: &mut Attempt, &CarryPlan { attachment, pick_up, put_down, plac
     lift(attempt, attachment, attempt.timeline.world().scene.placement_of(attachment.prop), Direction::Up)?;
     stand_at(attempt, put_down.at, put_down.floor)?;
     attempt.timeline.set_overlay(unladen);
-    lift(attempt, attachment, placed, Direction::Down)
+    let short_of_its_place = shifted(plan.placed, plan.put_down.tugs.iter().map(|tug| tug.1).sum());
+    lift(attempt, attachment, short_of_its_place, Direction::Down)?;
+    plan.put_down.tugs.iter().rev().try_for_each(|(spot, by)| tug(attempt, attachment, *spot, -by))
 }
 
 impl Action for Carry {
@@ -77,7 +93,8 @@ impl Action for Carry {
         Side::BOTH.iter().try_for_each(|side| forecast.free(&[*side], &world.scene).map(drop))?;
         let CarryPlan { put_down, placed, .. } = carry_plans(world, field, self.prop, self.to)?.swap_remove(0);
         self.placed = Some(placed);
-        forecast.stand_on(raised(put_down.at.position, put_down.floor));
+        let last = put_down.tugs.first().map_or(put_down.spot, |tug| tug.0);
+        forecast.stand_on(raised(last.at.position, last.floor));
         Ok(())
     }
 
@@ -107,9 +124,10 @@ impl Action for Carry {
             (best, gap(&best))
         };
         let plans = carry_plans(&world, &field, self.prop, self.to)?;
-        let gap = |plan: &&CarryPlan| nearest(revision, plan.pick_up, revision.cursor).1.to_bits();
-        let CarryPlan { attachment, pick_up, put_down, placed, .. } =
-            *plans.iter().min_by_key(gap).unwrap_or(&plans[0]);
+        let gap = |plan: &&CarryPlan| nearest(revision, plan.pick_up.spot, revision.cursor).1.to_bits();
+        let plan = plans.iter().filter(|plan| plan.pick_up.tugs.is_empty() && plan.put_down.tugs.is_empty()).min_by_key(gap);
+        let plan = plan.ok_or_else(|| Error::not_fulfilled("it must be slid out or in, which takes new steps; use lama synth"))?;
+        let (attachment, pick_up, put_down, placed) = (plan.attachment, plan.pick_up.spot, plan.put_down.spot, plan.placed);
         let (rest, lifted) = (world.scene.placement_of(self.prop), nearest(revision, pick_up, revision.cursor).0);
         Lifting { attachment, rest, direction: Direction::Up }.edit(revision, lifted)?;
         // It is put down square to the body, however that then faces.
@@ -121,17 +139,11 @@ impl Action for Carry {
 
     /// A motion's file does not say where the prop is, so this goes by the palms.
     fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
-        /// In metres. A palm this near to the prop's box is on it.
+        /// In metres: a palm this near to the prop's box is on it, and palms that part by this much have let go.
         const NEAR: f32 = 0.06;
+        const LET_GO: f32 = 0.01;
         let palms = |at: usize| Side::BOTH.map(|side| globals[at].palm(side));
-        let holds =
-            first_run(from, globals.len(), 1, |at| palms(at).iter().all(|palm| self.block.distance(*palm) < NEAR))
-                .ok_or_else(|| Error::not_fulfilled("never has both palms on it"))?;
         let width = |at: usize| palms(at)[0].distance(palms(at)[1]);
-        // Where the base is, if the prop has gone with the palms from the first moment when they were closest around it.
-        let taken = holds
-            .min_by(|a, b| (width(*a) + 1e-4 * *a as f32).total_cmp(&(width(*b) + 1e-4 * *b as f32)))
-            .unwrap_or(from);
         let hands = |at: usize| {
             let [left, right] = palms(at);
             Transform {
@@ -139,11 +151,25 @@ impl Action for Carry {
                 rotation: Quat::from_rotation_y(heading_of((left - right).xz())),
             }
         };
-        let base = hands(taken).inverse().point(self.block.centre - Vec3::Y * self.block.half.y);
-        let misses = (taken..globals.len()).map(|at| (at, hands(at).point(base).distance(self.to)));
-        let best = misses.take_while(|(at, _)| width(*at) < width(taken) + NEAR).min_by(|a, b| a.1.total_cmp(&b.1));
-        best.filter(|(_, miss)| *miss < 2.0 * NEAR)
-            .map(|(frame, miss)| Fulfilment { frame, error: Some(miss) })
-            .ok_or_else(|| Error::not_fulfilled(format!("never brings it to {}", scene.written(self.to))))
+        let (mut block, mut from, mut arrival) = (self.block, from, None);
+        let mut failure = Error::not_fulfilled("never has both palms on it");
+        // It is taken hold of more than once if it is slid out or in.
+        while let Some(holds) = first_run(from, globals.len(), 1, |at| palms(at).iter().all(|palm| block.distance(*palm) < NEAR)) {
+            // It goes with the palms from the first moment when they are closest around it.
+            let taken = holds.min_by(|a, b| (width(*a) + 1e-4 * *a as f32).total_cmp(&(width(*b) + 1e-4 * *b as f32)));
+            let taken = taken.unwrap_or(from);
+            let held = |parted: f32| (taken..globals.len()).take_while(move |at| width(*at) < width(taken) + parted);
+            let placed = |at: usize| block.moved(hands(at).then(hands(taken).inverse()));
+            let misses = held(NEAR).map(|at| (at, (placed(at).centre - Vec3::Y * block.half.y).distance(self.to)));
+            arrival = misses.filter(|own| own.1 < 2.0 * NEAR).min_by(|a, b| a.1.total_cmp(&b.1));
+            if arrival.is_some() {
+                break;
+            }
+            failure = Error::not_fulfilled(format!("never brings it to {}", scene.written(self.to)));
+            block = placed(held(LET_GO).last().unwrap_or(taken));
+            let is_on = |at: &usize| palms(*at).iter().all(|palm| block.distance(*palm) < NEAR);
+            from = (held(LET_GO).last().unwrap_or(taken) + 1..globals.len()).find(|at| !is_on(at)).unwrap_or(globals.len());
+        }
+        arrival.map(|(frame, miss)| Fulfilment { frame, error: Some(miss) }).ok_or(failure)
     }
 }
