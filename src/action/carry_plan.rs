@@ -93,7 +93,7 @@ pub(super) fn carry_plans<'a>(world: &'a World, field: &Field, prop: usize, to: 
     let is_drawn = |view: View| view.floor(field).is_some_and(|floor| view.draw(&without, floor) != Some(0.0));
     let held = |view: View<'a>| {
         let there = view.at(Block { centre: to + Vec3::Y * block.half.y, half: view.block.half * Vec3::new(0.5, 1.0, 0.5), ..view.block });
-        if is_drawn(view) || is_drawn(there) { view.by_its_near_end() } else { view }
+        if view.is_tall() || is_drawn(view) || is_drawn(there) { view.by_its_near_end() } else { view }
     };
     let mut picks: Vec<(View, Access)> = views.map(held).filter_map(|view| Some((view, view.access(&without, field)?))).collect();
     picks.sort_by_key(|(view, access)| (1e3 * (access.cost() + view.depth_cost())) as i64);

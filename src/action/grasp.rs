@@ -74,7 +74,7 @@ pub(super) fn grasp(scene: &Scene, body: &Body, prop: usize, at: Placement, side
         let out = turn * Vec3::NEG_Z;
         let edge = (block.half / (block.rotation.inverse() * out).abs()).xz().min_element();
         let over = middle + out * (edge - INSET * body.arm_scale).max(0.0);
-        Touch { palm: over, normal: Vec3::Y, gap, lead: -out, is_level: false }
+        Touch { palm: over, normal: Vec3::Y, gap, lead: -out, ..Touch::default() }
     } else {
         let normal = turn * Quat::from_rotation_y(TOWARDS_THE_BODY * side.sign()) * Vec3::X * side.sign();
         let outside = middle + normal * (block.half.xz().length() + gap);
@@ -85,7 +85,7 @@ pub(super) fn grasp(scene: &Scene, body: &Body, prop: usize, at: Placement, side
             normal,
             gap,
             lead: turn * Vec3::Z,
-            is_level: true,
+            is_level: true, ..Touch::default()
         }
     };
     let base = block.centre.y - block.half.y - touch.palm.y;

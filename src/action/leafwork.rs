@@ -106,8 +106,7 @@ impl Leafwork {
                     return Ok(Self { ways: Vec::new(), doorway: None });
                 }
                 // A shut leaf lies against its frame, or in its carcass.
-                let is_its_own = |triangle: usize| scene.touched(leaf.slab.grown(THERE), f32::MIN, |at| at == triangle);
-                let hit = hit.filter(|hit| is_its_own(hit.1).is_none());
+                let hit = hit.filter(|hit| !scene.meets(leaf.slab.grown(THERE), hit.1));
                 way.obstruction = hit.map(|hit| obstruction(scene, prop, movement, metres, hit));
                 ways.push((way, UNLIKELY * rank as f32));
             }

@@ -89,6 +89,11 @@ impl<'a> View<'a> {
         Self { grip: [self.grip[0], self.grip[1].min(NEAREST * self.body.arm_scale)], ..self }
     }
 
+    /// Whether it hangs before the thighs, where straighter arms would cut its corners.
+    pub fn is_tall(self) -> bool {
+        self.carrying_height(0.0) < 0.0
+    }
+
     pub fn at(self, block: Block) -> Self {
         Self { block, ..self }
     }
@@ -110,6 +115,15 @@ impl<'a> View<'a> {
         let body = self.body;
         let lowest = (body.scaled(TOP) - 2.0 * self.block.half.y).clamp(body.scaled(OVER_HIPS[0]), 0.0);
         (highest + body.scaled(OVER_STAND) - body.hips_height()).clamp(lowest, body.scaled(OVER_HIPS[1]))
+    }
+
+    /// From the hips to its near side, while its base is carried this far over them.
+    fn carrying_gap(self, base: f32) -> f32 {
+        /// From the belly, to scale, so that the thighs pass under it; and what each metre below the hips adds to that.
+        const FROM_BELLY: f32 = 0.1;
+        const FOR_THE_THIGHS: f32 = 0.45;
+        let trunk = self.body.volume(HIPS);
+        trunk.shift.z + trunk.radii[1] + self.body.scaled(FROM_BELLY) + FOR_THE_THIGHS * (-base).max(0.0)
     }
 
     /// How far it must come towards the body before it is free to go to the height at which it is carried.
@@ -166,22 +180,24 @@ impl<'a> View<'a> {
         /// In metres: the step by which a tug is shortened, and how far from an edge the middle of the base stays.
         const STEP: f32 = 0.03;
         const BORNE: f32 = 0.03;
-        let (floor, drawn_to, mut tugs) = (self.floor(field)?, self.body.scaled(DRAWN_TO), Vec::new());
+        let (floor, nearest, mut tugs) = (self.floor(field)?, self.body.scaled(DRAWN_TO), Vec::new());
+        let drawn_to = nearest.max(self.carrying_gap(self.carrying_height(0.0)) + 2.0 * STEP);
         while tugs.len() <= MOST_TUGS {
             let draw = self.draw(scene, floor)?;
-            let spots = self.spots(scene, field, floor, if draw > 0.0 { drawn_to + draw } else { 0.0 });
+            let spots = self.spots(scene, field, floor, if draw > 0.0 || self.is_tall() { drawn_to + draw } else { 0.0 });
             if let Some((spot, _)) = spots.take(COMPARED).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost)) {
                 return Some(Access { tugs, spot });
             }
             // From as far off as the arms allow, so that the head stays out from under the top.
             let (spot, gap) = self.spots(scene, field, floor, 0.0).last().filter(|_| draw > 0.0)?;
             let Block { centre, half, .. } = self.block;
+            let is_new = |triangle: usize| !scene.meets(self.block.grown(-BORNE / 4.0), triangle);
             let is_borne = |metres: &f32| {
                 let base = centre - Vec3::Y * (half.y - BORNE) + self.towards_the_body() * (metres + BORNE);
                 let slid = Block { centre: centre + self.towards_the_body() * metres + Vec3::Y * BORNE / 2.0, ..self.block };
-                scene.height_below(base, 2.0 * BORNE).is_some() && scene.touched(slid.grown(-BORNE / 4.0), f32::MIN, |_| true).is_none()
+                scene.height_below(base, 2.0 * BORNE).is_some() && scene.touched(slid.grown(-BORNE / 4.0), f32::MIN, is_new).is_none()
             };
-            let lengths = (1..).map(|step| STEP * step as f32).take_while(|metres| *metres < gap - drawn_to);
+            let lengths = (1..).map(|step| STEP * step as f32).take_while(|metres| *metres < gap - nearest);
             let shift = self.towards_the_body() * lengths.take_while(is_borne).last()?;
             tugs.push((spot, shift));
             self.block.centre += shift;
@@ -212,16 +228,12 @@ impl<'a> View<'a> {
 
     /// `highest` is the higher of its two stands, from the floor.
     pub fn attachment(self, scene: &Scene, prop: usize, highest: f32) -> Attachment {
-        /// From the belly, to scale, so that the thighs pass under it; and what each metre below the hips adds to that.
-        const FROM_BELLY: f32 = 0.1;
-        const FOR_THE_THIGHS: f32 = 0.45;
         /// The elbows' spread in radians for a narrow load and a wide one, and half the width of each, to the arms' scale.
         const SPREADS: [f32; 2] = [-0.1, 0.25];
         const HALF_WIDTHS: [f32; 2] = [0.15, 0.35];
-        let (body, half, rest, trunk) = (self.body, self.block.half, scene.placement_of(prop), self.body.volume(HIPS));
+        let (body, half, rest) = (self.body, self.block.half, scene.placement_of(prop));
         let base = self.carrying_height(highest);
-        let gap = body.scaled(FROM_BELLY) + FOR_THE_THIGHS * (-base).max(0.0);
-        let centre = Vec3::new(0.0, base + half.y, trunk.shift.z + trunk.radii[1] + gap + half.z);
+        let centre = Vec3::new(0.0, base + half.y, self.carrying_gap(base) + half.z);
         Attachment {
             prop,
             hand: None,

@@ -2,8 +2,8 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::travel::{Way, cross_towards, walk_into};
-use crate::anim::placement::wrap;
-use crate::anim::{Frame, Placement, Pose, Vec3, Vec3Swizzles};
+use crate::anim::placement::{direction_of, wrap};
+use crate::anim::{Frame, Placement, Pose, Side, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::cue::{Fields, Place};
 use crate::error::{Error, Result};
@@ -78,4 +78,21 @@ pub(super) fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec
     spots.retain(|spot| off(spot).cmplt(NEAR.into()).all());
     spots.iter_mut().for_each(|spot| spot.comfort -= ASTRAY * off(spot).x);
     Ok((spots, longest))
+}
+
+/// The ways to go down onto a spot, best first: where the body ends, how far the hands prop it up, and the cost.
+pub(super) fn ways_to_lie(body: &Body, spot: &LyingSpot) -> Vec<(LyingSpot, f32, f32)> {
+/// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
+/// far the hands prop it up on the way.
+const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
+const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
+/// The share of their length that drawn-up legs span at least.
+const DRAWN_UP: f32 = 0.65;
+    let slid = |slide: f32| {
+        let shift = raised(direction_of(spot.heading), 0.0) * body.scaled(slide);
+        let legs = (spot.legs - shift.length()).max(DRAWN_UP * body.leg_length(Side::Left));
+        LyingSpot { hips: spot.hips + shift, head: spot.head + shift, legs, ..*spot }
+    };
+    let ways = |slide: f32| PROPS.0.map(|prop| (slid(slide), prop, SLIDES.1 * slide + PROPS.1 * prop));
+    SLIDES.0.into_iter().flat_map(ways).collect()
 }

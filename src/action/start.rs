@@ -3,7 +3,7 @@
 use super::contract::{Forecast, Site};
 use super::judging::{check_facing, facing_error};
 use super::resources::Resources;
-use super::sitting::spots_at;
+use super::sitting::{APPROACH, spots_at, ways_to_lie};
 use super::stairs::{is_on_stairs, stand_on_stairs};
 use super::table::{Pull, drawing_in, pulls};
 use crate::anim::skeleton::HIPS;
@@ -15,6 +15,7 @@ use crate::editor::passes;
 use crate::editor::reclining::recline;
 use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
+use crate::quality::Metrics;
 use crate::scene::bed::LyingSpot;
 use crate::scene::chair::{Chair, Table};
 use crate::scene::field::Field;
@@ -57,7 +58,8 @@ pub(super) fn standing_room(World { walkable, scene, .. }: &World, point: Vec3) 
 #[derive(Clone)]
 enum Support {
     Seat(Seat),
-    Bed(LyingSpot),
+    /// Best first; never none.
+    Bed(Vec<LyingSpot>),
     Chair(Box<Chair>, Table, Option<Pull>),
 }
 
@@ -65,6 +67,8 @@ impl Support {
     fn read(name: &str, scene: &Scene, body: &Body, facing: impl Fn(Vec3) -> Option<f32> + Sync) -> Result<Self> {
         /// To scale. With a back this near behind its edge, it is a sofa and no bed.
         const BACK: f32 = 0.6;
+        /// How many ways to lie are compared.
+        const SPOTS: usize = 3;
         let place = Place::Node(name.to_owned());
         let (node, bounds) =
             place.object(scene)?.ok_or_else(|| Error::input(format!("{name:?} is an empty; use \"at\"")))?;
@@ -79,14 +83,15 @@ impl Support {
             let over = spot.seat.at + Vec3::Y * body.scaled(BACK / 3.0);
             scene.cast(over, spot.seat.placement().rotation() * Vec3::NEG_Z, body.scaled(BACK)).is_some()
         };
-        let best = spots_at(&place, scene, body)?.0.into_iter().next().filter(|spot| !has_back(spot));
-        Ok(best.map_or(Self::Seat(seats[0]), Self::Bed))
+        let spots: Vec<LyingSpot> = spots_at(&place, scene, body)?.0.into_iter().take(SPOTS).collect();
+        Ok(if spots.first().is_some_and(|best| !has_back(best)) { Self::Bed(spots) } else { Self::Seat(seats[0]) })
     }
 
     /// Where one sits down.
     fn seat(&self) -> Seat {
         match self {
-            Self::Seat(seat) | Self::Bed(LyingSpot { seat, .. }) | Self::Chair(_, _, Some(Pull { seat, .. })) => *seat,
+            Self::Bed(spots) => spots[0].seat,
+            Self::Seat(seat) | Self::Chair(_, _, Some(Pull { seat, .. })) => *seat,
             Self::Chair(chair, _, None) => chair.seat,
         }
     }
@@ -156,6 +161,22 @@ impl Start {
         Ok(passes::grounded(world.clone(), vec![frame; 2], resources.manifold)?.last())
     }
 
+    /// The side of a bed and the way down from there that go least into it, as the shot will play that backwards.
+    fn lying(world: &World, resources: Resources, spots: &[LyingSpot]) -> Result<(Seat, Vec<Frame>)> {
+        let (mut ways, field) = (Vec::new(), world.field_from(spots[0].seat.front()));
+        let is_open = |spot: &&LyingSpot| field.spot_near(spot.seat.front(), APPROACH, NARROWEST).is_some();
+        for spot in spots[..1].iter().chain(spots[1..].iter().filter(is_open)) {
+            let seated = Self::seated(world, resources, spot.seat)?;
+            for (slid, prop, cost) in ways_to_lie(&world.body, spot) {
+                let way_down = recline(&world.scene, &world.body, &slid, &seated, prop);
+                let clipping = Metrics::measure(&world.scene, &world.body.globals(&way_down)).clipping_percent;
+                ways.push((clipping + cost - spot.comfort, spot.seat, way_down));
+            }
+        }
+        let (_, seat, way_down) = ways.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a spot");
+        Ok((seat, way_down))
+    }
+
     /// One frame of standing, sitting or lying at ease there.
     pub fn timeline(&self, world: World, resources: Resources) -> Result<Timeline> {
         let Some(support) = &self.support else {
@@ -176,10 +197,9 @@ impl Start {
                 let frame = drawn_in.way_in[drawn_in.way_in.len() - 1].0;
                 (world.with(world.scene.moving(pull.prop, Some(placed)), None), frame, Posture::AtTable(seat, drawn_in))
             }
-            Support::Bed(spot) => {
-                let way_down =
-                    recline(&world.scene, &world.body, spot, &Self::seated(&world, resources, spot.seat)?, 0.1);
-                let (frame, from) = (way_down[way_down.len() - 1], Posture::Seated(spot.seat).into());
+            Support::Bed(spots) => {
+                let (seat, way_down) = Self::lying(&world, resources, spots)?;
+                let (frame, from) = (way_down[way_down.len() - 1], Posture::Seated(seat).into());
                 (world, frame, Posture::Lying { from, way_down: way_down.into() })
             }
             _ => (world.clone(), Self::seated(&world, resources, support.seat())?, Posture::Seated(support.seat())),

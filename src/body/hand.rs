@@ -31,6 +31,8 @@ pub(crate) struct Touch {
     pub lead: Vec3,
     /// Whether the fingers are kept level, as round a cup, however steeply the arm comes down.
     pub is_level: bool,
+    /// What is added to the way that the fingers would point, to keep them out of a corner.
+    pub bias: Vec3,
 }
 
 impl Touch {
@@ -70,7 +72,7 @@ impl Arm {
     pub fn touching(
         global: &GlobalPose,
         side: Side,
-        Touch { palm, normal, gap, lead, is_level }: Touch,
+        Touch { palm, normal, gap, lead, is_level, bias }: Touch,
         swivel: f32,
     ) -> Self {
         /// Gaps, to scale: a palm begins to turn to a surface and has done so, and then it begins to lie flat and does.
@@ -93,6 +95,7 @@ impl Arm {
             if is_level {
                 fingers = (fingers * Vec3::new(1.0, LEVELLED, 1.0) + lead * fingers.y.abs()).normalize_or(fingers);
             }
+            fingers = (fingers + bias).normalize_or(fingers);
             let into = -fingers.dot(normal);
             let along = (fingers + 1.5 * lead * into.max(0.0)).reject_from_normalized(normal).normalize_or(fingers);
             let into = (into.abs() - soft_positive(into.abs() - steepest + 0.05, 0.1)).max(0.0).copysign(into);

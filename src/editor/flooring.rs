@@ -114,7 +114,7 @@ impl FloorSeat<'_> {
             let palm = self.point(prop.at[0] * side.sign(), prop.at[1]) + Vec3::Y * gap;
             let lead = self.at.rotation() * Vec3::new(side.sign(), 0.0, 1.0);
             let propping =
-                Arm::touching(&global, side, Touch { palm, normal: Vec3::Y, gap, lead, is_level: false }, ELBOW);
+                Arm::touching(&global, side, Touch { palm, normal: Vec3::Y, gap, lead, ..Touch::default() }, ELBOW);
             let mut arm = Arm::of(&global, side).blend(propping, share);
             arm.wrist +=
                 self.at.rotation() * Vec3::new(side.sign(), 1.0, 0.0) * body.scaled(LIFTS[1]) * (PI * share).sin();

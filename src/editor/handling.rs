@@ -197,6 +197,7 @@ impl Work {
         for side in Side::BOTH {
             match self.is_busy(side) {
                 true => lay_hand(obstacles, &mut frames, side, &self.touches[side as usize], self.spread),
+                false if before[0].seated > 0.5 && rests_on_a_table(obstacles, &planted[0], side) => {}
                 false => _ = clear_part(obstacles, &mut frames, Part::Arm(side)),
             }
         }

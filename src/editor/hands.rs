@@ -16,6 +16,15 @@ pub(super) const EASY_REACH: f32 = 0.92;
 const FOLDED: [f32; 2] = [0.415, 0.265];
 /// Further swivels of the elbow, in radians, each with its cost.
 const SWIVELS: [(f32, f32); 5] = [(0.0, 0.0), (0.4, 0.5), (-0.3, 0.8), (0.8, 1.5), (1.2, 3.0)];
+/// Biases of a left hand's fingers, in the hips' frame, each with its cost.
+const BIASES: [([f32; 3], f32); 6] = [
+    ([0.0; 3], 0.0),
+    ([-1.2, 0.0, -0.3], 3.0),
+    ([0.0, 1.2, -0.3], 3.5),
+    ([1.2, 0.0, -0.3], 4.5),
+    ([-2.5, 0.6, -0.9], 5.0),
+    ([0.0, -1.2, -0.5], 5.5),
+];
 /// Bows of a left hand's way, in the hips' frame and to the arm's scale, and the cost of each metre of them.
 const DETOURS: [[f32; 3]; 7] = [
     [0.0, 0.04, 0.0],
@@ -60,7 +69,7 @@ pub(crate) fn touches(obstacles: Obstacles, frames: &[Frame], side: Side, points
         // It follows the forearm slowly, so that the hand never flips over.
         let forearm = (point - shoulder).normalize_or_zero() + Vec3::Y * 0.3;
         lead = (lead + 0.15 * forearm).reject_from_normalized(normal).normalize_or_zero();
-        Touch { palm: point + normal * lift, normal, gap: gap + lift, lead, is_level: false }
+        Touch { palm: point + normal * lift, normal, gap: gap + lift, lead, ..Touch::default() }
     };
     points.iter().zip(&shoulders).zip(smooth(&normals, SMOOTHING)).zip(smooth(&gaps, SMOOTHING)).map(touch).collect()
 }
@@ -120,11 +129,14 @@ pub(super) fn lay_hand(obstacles: Obstacles, frames: &mut [Frame], side: Side, t
     const FADE: f32 = 22.0;
     let (body, last) = (&obstacles.world.body, frames.len() - 1);
     let held = runs(frames.iter().map(|frame| frame.grips[side as usize] >= 1.0)).pop().unwrap_or(0..0);
-    let posed = |frames: &[Frame], at: usize, added: f32, detour: Vec3| {
-        let swivel = ELBOW_OUT + spread + added * ramp(at.min(last - at) as f32, 0.0, FADE);
-        reaching(body, &frames[at], side, touches[at], swivel, detour)
+    let posed = |frames: &[Frame], at: usize, (swivel, [x, y, z]): (f32, [f32; 3]), detour: Vec3| {
+        let share = ramp(at.min(last - at) as f32, 0.0, FADE);
+        let bias = frames[at].pose.placement().rotation() * Vec3::new(x * side.sign(), y, z) * share;
+        reaching(body, &frames[at], side, Touch { bias, ..touches[at] }, ELBOW_OUT + spread + swivel * share, detour)
     };
-    let added = clearest(obstacles, side, held.clone(), &SWIVELS, |at, added| posed(frames, at, added, Vec3::ZERO));
+    let swivel = clearest(obstacles, side, held.clone(), &SWIVELS, |at, own| posed(frames, at, (own, [0.0; 3]), Vec3::ZERO));
+    let bias = clearest(obstacles, side, held.clone(), &BIASES, |at, own| posed(frames, at, (swivel, own), Vec3::ZERO));
+    let added = (swivel, bias);
     let detours = DETOURS.map(|[x, y, z]| Vec3::new(x * side.sign(), y, z));
     let detours = detours.map(|way| (way * body.arm_scale, DETOUR_COST * way.length()));
     for stretch in [0..held.start, held.clone(), held.end..frames.len()] {

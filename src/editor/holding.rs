@@ -6,7 +6,7 @@ use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::hand::{Arm, ELBOW_OUT};
 use crate::error::Result;
-use crate::scene::prop::PropTrack;
+use crate::scene::prop::{Block, PropTrack};
 use crate::timeline::{Attachment, Candidate};
 
 /// How far each finger joint is bent when the hand is flat on a load, and when it is round a thing, in radians.
@@ -31,6 +31,8 @@ pub(super) fn held_track(
 ) -> Vec<Transform> {
     /// In metres, around the prop, for the hand on it.
     const MARGIN: f32 = 0.03;
+    /// To scale.
+    const HEADROOM: f32 = 0.3;
     let (scene, body) = (&context.world.scene, &context.world.body);
     let carrier = |frame: &Frame| held.carrier(&body.global(&frame.pose));
     let placed = |frame: &Frame, shift: Vec3| {
@@ -42,6 +44,9 @@ pub(super) fn held_track(
         let (scene, block) = (scene.along(tracks, index), scene.props[held.prop].block.grown(MARGIN));
         let is_free = |dodge: &[f32; 2]| {
             let block = block.moved(placed(frame, shift(*dodge)));
+            // From a seat, it is held over a table and never under it.
+            let above = Vec3::Y * body.scaled(HEADROOM) * frame.seated / 2.0;
+            let block = Block { centre: block.centre + above, half: block.half + above, ..block };
             scene.touched(block, f32::MIN, |triangle| scene.prop_of(triangle) != Some(held.prop)).is_none()
         };
         DODGES.into_iter().find(is_free).unwrap_or(DODGES[0])

@@ -65,10 +65,7 @@ impl Metrics {
         let globals = timeline.body().globals(timeline.frames());
         let clipped = |frame: usize| {
             let scene = timeline.scene_at(frame);
-            let is_through = |prop: usize| {
-                let inside = scene.props[prop].block.moved(scene.placement_of(prop)).grown(-LOAD_GIVE);
-                scene.moving(prop, None).touched(inside, f32::MIN, |_| true).is_some()
-            };
+            let is_through = |prop: usize| scene.is_through(prop, LOAD_GIVE);
             let load = timeline.attachments(frame).iter().any(|held| is_through(held.prop)).then(|| "load".to_owned());
             clipped_volumes(&scene, &globals[frame]).chain(load).collect()
         };

@@ -10,7 +10,7 @@ use crate::anim::take::Transform;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::format::mesh::{Mesh, Node};
-use parry3d::bounding_volume::Aabb;
+use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use rayon::prelude::*;
 
 /// In metres, of what one hand can move: the most across the floor, and the least and the most in height.
@@ -19,6 +19,8 @@ const HEIGHTS: std::ops::Range<f32> = 0.3..1.5;
 /// In metres over the seat: what rises above the first is a back, and a table's top lies between the others.
 const BACK: f32 = 0.15;
 const TABLE_TOP: [f32; 2] = [0.14, 0.5];
+/// In metres over the floor.
+const TABLE_HEIGHTS: std::ops::Range<f32> = 0.58..1.2;
 /// To scale, from the front of the seat. With a table further off than this, one sits down as on any seat.
 const AT_A_TABLE: f32 = 0.5;
 
@@ -98,10 +100,18 @@ impl Scene {
         chairs.filter(|chair| chair.table.is_some()).collect()
     }
 
-    /// Of the chairs at tables in a group or a set, the one that is freest to be pulled out.
+    /// Of the chairs at a table, or at the tables of a group or a set, the one that is freest to be pulled out.
     pub fn chair_in(&self, body: &Body, node: usize) -> Option<Chair> {
-        let chairs = self.chairs_at_tables(body, self.nodes_in(node)).into_iter();
-        chairs.min_by_key(|chair| {
+        let (own, bounds) = (&self.mesh.nodes[node], self.node_bounds(&self.mesh.nodes[node])?);
+        let top = self.height_below(bounds.center().with_y(bounds.maxs.y + 0.01), bounds.extents().y);
+        let is_table = top.is_some_and(|top| TABLE_HEIGHTS.contains(&(top - bounds.mins.y)));
+        let is_beside = |other: &usize| {
+            let first = self.mesh.nodes[*other].triangles.first();
+            is_table && *other != node && first.is_some_and(|run| bounds.loosened(WIDEST).contains_local_point(self.triangle(run.start)[0]))
+        };
+        let near = (0..self.mesh.nodes.len()).filter(|other| self.is_in(*other, node) || is_beside(other));
+        let is_its = |chair: &Chair| self.is_in(chair.node, node) || chair.table.is_some_and(|table| own.owns(table.triangle));
+        self.chairs_at_tables(body, near).into_iter().filter(is_its).min_by_key(|chair| {
             let free = chair.first_hit(self, chair.pulled(1.5 * WIDEST, 0.0)).map_or(1.0, |hit| hit.0);
             (self.is_fixed(chair.node), std::cmp::Reverse(free.to_bits()))
         })
@@ -122,12 +132,11 @@ impl Scene {
 
     /// Whether a node is of a chair's size, with something close by at the height of a table's top. It is quickly told.
     pub fn is_by_a_table(&self, node: usize) -> bool {
-        /// In metres: over the chair's foot, and around it.
-        const HEIGHTS: [f32; 2] = [0.58, 1.2];
+        /// In metres.
         const AROUND: f32 = 0.5;
         self.chair_sized(node).filter(|own| self.is_on_a_floor(*own)).is_some_and(|bounds| {
-            let centre = bounds.center().with_y(bounds.mins.y + HEIGHTS[0].midpoint(HEIGHTS[1]));
-            let half = (bounds.half_extents() + AROUND).with_y((HEIGHTS[1] - HEIGHTS[0]) / 2.0);
+            let centre = bounds.center().with_y(bounds.mins.y + TABLE_HEIGHTS.start.midpoint(TABLE_HEIGHTS.end));
+            let half = (bounds.half_extents() + AROUND).with_y((TABLE_HEIGHTS.end - TABLE_HEIGHTS.start) / 2.0);
             let block = Block { centre, rotation: crate::anim::Quat::IDENTITY, half };
             self.touched(block, f32::MIN, |triangle| !self.mesh.nodes[node].owns(triangle)).is_some()
         })

@@ -185,7 +185,7 @@ impl Leaf {
         let travel = |at: Vec3| frame.rotation.inverse() * (movement.at(0.1).point(frame.point(at)) - frame.point(at));
         // The handle of a door that drops ends up under it, so the hand stays on the edge.
         if self.shape == Shape::Upright && travel(Vec3::Y * half).length() > 4.0 * travel(Vec3::NEG_Y * half).length() {
-            let out = Vec3::Z * (half.z + 2.0 * PALM).copysign(travel(Vec3::Y * half).z);
+            let out = Vec3::Z * (half.z + PALM).copysign(travel(Vec3::Y * half).z);
             return vec![frame.point(Vec3::Y * (half.y + 1.5 * PALM) + out)];
         }
         let furthest = |ways: &[Vec3]| {

@@ -3,7 +3,7 @@
 use super::Scene;
 use super::chair::{Chair, is_chair_sized};
 use super::prop::Block;
-use crate::anim::{Quat, Vec3};
+use crate::anim::Vec3;
 use crate::body::MANNEQUIN;
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
@@ -71,8 +71,7 @@ impl Scene {
     fn has_edge_in(&self, part: &Part, other: &Part) -> bool {
         let edges = part.0.iter().map(|at| self.mesh.triangles[*at]).flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
         edges.filter(|edge| Aabb::from_points(*edge).loosened(JOINT).intersects(&other.1)).any(|[from, to]| {
-            let rotation = Quat::from_rotation_arc(Vec3::Z, (to - from).normalize_or(Vec3::Z));
-            let edge = Block { centre: from.midpoint(to), rotation, half: Vec3::Z * from.distance(to) / 2.0 };
+            let edge = Block::along(from, to);
             self.touched(edge.grown(JOINT), f32::MIN, |triangle| other.0.binary_search(&triangle).is_ok()).is_some()
         })
     }

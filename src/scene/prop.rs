@@ -18,6 +18,12 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    /// With no thickness.
+    pub fn along(from: Vec3, to: Vec3) -> Self {
+        let rotation = Quat::from_rotation_arc(Vec3::Z, (to - from).normalize_or(Vec3::Z));
+        Self { centre: from.midpoint(to), rotation, half: Vec3::Z * from.distance(to) / 2.0 }
+    }
+
     pub fn frame(self) -> Transform {
         Transform { position: self.centre, rotation: self.rotation }
     }
@@ -169,6 +175,22 @@ impl Scene {
             triangles: self.filed_triangles(self.props[prop].node).map(placed).collect(),
             ..Mesh::default()
         })
+    }
+
+    /// Whether a prop goes into something by more than `give`, in metres. A chair's box may hold a table's edge, so its
+    /// own edges decide.
+    pub fn is_through(&self, prop: usize, give: f32) -> bool {
+        const MOST_TRIANGLES: usize = 600;
+        let (inside, others, own) = (self.block_of(prop).grown(-give), self.moving(prop, None), &self.props[prop].triangles);
+        let within = |corner: Vec3| inside.frame().point(inside.frame().inverse().point(corner).clamp(-inside.half, inside.half));
+        let corners = own.iter().step_by(own.len().div_ceil(MOST_TRIANGLES).max(1)).map(|at| self.triangle(*at).map(within));
+        let is_pierced = |triangle: usize| {
+            let [a, b, c] = others.triangle(triangle);
+            [[a, b], [b, c], [c, a]].into_iter().any(|edge| self.crosses(edge, |at| self.prop_of(at) == Some(prop)))
+        };
+        others.touched(inside, f32::MIN, |_| true).is_some()
+            && (corners.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).any(|edge| others.crosses(edge, |_| true))
+                || others.touched(inside, f32::MIN, is_pierced).is_some())
     }
 
     /// With every prop where the file has it.

@@ -145,6 +145,11 @@ impl Scene {
         self.pieces().find_map(|piece| piece.touched(oriented, above, &counts))
     }
 
+    /// Whether a segment passes through a triangle that `counts`.
+    pub fn crosses(&self, [from, to]: [Vec3; 2], counts: impl Fn(usize) -> bool) -> bool {
+        self.touched(Block::along(from, to), f32::MIN, counts).is_some()
+    }
+
     /// Whether a block touches one triangle.
     pub fn meets(&self, block: Block, triangle: usize) -> bool {
         let corners = self.triangle(triangle).map(|corner| block.frame().inverse().point(corner));

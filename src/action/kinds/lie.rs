@@ -6,13 +6,12 @@ use crate::action::floor_rest::{FloorPlace, FloorRest};
 use crate::action::judging::{AT_REST, Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
 use crate::action::kind::Kind;
 use crate::action::offer::Offer;
-use crate::action::sitting::{ASTRAY, at_or_on, rank, spots_at, take_seat};
+use crate::action::sitting::{ways_to_lie, ASTRAY, at_or_on, rank, spots_at, take_seat};
 use crate::action::stillness::keep_still;
 use crate::action::strategy::{Needs, Strategy};
-use crate::anim::placement::direction_of;
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::space::Space;
-use crate::anim::{Side, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Side, Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields};
 use crate::editor::joining::joined;
@@ -39,12 +38,6 @@ const BESIDE_THE_HEAD: f32 = 0.1;
 /// In metres: how far from the side of the bed the open floor may begin, and how near to a spot the hips are on it.
 const APPROACH: f32 = 0.2;
 const SAME_SPOT: f32 = 0.1;
-/// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
-/// far the hands prop it up on the way.
-const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
-const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
-/// The share of their length that drawn-up legs span at least.
-const DRAWN_UP: f32 = 0.65;
 
 impl Cue {
     /// Lies down on a node, or at a point of a bed.
@@ -97,21 +90,17 @@ impl Lie {
     fn lie_down(&self, attempt: &mut Attempt, spot: &LyingSpot) -> Result<()> {
         let database = attempt.resources.database;
         take_seat(attempt, &[spot.seat], Stretch::OnTheWay, |last| rest::seated(database, last, 2))?;
-        let options: Vec<(f32, f32)> =
-            SLIDES.0.into_iter().flat_map(|slide| PROPS.0.map(|prop| (slide, prop))).collect();
-        attempt.choose(Stretch::Final, &options, |timeline, (slide, prop)| {
+        let options = ways_to_lie(attempt.timeline.body(), spot);
+        attempt.choose(Stretch::Final, &options, |timeline, (slid, prop, cost)| {
             let (body, seated) = (timeline.body(), timeline.len() - 1);
-            let shift = raised(direction_of(spot.heading), 0.0) * body.scaled(*slide);
-            let legs = (spot.legs - shift.length()).max(DRAWN_UP * body.leg_length(Side::Left));
-            let slid = LyingSpot { hips: spot.hips + shift, head: spot.head + shift, legs, ..*spot };
-            let way_down = recline(&timeline.scene_at(seated), body, &slid, &timeline.last(), *prop);
+            let way_down = recline(&timeline.scene_at(seated), body, slid, &timeline.last(), *prop);
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
             frames.extend(rest::seated(database, &[2, 1].map(|back| frames[frames.len() - back]), self.frames));
             let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
             Ok(timeline
                 .candidate(frames)
                 .with(Constraint::Recline)
-                .costing(SLIDES.1 * slide + PROPS.1 * prop)
+                .costing(*cost)
                 .ending(posture))
         })
     }

@@ -83,7 +83,7 @@ fn chair_by_a_table(fields: &Fields, scene: &Scene, body: &Body) -> Option<usize
                 let seats = seat::on_node(scene, body, node, bounds, |_| None);
                 seats.is_ok_and(|seats| is_open_seat(scene, body, &seats[0]))
             };
-            let inner = scene.chair_in(body, scene.index_of(node)).filter(|_| !scene.is_by_a_table(scene.index_of(node)) && !has_open_seat());
+            let inner = scene.chair_in(body, scene.index_of(node)).filter(|_| !has_open_seat());
             inner.map_or(scene.index_of(node), |chair| chair.node)
         }
         None => scene.chair_sized_under(place.point(scene).ok()?)?,
