@@ -56,6 +56,20 @@ def shelves(name: str, at: Point, degrees: float) -> Node:
     return piece
 
 
+def counter(name: str, at: Point, degrees: float) -> Node:
+    """With a drawer of its own."""
+    drawer = Node("Drawer", (0, 0.68, 0)).box("#8fa6a0", (-0.3, 0, -0.15), (0.3, 0.16, 0.29), 0.004)
+    drawer.box(METAL, (-0.08, 0.07, 0.29), (0.08, 0.09, 0.32))
+    piece = Node(name, at, degrees, [drawer]).box("#8fa6a0", (-0.7, 0, -0.3), (0.7, 0.67, 0.27))
+    for x in (-0.7, 0.31):
+        piece.box("#8fa6a0", (x, 0.67, -0.3), (x + 0.39, 0.86, 0.27))
+    return piece.box(WOOD, (-0.72, 0.86, -0.3), (0.72, 0.9, 0.29), 0.008)
+
+
+def mug(name: str, at: Point) -> Node:
+    return Node(name, at).turned("#3f6180", 0, 0, [(0, 0.038), (0.11, 0.045)])
+
+
 def lamp(name: str, at: Point) -> Node:
     piece = Node(name, at).turned(METAL, 0, 0, [(0, 0.15), (0.025, 0.15), (0.035, 0.012), (1.35, 0.012)])
     return piece.turned(CREAM, 0, 0, [(1.3, 0.21), (1.62, 0.13)])

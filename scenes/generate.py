@@ -6,7 +6,24 @@ usage: python3 scenes/generate.py [FOLDER]
 import sys
 from pathlib import Path
 
-from furniture import bed, carton, chair, doorway, lamp, laptop, mezzanine, picture, plant, room, rug, shelves, sofa, table
+from furniture import (
+    bed,
+    carton,
+    chair,
+    counter,
+    doorway,
+    lamp,
+    laptop,
+    mezzanine,
+    mug,
+    picture,
+    plant,
+    room,
+    rug,
+    shelves,
+    sofa,
+    table,
+)
 from gesture import wave
 from shapes import Node, write_glb
 
@@ -44,6 +61,21 @@ def study() -> list[Node]:
     ]
 
 
+def kitchen() -> list[Node]:
+    chairs = [(-1.05, -1.62, 0), (-0.25, -1.62, 0), (-1.05, -0.58, 180), (-0.25, -0.58, 180)]
+    return [
+        *room(2.4, 3.0),
+        *doorway(1.5, 2.4, 1.3),
+        table("Table", (-0.65, 0, -1.1), 0, (1.6, 0.74, 0.85)),
+        *(chair(f"Chair {number}", (x, 0, z), degrees, "#a4513f") for number, (x, z, degrees) in enumerate(chairs, 1)),
+        counter("Counter", (1.65, 0, -2.7), 0),
+        mug("Mug", (1.5, 0.9, -2.55)),
+        plant("Plant", (-2.0, 0, 0.9)),
+        picture("Picture", (-0.65, 1.6, -3.0), 0, "#d9b45b"),
+        Node("Entrance", (0.2, 0, 2.5)),
+    ]
+
+
 def loft() -> list[Node]:
     deck = 0.85
     return [
@@ -62,6 +94,6 @@ def loft() -> list[Node]:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    for scene in [lounge, study, loft]:
+    for scene in [lounge, kitchen, study, loft]:
         write_glb(folder / f"{scene.__name__}.glb", scene())
     (folder / "wave.bvh").write_text(wave())

@@ -9,7 +9,7 @@ macro_rules! built_in {
 }
 
 const SCENES: &[(&str, &[u8])] =
-    built_in!("lounge.glb", "lounge.json", "study.glb", "study.json", "loft.glb", "loft.json", "wave.bvh");
+    built_in!("lounge.glb", "lounge.json", "kitchen.glb", "kitchen.json", "study.glb", "study.json", "loft.glb", "loft.json", "wave.bvh");
 const RECIPES: [(&str, &str); 2] = [
     ("shots.toml", include_str!("../../recipes/shots.toml")),
     ("dataset.toml", include_str!("../../recipes/dataset.toml")),

@@ -51,7 +51,10 @@ impl Leaf {
         let has_handle = |way: &Vec3| {
             self.handles.iter().any(|handle| handle.at.dot(*way) > OFF_CENTRE[0] * self.slab.half.dot(way.abs()))
         };
-        let tests: [&dyn Fn(&Vec3) -> bool; 2] = [&has_handle, &|way| self.is_pivoted_at(-way)];
+        let mut tests: [&dyn Fn(&Vec3) -> bool; 2] = [&has_handle, &|way| self.is_pivoted_at(-way)];
+        // A round lid stands out of its slab on every side, so there the origin says more.
+        let is_by_origin = self.shape == Shape::Flat && ways.iter().any(tests[1]);
+        tests[0] = tests[usize::from(is_by_origin)];
         let narrowed = |ways: Vec<Vec3>, test: &&dyn Fn(&Vec3) -> bool| {
             Some(ways.iter().copied().filter(test).collect::<Vec<Vec3>>()).filter(|own| !own.is_empty()).unwrap_or(ways)
         };
@@ -181,11 +184,13 @@ impl Leaf {
         /// In metres: how far in from an edge, and how far over the foot of a door.
         const INSET: f32 = 0.06;
         const HEIGHT: f32 = 1.0;
+        /// The least share of that edge's way that a handle goes.
+        const LEVERAGE: f32 = 0.6;
         let (frame, half) = (self.slab.frame(), self.slab.half);
         let travel = |at: Vec3| frame.rotation.inverse() * (movement.at(0.1).point(frame.point(at)) - frame.point(at));
         // The handle of a door that drops ends up under it, so the hand stays on the edge.
         if self.shape == Shape::Upright && travel(Vec3::Y * half).length() > 4.0 * travel(Vec3::NEG_Y * half).length() {
-            let out = Vec3::Z * (half.z + PALM).copysign(travel(Vec3::Y * half).z);
+            let out = self.handles.first().map_or(Vec3::ZERO, |handle| handle.normal) * (half.z + PALM);
             return vec![frame.point(Vec3::Y * (half.y + 1.5 * PALM) + out)];
         }
         let furthest = |ways: &[Vec3]| {
@@ -204,11 +209,14 @@ impl Leaf {
                 vec![Handle { at: normal * half, normal }]
             }
         };
+        // What stands out near a hinge gives no leverage.
+        let has_leverage = |own: &Handle| travel(own.at).length() > LEVERAGE * travel(bare[0].at).length();
+        let handles: Vec<Handle> = self.handles.iter().copied().filter(has_leverage).collect();
         let lacks = |bare: &Handle| match self.shape {
-            Shape::Upright => self.handles.iter().all(|own| own.normal != bare.normal),
-            _ => self.handles.is_empty(),
+            Shape::Upright => handles.iter().all(|own| own.normal != bare.normal),
+            _ => handles.is_empty(),
         };
-        let all = self.handles.iter().copied().chain(bare.into_iter().filter(lacks));
+        let all = handles.iter().copied().chain(bare.into_iter().filter(lacks));
         all.map(|Handle { at, normal }| frame.point(at + normal * PALM)).collect()
     }
 
