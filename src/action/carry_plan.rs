@@ -92,15 +92,20 @@ pub(super) fn carry_plans<'a>(world: &'a World, field: &Field, prop: usize, to: 
     let without = scene.moving(prop, None);
     let is_drawn = |view: View| view.floor(field).is_some_and(|floor| view.draw(&without, floor) != Some(0.0));
     let held = |view: View<'a>| {
-        let there = view.at(Block { centre: to + Vec3::Y * block.half.y, half: view.block.half * Vec3::new(0.5, 1.0, 0.5), ..view.block });
+        let there = view.at(Block {
+            centre: to + Vec3::Y * block.half.y,
+            half: view.block.half * Vec3::new(0.5, 1.0, 0.5),
+            ..view.block
+        });
         if view.is_tall() || is_drawn(view) || is_drawn(there) { view.by_its_near_end() } else { view }
     };
-    let mut picks: Vec<(View, Access)> = views.map(held).filter_map(|view| Some((view, view.access(&without, field)?))).collect();
+    let mut picks: Vec<(View, Access)> =
+        views.map(held).filter_map(|view| Some((view, view.access(&without, field)?))).collect();
     picks.sort_by_key(|(view, access)| (1e3 * (access.cost() + view.depth_cost())) as i64);
     let mut failure = None;
-    let planned = picks
-        .into_iter()
-        .filter_map(|(view, access)| plan_from(world, prop, to, view, access).map_err(|error| failure = Some(error)).ok());
+    let planned = picks.into_iter().filter_map(|(view, access)| {
+        plan_from(world, prop, to, view, access).map_err(|error| failure = Some(error)).ok()
+    });
     let mut plans: Vec<CarryPlan> = planned.take(KEPT).collect();
     plans.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let cramped = || {

@@ -85,7 +85,8 @@ pub(super) fn grasp(scene: &Scene, body: &Body, prop: usize, at: Placement, side
             normal,
             gap,
             lead: turn * Vec3::Z,
-            is_level: true, ..Touch::default()
+            is_level: true,
+            ..Touch::default()
         }
     };
     let base = block.centre.y - block.half.y - touch.palm.y;

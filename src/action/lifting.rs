@@ -88,7 +88,13 @@ impl Lifting {
         }
         let share = |index: usize| ((time(index) - (reaching + PAUSE) as f32) / lifting as f32).clamp(0.0, 1.0);
         let Self { attachment, rest, .. } = *self;
-        candidate.lifting(Lift { attachment, rest, slides_to: self.slides_to(), shares: (0..count).map(share).collect(), tolerance: TOLERANCE })
+        candidate.lifting(Lift {
+            attachment,
+            rest,
+            slides_to: self.slides_to(),
+            shares: (0..count).map(share).collect(),
+            tolerance: TOLERANCE,
+        })
     }
 
     /// From where the body is.

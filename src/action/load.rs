@@ -70,7 +70,8 @@ impl<'a> View<'a> {
             (heading_of((block.rotation * Vec3::Z).xz()) + FRAC_PI_2 * quarter as f32, body.arm_scale);
         let half = if quarter % 2 == 1 { block.half.zyx() } else { block.half };
         let away = AWAY[0] + (AWAY[1] - AWAY[0]) * ramp(half.x / scale, HALF_WIDTHS[0], HALF_WIDTHS[1]);
-        let grip = [(2.0 * half.y - UP[0] * scale).min(UP[1] * scale).max(2.0 * TALL * half.y), half.z.min(away * scale)];
+        let grip =
+            [(2.0 * half.y - UP[0] * scale).min(UP[1] * scale).max(2.0 * TALL * half.y), half.z.min(away * scale)];
         Self { body, block: Block { rotation: Quat::from_rotation_y(heading), half, ..block }, grip }
     }
 
@@ -159,13 +160,15 @@ impl<'a> View<'a> {
         let nearest = (reach.nearest() + body.scaled(KNEES * ramp(level, 0.7, 0.4))).max(least_gap);
         let gaps = (0..24).map(move |step| nearest + body.scaled(STEP * step as f32));
         let price = (GAP_COST[0] + GAP_COST[1] * ramp(level, 0.6, 0.3)) / body.scale;
-        gaps.take_while(move |gap| gap + self.grip[1] < reach.furthest(height) - body.scaled(SPARE)).filter_map(move |gap| {
-            let at = Placement::new(centre.xz() - direction_of(heading) * (half.z + gap), heading);
-            let ground = raised(at.position, floor);
-            let walk = field.cost(ground).filter(|_| field.walkable.room(ground) >= STANDING_ROOM)?;
-            let cost = WALK_COST * walk + price * gap + crowding(scene, body, at, floor, grip.y)?;
-            Some((Spot { at, floor, cost }, gap))
-        })
+        gaps.take_while(move |gap| gap + self.grip[1] < reach.furthest(height) - body.scaled(SPARE)).filter_map(
+            move |gap| {
+                let at = Placement::new(centre.xz() - direction_of(heading) * (half.z + gap), heading);
+                let ground = raised(at.position, floor);
+                let walk = field.cost(ground).filter(|_| field.walkable.room(ground) >= STANDING_ROOM)?;
+                let cost = WALK_COST * walk + price * gap + crowding(scene, body, at, floor, grip.y)?;
+                Some((Spot { at, floor, cost }, gap))
+            },
+        )
     }
 
     pub fn floor(self, field: &Field) -> Option<f32> {
@@ -184,7 +187,8 @@ impl<'a> View<'a> {
         let drawn_to = nearest.max(self.carrying_gap(self.carrying_height(0.0)) + 2.0 * STEP);
         while tugs.len() <= MOST_TUGS {
             let draw = self.draw(scene, floor)?;
-            let spots = self.spots(scene, field, floor, if draw > 0.0 || self.is_tall() { drawn_to + draw } else { 0.0 });
+            let spots =
+                self.spots(scene, field, floor, if draw > 0.0 || self.is_tall() { drawn_to + draw } else { 0.0 });
             if let Some((spot, _)) = spots.take(COMPARED).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost)) {
                 return Some(Access { tugs, spot });
             }
@@ -194,8 +198,10 @@ impl<'a> View<'a> {
             let is_new = |triangle: usize| !scene.meets(self.block.grown(-BORNE / 4.0), triangle);
             let is_borne = |metres: &f32| {
                 let base = centre - Vec3::Y * (half.y - BORNE) + self.towards_the_body() * (metres + BORNE);
-                let slid = Block { centre: centre + self.towards_the_body() * metres + Vec3::Y * BORNE / 2.0, ..self.block };
-                scene.height_below(base, 2.0 * BORNE).is_some() && scene.touched(slid.grown(-BORNE / 4.0), f32::MIN, is_new).is_none()
+                let slid =
+                    Block { centre: centre + self.towards_the_body() * metres + Vec3::Y * BORNE / 2.0, ..self.block };
+                scene.height_below(base, 2.0 * BORNE).is_some()
+                    && scene.touched(slid.grown(-BORNE / 4.0), f32::MIN, is_new).is_none()
             };
             let lengths = (1..).map(|step| STEP * step as f32).take_while(|metres| *metres < gap - nearest);
             let shift = self.towards_the_body() * lengths.take_while(is_borne).last()?;
@@ -244,4 +250,3 @@ impl<'a> View<'a> {
         }
     }
 }
-

@@ -82,12 +82,12 @@ pub(super) fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec
 
 /// The ways to go down onto a spot, best first: where the body ends, how far the hands prop it up, and the cost.
 pub(super) fn ways_to_lie(body: &Body, spot: &LyingSpot) -> Vec<(LyingSpot, f32, f32)> {
-/// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
-/// far the hands prop it up on the way.
-const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
-const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
-/// The share of their length that drawn-up legs span at least.
-const DRAWN_UP: f32 = 0.65;
+    /// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
+    /// far the hands prop it up on the way.
+    const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
+    const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
+    /// The share of their length that drawn-up legs span at least.
+    const DRAWN_UP: f32 = 0.65;
     let slid = |slide: f32| {
         let shift = raised(direction_of(spot.heading), 0.0) * body.scaled(slide);
         let legs = (spot.legs - shift.length()).max(DRAWN_UP * body.leg_length(Side::Left));

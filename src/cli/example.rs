@@ -8,8 +8,17 @@ macro_rules! built_in {
     ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("../../scenes/", $name)))),*] };
 }
 
-const SCENES: &[(&str, &[u8])] =
-    built_in!("lounge.glb", "lounge.json", "kitchen.glb", "kitchen.json", "study.glb", "study.json", "loft.glb", "loft.json", "wave.bvh");
+const SCENES: &[(&str, &[u8])] = built_in!(
+    "lounge.glb",
+    "lounge.json",
+    "kitchen.glb",
+    "kitchen.json",
+    "study.glb",
+    "study.json",
+    "loft.glb",
+    "loft.json",
+    "wave.bvh"
+);
 const RECIPES: [(&str, &str); 2] = [
     ("shots.toml", include_str!("../../recipes/shots.toml")),
     ("dataset.toml", include_str!("../../recipes/dataset.toml")),

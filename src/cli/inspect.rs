@@ -99,7 +99,11 @@ impl Findings {
     fn of(scene: &Scene, mut survey: Survey) -> Self {
         let ranks;
         (ranks, survey.seats) = ranked(scene, &MANNEQUIN, &survey).into_iter().unzip();
-        Self { survey, ranks, leaves: scene.leaves(|_| true).iter().filter_map(|leaf| described(scene, leaf)).collect() }
+        Self {
+            survey,
+            ranks,
+            leaves: scene.leaves(|_| true).iter().filter_map(|leaf| described(scene, leaf)).collect(),
+        }
     }
 }
 
@@ -170,7 +174,11 @@ fn as_text(scene: &Scene, Findings { survey, ranks, leaves }: &Findings) -> Stri
             Rank::AtATable => ", at a table".to_owned(),
             Rank::Perch => format!("{on}, a perch"),
         };
-        format!("  {number:>2}. {}    {:.2} m high{note}", pasteable(&sit_cue(scene, place, *rank)), seat.at.y - seat.floor)
+        format!(
+            "  {number:>2}. {}    {:.2} m high{note}",
+            pasteable(&sit_cue(scene, place, *rank)),
+            seat.at.y - seat.floor
+        )
     }));
     lines.push(format!("\nbeds and sofas: {}", survey.beds.len()));
     lines.extend(survey.beds.iter().map(|(spot, on)| {
@@ -198,7 +206,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let Some(map) = &arguments.map {
         file::write_all(&[(map, &crate::preview::map(&scene, &findings.survey))])?;
     }
-    let text =
-        if arguments.json { format!("{:#}", as_json(&scene, &findings, &warnings)) } else { as_text(&scene, &findings) };
+    let text = if arguments.json {
+        format!("{:#}", as_json(&scene, &findings, &warnings))
+    } else {
+        as_text(&scene, &findings)
+    };
     print(&(text + "\n"))
 }

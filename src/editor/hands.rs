@@ -115,7 +115,8 @@ fn clearest<T: Copy>(
             obstacles.overlap(at, &frame, &global, |part| part == Part::Arm(side)).cost()
                 + ramp(span, FOLDED[0], FOLDED[1])
         };
-        let elbows: Vec<Vec3> = frames.clone().map(|at| body.global(&posed(at, *option).pose).positions[side.elbow()]).collect();
+        let elbows: Vec<Vec3> =
+            frames.clone().map(|at| body.global(&posed(at, *option).pose).positions[side.elbow()]).collect();
         let whip = elbows.array_windows().map(|[a, b, c]| (a - 2.0 * b + c).length() * FPS * FPS).fold(0.0, f32::max);
         let cost = cost + WHIP_COST * (whip / body.scale - WHIP[0]).max(0.0) / (WHIP[1] - WHIP[0]);
         (*option, cost + frames.clone().step_by(stride).map(in_frame).sum::<f32>())
@@ -134,7 +135,8 @@ pub(super) fn lay_hand(obstacles: Obstacles, frames: &mut [Frame], side: Side, t
         let bias = frames[at].pose.placement().rotation() * Vec3::new(x * side.sign(), y, z) * share;
         reaching(body, &frames[at], side, Touch { bias, ..touches[at] }, ELBOW_OUT + spread + swivel * share, detour)
     };
-    let swivel = clearest(obstacles, side, held.clone(), &SWIVELS, |at, own| posed(frames, at, (own, [0.0; 3]), Vec3::ZERO));
+    let swivel =
+        clearest(obstacles, side, held.clone(), &SWIVELS, |at, own| posed(frames, at, (own, [0.0; 3]), Vec3::ZERO));
     let bias = clearest(obstacles, side, held.clone(), &BIASES, |at, own| posed(frames, at, (swivel, own), Vec3::ZERO));
     let added = (swivel, bias);
     let detours = DETOURS.map(|[x, y, z]| Vec3::new(x * side.sign(), y, z));

@@ -3,12 +3,12 @@
 use crate::anim::curve::{ease, ramp};
 use crate::anim::skeleton::{HIPS, NECK, SPINE};
 use crate::anim::{Frame, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
-use crate::body::volume::{Depth, Part};
-use crate::body::{Body, GlobalPose};
 use crate::body::arm::Tuck;
 use crate::body::foot::Foot;
 use crate::body::hand::{Arm, ELBOW_OUT, Touch};
 use crate::body::legs::place_foot;
+use crate::body::volume::{Depth, Part};
+use crate::body::{Body, GlobalPose};
 use crate::scene::Scene;
 use std::f32::consts::PI;
 

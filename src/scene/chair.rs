@@ -2,10 +2,10 @@
 
 use super::Scene;
 use super::listing::has_backrest;
-use super::survey::is_roomy;
 use super::movement::Movement;
 use super::prop::Block;
 use super::seat::{self, Seat};
+use super::survey::is_roomy;
 use crate::anim::take::Transform;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
@@ -93,7 +93,8 @@ impl Scene {
     pub fn chairs_at_tables(&self, body: &Body, nodes: impl Iterator<Item = usize>) -> Vec<Chair> {
         let near: Vec<usize> = nodes.filter(|node| self.is_by_a_table(*node)).collect();
         let is_whole = |node: &&usize| {
-            let is_same = |other: usize| other < **node && self.mesh.nodes[other].triangles == self.mesh.nodes[**node].triangles;
+            let is_same =
+                |other: usize| other < **node && self.mesh.nodes[other].triangles == self.mesh.nodes[**node].triangles;
             !near.iter().any(|other| self.is_in(**node, *other) || is_same(*other))
         };
         let chairs = near.par_iter().filter(is_whole).filter_map(|node| Chair::of(self, body, *node));
@@ -107,10 +108,13 @@ impl Scene {
         let is_table = top.is_some_and(|top| TABLE_HEIGHTS.contains(&(top - bounds.mins.y)));
         let is_beside = |other: &usize| {
             let first = self.mesh.nodes[*other].triangles.first();
-            is_table && *other != node && first.is_some_and(|run| bounds.loosened(WIDEST).contains_local_point(self.triangle(run.start)[0]))
+            is_table
+                && *other != node
+                && first.is_some_and(|run| bounds.loosened(WIDEST).contains_local_point(self.triangle(run.start)[0]))
         };
         let near = (0..self.mesh.nodes.len()).filter(|other| self.is_in(*other, node) || is_beside(other));
-        let is_its = |chair: &Chair| self.is_in(chair.node, node) || chair.table.is_some_and(|table| own.owns(table.triangle));
+        let is_its =
+            |chair: &Chair| self.is_in(chair.node, node) || chair.table.is_some_and(|table| own.owns(table.triangle));
         self.chairs_at_tables(body, near).into_iter().filter(is_its).min_by_key(|chair| {
             let free = chair.first_hit(self, chair.pulled(1.5 * WIDEST, 0.0)).map_or(1.0, |hit| hit.0);
             (self.is_fixed(chair.node), std::cmp::Reverse(free.to_bits()))
@@ -215,7 +219,13 @@ impl Chair {
         // On a high seat the hips are at the very front.
         let further_back = seat.shifted(seat.placement().rotation() * Vec3::NEG_Z * body.scaled(FURTHER_BACK));
         let is_chair = if has_back { has_backrest(&alone, body, &seat) } else { is_stool };
-        (is_chair && [seat, further_back].iter().any(|own| is_roomy(&alone, own))).then(|| Self { node, seat, grip, table, layers: layers(&alone, &seat, bounds) })
+        (is_chair && [seat, further_back].iter().any(|own| is_roomy(&alone, own))).then(|| Self {
+            node,
+            seat,
+            grip,
+            table,
+            layers: layers(&alone, &seat, bounds),
+        })
     }
 
     /// What takes it back from the table by some metres, and to its left by a share of that.

@@ -86,7 +86,9 @@ impl Scene {
         };
         let found = (0..self.mesh.nodes.len()).into_par_iter().filter(is_small).filter_map(|node| Leaf::of(self, node));
         let is_itself = |leaf: &Leaf| self.leaf_in(leaf.nodes[0]).is_some_and(|own| own.nodes[0] == leaf.nodes[0]);
-        found.filter(|own| wanted(own) && own.shows_that_it_opens(self) && own.openings(self).is_ok() && is_itself(own)).collect()
+        found
+            .filter(|own| wanted(own) && own.shows_that_it_opens(self) && own.openings(self).is_ok() && is_itself(own))
+            .collect()
     }
 
     /// The leaves that people walk through, but for those that must not be moved.

@@ -57,13 +57,17 @@ pub(crate) fn ranked(scene: &Scene, body: &Body, survey: &Survey) -> Vec<(Rank, 
     const SAME: f32 = 0.3;
     let chairs = scene.chairs_at_tables(body, 0..scene.mesh.nodes.len());
     let is_listed = |seat: &Seat| {
-        let is_it = |other: &Seat| (other.at - seat.at).length() < SAME && other.placement().forward().dot(seat.placement().forward()) > 0.8;
+        let is_it = |other: &Seat| {
+            (other.at - seat.at).length() < SAME && other.placement().forward().dot(seat.placement().forward()) > 0.8
+        };
         survey.seats.iter().any(|place| is_it(&place.seat))
     };
     let pushed_in: Vec<_> = chairs.iter().filter(|chair| !is_listed(&chair.seat)).collect();
     let is_on_one = |place: &&Place| pushed_in.iter().any(|chair| (chair.seat.at - place.seat.at).xz().length() < SAME);
-    let open = survey.seats.iter().filter(|place| !is_on_one(place)).map(|place| (rank(scene, body, place), place.clone()));
-    let at_tables = pushed_in.iter().map(|chair| Place { seat: chair.seat, on: Some(scene.mesh.nodes[chair.node].name.clone()) });
+    let open =
+        survey.seats.iter().filter(|place| !is_on_one(place)).map(|place| (rank(scene, body, place), place.clone()));
+    let at_tables =
+        pushed_in.iter().map(|chair| Place { seat: chair.seat, on: Some(scene.mesh.nodes[chair.node].name.clone()) });
     let mut places: Vec<(Rank, Place)> = open.chain(at_tables.map(|place| (Rank::AtATable, place))).collect();
     places.sort_by_key(|own| own.0);
     places
@@ -87,7 +91,8 @@ mod tests {
         let scene = blocks(&[&DINING_SET[..], &others].concat()).with_pieces(|_| true);
         let survey = Survey::of(&scene, &MANNEQUIN).unwrap();
         let places = ranked(&scene, &MANNEQUIN, &survey);
-        let named: Vec<(Rank, &str)> = places.iter().map(|(rank, place)| (*rank, place.on.as_deref().unwrap())).collect();
+        let named: Vec<(Rank, &str)> =
+            places.iter().map(|(rank, place)| (*rank, place.on.as_deref().unwrap())).collect();
         assert_eq!(named[..3], [(Rank::Seat, "B"), (Rank::AtATable, "Set#1"), (Rank::AtATable, "Set#2")]);
         assert!(named.contains(&(Rank::Perch, "A")) && named[3..].iter().all(|own| own.0 == Rank::Perch), "{named:?}");
         assert!(survey.beds.is_empty(), "{:?}", survey.beds);

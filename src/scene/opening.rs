@@ -4,8 +4,8 @@ use super::Scene;
 use super::leaf::{Handle, Leaf, Shape};
 use super::movement::Movement;
 use super::prop::Block;
-use crate::anim::take::Transform;
 use crate::anim::Vec3;
+use crate::anim::take::Transform;
 use crate::error::{Cause, Error, Result};
 use parry3d::bounding_volume::Aabb;
 
@@ -122,8 +122,11 @@ impl Leaf {
                 slab.centre -= slab.rotation * Vec3::X * (HEEL / 2.0).copysign(self.origin.x);
                 slab.half.x -= HEEL / 2.0;
             } else {
-                let from_the_middle = |at: Transform, outer: &(usize, Aabb)| at.point(slab.centre).distance(outer.1.center());
-                let leaves = |outer: &(usize, Aabb)| from_the_middle(movement.at(0.2), outer) > from_the_middle(Transform::IDENTITY, outer);
+                let from_the_middle =
+                    |at: Transform, outer: &(usize, Aabb)| at.point(slab.centre).distance(outer.1.center());
+                let leaves = |outer: &(usize, Aabb)| {
+                    from_the_middle(movement.at(0.2), outer) > from_the_middle(Transform::IDENTITY, outer)
+                };
                 housing = scene.furniture_around(self.nodes[0]).filter(leaves).map(|outer| &scene.mesh.nodes[outer.0]);
             }
         }
@@ -224,7 +227,6 @@ impl Leaf {
         let size = 2.0 * self.slab.half;
         self.shape == Shape::Upright && DOOR_HEIGHTS.contains(&size.y) && DOOR_WIDTHS.contains(&size.x)
     }
-
 }
 
 #[cfg(test)]

@@ -62,7 +62,10 @@ impl Scene {
         let (mut sets, mut first_at) = (Sets::new(triangles.len()), HashMap::new());
         for (own, triangle) in triangles.iter().enumerate() {
             for corner in self.mesh.triangles[*triangle] {
-                sets.unite(own, *first_at.entry((corner / WELD).round().to_array().map(|own| own as i64)).or_insert(own));
+                sets.unite(
+                    own,
+                    *first_at.entry((corner / WELD).round().to_array().map(|own| own as i64)).or_insert(own),
+                );
             }
         }
         sets.all().map(|set| self.part(set.into_iter().map(|own| triangles[own]).collect())).collect()
@@ -95,7 +98,9 @@ impl Scene {
         }
         let pieces = sets.all().map(|set| self.part(set.into_iter().flat_map(|own| &parts[own].0).copied().collect()));
         let fits = |size: Vec3| is_chair_sized(size) && size.x.min(size.z) > SLIMMEST;
-        pieces.filter(|piece| fits(piece.1.extents()) && piece.0.len() < triangles.len() && self.is_on_a_floor(piece.1)).collect()
+        pieces
+            .filter(|piece| fits(piece.1.extents()) && piece.0.len() < triangles.len() && self.is_on_a_floor(piece.1))
+            .collect()
     }
 
     /// The smallest node that holds each triangle.
@@ -142,9 +147,7 @@ impl Scene {
             return self.clone();
         }
         let (trial, mut counts) = (self.with_nodes(pieces.iter().cloned()), HashMap::<String, usize>::new());
-        let is_chair = |index: usize| {
-            Chair::of(&trial, &MANNEQUIN, self.mesh.nodes.len() + index).is_some()
-        };
+        let is_chair = |index: usize| Chair::of(&trial, &MANNEQUIN, self.mesh.nodes.len() + index).is_some();
         let are_chairs: Vec<bool> = (0..pieces.len()).into_par_iter().map(is_chair).collect();
         self.with_nodes(pieces.into_iter().zip(are_chairs).filter(|own| own.1).map(|(piece, _)| {
             let number = counts.entry(piece.name.clone()).and_modify(|count| *count += 1).or_insert(1);
@@ -157,7 +160,8 @@ impl Scene {
         /// In metres.
         const AROUND: f32 = 1.0;
         let region = Aabb::from_points(self.mesh.triangles[triangle]).loosened(AROUND);
-        let near: Vec<usize> = self.tree.bvh.intersect_aabb(&region).flat_map(|leaf| self.tree.triangles(leaf)).collect();
+        let near: Vec<usize> =
+            self.tree.bvh.intersect_aabb(&region).flat_map(|leaf| self.tree.triangles(leaf)).collect();
         let own = self.welded(&near).into_iter().find(|part| part.0.binary_search(&triangle).is_ok());
         own.is_some_and(|own| is_chair_sized(own.1.extents().max(Vec3::Y * 0.5)))
     }

@@ -181,9 +181,13 @@ impl Scene {
     /// own edges decide.
     pub fn is_through(&self, prop: usize, give: f32) -> bool {
         const MOST_TRIANGLES: usize = 600;
-        let (inside, others, own) = (self.block_of(prop).grown(-give), self.moving(prop, None), &self.props[prop].triangles);
-        let within = |corner: Vec3| inside.frame().point(inside.frame().inverse().point(corner).clamp(-inside.half, inside.half));
-        let corners = own.iter().step_by(own.len().div_ceil(MOST_TRIANGLES).max(1)).map(|at| self.triangle(*at).map(within));
+        let (inside, others, own) =
+            (self.block_of(prop).grown(-give), self.moving(prop, None), &self.props[prop].triangles);
+        let within = |corner: Vec3| {
+            inside.frame().point(inside.frame().inverse().point(corner).clamp(-inside.half, inside.half))
+        };
+        let corners =
+            own.iter().step_by(own.len().div_ceil(MOST_TRIANGLES).max(1)).map(|at| self.triangle(*at).map(within));
         let is_pierced = |triangle: usize| {
             let [a, b, c] = others.triangle(triangle);
             [[a, b], [b, c], [c, a]].into_iter().any(|edge| self.crosses(edge, |at| self.prop_of(at) == Some(prop)))

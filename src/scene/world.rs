@@ -103,7 +103,8 @@ impl World {
         let hits =
             HEIGHTS.into_iter().filter_map(|height| self.scene.cast(nearest + Vec3::Y * height, direction, distance));
         let (triangle, _) = hits.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let name = self.scene.owner_of(triangle) + if self.scene.holds_fixed(triangle) { ", which is \"fixed\"," } else { "" };
+        let name =
+            self.scene.owner_of(triangle) + if self.scene.holds_fixed(triangle) { ", which is \"fixed\"," } else { "" };
         Some(format!("{name} stops the way at {}, {distance:.2} m short", self.scene.written(nearest)))
     }
 

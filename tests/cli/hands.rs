@@ -42,11 +42,8 @@ fn a_point_near_a_seat_is_reached_seated() {
 #[test]
 fn an_opened_door_lets_the_character_through_and_a_second_cue_shuts_it() {
     let through = r#"{"do": "walk", "to": [0.6, 0, -2]}"#;
-    let sandbox = Sandbox::with_cues(through);
+    let sandbox = Sandbox::with_cues(&[door(85), through.into(), door(-85)].join(","));
     sandbox.write("room.obj", obj(&DOORWAY[..4]));
-    assert_mentions(&sandbox.refuse("synth room.obj cues.json -o out.bvh", 1), &["no way to walk"]);
-
-    sandbox.set_cues(&[door(85), through.into(), door(-85)].join(","));
     sandbox.clean_shot("-o out.glb");
     let (glb, turn) = (sandbox.read("out.glb"), |keys: &Vec<f32>| 2.0 * keys[1].asin().to_degrees());
     let turns: Vec<f32> = crate::pictures::keys(&glb, "Door", "rotation").iter().map(turn).collect();

@@ -5,6 +5,8 @@ mod batches;
 mod characters;
 mod errors;
 mod fetch;
+mod furnished;
+mod ground;
 mod hands;
 mod joints;
 #[cfg(unix)]

@@ -56,6 +56,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// With these on the room's floor, in place of its own furniture.
+    pub fn furnished(blocks: impl IntoIterator<Item = Block>, cues: &str) -> Self {
+        let sandbox = Self::with_cues(cues);
+        sandbox.write("room.obj", obj(&[ROOM[0]].into_iter().chain(blocks).collect::<Vec<Block>>()));
+        sandbox
+    }
+
     pub fn set_cues(&self, cues: &str) {
         self.write("cues.json", format!(r#"{{"start": {{"at": [0.2, 0, 2], "facing": 180}}, "cues": [{cues}]}}"#));
     }

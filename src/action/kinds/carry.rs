@@ -2,11 +2,11 @@
 
 use crate::action::attempt::{Attempt, Stretch};
 use crate::action::carry_plan::{CarryPlan, carry_plans};
-use crate::action::load::Spot;
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::judging::{Fulfilment, first_run};
 use crate::action::kind::{Kind, named_object};
 use crate::action::lifting::{Direction, Lifting, at_ease, on_a_surface};
+use crate::action::load::Spot;
 use crate::action::revision::Revision;
 use crate::action::strategy::Strategy;
 use crate::action::travel::stand_at;
@@ -125,9 +125,12 @@ impl Action for Carry {
         };
         let plans = carry_plans(&world, &field, self.prop, self.to)?;
         let gap = |plan: &&CarryPlan| nearest(revision, plan.pick_up.spot, revision.cursor).1.to_bits();
-        let plan = plans.iter().filter(|plan| plan.pick_up.tugs.is_empty() && plan.put_down.tugs.is_empty()).min_by_key(gap);
-        let plan = plan.ok_or_else(|| Error::not_fulfilled("it must be slid out or in, which takes new steps; use lama synth"))?;
-        let (attachment, pick_up, put_down, placed) = (plan.attachment, plan.pick_up.spot, plan.put_down.spot, plan.placed);
+        let plan =
+            plans.iter().filter(|plan| plan.pick_up.tugs.is_empty() && plan.put_down.tugs.is_empty()).min_by_key(gap);
+        let plan = plan
+            .ok_or_else(|| Error::not_fulfilled("it must be slid out or in, which takes new steps; use lama synth"))?;
+        let (attachment, pick_up, put_down, placed) =
+            (plan.attachment, plan.pick_up.spot, plan.put_down.spot, plan.placed);
         let (rest, lifted) = (world.scene.placement_of(self.prop), nearest(revision, pick_up, revision.cursor).0);
         Lifting { attachment, rest, direction: Direction::Up }.edit(revision, lifted)?;
         // It is put down square to the body, however that then faces.
@@ -154,7 +157,9 @@ impl Action for Carry {
         let (mut block, mut from, mut arrival) = (self.block, from, None);
         let mut failure = Error::not_fulfilled("never has both palms on it");
         // It is taken hold of more than once if it is slid out or in.
-        while let Some(holds) = first_run(from, globals.len(), 1, |at| palms(at).iter().all(|palm| block.distance(*palm) < NEAR)) {
+        while let Some(holds) =
+            first_run(from, globals.len(), 1, |at| palms(at).iter().all(|palm| block.distance(*palm) < NEAR))
+        {
             // It goes with the palms from the first moment when they are closest around it.
             let taken = holds.min_by(|a, b| (width(*a) + 1e-4 * *a as f32).total_cmp(&(width(*b) + 1e-4 * *b as f32)));
             let taken = taken.unwrap_or(from);
@@ -168,7 +173,9 @@ impl Action for Carry {
             failure = Error::not_fulfilled(format!("never brings it to {}", scene.written(self.to)));
             block = placed(held(LET_GO).last().unwrap_or(taken));
             let is_on = |at: &usize| palms(*at).iter().all(|palm| block.distance(*palm) < NEAR);
-            from = (held(LET_GO).last().unwrap_or(taken) + 1..globals.len()).find(|at| !is_on(at)).unwrap_or(globals.len());
+            from = (held(LET_GO).last().unwrap_or(taken) + 1..globals.len())
+                .find(|at| !is_on(at))
+                .unwrap_or(globals.len());
         }
         arrival.map(|(frame, miss)| Fulfilment { frame, error: Some(miss) }).ok_or(failure)
     }

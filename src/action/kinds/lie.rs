@@ -6,7 +6,7 @@ use crate::action::floor_rest::{FloorPlace, FloorRest};
 use crate::action::judging::{AT_REST, Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
 use crate::action::kind::Kind;
 use crate::action::offer::Offer;
-use crate::action::sitting::{ways_to_lie, ASTRAY, at_or_on, rank, spots_at, take_seat};
+use crate::action::sitting::{ASTRAY, at_or_on, rank, spots_at, take_seat, ways_to_lie};
 use crate::action::stillness::keep_still;
 use crate::action::strategy::{Needs, Strategy};
 use crate::anim::skeleton::{HEAD, HIPS};
@@ -97,11 +97,7 @@ impl Lie {
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
             frames.extend(rest::seated(database, &[2, 1].map(|back| frames[frames.len() - back]), self.frames));
             let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
-            Ok(timeline
-                .candidate(frames)
-                .with(Constraint::Recline)
-                .costing(*cost)
-                .ending(posture))
+            Ok(timeline.candidate(frames).with(Constraint::Recline).costing(*cost).ending(posture))
         })
     }
 }

@@ -62,8 +62,7 @@ fn first_hit(scene: &Scene, prop: usize, at: impl Fn(f32) -> Transform) -> Optio
     const HANDLE: f32 = 0.06;
     let (block, rest) = (scene.props[prop].block, scene.moving(prop, None));
     let shut = [Transform::IDENTITY, at(0.0)].map(|shut| block.moved(shut).grown(PLAY));
-    let is_its_own =
-        |triangle: usize| shut.iter().any(|shut| rest.touched(*shut, f32::MIN, |at| at == triangle).is_some());
+    let is_its_own = |triangle: usize| shut.iter().any(|shut| rest.meets(*shut, triangle));
     // With its handles, a door's box is thicker than the door, and its corners would catch the frame.
     rest.first_hit(block.grown(-PLAY - block.half.min_element().min(HANDLE)), at, |triangle| !is_its_own(triangle))
 }

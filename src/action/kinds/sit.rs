@@ -36,7 +36,9 @@ pub(super) const KIND: Kind = Kind {
         let seat = random.pick(&offer.survey.seats)?.seat;
         Some(Cue::for_seat(&seat, offer.space, Offer::DECIMALS).with("seconds", draw.seconds))
     }),
-    movers: |fields, scene, body| Some(vec![chair_by_a_table(fields, scene, body).filter(|node| !scene.is_fixed(*node))?]),
+    movers: |fields, scene, body| {
+        Some(vec![chair_by_a_table(fields, scene, body).filter(|node| !scene.is_fixed(*node))?])
+    },
     ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds"], read)
 };
 

@@ -43,8 +43,9 @@ impl Action for Stand {
         };
         // One stands up where the chair was, before it was pushed back.
         let scene = (0..scene.props.len()).fold(scene.clone(), |scene, prop| scene.moving(prop, None));
-        let is_up =
-            |global: &GlobalPose| Side::BOTH.iter().all(|side| is_straight(global, *side)) && is_upright(&scene, global);
+        let is_up = |global: &GlobalPose| {
+            Side::BOTH.iter().all(|side| is_straight(global, *side)) && is_upright(&scene, global)
+        };
         let up = first_run(from, globals.len(), 1, |at| is_up(&globals[at]));
         up.map(|up| Fulfilment { frame: up.start, error: None }).ok_or_else(|| Error::not_fulfilled("never stands up"))
     }

@@ -20,10 +20,13 @@ impl Cuts {
     pub fn of(document: &Document, mesh: &Mesh, pieces: &[usize]) -> Result<Option<Self>> {
         let (root, mut cuts, mut count) = (&document.root, Self(BTreeMap::new()), 0);
         let piece_of = |triangle: usize| pieces.iter().copied().find(|piece| mesh.nodes[*piece].owns(triangle));
-        for (run, node, number) in mesh.gltf_primitives.iter().filter(|own| own.0.clone().any(|at| piece_of(at).is_some())) {
+        for (run, node, number) in
+            mesh.gltf_primitives.iter().filter(|own| own.0.clone().any(|at| piece_of(at).is_some()))
+        {
             let primitive = root.nodes.get(*node).and_then(|node| root.get(node.mesh?)?.primitives.get(*number));
             let Some(primitive) = primitive else { return Ok(None) };
-            let vertices = primitive.attributes.get(&Checked::Valid(Semantic::Positions)).and_then(|own| root.get(*own));
+            let vertices =
+                primitive.attributes.get(&Checked::Valid(Semantic::Positions)).and_then(|own| root.get(*own));
             let corners: Vec<u32> = match primitive.indices {
                 Some(indices) => document.rows(indices)?.into_iter().map(|[vertex]: [f64; 1]| vertex as u32).collect(),
                 None => (0..vertices.map_or(0, |own| own.count.0 as u32)).collect(),
@@ -63,7 +66,8 @@ impl Cuts {
                 own["primitives"] = json!(primitives);
                 glb.push("meshes", own)
             };
-            let meshes: Vec<(Option<usize>, usize)> = primitives.into_iter().map(|(piece, own)| (piece, mesh(own))).collect();
+            let meshes: Vec<(Option<usize>, usize)> =
+                primitives.into_iter().map(|(piece, own)| (piece, mesh(own))).collect();
             let mut holder = glb.json["nodes"][node].as_object().cloned().unwrap_or_default();
             holder.remove("mesh");
             for (piece, mesh) in meshes {
@@ -72,7 +76,12 @@ impl Cuts {
                     continue;
                 };
                 let child = glb.push("nodes", json!({"name": nodes[piece].name, "mesh": mesh}));
-                holder.entry("children").or_insert(json!([])).as_array_mut().into_iter().for_each(|own| own.push(json!(child)));
+                holder
+                    .entry("children")
+                    .or_insert(json!([]))
+                    .as_array_mut()
+                    .into_iter()
+                    .for_each(|own| own.push(json!(child)));
                 made.push((piece, child));
             }
             glb.list("nodes")[node] = Value::Object(holder);

@@ -31,7 +31,14 @@ fn detach(glb: &mut Glb, lineage: &[usize]) {
     }
 }
 
-pub(super) fn animate(glb: &mut Glb, animation: &mut Animation, node: usize, name: &str, track: &[Transform], space: Space) {
+pub(super) fn animate(
+    glb: &mut Glb,
+    animation: &mut Animation,
+    node: usize,
+    name: &str,
+    track: &[Transform],
+    space: Space,
+) {
     let Some(lineage) = lineage(&glb.json, &glb.roots, node) else { return };
     let matrix = |at: &usize| {
         serde_json::from_value(glb.json["nodes"][at].clone()).map_or(Mat4::IDENTITY, |node| local_matrix(&node))

@@ -52,7 +52,8 @@ pub(super) fn adopt(document: Document, folder: &Path, what: &str) -> Glb {
 
 fn copied(source: &SceneSource) -> Result<(Glb, Movers)> {
     let (document, mesh) = (Document::open(source.path)?, source.mesh);
-    let pieces: Vec<usize> = source.props.iter().map(|prop| prop.0).filter(|node| *node >= mesh.gltf_nodes.len()).collect();
+    let pieces: Vec<usize> =
+        source.props.iter().map(|prop| prop.0).filter(|node| *node >= mesh.gltf_nodes.len()).collect();
     let Some(cuts) = Cuts::of(&document, mesh, &pieces)? else {
         let (mut glb, movers) = rebuilt(source);
         let cause = "a chair that moves is an instance or has a skin; make it an object of its own";

@@ -84,7 +84,9 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
     for at in &placed {
         let first = walk.mesh.triangles.len();
         let is_plain = root.nodes[at.node].skin.is_none() && walk.instancing(at).iter().all(Option::is_none);
-        for (number, primitive) in mesh_of(at)?.iter().filter(|_| !at.is_hidden).flat_map(|mesh| &mesh.primitives).enumerate() {
+        for (number, primitive) in
+            mesh_of(at)?.iter().filter(|_| !at.is_hidden).flat_map(|mesh| &mesh.primitives).enumerate()
+        {
             let start = walk.mesh.triangles.len();
             walk.add_primitive(primitive, at, &by_node).map_err(|error| error.within(format!("node {}", at.node)))?;
             walk.mesh.gltf_primitives.extend(is_plain.then_some((start..walk.mesh.triangles.len(), at.node, number)));
