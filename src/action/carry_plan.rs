@@ -48,7 +48,7 @@ fn plan_from(world: &World, prop: usize, to: Vec3, view: View, pick_up: Access) 
         let plan = |block: &Block| {
             let there = view.at(*block);
             let placed = there.frame().then(view.frame().inverse().then(scene.placement_of(prop)));
-            let put_down = there.access(&unladen.scene, field)?;
+            let put_down = there.access(&scene.moving(prop, Some(placed)), prop, field)?;
             let cost = pick_up.cost() + put_down.cost() + view.depth_cost();
             Some(CarryPlan { attachment, pick_up: pick_up.clone(), put_down, placed, cost })
         };
@@ -100,7 +100,7 @@ pub(super) fn carry_plans<'a>(world: &'a World, field: &Field, prop: usize, to: 
         if view.is_tall() || is_drawn(view) || is_drawn(there) { view.by_its_near_end() } else { view }
     };
     let mut picks: Vec<(View, Access)> =
-        views.map(held).filter_map(|view| Some((view, view.access(&without, field)?))).collect();
+        views.map(held).filter_map(|view| Some((view, view.access(scene, prop, field)?))).collect();
     picks.sort_by_key(|(view, access)| (1e3 * (access.cost() + view.depth_cost())) as i64);
     let mut failure = None;
     let planned = picks.into_iter().filter_map(|(view, access)| {

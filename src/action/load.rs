@@ -175,8 +175,8 @@ impl<'a> View<'a> {
         floor_for(self.body, field, self.grip_point()).map(|spot| spot.y)
     }
 
-    /// `scene` is without it.
-    pub fn access(mut self, scene: &Scene, field: &Field) -> Option<Access> {
+    /// `resting` has the prop where this view does.
+    pub fn access(mut self, resting: &Scene, prop: usize, field: &Field) -> Option<Access> {
         /// How many spots are compared, from the nearest; and the most tugs.
         const COMPARED: usize = 6;
         const MOST_TUGS: usize = 3;
@@ -185,15 +185,16 @@ impl<'a> View<'a> {
         const BORNE: f32 = 0.03;
         let (floor, nearest, mut tugs) = (self.floor(field)?, self.body.scaled(DRAWN_TO), Vec::new());
         let drawn_to = nearest.max(self.carrying_gap(self.carrying_height(0.0)) + 2.0 * STEP);
+        let (scene, mut resting) = (&resting.moving(prop, None), resting.clone());
         while tugs.len() <= MOST_TUGS {
             let draw = self.draw(scene, floor)?;
             let spots =
-                self.spots(scene, field, floor, if draw > 0.0 || self.is_tall() { drawn_to + draw } else { 0.0 });
+                self.spots(&resting, field, floor, if draw > 0.0 || self.is_tall() { drawn_to + draw } else { 0.0 });
             if let Some((spot, _)) = spots.take(COMPARED).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost)) {
                 return Some(Access { tugs, spot });
             }
             // From as far off as the arms allow, so that the head stays out from under the top.
-            let (spot, gap) = self.spots(scene, field, floor, 0.0).last().filter(|_| draw > 0.0)?;
+            let (spot, gap) = self.spots(&resting, field, floor, 0.0).last().filter(|_| draw > 0.0)?;
             let Block { centre, half, .. } = self.block;
             let is_new = |triangle: usize| !scene.meets(self.block.grown(-BORNE / 4.0), triangle);
             let is_borne = |metres: &f32| {
@@ -207,6 +208,10 @@ impl<'a> View<'a> {
             let shift = self.towards_the_body() * lengths.take_while(is_borne).last()?;
             tugs.push((spot, shift));
             self.block.centre += shift;
+            resting = resting.moving(
+                prop,
+                Some(Transform { position: shift, ..Transform::IDENTITY }.then(resting.placement_of(prop))),
+            );
         }
         None
     }

@@ -22,8 +22,6 @@ use crate::timeline::{Posture, Timeline};
 const THERE: [f32; 2] = [0.08, 0.2];
 /// To scale: small steps do for a goal that is nearer than the first, and a walk is worth stepping clear for past the second.
 const SMALL_STEPS: f32 = 0.45;
-/// To scale, and in radians: a goal this near is always stepped onto.
-const A_STEP: [f32; 2] = [0.5, 0.4];
 const LONG_WALK: f32 = 1.0;
 
 /// How a cue wants the way to be walked.
@@ -159,9 +157,7 @@ fn stop_on_the_level(attempt: &mut Attempt, way: Way, ground: Vec3, heading: f32
     if is_within(THERE[0]) && wrap(gap.heading).abs() < THERE[1] {
         return Ok(());
     }
-    // Nobody turns round to go a step back.
-    let is_a_step = is_within(A_STEP[0]) && wrap(gap.heading).abs() < A_STEP[1];
-    if (is_a_step || (attempt.travel.takes_small_steps && is_within(SMALL_STEPS))) && is_still(timeline) {
+    if attempt.travel.takes_small_steps && is_within(SMALL_STEPS) && is_still(timeline) {
         return step_onto(attempt, goal, settling, way.stretch);
     }
     let endings = stops_on(database, &timeline.world(), goal, ground.y)?;

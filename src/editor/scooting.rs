@@ -17,7 +17,7 @@ const HITCH: f32 = 0.23;
 const LIFT: f32 = 0.025;
 const FRAMES: f32 = 24.0;
 /// How far the hips lift for each metre that the feet are ahead of the chair, or the thighs would sink into its edge.
-const RISE: f32 = 0.2;
+const RISE: f32 = 0.25;
 /// As shares of a hitch towards the table: when each foot steps, and when the chair slides.
 const STEPS: [[f32; 2]; 2] = [[0.5, 0.9], [0.0, 0.4]];
 const SLIDE: [f32; 2] = [0.12, 0.92];

@@ -84,7 +84,7 @@ fn lift_leg(frames: &mut [Frame], globals: &[GlobalPose], side: Side, seat: &Sea
         if frame.seated <= 0.1 {
             return 0.0;
         }
-        let lifts = seat.under_the_thighs().map(|point| thigh_lift(global, side, *point));
+        let lifts = seat.under_the_thigh(side).map(|point| thigh_lift(global, side, *point));
         lifts.fold(0.0, f32::max) * ramp(frame.seated, 0.1, 0.4)
     };
     let lifts = envelope(&globals.iter().zip(&*frames).map(needed).collect::<Vec<f32>>(), 9);

@@ -1,7 +1,7 @@
 //! A survey as people read it: what they sit on first, chairs at tables among it, and the perches last.
 
 use super::Scene;
-use super::seat::Seat;
+use super::seat::{HEELS, Seat, with_feet_down};
 use super::survey::{Place, Survey, fits_a_body, is_stool};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
@@ -47,7 +47,8 @@ pub(crate) fn is_open_seat(scene: &Scene, body: &Body, seat: &Seat) -> bool {
 fn rank(scene: &Scene, body: &Body, Place { seat, on }: &Place) -> Rank {
     let name = on.as_deref().unwrap_or_default().to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| name.contains(word));
-    let has_the_shape = || has_backrest(scene, body, seat) || is_stool(scene, seat);
+    let has_the_shape =
+        || (has_backrest(scene, body, seat) && seat.dangle(body) < body.scaled(HEELS[1])) || is_stool(scene, seat);
     if says(&SAT_ON) || (!says(&NOT_SAT_ON) && has_the_shape()) { Rank::Seat } else { Rank::Perch }
 }
 
@@ -64,8 +65,12 @@ pub(crate) fn ranked(scene: &Scene, body: &Body, survey: &Survey) -> Vec<(Rank, 
     };
     let pushed_in: Vec<_> = chairs.iter().filter(|chair| !is_listed(&chair.seat)).collect();
     let is_on_one = |place: &&Place| pushed_in.iter().any(|chair| (chair.seat.at - place.seat.at).xz().length() < SAME);
-    let open =
-        survey.seats.iter().filter(|place| !is_on_one(place)).map(|place| (rank(scene, body, place), place.clone()));
+    let open = survey
+        .seats
+        .iter()
+        .filter(|place| !is_on_one(place))
+        .map(|place| Place { seat: with_feet_down(scene, body, place.seat), ..place.clone() });
+    let open = open.map(|place| (rank(scene, body, &place), place));
     let at_tables =
         pushed_in.iter().map(|chair| Place { seat: chair.seat, on: Some(scene.mesh.nodes[chair.node].name.clone()) });
     let mut places: Vec<(Rank, Place)> = open.chain(at_tables.map(|place| (Rank::AtATable, place))).collect();

@@ -66,8 +66,8 @@ impl Leaf {
         /// In metres: the half-width of what is tried, and its step.
         const PROBE: f32 = 0.01;
         let is_free = |step: &u16| {
-            let centre = self.slab.frame().point(from + way * PROBE * 2.0 * f32::from(*step));
-            let probe = Block { centre, half: Vec3::splat(PROBE), ..self.slab };
+            let centre = self.slab.frame().point(from + way * PROBE * (2.0 * f32::from(*step) - 1.0));
+            let probe = Block { centre, half: Vec3::splat(1.05 * PROBE), ..self.slab };
             scene.touched(probe, f32::MIN, |at| !self.owns(scene, at)).is_none()
         };
         2.0 * PROBE * (1..=(reach / PROBE / 2.0) as u16).take_while(is_free).count() as f32
@@ -156,7 +156,7 @@ impl Leaf {
     /// cupboard behind it. `None` if it is shut as it is.
     pub fn shutting(&self, scene: &Scene) -> Option<Movement> {
         /// In metres: the gap at a latch, and the depth behind a leaf that tells a doorway from a wall.
-        const LATCH: f32 = 0.04;
+        const LATCH: f32 = 0.06;
         const HOLLOW: f32 = 0.2;
         const WIDEST: u8 = 170;
         let (half, edges) = (self.slab.half, self.free_edges(&[Vec3::X, Vec3::NEG_X]));

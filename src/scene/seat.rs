@@ -18,6 +18,9 @@ const SAME_SEAT: [f32; 2] = [0.09, 0.3];
 /// Below this comfort, a place that is not asked for is passed over.
 const LEAST_COMFORT: f32 = -1.5;
 
+/// To scale: the lift of a heel that is no strain, and the most that leaves the toes down.
+pub(super) const HEELS: [f32; 2] = [0.025, 0.075];
+
 /// The heights that seats may have for a body, in words.
 fn heights(body: &Body) -> String {
     format!("{:.2} to {:.2} m", body.scaled(HEIGHTS[0]), body.scaled(HEIGHTS[1]))
@@ -48,8 +51,6 @@ fn distinct(mut seats: Vec<Seat>, finder: &Finder) -> Vec<Seat> {
 
 /// The same seat, as much further forward as lets the feet reach the floor. On a bar stool none does, and it stays.
 pub(crate) fn with_feet_down(scene: &Scene, body: &Body, seat: Seat) -> Seat {
-    /// To scale: the lift of a heel that is no strain, and the most that leaves the toes down.
-    const HEELS: [f32; 2] = [0.025, 0.075];
     let strain = |seat: &Seat| (seat.dangle(body) / body.scale).max(HEELS[0]);
     if strain(&seat) <= HEELS[0] {
         return seat;
@@ -62,6 +63,22 @@ pub(crate) fn with_feet_down(scene: &Scene, body: &Body, seat: Seat) -> Seat {
     };
     let best = (0..(seat.edge / CELL) as u8).filter_map(further).min_by(|a, b| strain(a).total_cmp(&strain(b)));
     best.filter(|own| strain(own) < HEELS[1]).map_or(seat, |own| own.with_comfort(seat.comfort))
+}
+
+/// The same seat, moved as little as a cue's point allows, if that brings dangling feet nearer to the floor.
+pub(crate) fn nudged(scene: &Scene, body: &Body, seat: Seat) -> Seat {
+    /// In metres: how far it moves, and the least that a foot must gain by that.
+    const NUDGE: f32 = 0.036;
+    const GAIN: f32 = 0.02;
+    if seat.dangle(body) < body.scaled(HEELS[1]) {
+        return seat;
+    }
+    let finder = Finder::new(scene, body, Aabb::new(seat.at, seat.at));
+    let ways = (0..=4).map(|step| Vec2::from_angle(std::f32::consts::FRAC_PI_4 * step as f32) * NUDGE);
+    let moved = ways.filter_map(|way| finder.assess(raised(seat.placement().point(way), seat.at.y), seat.facing).ok());
+    let best =
+        moved.filter(|own| own.edge >= body.scaled(BUTTOCKS)).min_by(|a, b| a.dangle(body).total_cmp(&b.dangle(body)));
+    best.filter(|own| own.dangle(body) < seat.dangle(body) - GAIN).map_or(seat, |own| own.with_comfort(seat.comfort))
 }
 
 /// The ways to sit at a point, best first: the one that is asked for, or those that the furniture allows.

@@ -34,6 +34,8 @@ const AMPLE: f32 = 0.3;
 /// How far from a point the finder looks.
 const SURROUNDINGS: f32 = 1.1;
 const PROFILE: usize = 6;
+/// The lines under a thigh: how far aside each is, and how much higher than at its lowest the thigh is there.
+const LANES: [[f32; 2]; 4] = [[0.03, 0.02], [0.07, 0.0], [0.11, 0.0], [0.145, 0.015]];
 /// How far ahead of the hips the buttocks bear, and the share of its radius that a thigh keeps over a seat's edge.
 pub(super) const BUTTOCKS: f32 = 0.12;
 pub(crate) const PRESSED_THIGH: f32 = 0.735;
@@ -68,8 +70,8 @@ pub(crate) struct Seat {
     pub floor: f32,
     /// How far ahead of `at` the front edge is.
     pub edge: f32,
-    /// What the thighs must pass over: the highest point across the seat, as (ahead of `at`, above the floor).
-    pub profile: [Vec2; PROFILE],
+    /// What each thigh must pass over, as (ahead of `at`, above the floor).
+    profiles: [[Vec2; PROFILE]; 2],
     /// Higher for a place that people would choose. Comparable between seats.
     pub comfort: f32,
     /// That of the body that it was found for.
@@ -92,22 +94,25 @@ impl Seat {
         self.at + Vec3::Y * body.hips_above_seat()
     }
 
-    /// How far a heel is off the floor, with the shin upright and the thigh as low as the seat lets it lie.
+    /// How far the higher heel is off the floor, with the shins upright and the thighs as low as the seat lets them lie.
     pub fn dangle(&self, body: &Body) -> f32 {
-        let side = Side::Left;
+        self.heel_gap(body, Side::Left).max(self.heel_gap(body, Side::Right))
+    }
+
+    fn heel_gap(&self, body: &Body, side: Side) -> f32 {
         let (hip, thigh) =
             (self.hips(body).y - self.floor + body.offsets[side.hip()].y, body.volume(side.hip()).radii[1]);
         let pitch = |point: &Vec2| {
             let way = Vec2::new(point.x, (point.y - hip).min(0.0));
             way.to_angle() + (PRESSED_THIGH * thigh / way.length()).min(1.0).asin()
         };
-        let lowest = self.under_the_thighs().map(pitch).fold(-1.0, f32::max);
+        let lowest = self.under_the_thigh(side).map(pitch).fold(-1.0, f32::max);
         hip + body.bone(side.knee()) * lowest.sin() - body.bone(side.ankle()) - body.ankle_height
     }
 
-    /// Of the profile. What is just in front of the hips is under the buttocks, and no lift of a leg would clear it.
-    pub fn under_the_thighs(&self) -> impl Iterator<Item = &Vec2> {
-        self.profile.iter().filter(|point| point.x >= self.edge.min(self.scale * BUTTOCKS) - 1e-4)
+    /// Of its profile. What is just in front of the hips is under the buttocks, and no lift of a leg would clear it.
+    pub fn under_the_thigh(&self, side: Side) -> impl Iterator<Item = &Vec2> {
+        self.profiles[side as usize].iter().filter(|point| point.x >= self.edge.min(self.scale * BUTTOCKS) - 1e-4)
     }
 
     /// On a chair that has slid along the floor.
@@ -238,13 +243,18 @@ impl Finder {
             - comfort::UNUSUAL_HEIGHT * (height - BEST_HEIGHT).abs();
         let near_fronts = fronts.iter().filter(|rim| !rim.rises && rim.distance < front.distance + 0.06);
         let edge = near_fronts.fold(front.distance, |most, rim| most.max(rim.distance));
-        let profile = std::array::from_fn(|step| {
-            let further = edge * (step + 1) as f32 / PROFILE as f32;
-            let across = [-0.14, -0.07, 0.0, 0.07, 0.14]
-                .map(|aside| self.rise(at, left * aside + ahead * (further - CELL / self.scale), RIM));
-            Vec2::new(further, across.into_iter().filter(|rise| *rise < RIM).fold(-RIM, f32::max) + height) * self.scale
-        });
-        Ok(Seat { at, facing, floor, edge: edge * self.scale, profile, comfort, scale: self.scale })
+        let profile = |side: Side| {
+            std::array::from_fn(|step| {
+                let further = edge * (step + 1) as f32 / PROFILE as f32;
+                let rise =
+                    |aside: f32| self.rise(at, left * aside * side.sign() + ahead * (further - CELL / self.scale), RIM);
+                let across = LANES.map(|[aside, higher]| (rise(aside), higher)).into_iter().filter(|own| own.0 < RIM);
+                Vec2::new(further, across.map(|(rise, higher)| rise - higher).fold(-RIM, f32::max) + height)
+                    * self.scale
+            })
+        };
+        let profiles = Side::BOTH.map(profile);
+        Ok(Seat { at, facing, floor, edge: edge * self.scale, profiles, comfort, scale: self.scale })
     }
 
     /// Seats at a point, for every few degrees of facing.

@@ -7,11 +7,14 @@ use crate::anim::space::narrow;
 use crate::format::npz::Archive;
 
 const VERSION: i32 = 1;
+/// Those of the first release. Later ones are named only as far as a clip needs, so that a resumed data set stays alike.
+const FIRST_KINDS: usize = 8;
 
 /// `labels` are each frame's kind of cue.
 pub(super) fn to_npz(baked: &BakedMotion, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
     let (mut archive, count, bones) = (Archive::new(), frames.len(), &baked.bones);
-    let kinds: Vec<&str> = KINDS.iter().map(|kind| kind.name).collect();
+    let last_used = KINDS.iter().rposition(|kind| labels.contains(&kind.name)).unwrap_or(0);
+    let kinds: Vec<&str> = KINDS.iter().take(FIRST_KINDS.max(last_used + 1)).map(|kind| kind.name).collect();
     archive.integers("version", &[], [VERSION]);
     archive.floats("fps", &[], [baked.fps]);
     let positions = (0..count).flat_map(|frame| baked.positions(frame));

@@ -9,7 +9,7 @@ fn a_bad_cue_names_its_file_its_number_and_its_cause() {
     let cases: [(&str, i32, &[&str]); 7] = [
         (r#"{"do": "walk", "to": [3, 0, 3]}"#, 1, &["cue 1 (walk)", "no way to walk"]),
         (r#"{"do": "walk", "to": [0, 0, 0.4]}"#, 1, &["cue 1 (walk)", "nearest free spot"]),
-        (r#"{"do": "sit", "at": [-2, 0, 0]}"#, 1, &["cue 1 (sit)", "is no seat"]),
+        (r#"{"do": "sit", "at": [-2, 0.5, 0]}"#, 1, &["cue 1 (sit)", "is no seat"]),
         (r#"{"do": "sit", "on": "Lamp"}"#, 1, &["cue 1 (sit)", "has no seat"]),
         (r#"{"do": "stand"}, {"do": "sit", "on": "Chiar"}"#, 2, &["cue 2 (sit)", "did you mean \"Chair\""]),
         (r#"{"do": "sit", "on": "Chair", "secnds": 2}"#, 2, &["cue 1 (sit)", "did you mean \"seconds\""]),

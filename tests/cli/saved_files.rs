@@ -126,8 +126,8 @@ fn a_scene_that_is_moved_and_turned_with_its_cues_still_gives_a_clean_shot() {
         let end = text.lines().last().unwrap().split(' ').map(|word| word.parse::<f64>().unwrap());
         assert!(end.zip(place([0.0, 0.55, -2.0])).all(|(found, wanted)| (found - wanted).abs() < 0.005));
 
-        sandbox.write("cues.json", sheet([-2.1, 0.0, 0.0]));
-        let [x, y, z] = place([-2.1, 0.0, 0.0]);
+        sandbox.write("cues.json", sheet([-2.1, 0.5, 0.0]));
+        let [x, y, z] = place([-2.1, 0.5, 0.0]);
         assert_mentions(
             &sandbox.refuse("synth room.stl cues.json -o out.bvh", 1),
             &[&format!("[{x:.2}, {y:.2}, {z:.2}] is no seat")],

@@ -63,6 +63,8 @@ fn shifted(placed: Transform, by: Vec3) -> Transform {
 fn tug(attempt: &mut Attempt, attachment: Attachment, spot: Spot, by: Vec3) -> Result<()> {
     stand_at(attempt, spot.at, spot.floor)?;
     let rest = attempt.timeline.world().scene.placement_of(attachment.prop);
+    // Nobody turns round to go a step back.
+    attempt.travel.takes_small_steps = true;
     lift(attempt, attachment, rest, Direction::Along(shifted(rest, by)))
 }
 
@@ -81,6 +83,7 @@ fn carry(attempt: &mut Attempt, plan: &CarryPlan) -> Result<()> {
     attempt.timeline.set_overlay(unladen);
     let short_of_its_place = shifted(plan.placed, plan.put_down.tugs.iter().map(|tug| tug.1).sum());
     lift(attempt, attachment, short_of_its_place, Direction::Down)?;
+    attempt.travel.takes_small_steps = true;
     plan.put_down.tugs.iter().rev().try_for_each(|(spot, by)| tug(attempt, attachment, *spot, -by))
 }
 

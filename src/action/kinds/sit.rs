@@ -71,6 +71,8 @@ struct Sit {
     seats: Vec<Seat>,
     /// If the cue names an object, any place on it fulfils the cue.
     object: Option<Node>,
+    /// Otherwise, the point of the seat that the hips should be over.
+    asked: Vec3,
     has_facing: bool,
     feet: [Option<Vec3>; 2],
     frames: usize,
@@ -109,7 +111,10 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
         Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at), Some(node.clone())),
         None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point))), None),
     };
-    let sit = |seats: Vec<Seat>| Box::new(Sit { seats, object, has_facing: facing.is_some(), feet, frames }) as _;
+    let sit = |seats: Vec<Seat>| {
+        let (asked, seats) = (seats[0].at, seats.into_iter().map(|own| seat::nudged(scene, body, own)).collect());
+        Box::new(Sit { seats, object, asked, has_facing: facing.is_some(), feet, frames }) as _
+    };
     let is_square = |own: &Seat, facing: f32| wrap(own.facing - facing).abs() < SIDEWAYS;
     let chair = chair_by_a_table(fields, scene, body).and_then(|node| Chair::of(scene, body, node));
     let chair = chair.filter(|Chair { seat, .. }| facing_at(seat.at).is_none_or(|facing| is_square(seat, facing)));
@@ -235,8 +240,10 @@ impl Action for Sit {
         })
         .ok_or_else(|| Error::not_fulfilled("never rests on the seat for long enough"))?;
         let (middle, misses) = (&globals[stay.start + stay.len() / 2], globals[stay.clone()].iter());
-        let error =
-            percentile(misses.map(|global| global.positions[HIPS].distance(self.seats[0].hips(global.body))), 0.5);
+        let error = percentile(
+            misses.map(|global| global.positions[HIPS].distance(self.asked + Vec3::Y * global.body.hips_above_seat())),
+            0.5,
+        );
         let error = Some(error).filter(|_| self.object.is_none());
         if let Some(error) = error.filter(|error| *error > TOLERANCE) {
             return Err(Error::not_fulfilled(format!("sits {:.1} cm off", 100.0 * error)));

@@ -9,7 +9,6 @@ use crate::anim::skeleton::HIPS;
 use crate::body::GlobalPose;
 use crate::cue::Cue;
 use crate::error::{Error, Result};
-use crate::quality::is_upright;
 use crate::scene::Scene;
 use crate::timeline::Timeline;
 
@@ -41,11 +40,11 @@ impl Action for Stand {
         let is_straight = |global: &GlobalPose, side: Side| {
             global.positions[HIPS].y - global.positions[side.ankle()].y > UP * global.body.leg_length(side)
         };
-        // One stands up where the chair was, before it was pushed back.
-        let scene = (0..scene.props.len()).fold(scene.clone(), |scene, prop| scene.moving(prop, None));
-        let is_up = |global: &GlobalPose| {
-            Side::BOTH.iter().all(|side| is_straight(global, *side)) && is_upright(&scene, global)
+        // The hips may end over the seat's edge, or over where the chair was, so only what bears them counts.
+        let is_borne = |global: &GlobalPose| {
+            scene.height_below(global.positions[HIPS], 2.0 * global.body.hips_above_seat()).is_some()
         };
+        let is_up = |global: &GlobalPose| Side::BOTH.iter().all(|side| is_straight(global, *side)) && !is_borne(global);
         let up = first_run(from, globals.len(), 1, |at| is_up(&globals[at]));
         up.map(|up| Fulfilment { frame: up.start, error: None }).ok_or_else(|| Error::not_fulfilled("never stands up"))
     }
