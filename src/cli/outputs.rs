@@ -56,7 +56,7 @@ impl Outputs {
         motion.warnings().iter().for_each(warn);
         let moved: Vec<String> = motion.object_tracks().iter().map(|track| format!("{:?}", track.name)).collect();
         if !moved.is_empty() && !self.output.iter().any(|path| file::extension(path) == "glb") {
-            warn(&format!("{} moved, and no output shows it; add -o FILE.glb", moved.join(", ")));
+            warn(format!("{} moved, and no output shows it; add -o FILE.glb", moved.join(", ")));
         }
         let mut contents = Vec::new();
         for path in self.output.iter().chain(&self.preview) {
