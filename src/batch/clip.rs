@@ -250,6 +250,7 @@ impl<'a> Batch<'a> {
         };
         let motion = motion.resampled(recipe.fps.unwrap_or(FPS));
         let (mut contents, mut warnings) = (Vec::new(), motion.warnings()[self.synthesizer.warnings.len()..].to_vec());
+        warnings.extend(motion.unseen_in(&formats));
         for format in &formats {
             let (bytes, more) = motion.encode(format, recipe.units())?;
             contents.push(bytes);

@@ -116,7 +116,8 @@ fn as_json(scene: &Scene, Findings { survey, ranks, leaves }: &Findings, warning
         json!({"height": scene.space.rounded(Vec3::Y * floor.height, 2)[1], "area": rounded(floor.area), "start": {"at": point(scene, floor.middle)}})
     });
     let seats = survey.seats.iter().zip(ranks).map(|(place, rank)| {
-        let (cue, height) = (sit_cue(scene, place, *rank), rounded(place.seat.at.y - place.seat.floor));
+        let (cue, height) =
+            (Cue::for_seat(&place.seat, scene.space, 2).to_json(), rounded(place.seat.at.y - place.seat.floor));
         let [at_table, perch] = [Rank::AtATable, Rank::Perch].map(|own| own == *rank);
         json!({"on": place.on, "height": height, "at_table": at_table, "perch": perch, "cue": cue})
     });

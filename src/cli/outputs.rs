@@ -54,10 +54,8 @@ impl Outputs {
         self.check(&motion.sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
         let motion = motion.resampled(self.fps);
         motion.warnings().iter().for_each(warn);
-        let moved: Vec<String> = motion.object_tracks().iter().map(|track| format!("{:?}", track.name)).collect();
-        if !moved.is_empty() && !self.output.iter().any(|path| file::extension(path) == "glb") {
-            warn(format!("{} moved, and no output shows it; add -o FILE.glb", moved.join(", ")));
-        }
+        let formats: Vec<String> = self.output.iter().map(|path| file::extension(path)).collect();
+        motion.unseen_in(&formats).into_iter().for_each(warn);
         let mut contents = Vec::new();
         for path in self.output.iter().chain(&self.preview) {
             let (bytes, warnings) = motion.encode(&file::extension(path), f32::from(self.units as u8))?;

@@ -14,7 +14,7 @@ const FLAT_CURL: f32 = 0.08;
 const GRASP_CURL: f32 = 0.5;
 /// To scale, up and back: where one hand takes what it holds to keep it off a table or a door, the least first.
 const DODGES: [[f32; 2]; 9] =
-    [[0.0, 0.0], [0.05, 0.0], [0.0, 0.08], [0.1, 0.0], [0.06, 0.14], [0.15, 0.0], [0.21, 0.0], [0.3, 0.0], [0.45, 0.0]];
+    [[0.0, 0.0], [0.05, 0.0], [0.0, 0.08], [0.1, 0.0], [0.06, 0.14], [0.15, 0.0], [0.0, 0.2], [0.21, 0.0], [0.3, 0.0]];
 /// Frames over which it does so.
 const EASING: usize = 14;
 

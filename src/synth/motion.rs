@@ -132,6 +132,15 @@ impl Motion {
         Ok((bytes, Vec::new()))
     }
 
+    /// A warning, if something moved and none of these formats shows it.
+    pub(crate) fn unseen_in(&self, formats: &[String]) -> Option<String> {
+        let scene = self.timeline.scene_at(0);
+        let moved =
+            Vec::from_iter(self.timeline.moved_props().into_iter().map(|prop| format!("{:?}", scene.prop_name(prop))));
+        (!moved.is_empty() && !formats.iter().any(|format| format == "glb"))
+            .then(|| format!("{} moved, and no output shows it; write a .glb too", moved.join(", ")))
+    }
+
     /// The report without its timings, which is the same in every run.
     pub(crate) fn summary(&self) -> serde_json::Value {
         self.report.summary(self.times().len(), self.fps)
