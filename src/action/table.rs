@@ -8,7 +8,7 @@ use crate::anim::take::Transform;
 use crate::anim::{Frame, Vec3, raised};
 use crate::body::volume::{Depth, Part};
 use crate::editor::joining::joined;
-use crate::editor::scooting::scoot_in;
+use crate::editor::scooting::{knees_together, scoot_in};
 use crate::error::{Cause, Error, Result};
 use crate::scene::World;
 use crate::scene::chair::{Chair, Table};
@@ -132,7 +132,7 @@ pub(super) fn drawing_in(world: &World, pull: &Pull, seated: &Frame) -> (Seat, D
     let (body, scene) = (&world.body, world.scene.moving(pull.prop, None));
     let (direction, furthest) = pull.way_in.normalize_and_length();
     let fits = |metres: &f32| {
-        let mut pose = seated.pose;
+        let mut pose = knees_together(body, &seated.pose);
         pose.hips += direction * (metres + body.scaled(FURTHER));
         let (global, solid) = (body.global(&pose), body.volumes.iter().filter(|own| !matches!(own.part, Part::Arm(_))));
         !solid

@@ -24,6 +24,9 @@ const SLOWEST_ENTRY: f32 = 0.3;
 /// The share of the usual speed that is left in a tight spot, and the clearances over which it comes back.
 const CAUTION: f32 = 0.75;
 const TIGHT: [f32; 2] = [0.25, 0.5];
+/// The share that is left on a ramp, where steps must be short, and the slopes over which it falls to that.
+const ON_A_SLOPE: f32 = 0.55;
+const STEEP: [f32; 2] = [0.12, 0.42];
 /// Steering loses a little speed, so a cue's is asked for with this factor.
 const SPEED_ALLOWANCE: f32 = 1.04;
 
@@ -75,7 +78,12 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
             let cruise = task.cruising_speed()
                 * match task.speed {
                     Some(_) => SPEED_ALLOWANCE * decision.pace.powf(0.3),
-                    None => decision.pace * (CAUTION + (1.0 - CAUTION) * ramp(room, TIGHT[0], TIGHT[1])),
+                    None => {
+                        let slope = |along: f32| task.world.walkable.slope(route.point(along)).length();
+                        let steepness = ramp(slope(walker.along).max(slope(aim_along)), STEEP[0], STEEP[1]);
+                        let caution = CAUTION + (1.0 - CAUTION) * ramp(room, TIGHT[0], TIGHT[1]);
+                        decision.pace * caution.min(1.0 - (1.0 - ON_A_SLOPE) * steepness)
+                    }
                 };
             let cruise = cruise
                 .min(scale * (FASTEST[0] + (FASTEST[1] - FASTEST[0]) * ramp(bend, 0.4, 2.0)))
