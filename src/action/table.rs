@@ -24,8 +24,10 @@ const GAPS: [f32; 7] = [0.46, 0.56, 0.67, 0.8, 0.95, 0.4, 0.34];
 const SLANTS: [f32; 3] = [0.0, 0.45, -0.45];
 /// The clearance that is wanted all the way in, and for how many metres from the seat's front.
 const WAY_IN: [f32; 2] = [0.24, 1.3];
-/// To scale, from the hips to the table's edge: where people sit, and the step by which they sit further off if they must.
-const AT_THE_TABLE: f32 = 0.27;
+/// To scale: from the hips to the table's edge, the nearest and the furthest that people choose; how far that edge is
+/// beyond the seat's; and the step by which they sit further off if they must.
+const AT_THE_TABLE: [f32; 2] = [0.19, 0.27];
+const PAST_THE_SEAT: f32 = 0.05;
 const FURTHER: f32 = 0.03;
 
 /// One way to pull a chair out.
@@ -91,6 +93,7 @@ pub(super) fn pulls(
     let behind = seat.at - raised(seat.placement().forward(), seat.at.y - seat.floor);
     let from =
         forecast.map(|own| own.ground).or(site.world.walkable.free_spot_near(behind, 2.0, WAY_IN[0] + NARROWEST));
+    let at_the_table = body.scaled((seat.edge / body.scale + PAST_THE_SEAT).clamp(AT_THE_TABLE[0], AT_THE_TABLE[1]));
     let (mut found, mut failure) = (Vec::<(Pull, f32)>::new(), None);
     for (slant, wanted) in SLANTS.into_iter().flat_map(|slant| GAPS.map(|gap| (slant, body.scaled(gap)))) {
         let (metres, roomy) = (wanted - gap, found.iter().filter(|own| own.1 >= WAY_IN[0]).count());
@@ -105,8 +108,8 @@ pub(super) fn pulls(
             continue;
         }
         let shift = movement.at(1.0).position;
-        let way_in = -shift * (1.0 - (body.scaled(AT_THE_TABLE) - table.ahead).max(0.0) / metres)
-            + raised(seat.placement().forward(), 0.0) * (table.ahead - body.scaled(AT_THE_TABLE)).max(0.0);
+        let way_in = -shift * (1.0 - (at_the_table - table.ahead).max(0.0) / metres)
+            + raised(seat.placement().forward(), 0.0) * (table.ahead - at_the_table).max(0.0);
         let placed = movement.at(1.0).then(scene.placement_of(prop));
         let pull = Pull { prop, shift, placed, seat: seat.shifted(shift), way_in };
         let stances = forecast.map(|forecast| pull.handwork(site.world, chair)?.stances(site, forecast)).transpose();

@@ -70,7 +70,8 @@ fn hand_rest(scene: &Scene, body: &Body, seated: &Pose, side: Side) -> Option<(V
 pub(crate) fn knees_together(body: &Body, seated: &Pose) -> Pose {
     let (mut pose, global) = (*seated, body.global(seated));
     for side in Side::BOTH {
-        let [hip, knee] = [side.hip(), side.knee()].map(|joint| seated.placement().local_point(global.positions[joint].xz()));
+        let [hip, knee] =
+            [side.hip(), side.knee()].map(|joint| seated.placement().local_point(global.positions[joint].xz()));
         let excess = (knee.x * side.sign() - body.scaled(KNEES).max(hip.x.abs())).max(0.0);
         let turn = Quat::from_rotation_y(-side.sign() * (excess / hip.distance(knee)).min(1.0).asin());
         pose.rotations[side.hip()] = global.rotations[HIPS].inverse() * turn * global.rotations[side.hip()];
@@ -83,7 +84,8 @@ fn timing(leads: [f32; 2], hitch: f32) -> ([[f32; 2]; 2], [f32; 2]) {
     let steps = if leads[0] < leads[1] { STEPS } else { [STEPS[1], STEPS[0]] };
     let slant = |slide: &[f32; 2]| {
         let done = |time: f32, [from, to]: [f32; 2]| ramp(time, from, to);
-        let at = |time: f32| [0, 1].map(|side| (leads[side] + hitch * (done(time, steps[side]) - done(time, *slide))).abs());
+        let at =
+            |time: f32| [0, 1].map(|side| (leads[side] + hitch * (done(time, steps[side]) - done(time, *slide))).abs());
         (0..=20).flat_map(|step| at(step as f32 / 20.0)).fold(0.0, f32::max).to_bits()
     };
     (steps, SLIDES.into_iter().min_by_key(slant).unwrap_or(SLIDES[0]))
@@ -97,7 +99,8 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
     let gathered = knees_together(body, &seated.pose);
     let (mut arrived, feet) = (Pose { hips: gathered.hips + shift, ..gathered }, body.global(&gathered).feet());
     // How far each ankle is ahead of its knee.
-    let leads = Side::BOTH.map(|side| (start.positions[side.ankle()] - start.positions[side.knee()]).dot(shift.normalize_or_zero()));
+    let leads = Side::BOTH
+        .map(|side| (start.positions[side.ankle()] - start.positions[side.knee()]).dot(shift.normalize_or_zero()));
     let (steps, slide) = timing(leads, shift.length() / hitches);
     lean_in(&mut arrived, LEANS[1]);
     let rests = Side::BOTH.map(|side| hand_rest(scene, body, &arrived, side));
@@ -124,7 +127,11 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
         let global = body.global(&frame.pose);
         for (side, step) in Side::BOTH.into_iter().zip(steps) {
             let (from, to, share) = (start.foot(side), feet[side as usize], swung_in[side as usize]);
-            let foot = Foot { ankle: from.ankle.lerp(to.ankle, share), rotation: from.rotation.slerp(to.rotation, share), ..to };
+            let foot = Foot {
+                ankle: from.ankle.lerp(to.ankle, share),
+                rotation: from.rotation.slerp(to.rotation, share),
+                ..to
+            };
             let ankle = foot.ankle + shift * done(step) + Vec3::Y * body.scaled(LIFT) * arc(step);
             place_foot(&mut frame.pose, &global, side, Foot { ankle, ..foot });
             frame.contacts[side as usize] &= arc(step) < 1e-3;
