@@ -3,6 +3,7 @@
 use super::contract::{Forecast, Site};
 use super::leafwork::Leafwork;
 use super::step::Step;
+use super::table::pushes_in;
 use crate::anim::take::Transform;
 use crate::anim::{Vec3, Vec3Swizzles};
 use crate::error::{Cause, Result};
@@ -91,6 +92,16 @@ impl Planner {
         Ok(steps)
     }
 
+    /// A cue's steps if it can be done once a chair that was left out is pushed in again, and the planner after them.
+    fn tidying(&self, step: &Step, read: Reader) -> Option<(Self, Steps)> {
+        pushes_in(&self.scene, &self.world.body).into_iter().find_map(|push| {
+            let mut planner = self.clone();
+            let pushed = planner.follow(step.implying(Box::new(push))).ok()?;
+            let own = planner.follow(read(&planner.scene).ok()?).ok()?;
+            Some((planner, vec![pushed, own]))
+        })
+    }
+
     /// `read` gives the cue's step for a scene, and `draft` is that for this one, if it is at hand.
     pub fn plan(&mut self, draft: Option<Step>, read: Reader) -> Result<Steps> {
         let step = draft.map_or_else(|| read(&self.scene), Ok)?;
@@ -108,6 +119,12 @@ impl Planner {
         };
         *self = before.clone();
         let step = read(&self.scene)?;
+        if let Some((planner, steps)) =
+            matches!(error.cause(), Cause::NoRoom | Cause::NoRoute).then(|| self.tidying(&step, read)).flatten()
+        {
+            *self = planner;
+            return Ok(steps);
+        }
         let may_help = matches!(error.cause(), Cause::NoRoute | Cause::OutOfReach) && !self.doors.is_empty();
         let doors = may_help.then(|| before.doors_in_the_way(&step, read)).flatten().ok_or(error)?;
         let mut steps = self.open(doors, &step)?;

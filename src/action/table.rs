@@ -5,17 +5,18 @@ use super::contract::{Forecast, Site};
 use super::handwork::Handwork;
 use super::leafwork::{Manner, moving};
 use crate::anim::take::Transform;
-use crate::anim::{Frame, Vec3, raised};
+use crate::anim::{Frame, Quat, Vec3, raised};
+use crate::body::Body;
 use crate::body::volume::{Depth, Part};
 use crate::editor::joining::joined;
 use crate::editor::scooting::{knees_together, scoot_in};
 use crate::error::{Cause, Error, Result};
-use crate::scene::World;
 use crate::scene::chair::{Chair, Table};
 use crate::scene::movement::Movement;
 use crate::scene::prop::PropTrack;
 use crate::scene::seat::Seat;
 use crate::scene::walkable::NARROWEST;
+use crate::scene::{Scene, World};
 use crate::timeline::{Candidate, DrawnIn, Posture, Timeline};
 
 /// To scale: the gaps between the table and the seat's front that are tried, the least first.
@@ -43,19 +44,18 @@ pub(super) struct Pull {
     pub way_in: Vec3,
 }
 
+/// A palm slides a chair. The grip and the shift are in the space of the scene file.
+fn sliding(scene: &Scene, prop: usize, grip: Vec3, shift: Vec3) -> Result<Handwork> {
+    /// In m/s, and the seconds that any pull takes. A chair is heavier than a door.
+    const PACE: [f32; 2] = [0.45, 0.6];
+    let manner = Manner { seconds: Some(PACE[1] + shift.length() / PACE[0]), ..Manner::default() };
+    moving(scene, prop, grip, Movement::Slide(shift), &manner)
+}
+
 impl Pull {
     fn handwork(&self, world: &World, chair: &Chair) -> Result<Handwork> {
-        /// In m/s, and the seconds that any pull takes. A chair is heavier than a door.
-        const PACE: [f32; 2] = [0.45, 0.6];
         let to_file = world.scene.placement_of(self.prop).inverse();
-        let manner = Manner { seconds: Some(PACE[1] + self.shift.length() / PACE[0]), ..Manner::default() };
-        moving(
-            &world.scene,
-            self.prop,
-            to_file.point(chair.grip),
-            Movement::Slide(to_file.rotation * self.shift),
-            &manner,
-        )
+        sliding(&world.scene, self.prop, to_file.point(chair.grip), to_file.rotation * self.shift)
     }
 
     pub fn world(&self, world: &World) -> World {
@@ -122,6 +122,16 @@ pub(super) fn pulls(
     let cramped = || refusal(Cause::NoRoom, "there is no way in beside it; move its neighbours apart".to_owned());
     let pulls: Vec<Pull> = found.into_iter().take(count).map(|own| own.0).collect();
     if pulls.is_empty() { Err(failure.unwrap_or_else(cramped)) } else { Ok(pulls) }
+}
+
+/// For each chair that was pulled out and left there, the work that pushes it in again.
+pub(super) fn pushes_in(scene: &Scene, body: &Body) -> Vec<Handwork> {
+    let push = |prop: usize| {
+        let out = scene.layout[prop].filter(|own| own.rotation == Quat::IDENTITY && own.position != Vec3::ZERO)?;
+        let chair = Chair::of(&scene.as_filed(), body, scene.props[prop].node).filter(|own| own.table.is_some())?;
+        sliding(scene, prop, chair.grip, -out.position).ok()
+    };
+    (0..scene.props.len()).filter_map(push).collect()
 }
 
 /// Walks up to the chair, and pulls it out.

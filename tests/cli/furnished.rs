@@ -50,6 +50,14 @@ fn a_chair_is_pulled_out_sat_on_drawn_in_and_pushed_back() {
 }
 
 #[test]
+fn a_chair_that_was_left_on_a_later_goal_is_pushed_in() {
+    let (motion, nodes) =
+        shot(&Sandbox::furnished(DINING, r#"{"do": "sit", "on": "Chair"}, {"do": "walk", "to": [0, 0, -1.8]}"#));
+    assert_near(nodes.at(motion.len() - 1, "Chair"), [0.0; 3], 0.002);
+    assert_near(motion.at(motion.len() - 1, "Hips"), [0.0, 0.93, -1.8], 0.05);
+}
+
+#[test]
 fn a_chair_that_is_fixed_or_hemmed_in_is_refused_and_the_attempt_can_be_kept() {
     let wall = ("Sideboard", [-2.0, 0.0, -1.9], [2.0, 1.0, -1.45]);
     let sandbox = Sandbox::furnished(DINING.into_iter().chain([wall]), r#"{"do": "sit", "on": "Chair"}"#);
