@@ -1,5 +1,6 @@
 //! Real capture and real rooms, which the repository cannot hold.
 
+use crate::joints::Joints;
 use crate::sandbox::{Sandbox, assert_mentions, assert_near, hips, succeed};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -26,7 +27,12 @@ fn capture_from_three_sources_seats_a_person_in_every_room() {
         sandbox.write("cues.json", cues.to_string());
         let room = data("rooms").join(seat["room"].as_str().unwrap());
         succeed(sandbox.command("synth").arg(room).args(["cues.json", "-o", "out.bvh", "--mocap"]).arg(data("mocap")));
-        assert_near(*hips(&sandbox.read("out.bvh")).last().unwrap(), [at[0], at[1] + 0.1, at[2]], 0.02);
+        let motion = Joints::read(&sandbox.read("out.bvh"));
+        let end = |joint: &str| motion.at(motion.len() - 1, joint);
+        // Beside the scanned sofa's arm, the hips move over by under 4 cm, or both feet would dangle.
+        let tolerance = if seat["room"] == "scan-living-room.ply" { 0.04 } else { 0.02 };
+        assert_near(end("Hips"), [at[0], at[1] + 0.1, at[2]], tolerance);
+        assert!(end("LeftToeBase")[1].max(end("RightToeBase")[1]) < 0.08, "{seat}");
     }
 }
 
