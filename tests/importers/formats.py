@@ -21,6 +21,9 @@ CUES = [
     {"do": "open", "object": "Door", "handle": "Handle", "slide": [0.1, 0, 0]},
     {"do": "lie", "on": "Chair", "head": [0, 0, 0]},
     {"do": "carry", "object": "Laptop", "to": [0, 0, 2]},
+    {"do": "close", "object": "Door", "hand": "left", "seconds": 2},
+    {"do": "take", "object": "Laptop", "hand": "left"},
+    {"do": "put", "object": "Laptop", "to": "Desk"},
 ]
 
 
