@@ -32,7 +32,9 @@ fn capture_from_three_sources_seats_a_person_in_every_room() {
         // Beside the scanned sofa's arm, the hips move over by under 4 cm, or both feet would dangle.
         let tolerance = if seat["room"] == "scan-living-room.ply" { 0.04 } else { 0.02 };
         assert_near(end("Hips"), [at[0], at[1] + 0.1, at[2]], tolerance);
-        assert!(end("LeftToeBase")[1].max(end("RightToeBase")[1]) < 0.08, "{seat}");
+        // A foot may rest on its heel or on its toes, and a scan's floor is up to 3 cm high.
+        let sole = |side: &str| (end(&format!("{side}Foot"))[1] - 0.08).min(end(&format!("{side}ToeBase"))[1] - 0.02);
+        assert!(sole("Left").max(sole("Right")) < 0.05, "{seat}");
     }
 }
 
