@@ -1,30 +1,29 @@
 //! Sitting on a chair that stands at a table: as it stands if there is room, and otherwise by pulling it out.
 
-use super::attempt::{Attempt, Stretch, Travel};
+use super::attempt::{Attempt, Travel};
 use super::contract::{Action, Forecast, Site};
 use super::judging::{AT_REST, Fulfilment, first_run, hips_speed, least_stay};
 use super::revision::Revision;
+use super::settling::{settle, stay};
 use super::sitting::take_seat;
-use super::stillness::stillness;
 use super::strategy::{Needs, Strategy};
 use super::table::{Pull, draw_in, pull_out, pulls};
 use crate::anim::skeleton::HIPS;
 use crate::anim::take::Transform;
 use crate::anim::{Vec3, Vec3Swizzles};
 use crate::body::GlobalPose;
+use crate::editor::posturing::Manner;
 use crate::error::{Error, Result};
-use crate::matcher::rest;
 use crate::scene::Scene;
 use crate::scene::chair::{Chair, Table};
 use crate::timeline::{Posture, Timeline};
-
-/// Frames of coming to rest, beyond the stay.
-const SETTLING: usize = 4;
 
 pub(super) struct ChairSit {
     pub chair: Chair,
     pub table: Table,
     pub frames: usize,
+    /// With none, the hands stay on the table.
+    pub manner: Option<Manner>,
     /// The same cue with the chair left where it is, if that may have room.
     pub in_place: Option<Box<dyn Action>>,
     /// The first way to pull it out, once that is known to be needed.
@@ -33,7 +32,8 @@ pub(super) struct ChairSit {
 
 impl ChairSit {
     fn stay(&self, attempt: &mut Attempt) -> Result<()> {
-        attempt.add(Stretch::Final, stillness(attempt.timeline, attempt.resources.database, self.frames + SETTLING)?)
+        settle(attempt, self.manner.as_slice(), true)?;
+        stay(attempt, self.frames)
     }
 
     /// By the way to pull it that has this rank, or by the last.
@@ -43,9 +43,9 @@ impl ChairSit {
             let site = Site { world: &world, field: &world.field_from(forecast.ground) };
             pulls(site, Some(&forecast), &self.chair, self.table, rank + 1).map(|ways| ways[ways.len() - 1])
         };
-        let (pull, database) = (self.pull.filter(|_| rank == 0).map_or_else(ways, Ok)?, attempt.resources.database);
+        let pull = self.pull.filter(|_| rank == 0).map_or_else(ways, Ok)?;
         pull_out(attempt, &self.chair, &pull)?;
-        take_seat(attempt, &[pull.seat], Stretch::OnTheWay, |last| rest::seated(database, last, SETTLING))?;
+        take_seat(attempt, &[pull.seat])?;
         draw_in(attempt, &pull)?;
         self.stay(attempt)
     }
@@ -75,7 +75,8 @@ impl Action for ChairSit {
 
     fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
         let scene = timeline.scene_at(0);
-        if matches!(timeline.posture(), Posture::AtTable(_, own) if scene.props[own.chair].node == self.chair.node) {
+        if matches!(timeline.posture().upright(), Posture::AtTable(_, own) if scene.props[own.chair].node == self.chair.node)
+        {
             return Ok(vec![Strategy::in_place("stay seated", Needs::Upright, |attempt| self.stay(attempt))]);
         }
         let Some(in_place) = &self.in_place else {

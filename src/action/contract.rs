@@ -37,7 +37,7 @@ impl Forecast {
 
     pub fn after(timeline: &Timeline) -> Self {
         let held = timeline.held().map(|held| held.map(|held| held.prop));
-        let chair = match timeline.posture() {
+        let chair = match timeline.posture().upright() {
             Posture::AtTable(_, drawn_in) => Some(timeline.scene_at(0).props[drawn_in.chair].node),
             _ => None,
         };
@@ -68,6 +68,16 @@ pub(super) trait Action: Send + Sync {
     /// Where it takes the character, so that the floor there is mapped.
     fn points(&self) -> Vec<Vec3> {
         Vec::new()
+    }
+
+    /// Reads the files that its cue names, from the cue file's folder.
+    fn load(&mut self, _folder: &std::path::Path) -> Result<()> {
+        Ok(())
+    }
+
+    /// The frame of the shot at which it must be fulfilled.
+    fn due(&self) -> Option<usize> {
+        None
     }
 
     /// Settles what depends on the floor, refuses a goal with no way to it, and moves the forecast on.

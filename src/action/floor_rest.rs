@@ -3,7 +3,7 @@
 use super::attempt::{Attempt, Stretch};
 use super::contract::{Action, Forecast, Site};
 use super::judging::{AT_REST, Fulfilment, first_run, hips_speed, least_stay};
-use super::stillness::stillness;
+use super::stillness::idling;
 use super::strategy::{Needs, Strategy};
 use super::travel::stand_at;
 use crate::anim::placement::{heading_of, wrap};
@@ -104,7 +104,7 @@ impl FloorRest {
         let hand = if attempt.timeline.held()[Side::Right as usize].is_some() { Side::Left } else { Side::Right };
         let seat = FloorSeat { body, at, floor, hand };
         if attempt.timeline.posture().is_standing() {
-            stand_at(attempt, seat.stance(), floor)?;
+            stand_at(attempt, seat.stance(), floor, self.place.point)?;
             let way_down = seat.sit_down(&attempt.timeline.last());
             Self::go_down(attempt, &way_down, Posture::OnFloor(way_down.clone().into()))?;
         }
@@ -114,7 +114,7 @@ impl FloorRest {
             let way_down = seat.lie_down(&attempt.timeline.last());
             Self::go_down(attempt, &way_down, Posture::Lying { from: from.into(), way_down: way_down.clone().into() })?;
         }
-        attempt.add(Stretch::Final, stillness(attempt.timeline, attempt.resources.database, self.frames.max(2))?)
+        attempt.add(Stretch::Final, idling(attempt, self.frames.max(2))?)
     }
 }
 

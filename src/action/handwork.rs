@@ -2,10 +2,11 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::contract::{Action, Forecast, Site};
+use super::flow::{hand_over, last_steps};
 use super::judging::{Fulfilment, first_run, frames_in};
 use super::revision::Revision;
 use super::stance::{Key, Stance, stances};
-use super::stillness::stillness;
+use super::stillness::still_frames;
 use super::strategy::Strategy;
 use super::travel::stand_at;
 use super::workplace::{seated_sides, working};
@@ -14,6 +15,7 @@ use crate::anim::placement::wrap;
 use crate::anim::skeleton::HIPS;
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles};
+use crate::body::Body;
 use crate::body::GlobalPose;
 use crate::cue::Fields;
 use crate::editor::hands::frames_to_reach;
@@ -32,6 +34,8 @@ const KEY_SPACING: f32 = 0.12;
 /// Frames for which the palm rests before the path and after it, and that follow the hand's return.
 const PAUSE: usize = 2;
 const AFTERWARDS: usize = 2;
+/// The last frames of a reach, in which the feet have arrived.
+const STANDING: usize = 3;
 
 pub(super) struct Handwork {
     pub sides: Vec<Side>,
@@ -132,7 +136,13 @@ impl Handwork {
     }
 
     /// Raw frames of stepping along by a stance's roots.
-    fn stepping(&self, timeline: &Timeline, stance: &Stance, Timing { reaching, count }: Timing) -> Vec<Frame> {
+    fn stepping(
+        &self,
+        body: &Body,
+        last: &[Frame; 2],
+        stance: &Stance,
+        Timing { reaching, count }: Timing,
+    ) -> Vec<Frame> {
         /// In frames: how long before the hand the body sets off, and the filter over its way.
         const LEAD: f32 = 3.0;
         const SMOOTHING: f32 = 5.0;
@@ -140,7 +150,7 @@ impl Handwork {
         const LEAST_MOVE: f32 = 0.004;
         /// To scale. A way that goes further aside than this begins with the foot on that side.
         const ASIDE: f32 = 0.08;
-        let (body, first, now) = (timeline.body(), stance.roots[0], timeline.last().pose.placement());
+        let (first, now) = (stance.roots[0], last[1].pose.placement());
         let here = now.position.extend(first.heading + wrap(now.heading - first.heading));
         let along = self.key_frames().into_iter().zip(&stance.roots);
         let along = along.map(|(frame, root)| ((reaching + frame) as f32 - LEAD, root.position.extend(root.heading)));
@@ -156,22 +166,28 @@ impl Handwork {
             aside if aside <= -ASIDE => Side::Right,
             _ => stance.side.other(),
         };
-        footwork::along(body, &roots, stance.floor, foot).after(&timeline.last_two(), count)
+        footwork::along(body, &roots, stance.floor, foot).after(last, count)
     }
 
     /// From where the body is.
     fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.body().global(&timeline.last().pose), side);
-        let candidate = match stance.filter(|stance| stance.roots.len() > 1) {
-            Some(stance) => timeline.candidate(self.stepping(timeline, stance, timing)),
-            None => stillness(timeline, attempt.resources.database, timing.count)?,
-        };
-        attempt.add(stretch, self.gripping(candidate, side, timing))
+        let mut frames = last_steps(attempt, timing.reaching - PAUSE - STANDING);
+        let (timeline, early) = (&*attempt.timeline, frames.len());
+        let last = *[&timeline.last_two()[..], &frames].concat().last_chunk().expect("there are two");
+        let left = Timing { reaching: timing.reaching - early, count: timing.count - early };
+        frames.extend(match stance.filter(|stance| stance.roots.len() > 1) {
+            Some(stance) => self.stepping(timeline.body(), &last, stance, left),
+            None => still_frames(timeline, attempt.resources.database, &last, left.count)?,
+        });
+        attempt.add(stretch, self.gripping(timeline.candidate(frames), side, timing))?;
+        hand_over(attempt);
+        Ok(())
     }
 
     pub fn work_from(&self, attempt: &mut Attempt, stance: &Stance, stretch: Stretch) -> Result<()> {
-        stand_at(attempt, stance.roots[0], stance.floor)?;
+        stand_at(attempt, stance.roots[0], stance.floor, self.path[0])?;
         self.work(attempt, stance.side, Some(stance), stretch)
     }
 

@@ -21,8 +21,8 @@ use crate::timeline::Timeline;
 /// How far the palm may miss, in metres.
 const TOLERANCE: f32 = 0.045;
 /// The seconds that any opening takes, and the handle's speed beyond that, in m/s.
-const LEAST_SECONDS: f32 = 0.7;
-const USUAL_SPEED: f32 = 0.65;
+const LEAST_SECONDS: f32 = 0.55;
+const USUAL_SPEED: f32 = 0.95;
 /// The seconds that are added for each metre that the handle goes down, as the whole body must follow it.
 const STOOPING: f32 = 1.4;
 /// The bend of each finger joint around a handle, in radians.

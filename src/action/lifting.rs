@@ -1,6 +1,8 @@
 //! What `carry`, `take` and `put` share: where a prop is put, and the frames in which it goes up or down.
 
 use super::attempt::Attempt;
+use super::attempt::Stretch;
+use super::flow::{hand_over, last_steps};
 use super::revision::Revision;
 use super::stillness::stillness;
 use crate::anim::curve::ramp;
@@ -17,9 +19,9 @@ use crate::timeline::{Attachment, Candidate, Lift};
 /// How far a palm may be from its place on the prop, in metres.
 const TOLERANCE: f32 = 0.025;
 /// Frames for which the prop is held still before it is lifted, and after it is put down.
-const PAUSE: usize = 3;
+const PAUSE: usize = 2;
 /// Frames for any lift, and for each metre of it, to scale.
-const LIFTING: [f32; 2] = [20.0, 30.0];
+const LIFTING: [f32; 2] = [17.0, 22.0];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -97,12 +99,17 @@ impl Lifting {
         })
     }
 
-    /// From where the body is.
-    pub fn candidate(&self, attempt: &Attempt) -> Result<Candidate> {
+    /// From where the body is, and from its last steps there on.
+    pub fn perform(&self, attempt: &mut Attempt, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.scene_at(0), timeline.body(), &at_ease(attempt)?);
         let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
-        Ok(self.laid_on(stillness(timeline, attempt.resources.database, count)?, timing))
+        let still = stillness(timeline, attempt.resources.database, count)?.frames;
+        let steps = last_steps(attempt, timing[usize::from(self.direction == Direction::Down)]);
+        let candidate = attempt.timeline.candidate(steps.into_iter().chain(still).take(count).collect());
+        attempt.add(stretch, self.laid_on(candidate, timing))?;
+        hand_over(attempt);
+        Ok(())
     }
 
     /// In a motion from anywhere, so that the hands are at the prop's resting place in the frame `nearest`.

@@ -2,6 +2,7 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::fitted_sits::style_cost;
+use super::flow::idle_frames;
 use super::table::push_back;
 use crate::anim::blend::Blend;
 use crate::anim::{Contacts, FPS, Frame, Pose, Vec3Swizzles};
@@ -18,8 +19,8 @@ use crate::timeline::{Candidate, Posture, Timeline};
 use rayon::prelude::*;
 
 /// A rise is over once the hips are at this share of their standing height, and the trunk leans less than this angle.
-const RISEN: f32 = 0.957;
-const UPRIGHT: f32 = 0.22;
+const RISEN: f32 = 0.94;
+const UPRIGHT: f32 = 0.33;
 /// To scale. A foot this near to where the clip has it stays where it is.
 const NEAR_ENOUGH: f32 = 0.07;
 /// The seat bears all the weight down to this share.
@@ -48,7 +49,8 @@ fn fitted(body: &Body, track: &Track, seat: &Seat) -> Vec<Frame> {
 
 fn rise(timeline: &Timeline, world: &World, track: &Track, seat: &Seat) -> Candidate {
     let (body, [before, now]) = (timeline.body(), timeline.last_two());
-    let (rise, near_enough) = (fitted(body, track, seat), body.scaled(NEAR_ENOUGH));
+    let (mut rise, near_enough) = (fitted(body, track, seat), body.scaled(NEAR_ENOUGH));
+    rise.drain(..idle_frames(body, &rise));
     let feet = |frame: &Frame| body.global(&frame.pose).feet();
     let gap: f32 = feet(&now).iter().zip(feet(&rise[0])).map(|(own, clip)| own.ankle.distance(clip.ankle)).sum();
     // The feet must be in place before they take the weight.
@@ -75,13 +77,16 @@ fn rise(timeline: &Timeline, world: &World, track: &Track, seat: &Seat) -> Candi
 
 fn play_backwards(attempt: &mut Attempt, way_down: &[Frame], posture: Posture) -> Result<()> {
     let (timeline, down) = (&*attempt.timeline, way_down[way_down.len() - 1]);
+    let way_down = &way_down[idle_frames(timeline.body(), way_down)..];
     let back: Vec<Frame> = [down; 2].into_iter().chain(way_down.iter().copied().rev()).collect();
     attempt.add(Stretch::OnTheWay, timeline.candidate(joined(&timeline.last_two(), &back)).ending(posture))
 }
 
-/// Does nothing unless the character is lying.
+/// Does nothing unless the character is lying, or has settled on its seat.
 pub(super) fn sit_up(attempt: &mut Attempt) -> Result<()> {
-    let Posture::Lying { from, way_down } = attempt.timeline.posture() else { return Ok(()) };
+    let (Posture::Lying { from, way_down } | Posture::Settled { from, way_down }) = attempt.timeline.posture() else {
+        return Ok(());
+    };
     play_backwards(attempt, &way_down, *from)
 }
 

@@ -1,9 +1,9 @@
 //! What `sit` and `lie` share: which seat or bed to make for, and the walk into it.
 
-use super::attempt::{Attempt, Stretch};
+use super::attempt::Attempt;
 use super::travel::{Way, cross_towards, walk_into};
 use crate::anim::placement::{direction_of, wrap};
-use crate::anim::{Frame, Placement, Pose, Side, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Placement, Pose, Side, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::cue::{Fields, Place};
 use crate::error::{Error, Result};
@@ -48,16 +48,12 @@ pub(super) fn nearest(seats: &[Seat], pose: &Pose) -> Seat {
     *seats.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(&seats[0])
 }
 
-/// Walks to one of some seats and sits down. `stay` gives what follows the last two frames of that.
-pub(super) fn take_seat(
-    attempt: &mut Attempt,
-    seats: &[Seat],
-    stretch: Stretch,
-    stay: impl Fn(&[Frame; 2]) -> Vec<Frame> + Sync,
-) -> Result<()> {
-    let way = cross_towards(attempt, Way { stretch, ..Way::default() }, seats[0].front(), false)?;
+/// Walks to one of some seats and sits down.
+pub(super) fn take_seat(attempt: &mut Attempt, seats: &[Seat]) -> Result<()> {
+    let way = cross_towards(attempt, Way::default(), seats[0].front(), false)?;
     let endings = attempt.resources.sits.on(attempt.resources.database, &attempt.timeline.world(), seats)?;
-    walk_into(attempt, way, &endings, |_, last| Ok((stay(last), Posture::Seated(nearest(seats, &last[1].pose)))))
+    let way = Way { focus: Some(seats[0].at), ..way };
+    walk_into(attempt, way, &endings, |_, last| Ok((Vec::new(), Posture::Seated(nearest(seats, &last[1].pose)))))
 }
 
 /// The ways to lie at a place, and the length of the longest level stretch there.

@@ -10,6 +10,7 @@ use super::revision::Revision;
 use super::selector::Goal;
 use super::strategy::{Needs, Strategy};
 use super::{overlay, rising};
+use crate::anim::FPS;
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Vec3};
 use crate::body::{Body, GlobalPose};
@@ -65,7 +66,8 @@ pub(crate) fn movers_of(fields: &Fields, scene: &Scene, body: &Body) -> Option<V
 
 /// The files that a cue names, from the cue file's `folder`.
 pub(crate) fn clips_of(fields: &Fields, folder: &Path) -> Vec<PathBuf> {
-    overlay::clips(fields, folder).unwrap_or_default().into_iter().map(|(_, clip)| clip).collect()
+    let parts = overlay::clips(fields, folder).unwrap_or_default().into_iter().map(|(_, clip)| clip);
+    parts.chain(super::walking_style::take_of(fields).map(|take| folder.join(take))).collect()
 }
 
 impl Step {
@@ -75,7 +77,9 @@ impl Step {
         let step = || {
             fields.allow(&[&["do"], kind.keys, overlay::KEYS].concat())?;
             let overlay = overlay::read(fields, scene, folder)?;
-            Ok(Self { number, kind: kind.name, overlay, action: (kind.read)(fields, scene, body)? })
+            let mut action = (kind.read)(fields, scene, body)?;
+            action.load(folder)?;
+            Ok(Self { number, kind: kind.name, overlay, action })
         };
         step().map_err(|error: Error| error.in_cue(number, Some(kind.name)))
     }
@@ -111,7 +115,24 @@ impl Step {
 
     /// Whether a motion from anywhere fulfils it, at or after the frame `from`.
     pub fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Outcome> {
-        let fulfilment = self.action.judge(scene, globals, from).map_err(|error| self.blame(error))?;
+        self.judge_part(scene, globals, 0, from)
+    }
+
+    /// `globals` begin at the frame `first` of the shot.
+    fn fulfilment(&self, scene: &Scene, globals: &[GlobalPose], first: usize, from: usize) -> Result<Fulfilment> {
+        /// In frames.
+        const LATE: usize = 7;
+        let fulfilment = self.action.judge(scene, globals, from)?;
+        match self.action.due().filter(|due| due.abs_diff(first + fulfilment.frame) > LATE) {
+            Some(_) => {
+                Err(Error::not_fulfilled(format!("arrives at {:.2} s", (first + fulfilment.frame) as f32 / FPS)))
+            }
+            None => Ok(fulfilment),
+        }
+    }
+
+    fn judge_part(&self, scene: &Scene, globals: &[GlobalPose], first: usize, from: usize) -> Result<Outcome> {
+        let fulfilment = self.fulfilment(scene, globals, first, from).map_err(|error| self.blame(error))?;
         Ok(Outcome {
             kind: self.kind,
             frames: from..=fulfilment.frame,
@@ -126,7 +147,7 @@ impl Step {
     fn try_out(&self, strategy: Strategy, timeline: &mut Timeline, resources: Resources, random: Random) -> Trial {
         let length = timeline.len();
         timeline.set_overlay(self.overlay.clone());
-        let goal = Goal { first: length - 1, judge: &|scene, globals| self.action.judge(scene, globals, 0) };
+        let goal = Goal { first: length - 1, judge: &|scene, globals| self.fulfilment(scene, globals, length - 1, 0) };
         let mut attempt =
             Attempt { timeline, resources, travel: strategy.travel, goal, random, fault_cost: 0.0, training: None };
         let prepared = match strategy.needs {
@@ -156,7 +177,12 @@ impl Step {
         let Trial { strategy, tail, training, fault_cost } = trials.swap_remove(0);
         timeline.extend(tail);
         fault_cost.map_err(|error| self.blame(error))?;
-        let judged = self.judge(&timeline.scene_at(first), &timeline.body().globals(&timeline.frames()[first..]), 0)?;
+        let judged = self.judge_part(
+            &timeline.scene_at(first),
+            &timeline.body().globals(&timeline.frames()[first..]),
+            first,
+            0,
+        )?;
         Ok(Outcome { frames: first..=timeline.len() - 1, strategy: Some(strategy), attempts, training, ..judged })
     }
 

@@ -1,39 +1,67 @@
 //! Keeping still, in any posture.
 
+use super::attempt::Attempt;
 use super::judging::AT_REST;
 use super::resources::Resources;
 use crate::anim::FPS;
+use crate::anim::Frame;
+use crate::anim::Side;
 use crate::anim::skeleton::HEAD;
 use crate::editor::{Context, passes};
 use crate::error::Result;
 use crate::matcher::{Database, rest};
+use crate::timeline::Constraint;
 use crate::timeline::{Candidate, Timeline};
 
 /// Frames in which a body that is still moving comes to rest.
-const SETTLING: usize = 18;
+const SETTLING: usize = 24;
+/// In m/s, to scale.
+const HAND_AT_REST: f32 = 0.2;
 
-/// `count` raw frames of it.
+/// `count` raw frames of it after `last`, in a timeline's posture.
+pub(super) fn still_frames(
+    timeline: &Timeline,
+    database: &Database,
+    last: &[Frame; 2],
+    count: usize,
+) -> Result<Vec<Frame>> {
+    match timeline.posture().is_standing() {
+        false => Ok(rest::seated(last, count)),
+        true => rest::standing(database, last, last[1].pose.placement(), count),
+    }
+}
+
 pub(super) fn stillness(timeline: &Timeline, database: &Database, count: usize) -> Result<Candidate> {
-    let last = timeline.last_two();
-    Ok(timeline.candidate(match timeline.posture().is_standing() {
-        false => rest::seated(database, &last, count),
-        true => rest::standing(database, &last, last[1].pose.placement(), count)?,
-    }))
+    Ok(timeline.candidate(still_frames(timeline, database, &timeline.last_two(), count)?))
+}
+
+fn append(timeline: &mut Timeline, resources: Resources, candidate: Candidate) -> Result<()> {
+    let context = Context { world: &timeline.world(), previous: timeline.last_two(), manifold: resources.manifold };
+    timeline.append(passes::run(passes::ALL, &context, candidate)?);
+    Ok(())
 }
 
 /// There is only one way to keep still, so it is not measured.
 pub(crate) fn keep_still(timeline: &mut Timeline, resources: Resources, count: usize) -> Result<()> {
-    let context = Context { world: &timeline.world(), previous: timeline.last_two(), manifold: resources.manifold };
-    timeline.append(passes::run(passes::ALL, &context, stillness(timeline, resources.database, count)?)?);
-    Ok(())
+    append(timeline, resources, stillness(timeline, resources.database, count)?)
+}
+
+/// `count` frames of staying, alive.
+pub(super) fn idling(attempt: &Attempt, count: usize) -> Result<Candidate> {
+    let random = attempt.random.stream(!(attempt.timeline.len() as u64));
+    Ok(stillness(attempt.timeline, attempt.resources.database, count)?.with(Constraint::Idle(random)))
+}
+
+/// Adds them, with nothing to measure or choose.
+pub(super) fn idle(attempt: &mut Attempt, count: usize) -> Result<()> {
+    let candidate = idling(attempt, count)?;
+    append(attempt.timeline, attempt.resources, candidate)
 }
 
 /// Lets the body come to rest, if the last cue left it moving.
 pub(crate) fn settle(timeline: &mut Timeline, resources: Resources) -> Result<()> {
-    let [before, now] = timeline.last_two().map(|frame| timeline.body().global(&frame.pose).positions[HEAD]);
-    if before.distance(now) * FPS > timeline.body().scaled(AT_REST) {
-        keep_still(timeline, resources, SETTLING)
-    } else {
-        Ok(())
-    }
+    let [before, now] = timeline.last_two().map(|frame| timeline.body().global(&frame.pose).positions);
+    let moves = |joint: usize, rest: f32| before[joint].distance(now[joint]) * FPS > timeline.body().scaled(rest);
+    let is_moving = moves(HEAD, AT_REST) || Side::BOTH.iter().any(|side| moves(side.wrist(), HAND_AT_REST));
+    if is_moving { keep_still(timeline, resources, SETTLING) } else { Ok(()) }
 }

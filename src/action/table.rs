@@ -17,6 +17,7 @@ use crate::scene::prop::PropTrack;
 use crate::scene::seat::Seat;
 use crate::scene::walkable::NARROWEST;
 use crate::scene::{Scene, World};
+use crate::timeline::Constraint;
 use crate::timeline::{Candidate, DrawnIn, Posture, Timeline};
 
 /// To scale: the gaps between the table and the seat's front that are tried, the least first.
@@ -47,7 +48,7 @@ pub(super) struct Pull {
 /// A palm slides a chair. The grip and the shift are in the space of the scene file.
 fn sliding(scene: &Scene, prop: usize, grip: Vec3, shift: Vec3) -> Result<Handwork> {
     /// In m/s, and the seconds that any pull takes. A chair is heavier than a door.
-    const PACE: [f32; 2] = [0.45, 0.6];
+    const PACE: [f32; 2] = [0.7, 0.5];
     let manner = Manner { seconds: Some(PACE[1] + shift.length() / PACE[0]), ..Manner::default() };
     moving(scene, prop, grip, Movement::Slide(shift), &manner)
 }
@@ -176,7 +177,7 @@ pub(super) fn draw_in(attempt: &mut Attempt, pull: &Pull) -> Result<()> {
     let timeline = &*attempt.timeline;
     let (seat, drawn_in) = drawing_in(&timeline.world(), pull, &timeline.last());
     let candidate = scooting(timeline, pull.prop, -drawn_in.out, drawn_in.way_in.iter().copied());
-    attempt.add(Stretch::OnTheWay, candidate.ending(Posture::AtTable(seat, drawn_in)))
+    attempt.add(Stretch::OnTheWay, candidate.with(Constraint::RestArms).ending(Posture::AtTable(seat, drawn_in)))
 }
 
 /// Does nothing unless the character sits at a table.

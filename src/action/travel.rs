@@ -2,6 +2,7 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::crossing::Crossing;
+use super::pacing::Pacing;
 use super::sidestep::{is_still, step_clear, step_onto};
 use super::squeezing::ways_through;
 use super::stairs::{climbs, is_on_stairs, turns_on_a_tread};
@@ -11,11 +12,13 @@ use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles, raised};
 use crate::controller::{self, Task};
 use crate::error::{Cause, Error, Result};
 use crate::gait::footwork::Footwork;
+use crate::matcher::Database;
 use crate::matcher::ending::{Ending, stops_on};
 use crate::matcher::rest;
 use crate::scene::flight::Flight;
 use crate::scene::passage::Passage;
 use crate::scene::walkable::NARROWEST;
+use crate::timeline::Constraint;
 use crate::timeline::{Posture, Timeline};
 
 /// A body is on its goal within this distance, to scale, and this angle.
@@ -28,7 +31,11 @@ const LONG_WALK: f32 = 1.0;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Way<'a> {
     pub via: &'a [Vec3],
-    pub speed: Option<f32>,
+    pub pacing: Option<Pacing>,
+    /// In place of the library's own.
+    pub database: Option<&'a Database>,
+    /// What it leads to, which the eyes find first.
+    pub focus: Option<Vec3>,
     pub stretch: Stretch,
 }
 
@@ -36,7 +43,7 @@ pub(super) struct Way<'a> {
 /// in, from its number and its last two frames.
 pub(super) fn walk_into(
     attempt: &mut Attempt,
-    Way { via, speed, stretch }: Way,
+    Way { via, pacing, database, focus, stretch }: Way,
     endings: &[Ending],
     then: impl Fn(usize, &[Frame; 2]) -> Result<(Vec<Frame>, Posture)> + Sync,
 ) -> Result<()> {
@@ -46,16 +53,20 @@ pub(super) fn walk_into(
         step_clear(attempt, goal)?;
     }
     let (world, start, resources) = (&attempt.timeline.world(), attempt.timeline.last_two(), attempt.resources);
-    let task = Task { world, database: resources.database, start, via, endings, speed };
+    let (database, speed) = (database.unwrap_or(resources.database), pacing.map(|pacing| pacing.speed));
+    let task = Task { world, database, start, via, endings, speed };
     let random = attempt.random.stream(attempt.timeline.len() as u64);
     let cramped = || Error::new(Cause::NoRoom, "there is no room for the last steps to it; clear about 0.5 m in front");
     let (rollouts, training) =
         controller::optimise(&task, attempt.budget(), &random, resources.on_update).ok_or_else(cramped)?;
     attempt.training = Some(training);
     attempt.choose(stretch, &rollouts, |timeline, rollout| {
-        let frames = [&start[..], &rollout.frames].concat();
-        let (after, posture) = then(rollout.ending, frames.last_chunk().unwrap_or(&start))?;
-        Ok(timeline.candidate([&rollout.frames[..], &after].concat()).costing(rollout.cost).ending(posture))
+        let pacing = pacing.filter(|own| own.due.is_none() || stretch == Stretch::Final);
+        let frames = pacing
+            .map_or_else(|| rollout.frames.clone(), |own| own.retimed(timeline.len() - 1, &start[1], &rollout.frames));
+        let (after, posture) = then(rollout.ending, [&start[..], &frames].concat().last_chunk().unwrap_or(&start))?;
+        let candidate = timeline.candidate([frames, after].concat()).with(Constraint::Attend(focus));
+        Ok(candidate.costing(rollout.cost).ending(posture))
     })
 }
 
@@ -84,7 +95,11 @@ fn cross(attempt: &mut Attempt, way: Way, crossings: &[Crossing]) -> Result<()> 
         }
         return step_through(attempt, &from_rest);
     }
-    walk_into(attempt, way, &endings, |number, last| {
+    // The first place where a foot meets another height.
+    let tread = crossings.iter().flat_map(|own| &own.frames).find(|frame| frame.treads != [0.0; 2]);
+    let focus =
+        tread.map(|frame| frame.ground() + frame.pose.placement().rotation() * Vec3::Z * world.body.foot_length());
+    walk_into(attempt, Way { focus, ..way }, &endings, |number, last| {
         let rest = rests[number];
         let mut blend = Blend::between([&last[0].pose, &last[1].pose], [&rest[0].pose, &rest[1].pose]);
         let frames = rest[2..].iter().map(|frame| Frame { pose: blend.apply(frame.pose, QUICK_BLEND), ..*frame });
@@ -160,13 +175,13 @@ fn stop_on_the_level(attempt: &mut Attempt, way: Way, ground: Vec3, heading: f32
     if attempt.travel.takes_small_steps && is_within(SMALL_STEPS) && is_still(timeline) {
         return step_onto(attempt, goal, settling, way.stretch);
     }
-    let endings = stops_on(database, &timeline.world(), goal, ground.y)?;
+    let endings = stops_on(way.database.unwrap_or(database), &timeline.world(), goal, ground.y)?;
     walk_into(attempt, way, &endings, |_, last| {
         Ok((rest::standing(database, last, goal, settling)?, Posture::Standing))
     })
 }
 
-/// Walks to where the hands are to work.
-pub(super) fn stand_at(attempt: &mut Attempt, at: Placement, floor: f32) -> Result<()> {
-    go_to(attempt, Way::default(), raised(at.position, floor), |_, _| at.heading, 2)
+/// Walks to where the hands are to work, on something at `focus`.
+pub(super) fn stand_at(attempt: &mut Attempt, at: Placement, floor: f32, focus: Vec3) -> Result<()> {
+    go_to(attempt, Way { focus: Some(focus), ..Way::default() }, raised(at.position, floor), |_, _| at.heading, 2)
 }

@@ -11,6 +11,7 @@ pub(crate) mod legs;
 pub(crate) mod mesh;
 mod proportions;
 pub(crate) mod reach;
+mod self_contact;
 pub(crate) mod volume;
 
 pub(crate) use global::GlobalPose;

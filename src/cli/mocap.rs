@@ -5,7 +5,8 @@ use crate::anim::{FPS, Pose, Side};
 use crate::body::MANNEQUIN;
 use crate::error::{Error, Result};
 use crate::format::{bvh_writer, file};
-use crate::library::{Activity, Clip, Library, fit_starter_model};
+use crate::gait::style::Style;
+use crate::library::{Activity, Clip, Library, Manifest, fit_starter_model};
 use clap::Subcommand;
 use std::path::{Path, PathBuf};
 
@@ -26,7 +27,7 @@ pub(super) enum Command {
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
     },
-    /// Pool a library into the statistics that the starter library is built from
+    /// Train the generative model that the starter library is sampled from
     Fit {
         /// starter, capture, or a folder of BVH, FBX, ASF/AMC or glTF takes
         folder: PathBuf,
@@ -41,10 +42,7 @@ pub(super) fn run(command: Command) -> Result<()> {
         Command::Fetch(arguments) => super::fetch::run(arguments),
         Command::Inspect { folder } => print(&describe(&load(&folder)?)),
         Command::Export { folder, output } => export(&load(&folder)?, &folder, &output),
-        Command::Fit { folder, output } => {
-            let model = fit_starter_model(&load(&folder)?).map_err(|error| error.in_file(&folder))?;
-            file::write_all(&[(&output, model.as_bytes())])
-        }
+        Command::Fit { folder, output } => fit(&folder, &output),
     }
 }
 
@@ -56,6 +54,19 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
     } else {
         Ok(library)
     }
+}
+
+fn fit(folder: &Path, output: &Path) -> Result<()> {
+    let (library, manifest) = (load(folder)?, Manifest::of(folder, None)?);
+    let fit =
+        fit_starter_model(&library, |name| manifest.overrides(name).style).map_err(|error| error.in_file(folder))?;
+    file::write_all(&[(output, fit.text.as_bytes())])?;
+    let steps = Style::ALL.map(|style| format!("{} {}", style.name(), fit.steps[style as usize])).join(", ");
+    let [generated, held_out] =
+        [fit.generated, fit.held_out].map(|gaps| gaps.map(|gap| format!("{:.1}", 100.0 * gap)).join(", "));
+    print(&format!(
+        "steps: {steps}\ncm a joint to the nearest frame that it learnt from (least, 5th percentile, median): generated {generated}; held-out takes {held_out}\n"
+    ))
 }
 
 fn describe(library: &Library) -> String {

@@ -13,6 +13,10 @@ use crate::matcher::features::Future;
 const SPEEDING_UP: f32 = 1.5;
 const SLOWING_DOWN: f32 = 0.8;
 const TURNING: f32 = 2.5;
+/// In m/s, to scale. Above this speed, the rates of speeding up and slowing down and the aim grow in proportion.
+const BRISK: f32 = 1.4;
+/// In m/s², to scale: the most that a walk or a run at a set speed is swung round a bend by.
+const CORNERING: f32 = 3.5;
 /// In rad/s for each radian off course.
 const STEERING: f32 = 6.0;
 /// To scale: how far along the route the walker aims, and how near to its end the ending takes over.
@@ -42,6 +46,7 @@ pub(super) struct Walker {
 pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &Decision) -> Future {
     let (route, ending, scale) = (&approach.route, &task.endings[approach.ending], task.scale());
     let entry_speed = ending.track.speed(approach.entry).max(SLOWEST_ENTRY * scale);
+    let haste = task.speed.map_or(1.0, |speed| (speed / (BRISK * scale)).max(1.0));
     let (mut walker, mut future) = (now, Future::default());
     // Past the route's end, the frame of the ending that the walker follows.
     let nearest = |position: Vec2| {
@@ -65,7 +70,7 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
                 (step.heading + 0.1 * wrap(goal.heading - own.heading)).clamp(-TURNING / FPS, TURNING / FPS);
             followed = Some(at);
         } else {
-            let aim_along = walker.along + AIM * scale;
+            let aim_along = walker.along + AIM * scale * haste;
             let course = route.heading(aim_along);
             let beyond = direction_of(course) * (aim_along - route.length).max(0.0);
             let aim = route.point(aim_along).xz()
@@ -85,12 +90,21 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
                         decision.pace * caution.min(1.0 - (1.0 - ON_A_SLOPE) * steepness)
                     }
                 };
+            let fastest = match task.speed {
+                Some(_) => {
+                    (CORNERING * scale * (aim_along + 0.3 * scale - walker.along) / (1.5 * bend).max(0.01)).sqrt()
+                }
+                None => scale * (FASTEST[0] + (FASTEST[1] - FASTEST[0]) * ramp(bend, 0.4, 2.0)),
+            };
             let cruise = cruise
-                .min(scale * (FASTEST[0] + (FASTEST[1] - FASTEST[0]) * ramp(bend, 0.4, 2.0)))
-                .min((entry_speed.powi(2) + 2.0 * SLOWING_DOWN * scale * left).sqrt() * decision.pace);
+                .min(fastest)
+                .min((entry_speed.powi(2) + 2.0 * SLOWING_DOWN * haste * scale * left).sqrt() * decision.pace);
             let wanted = cruise * ramp(error.abs(), 2.0, 0.4);
-            walker.speed += (wanted - walker.speed).clamp(-SPEEDING_UP * scale / FPS, SPEEDING_UP * scale / FPS);
-            walker.root.heading += (STEERING * error).clamp(-TURNING, TURNING) / FPS;
+            walker.speed += {
+                let most = SPEEDING_UP * haste.sqrt() * scale / FPS;
+                (wanted - walker.speed).clamp(-most, most)
+            };
+            walker.root.heading += (STEERING / haste * error).clamp(-TURNING, TURNING) / FPS;
             let step = walker.root.forward() * walker.speed / FPS;
             walker.root.position += step;
             walker.along += step.dot(direction_of(route.heading(walker.along))).max(0.0);

@@ -12,7 +12,7 @@ use crate::body::arm::Tuck;
 use crate::body::volume::Part;
 use crate::error::Result;
 use crate::scene::collision::{BRUSH, Obstacles};
-use crate::timeline::{Candidate, Posture};
+use crate::timeline::{Candidate, Constraint};
 use std::ops::Range;
 
 /// Frames over which a correction comes and goes.
@@ -119,8 +119,7 @@ pub(super) fn clear_scene(context: &Context, candidate: &mut Candidate) -> Resul
         before.iter_mut().for_each(|frame| frame.grips[side] = 1.0);
     }
     clear_part(obstacles, frames, Part::Trunk);
-    // At a table, the arms have been laid on it.
-    if matches!(candidate.posture, Posture::AtTable(..)) {
+    if candidate.constraints.iter().any(|constraint| matches!(constraint, Constraint::RestArms)) {
         return Ok(());
     }
     for arm in Side::BOTH.into_iter().filter(|side| !busy.contains(side)).map(Part::Arm) {

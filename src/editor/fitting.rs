@@ -60,6 +60,7 @@ pub(super) fn refit(
         }
     }
     keep_feet(frames, &planted);
+    super::self_clearing::clear_arms(&world.body, frames);
     Ok(())
 }
 

@@ -40,7 +40,7 @@ const DETOUR_COST: f32 = 3.0;
 /// Frames that a hand needs to get from the side of a body at ease to a point, with the bend that it takes.
 pub(crate) fn frames_to_reach(global: &GlobalPose, side: Side, point: Vec3) -> usize {
     /// For any reach, and for each metre, to scale, of the hand's way and of the body's bend.
-    const FRAMES: [f32; 3] = [17.0, 11.0, 20.0];
+    const FRAMES: [f32; 3] = [16.0, 9.0, 15.0];
     let (body, way) = (global.body, global.palm(side).distance(point));
     let reach = EASY_REACH * body.arm_length(side) + body.palm_offset(side);
     let bend = (global.positions[side.shoulder()].distance(point) - reach).max(0.0);

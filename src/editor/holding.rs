@@ -38,7 +38,7 @@ pub(super) fn held_track(
     let placed = |frame: &Frame, shift: Vec3| {
         carrier(frame).then(Transform { position: shift, ..Transform::IDENTITY }).then(held.carried)
     };
-    let Some(side) = held.hand else { return frames.iter().map(|frame| placed(frame, Vec3::ZERO)).collect() };
+    let side = held.hand.unwrap_or(Side::Left);
     let shift = |[up, back]: [f32; 2]| Vec3::new(0.0, up, -back) * body.scale;
     let needed = |(index, frame): (usize, &Frame)| {
         let (scene, block) = (scene.along(tracks, index), scene.props[held.prop].block.grown(MARGIN));
@@ -49,7 +49,7 @@ pub(super) fn held_track(
             let block = Block { centre: block.centre + above, half: block.half + above, ..block };
             scene.touched(block, f32::MIN, |triangle| scene.prop_of(triangle) != Some(held.prop)).is_none()
         };
-        DODGES.into_iter().find(is_free).unwrap_or(DODGES[0])
+        DODGES.into_iter().take_while(|_| held.hand.is_some()).find(is_free).unwrap_or(DODGES[0])
     };
     let dodges: Vec<[f32; 2]> = frames.iter().enumerate().map(needed).collect();
     let [ups, backs] = [0, 1].map(|axis| envelope(&Vec::from_iter(dodges.iter().map(|dodge| dodge[axis])), EASING));

@@ -63,13 +63,18 @@ fn lifted(context: &Context, lift: &Lift, frames: &[Frame]) -> Vec<Transform> {
     }
     let (scene, body, prop) = (&context.world.scene, &context.world.body, lift.attachment.prop);
     let (block, held) = (scene.props[prop].block, held_track(context, &lift.attachment, frames, &[]));
-    let ahead = body.global(&frames[0].pose).carrier().rotation * Vec3::Z;
+    // The body may still be stepping up to it at either end.
+    let resting = (0..frames.len())
+        .filter(|at| lift.shares[*at] == 0.0)
+        .min_by_key(|at| at.abs_diff(frames.len() / 2))
+        .unwrap_or(0);
+    let ahead = body.global(&frames[resting].pose).carrier().rotation * Vec3::Z;
     let plain = Way { centre: block.centre, rest: lift.rest, swing: Vec3::ZERO, draw: Vec3::ZERO, scale: body.scale };
     // It may stand against a wall, so what it rests by counts only once it is gone into.
     let hits = |way: &Way| {
         let is_other = |triangle: usize| scene.prop_of(triangle) != Some(prop);
         let is_new = |triangle: usize| !scene.meets(block.moved(lift.rest).grown(ROOM + GIVE), triangle);
-        let blocks = (1..CHECKS).map(|step| block.moved(way.at(held[0], f32::from(step) / f32::from(CHECKS))));
+        let blocks = (1..CHECKS).map(|step| block.moved(way.at(held[resting], f32::from(step) / f32::from(CHECKS))));
         let hit = |block: Block| {
             usize::from(scene.touched(block.grown(ROOM), f32::MIN, |at| is_other(at) && is_new(at)).is_some())
                 + 2 * usize::from(scene.touched(block.grown(-GIVE), f32::MIN, is_other).is_some())

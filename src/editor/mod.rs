@@ -2,6 +2,7 @@
 //!
 //! `passes` lists those that every candidate goes through. The rest fit a clip to a seat or a bed before that.
 
+mod attention;
 mod clearing;
 mod context;
 pub(crate) mod ducking;
@@ -11,18 +12,23 @@ mod gaze;
 pub(crate) mod handling;
 pub(crate) mod hands;
 mod holding;
+mod idling;
 pub(crate) mod joining;
 mod layering;
 mod lifting;
 pub(crate) mod manifold;
 pub(crate) mod passes;
 mod planting;
+pub(crate) mod posturing;
 mod recline_keys;
 pub(crate) mod reclining;
 pub(crate) mod reseating;
+pub(crate) mod resting_hands;
 pub(crate) mod scooting;
 pub(crate) mod seating;
+mod self_clearing;
 mod sloping;
 pub(crate) mod stepping;
+mod straightening;
 
 pub(crate) use context::Context;

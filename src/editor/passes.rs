@@ -1,7 +1,10 @@
 //! The passes that turn raw frames into finished ones, in order. Each reads the candidate's constraints, and no cue.
 
 use super::manifold::Manifold;
-use super::{Context, clearing, gaze, handling, holding, joining, layering, lifting, planting, sloping};
+use super::{
+    Context, attention, clearing, gaze, handling, holding, idling, joining, layering, lifting, planting, self_clearing,
+    sloping,
+};
 use crate::anim::Frame;
 use crate::error::Result;
 use crate::scene::World;
@@ -11,17 +14,20 @@ pub(crate) type Pass = fn(&Context, &mut Candidate) -> Result<()>;
 
 /// For a candidate that is to follow a timeline.
 pub(crate) const ALL: &[Pass] = &[
-    joining::lead_in,       // Puts the two frames before it in front, for the next passes to start from.
-    joining::smooth_cuts,   // Rounds the corner that each cut leaves.
-    sloping::follow_slopes, // Takes the body up and down ramps.
-    planting::plant_feet,   // Pins each footprint to the real floor.
-    layering::layer_clips,  // `Layer`: parts of the body from other clips.
-    gaze::look_at_targets,  // `LookAt`.
-    clearing::clear_scene,  // Keeps the trunk and the arms out of furniture.
-    joining::join,          // Takes those two frames off, and lets what differs from them die away.
-    lifting::lift_props,    // `Lift`: a prop goes up or down, clear of the scene.
-    handling::reach_grips,  // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
-    holding::carry_props,   // `Carry`: props follow the body, and the palms stay on them.
+    joining::lead_in,          // Puts the two frames before it in front, for the next passes to start from.
+    joining::smooth_cuts,      // Rounds the corner that each cut leaves.
+    idling::idle,              // `Idle`: breath, glances, shifts of weight and of a hand.
+    sloping::follow_slopes,    // Takes the body up and down ramps.
+    planting::plant_feet,      // Pins each footprint to the real floor.
+    layering::layer_clips,     // `Layer`: parts of the body from other clips.
+    attention::attend,         // `Attend`: the head leads turns, and finds what comes next.
+    gaze::look_at_targets,     // `LookAt`.
+    clearing::clear_scene,     // Keeps the trunk and the arms out of furniture.
+    joining::join,             // Takes those two frames off, and lets what differs from them die away.
+    lifting::lift_props,       // `Lift`: a prop goes up or down, clear of the scene.
+    handling::reach_grips,     // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
+    holding::carry_props,      // `Carry`: props follow the body, and the palms stay on them.
+    self_clearing::clear_body, // Keeps the hands out of the thighs and the trunk.
 ];
 
 /// For frames that have nothing before them.

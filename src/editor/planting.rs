@@ -1,6 +1,7 @@
 //! Feet planted on the real floor. A footprint moves only while its foot is in the air; on the ground the foot rolls.
 
 use super::Context;
+use super::straightening::walking_heights;
 use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::placement::direction_of;
 use crate::anim::take::Transform;
@@ -226,14 +227,18 @@ fn plant(world: &World, frames: &mut [Frame]) {
         let span = globals[at].positions[side.hip()] - paths[side as usize][at].ankle;
         frames[at].contacts[side as usize].then(|| (span, longest_span(&globals[at], side)))
     });
+    let heights = walking_heights(body, frames, |at, side| paths[side as usize][at].ankle);
     for (index, frame) in frames.iter_mut().enumerate() {
+        let (height, walking) = heights[index];
         frame.pose.hips.y -= drops[index] * (1.0 - frame.seated);
+        frame.pose.hips.y += (height - frame.pose.hips.y) * walking;
         let global = body.global(&frame.pose);
         for side in Side::BOTH {
             let (foot, hip) = (paths[side as usize][index], global.positions[side.hip()]);
             let (span, longest) = (
                 foot.ankle - hip,
-                (longest_span(&globals[index], side) + body.scaled(0.006)).min(0.9985 * body.leg_length(side)),
+                (longest_span(&globals[index], side) + body.scaled(0.006) + 0.01 * walking)
+                    .min(0.9985 * body.leg_length(side)),
             );
             let length = span.length() - soft_positive(span.length() - longest, body.scaled(0.004));
             body.leg(side).reach(&mut frame.pose, &global, hip + span.normalize_or_zero() * length, foot.rotation);

@@ -1,14 +1,13 @@
 //! A seated body and its chair, on their way to a table or back from it: in hitches, with a step of each foot to each.
 
+use super::resting_hands::{hand_rest, laid_flat, on_its_way};
 use crate::anim::curve::{ease, ramp};
 use crate::anim::skeleton::{HIPS, NECK, SPINE};
-use crate::anim::{Frame, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Frame, Pose, Quat, Side, Vec3, Vec3Swizzles, raised};
+use crate::body::Body;
 use crate::body::arm::Tuck;
 use crate::body::foot::Foot;
-use crate::body::hand::{Arm, ELBOW_OUT, Touch};
 use crate::body::legs::place_foot;
-use crate::body::volume::{Depth, Part};
-use crate::body::{Body, GlobalPose};
 use crate::scene::Scene;
 use std::f32::consts::PI;
 
@@ -29,41 +28,12 @@ const LEANS: [f32; 2] = [0.1, 0.08];
 const HANDS: [f32; 2] = [10.0, 8.0];
 /// To scale, for the left palm, outwards and ahead of the hips: where it may lie on the table, the likeliest first.
 const ON_THE_TABLE: [[f32; 2]; 6] = [[0.15, 0.43], [0.22, 0.42], [0.08, 0.4], [0.28, 0.38], [0.18, 0.36], [0.14, 0.5]];
-/// To scale, over the table: a palm at rest, with the wrist clear of the edge, and what is added on the way there.
-const OVER_THE_TABLE: [f32; 2] = [0.036, 0.04];
-
-/// How far the elbows may be swung out, in radians. They rise by that, as they must at a high table.
-const SWIVELS: [f32; 3] = [1.5 * ELBOW_OUT, 2.5 * ELBOW_OUT, 3.5 * ELBOW_OUT];
+/// To scale: how much higher a palm is on its way to the table.
+const HOVER: f32 = 0.04;
 
 fn lean_in(pose: &mut Pose, lean: f32) {
     [HIPS, SPINE].into_iter().for_each(|joint| pose.rotations[joint] *= Quat::from_rotation_x(lean / 2.0));
     pose.rotations[NECK] *= Quat::from_rotation_x(-lean / 2.0);
-}
-
-fn laid_flat(global: &GlobalPose, side: Side, palm: Vec3, swivel: f32) -> Arm {
-    let gap = global.body.scaled(OVER_THE_TABLE[0]).min(global.body.palm_depth());
-    Arm::touching(global, side, Touch { palm, normal: Vec3::Y, gap, ..Touch::default() }, swivel)
-}
-
-/// Where a palm may rest on a table before a seated body, from under the hips, and the elbow's swivel that keeps the
-/// arm off the edge. `None` with no table, or a laid one.
-fn hand_rest(scene: &Scene, body: &Body, seated: &Pose, side: Side) -> Option<(Vec3, f32)> {
-    /// To scale: the heights over the hips between which a top is looked for, and the room that a hand takes.
-    const TOP: [f32; 2] = [0.08, 0.42];
-    const HAND: Vec3 = Vec3::new(0.055, 0.03, 0.12);
-    let (at, hips, global) = (seated.placement(), seated.hips.y, body.global(seated));
-    let rest = |(swivel, [aside, ahead]): (f32, [f32; 2])| {
-        let local = Vec2::new(aside * side.sign(), ahead) * body.scale;
-        let top =
-            scene.height_below(raised(at.point(local), hips + body.scaled(TOP[1])), body.scaled(TOP[1] - TOP[0]))?;
-        let (palm, mut pose) = (raised(at.point(local), top + body.scaled(OVER_THE_TABLE[0])), *seated);
-        laid_flat(&global, side, palm, swivel).set(&mut pose, &global, side);
-        let (laid, mut arm) = (body.global(&pose), body.volumes.iter().filter(|own| own.part == Part::Arm(side)));
-        let is_clipped = arm.any(|own| scene.touches_oriented(laid.boxed(own, Depth::Inside), f32::MIN));
-        (!is_clipped && !scene.touches(palm, at.rotation(), HAND * body.scale, f32::MIN))
-            .then(|| (raised(local, palm.y), swivel))
-    };
-    SWIVELS.into_iter().flat_map(|swivel| ON_THE_TABLE.map(|place| (swivel, place))).find_map(rest)
 }
 
 /// The pose with splayed legs swung in about their hips.
@@ -103,7 +73,7 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
         .map(|side| (start.positions[side.ankle()] - start.positions[side.knee()]).dot(shift.normalize_or_zero()));
     let (steps, slide) = timing(leads, shift.length() / hitches);
     lean_in(&mut arrived, LEANS[1]);
-    let rests = Side::BOTH.map(|side| hand_rest(scene, body, &arrived, side));
+    let rests = Side::BOTH.map(|side| hand_rest(scene, body, &arrived, side, &ON_THE_TABLE));
     let frame = |index: usize| {
         let (time, mut frame) = ((index as f32 - HANDS[0]) / FRAMES, *seated);
         let within =
@@ -142,15 +112,9 @@ pub(crate) fn scoot_in(scene: &Scene, body: &Body, seated: &Frame, shift: Vec3) 
                 Tuck::Lap.apply(&mut frame.pose, &global, side, raised_hands);
                 continue;
             };
-            let hover = body.scaled(OVER_THE_TABLE[1]) * ramp(index as f32, count, count - 2.0 * HANDS[1]);
+            let hover = body.scaled(HOVER) * ramp(index as f32, count, count - 2.0 * HANDS[1]);
             let palm = raised(at.point(rest.xz()), rest.y + hover);
-            let (own, laid) = (Arm::of(&global, side), laid_flat(&global, side, palm, swivel));
-            let (mut arm, free) = (own.blend(laid, raised_hands), frame.pose);
-            // The hand rises first and goes ahead later, so as to pass the edge.
-            arm.wrist = own.wrist.lerp(laid.wrist, raised_hands.powi(2));
-            arm.wrist.y = own.wrist.y + (laid.wrist.y - own.wrist.y) * ramp(raised_hands, 0.0, 0.8);
-            arm.set(&mut frame.pose, &global, side);
-            frame.pose = free.blend(&frame.pose, ramp(raised_hands, 0.0, 0.2));
+            on_its_way(&mut frame.pose, &global, side, laid_flat(&global, side, palm, swivel), raised_hands);
             frame.grips[side as usize] = raised_hands.min(0.99);
         }
         (Frame { refit: Vec3::ZERO, ..frame }, done(slide))

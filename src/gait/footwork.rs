@@ -1,9 +1,9 @@
 //! Steps that no take could show, as they must land just so: on the treads of these stairs, or along with this door.
 
-use super::model::Model;
 use super::posing::poses;
 use super::script::{Script, Seating};
 use super::steps::Steps;
+use super::stride::Gait;
 use crate::anim::blend::Blend;
 use crate::anim::{Frame, Placement, Pose, Side};
 use crate::body::Body;
@@ -44,13 +44,12 @@ fn for_mannequin(body: &Body, place: Placement) -> Placement {
 fn footwork(body: &Body, script: &Script, steps: &Steps) -> Footwork {
     let frame = |(index, pose): (usize, Pose)| {
         let (time, floor) = (index as f32, steps.floor(index as f32));
-        let contacts = Side::BOTH.map(|side| steps.swing_at(side, time).is_none());
         Frame {
             treads: Side::BOTH.map(|side| body.scaled(steps.floor_under(side, time) - floor)),
-            ..Frame::standing(body.retarget(&pose), contacts, body.scaled(floor))
+            ..Frame::standing(body.retarget(&pose), steps.contacts(time), body.scaled(floor))
         }
     };
-    let frames = poses(Model::built_in(), script, steps).into_iter().enumerate().map(frame).collect();
+    let frames = poses(script, steps, &[]).into_iter().enumerate().map(frame).collect();
     Footwork { frames, landings: steps.swings.iter().map(|swing| swing.lands.ceil() as usize).collect() }
 }
 
@@ -61,7 +60,7 @@ fn script(roots: Vec<Placement>, first_foot: Side) -> Script {
 /// Follows a root, which is given for every frame, on a level floor.
 pub(crate) fn along(body: &Body, roots: &[Placement], floor: f32, first_foot: Side) -> Footwork {
     let script = script(roots.iter().map(|root| for_mannequin(body, *root)).collect(), first_foot);
-    let mut steps = footwork(body, &script, &Steps::plan(Model::built_in(), &script));
+    let mut steps = footwork(body, &script, &Steps::plan(Gait::usual(), &script));
     for frame in &mut steps.frames {
         frame.pose.hips.y += floor;
         frame.floor = floor;
@@ -73,5 +72,5 @@ pub(crate) fn along(body: &Body, roots: &[Placement], floor: f32, first_foot: Si
 pub(crate) fn over(body: &Body, places: &[(Placement, f32)], first_foot: Side) -> Footwork {
     let places: Vec<_> =
         places.iter().map(|(place, floor)| (for_mannequin(body, *place), floor / body.scale)).collect();
-    footwork(body, &script(Vec::new(), first_foot), &Steps::over(Model::built_in(), &places, first_foot))
+    footwork(body, &script(Vec::new(), first_foot), &Steps::over(Gait::usual(), &places, first_foot))
 }

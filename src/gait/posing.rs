@@ -1,42 +1,31 @@
 //! The whole body for a script: the model's curves above the hips, and legs that reach their footprints.
 
-use super::model::{CHANGE_SECONDS, Curves, Model, STANDING_SECONDS, pose_from};
+use super::channels::{Curves, pose_from};
+use super::model::{CHANGE_SECONDS, STANDING_SECONDS};
 use super::script::{Script, Seating};
 use super::steps::{SLOWEST_WALK, Steps};
+use super::stride::Pace;
+use super::style::Style;
 use crate::anim::curve::{ramp, soft_positive};
 use crate::anim::pose::smoothed;
-use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE1};
+use crate::anim::skeleton::{HEAD, HIPS, NECK};
 use crate::anim::{FPS, Pose, Quat, Side, Vec3};
 use crate::body::MANNEQUIN;
 use crate::body::foot::Foot;
 use crate::body::legs::{FULL_STRETCH, hip_drops};
-use std::f32::consts::TAU;
 
 /// Frames by which the trunk leads the hips into a turn, and the fastest turn that the model knows, in rad/s.
 const TURN_LEAD: f32 = 4.0;
 const FASTEST_TURN: f32 = 1.6;
+/// In m/s²: the hardest start or stop that it knows.
+const HARDEST: f32 = 2.5;
 /// In metres: how much lower the hips are in steps on the spot than standing, and how far behind the feet they sit.
 const STEPPING_DIP: f32 = 0.012;
 const SEATED_BEHIND: f32 = 0.39;
 
-/// Breathing, and a slow drift of weight and gaze. The periods share no factor, so the whole does not seem to repeat.
-fn breathing(mut pose: Pose, seconds: f32) -> Pose {
-    let wave = |period: f32| (TAU * seconds / period).sin();
-    let breath = wave(3.7);
-    pose.rotations[SPINE1] *= Quat::from_rotation_x(-0.008 * breath) * Quat::from_rotation_z(0.008 * wave(9.1));
-    pose.rotations[CHEST] *= Quat::from_rotation_x(-0.012 * breath);
-    pose.rotations[NECK] *= Quat::from_rotation_x(0.014 * breath);
-    pose.rotations[HEAD] *= Quat::from_rotation_y(0.04 * wave(7.9)) * Quat::from_rotation_x(0.015 * wave(5.3));
-    Side::BOTH
-        .into_iter()
-        .for_each(|side| pose.rotations[side.clavicle()] *= Quat::from_rotation_z(0.012 * breath * side.sign()));
-    pose
-}
-
 /// The body above the legs, over the root.
-fn on_foot(model: &Model, steps: &Steps, time: f32) -> Pose {
-    let mut standing = breathing(pose_from(&model.standing), time / FPS);
-    standing.hips += Vec3::new(0.007 * (time / FPS * 0.69).sin(), 0.0, 0.004 * (time / FPS * 1.03).sin());
+fn on_foot(steps: &Steps, time: f32) -> Pose {
+    let standing = pose_from(&steps.gait.model.standing);
     let (Some((side, phase)), Some(first), Some(last)) = (steps.phase(time), steps.swings.first(), steps.swings.last())
     else {
         return standing;
@@ -44,14 +33,22 @@ fn on_foot(model: &Model, steps: &Steps, time: f32) -> Pose {
     let velocity = steps.velocity(time);
     // The eyes and the trunk go into a turn before the hips do.
     let turning = steps.velocity(time + TURN_LEAD).heading.clamp(-FASTEST_TURN, FASTEST_TURN);
+    let [sooner, later] = [-TURN_LEAD, 2.0 * TURN_LEAD].map(|lead| steps.velocity((time + lead).max(0.0)).position.y);
+    let acceleration = ((later - sooner) * FPS / (3.0 * TURN_LEAD)).clamp(-HARDEST, HARDEST);
     let walking_on = |side: Side| {
-        let pose = pose_from(&model.step.at(phase, velocity.position.y.abs().max(SLOWEST_WALK), turning * side.sign()));
+        let pace =
+            Pace { speed: velocity.position.y.abs().max(SLOWEST_WALK), turning: turning * side.sign(), acceleration };
+        let pose = pose_from(&steps.gait.body(phase, pace));
         if side == Side::Left { pose } else { pose.mirrored() }
     };
     // Halfway between a step and its mirror image, the arms do not swing; beyond it, they swing as in walking backwards.
-    let (own, opposite) = (walking_on(side), walking_on(side.other()));
-    let stride = (velocity.position.y / SLOWEST_WALK).clamp(-0.7, 1.0);
-    let mut walking = opposite.blend(&own, 0.5 + 0.5 * stride);
+    let own = walking_on(side);
+    let stride = if steps.gait.style == Style::Normal {
+        (velocity.position.y / SLOWEST_WALK).clamp(-0.7, 1.0)
+    } else {
+        ramp(velocity.position.y, 0.0, 0.3)
+    };
+    let mut walking = if stride < 1.0 { walking_on(side.other()).blend(&own, 0.5 + 0.5 * stride) } else { own };
     walking.hips =
         own.hips.with_y(standing.hips.y - STEPPING_DIP + (own.hips.y - standing.hips.y + STEPPING_DIP) * stride.abs());
     walking.hips.z *= stride;
@@ -84,7 +81,8 @@ fn changing(curves: &Curves, phase: f32, standing_phase: f32, height: f32) -> Po
     pose
 }
 
-pub(super) fn poses(model: &Model, script: &Script, steps: &Steps) -> Vec<Pose> {
+/// `latent` is that of any sit or rise.
+pub(super) fn poses(script: &Script, steps: &Steps, latent: &[f32]) -> Vec<Pose> {
     let (last_landing, change) = (steps.swings.last().map_or(0.0, |swing| swing.lands), CHANGE_SECONDS * FPS);
     // The knees give while the last foot is still on its way.
     let lowering = last_landing + 13.0 - STANDING_SECONDS * FPS;
@@ -93,29 +91,38 @@ pub(super) fn poses(model: &Model, script: &Script, steps: &Steps) -> Vec<Pose> 
         _ => script.roots.len().max(last_landing as usize + 25),
     };
     let frames = script.kept.clone().map_or(0..length, |kept| kept.start..kept.end.min(length));
+    let drawn =
+        |is_rise: bool, height: f32| steps.gait.model.change(is_rise, height + MANNEQUIN.hips_above_seat(), latent);
+    let curves = match script.seating {
+        Seating::None => Curves(Vec::new()),
+        Seating::SitDown(height) | Seating::Seated(height) => drawn(false, height),
+        Seating::StandUp(height) => drawn(true, height),
+    };
     let upper_body = |frame: usize| {
-        let (time, standing) = (frame as f32, on_foot(model, steps, frame as f32));
+        let (time, standing) = (frame as f32, on_foot(steps, frame as f32));
         let pose = match script.seating {
             Seating::None => standing,
-            Seating::SitDown(height) => standing.blend(
-                &changing(&model.sit, (time - lowering) / change, 0.0, height),
-                ramp(time - lowering, -3.0, 20.0),
-            ),
-            Seating::StandUp(height) => changing(&model.rise, (time - 4.0) / change, 1.0, height)
-                .blend(&standing, ramp(time - change, -18.0, 8.0)),
-            Seating::Seated(height) => breathing(changing(&model.sit, 1.0, 0.0, height), time / FPS),
+            Seating::SitDown(height) => standing
+                .blend(&changing(&curves, (time - lowering) / change, 0.0, height), ramp(time - lowering, -3.0, 20.0)),
+            Seating::StandUp(height) => {
+                changing(&curves, (time - 4.0) / change, 1.0, height).blend(&standing, ramp(time - change, -18.0, 8.0))
+            }
+            Seating::Seated(height) => changing(&curves, 1.0, 0.0, height),
         };
         climbing(pose, steps, time).placed(steps.root(time))
     };
     let mut poses = smoothed(&frames.clone().map(upper_body).collect::<Vec<Pose>>(), 1.0);
-    let feet: Vec<[Foot; 2]> = frames.map(|frame| Side::BOTH.map(|side| steps.foot(side, frame as f32))).collect();
+    let feet: Vec<[Foot; 2]> =
+        frames.clone().map(|frame| Side::BOTH.map(|side| steps.foot(side, frame as f32))).collect();
 
     let hips: Vec<[Vec3; 2]> = poses.iter().map(|pose| MANNEQUIN.global(pose).pair(Side::hip)).collect();
     let leg = MANNEQUIN.leg_length(Side::Left);
     // A millimetre short of full stretch, which is eased into below.
     let span =
         |at: usize, side: Side| (hips[at][side as usize] - feet[at][side as usize].ankle, FULL_STRETCH * leg - 0.001);
-    let drops = hip_drops(poses.len(), |at, side| Some(span(at, side)));
+    let is_reached =
+        |at: usize, side: Side| !steps.gait.style.flies() || steps.contacts((frames.start + at) as f32)[side as usize];
+    let drops = hip_drops(poses.len(), |at, side| is_reached(at, side).then(|| span(at, side)));
     for ((pose, feet), drop) in poses.iter_mut().zip(feet).zip(drops) {
         pose.hips.y -= drop;
         let global = MANNEQUIN.global(pose);

@@ -1,9 +1,10 @@
 //! Footprints for a path of the root, and feet that roll on them and swing between them. Times are in frames.
 
-use super::model::Model;
 use super::script::Script;
+use super::stride::{Gait, Part};
+use super::style::Style;
 use crate::anim::curve::{ease, ramp, smooth, soft_positive, through};
-use crate::anim::{FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, Vec4, raised};
+use crate::anim::{Contacts, FPS, Placement, Quat, Side, Vec2, Vec3, Vec3Swizzles, Vec4, raised};
 use crate::body::MANNEQUIN;
 use crate::body::foot::Foot;
 use std::f32::consts::PI;
@@ -12,13 +13,13 @@ use std::f32::consts::PI;
 const STANDING_PRINT: Vec2 = Vec2::new(0.105, -0.03);
 /// Added to the model's angle, which is that of the toe joint and so points along the foot's inner edge.
 const TOES_OUT: f32 = 0.07;
-/// In seconds. The model's trend is for walking, where slower steps take longer; steps on the spot are quick.
+/// In seconds. The model's steps are those of walking, where slower steps take longer; steps on the spot are quick.
 const STEP_ON_THE_SPOT: f32 = 0.46;
 /// The least distance between the ankles as one passes the other, or lands beside it.
 const PASSING: f32 = 0.13;
 /// How far an ankle goes ahead as its heel rises, in metres.
 const HEEL_RISE_TRAVEL: f32 = 0.1;
-/// In m/s. The model's trends were measured above this, so slower steps take its shapes.
+/// In m/s. The model's takes are faster than this, so slower steps take its shapes.
 pub(super) const SLOWEST_WALK: f32 = 0.6;
 /// Frames from the root's first move to the first foot's lift.
 const FIRST_STEP_DELAY: f32 = 5.0;
@@ -26,6 +27,8 @@ const FIRST_STEP_DELAY: f32 = 5.0;
 const HOME: [f32; 2] = [0.05, 0.2];
 /// Half the distance between the feet on stairs, in metres, and how far their toes turn out there, in radians.
 const STAIR_PRINT: [f32; 2] = [0.085, 0.1];
+/// The least share of a hop that is spent in the air.
+const SHORTEST_HOP: f32 = 0.33;
 /// In metres, in the middle of a swing: the lift of a flat step, the least gap under any sole, and the lift over an edge.
 const FLAT_STEP_LIFT: f32 = 0.035;
 const SOLE_CLEARANCE: f32 = 0.012;
@@ -59,7 +62,7 @@ impl Swing {
 }
 
 pub(super) struct Steps<'a> {
-    model: &'a Model,
+    pub gait: &'a Gait<'a>,
     roots: Vec<Placement>,
     /// For each frame, the height that the body is carried at, as if on a ramp. After the last, it stays.
     floors: Vec<f32>,
@@ -76,8 +79,8 @@ fn on_print(side: Side, print: Placement, pitch: f32) -> Foot {
 
 impl<'a> Steps<'a> {
     /// Steps go on until the root has stopped and both feet are under it.
-    pub fn plan(model: &'a Model, script: &Script) -> Self {
-        let mut steps = Self { model, roots: script.roots.clone(), floors: vec![0.0], swings: Vec::new() };
+    pub fn plan(gait: &'a Gait, script: &Script) -> Self {
+        let mut steps = Self { gait, roots: script.roots.clone(), floors: vec![0.0], swings: Vec::new() };
         let Some(moves) = script.roots.iter().position(|root| *root != script.roots[0]) else { return steps };
         let (mut side, mut lifts) = (script.first_foot, moves as f32 + FIRST_STEP_DELAY);
         let mut prints = Side::BOTH.map(|side| steps.print(0.0, side));
@@ -90,11 +93,12 @@ impl<'a> Steps<'a> {
             || !Side::BOTH.into_iter().all(|side| is_home(&steps, prints[side as usize], side))
         {
             let speed = steps.velocity(lifts + 8.0).position.length();
-            let footprint = model.footprint.at(0.0, speed.max(SLOWEST_WALK), 0.0);
+            let footprint = gait.at(Part::Footprint, 0.0, speed.max(SLOWEST_WALK));
             let step = FPS * (STEP_ON_THE_SPOT + (footprint[0] - STEP_ON_THE_SPOT) * ramp(speed, 0.1, 0.6));
             // A foot is labelled as planted only once it is still, so the measured overlap is too short to walk on.
-            let overlap = footprint[1].max(0.0) + 0.06;
-            let lands = lifts + step * (1.0 - overlap);
+            let overlap = footprint[1] + 0.06;
+            let lands =
+                lifts + step * if gait.style == Style::Hop { (-overlap).max(SHORTEST_HOP) } else { 1.0 - overlap };
             let mut to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
             // In a sharp turn, the body passes over the other foot, whose ankle goes ahead as its heel rises.
             let other = prints[side.other() as usize];
@@ -103,18 +107,21 @@ impl<'a> Steps<'a> {
 
             to.position += gap.normalize_or_zero() * (PASSING - gap.length()).max(0.0);
             steps.swings.push(Swing { side, lifts, lands, from: prints[side as usize], to, floors: [0.0; 2] });
-            (prints[side as usize], lifts, side) = (to, lifts + step, side.other());
+            (prints[side as usize], lifts, side) = (to, lifts + step, steps.after(side));
+            if gait.style == Style::Hop && lifts > end {
+                break;
+            }
         }
         steps
     }
 
     /// From standing on the first of some places, one step onto each of the others, and a last that closes the feet.
-    pub fn over(model: &'a Model, places: &[(Placement, f32)], first_foot: Side) -> Self {
+    pub fn over(gait: &'a Gait, places: &[(Placement, f32)], first_foot: Side) -> Self {
         /// In frames, and as a share of that.
         const STEP: f32 = 18.0;
         const OVERLAP: f32 = 0.2;
         const FIRST_LIFT: f32 = 12.0;
-        let mut steps = Self { model, roots: vec![places[0].0], floors: vec![places[0].1], swings: Vec::new() };
+        let mut steps = Self { gait, roots: vec![places[0].0], floors: vec![places[0].1], swings: Vec::new() };
         let mut prints = Side::BOTH.map(|side| (steps.print(0.0, side), places[0].1));
         let carried =
             |place: (Placement, f32)| Vec4::new(place.0.position.x, place.0.position.y, place.0.heading, place.1);
@@ -144,11 +151,34 @@ impl<'a> Steps<'a> {
         steps
     }
 
+    /// The foot that steps after this one.
+    pub fn after(&self, side: Side) -> Side {
+        if self.gait.style == Style::Hop { side } else { side.other() }
+    }
+
+    fn is_held_up(&self, side: Side) -> bool {
+        self.gait.style == Style::Hop && self.swings.first().is_some_and(|swing| swing.side != side)
+    }
+
+    pub fn contacts(&self, time: f32) -> Contacts {
+        Side::BOTH.map(|side| !self.is_held_up(side) && self.swing_at(side, time).is_none())
+    }
+
+    /// The foot that a hop leaves in the air.
+    fn held_up(&self, side: Side, time: f32) -> Foot {
+        let (phase, root) = (self.phase(time).map_or(0.0, |own| own.1), self.root(time));
+        let [first, now, last] = [0.0, phase, 1.0]
+            .map(|phase| Vec4::from_slice(&self.gait.at(Part::OtherFoot, phase, self.velocity(time).position.y)));
+        let held = now - (last - first) * (phase - 0.5);
+        let ankle = raised(root.point(Vec2::new(-held.x * side.sign(), held.z)), held.y);
+        MANNEQUIN.foot(side, ankle, root.rotation() * Quat::from_rotation_x(held.w))
+    }
+
     pub fn floor(&self, time: f32) -> f32 {
         crate::anim::curve::between(&self.floors, time)
     }
 
-    pub fn swing_at(&self, side: Side, time: f32) -> Option<&Swing> {
+    fn swing_at(&self, side: Side, time: f32) -> Option<&Swing> {
         self.swings.iter().find(|swing| swing.side == side && swing.lifts < time && time < swing.lands)
     }
 
@@ -177,7 +207,7 @@ impl<'a> Steps<'a> {
         let velocity = self.velocity(time);
         let (walking, footprint) = (
             ramp(velocity.position.y, 0.0, 0.7),
-            self.model.footprint.at(0.0, velocity.position.y.max(SLOWEST_WALK), 0.0),
+            self.gait.at(Part::Footprint, 0.0, velocity.position.y.max(SLOWEST_WALK)),
         );
         let usual = STANDING_PRINT.lerp(Vec2::new(footprint[2], footprint[3]), walking);
         // Going sideways, the trailing foot must not land on the leading one.
@@ -196,7 +226,7 @@ impl<'a> Steps<'a> {
         let length = (since + until).min(0.9 * FPS);
         let (phase, swing) =
             if since < until { ((since / length).min(0.5), before) } else { ((1.0 - until / length).max(0.5), after) };
-        let pitch = self.model.stance.at(phase, self.velocity(time).position.y.max(SLOWEST_WALK), 0.0)[0];
+        let pitch = self.gait.at(Part::Stance, phase, self.velocity(time).position.y.max(SLOWEST_WALK))[0];
         let pitch =
             if phase < 0.5 { pitch.min(0.0) * ramp(phase, 0.4, 0.2) } else { pitch.max(0.0) * ramp(phase, 0.5, 0.75) };
         let pitch =
@@ -213,12 +243,15 @@ impl<'a> Steps<'a> {
     }
 
     pub fn foot(&self, side: Side, time: f32) -> Foot {
+        if self.is_held_up(side) {
+            return self.held_up(side, time);
+        }
         let Some(swing) = self.swing_at(side, time) else { return self.on_the_floor(side, time) };
         let (phase, roll) =
             ((time - swing.lifts) / (swing.lands - swing.lifts), swing.roll() * (1.0 - swing.climb().abs()));
         let (from, to) = (self.on_the_floor(side, swing.lifts), self.on_the_floor(side, swing.lands));
         let speed = self.velocity(time).position.y.max(SLOWEST_WALK);
-        let [first, now, last] = [0.0, phase, 1.0].map(|phase| self.model.swing.at(phase, speed, 0.0));
+        let [first, now, last] = [0.0, phase, 1.0].map(|phase| self.gait.at(Part::Swing, phase, speed));
         let (share, arc) = (ease(phase) + (now[0] - ease(phase)) * roll, (PI * phase).sin().powi(2));
         let between = |start: f32, end: f32| start + (end - start) * ease(phase);
         let pitch = between(from.pitch(), to.pitch()) + roll * (now[2] - between(first[2], last[2]));
@@ -259,6 +292,6 @@ impl<'a> Steps<'a> {
             return Some((swing.side, ((time - swing.lands) / usual).min(1.0)));
         }
         let began = if next == 0 { swing.lands - usual } else { self.swings[next - 1].lands };
-        Some((swing.side.other(), ((time - began) / (swing.lands - began)).max(0.0)))
+        Some((self.after(swing.side), ((time - began) / (swing.lands - began)).max(0.0)))
     }
 }

@@ -2,7 +2,10 @@
 
 pub(crate) mod adam;
 pub(crate) mod backend;
+pub(crate) mod discriminator;
 mod matrix;
 pub(crate) mod network;
+mod perceptron;
 pub(crate) mod ppo;
 pub(crate) mod random;
+pub(crate) mod vae;

@@ -2,15 +2,11 @@
 //!
 //! The policy is a diagonal Gaussian. Episodes come in as plain numbers, so any task can use it.
 
-use super::adam::{Adam, Parameters, clip_norm};
+use super::adam::Parameters;
 use super::backend::{Activation, Cpu};
-use super::network::{Connection, Layer, Network};
+use super::perceptron::{Perceptron, descend};
 use super::random::Random;
-use std::f32::consts::SQRT_2;
 
-const ADAM: Adam = Adam { betas: [0.9, 0.999], epsilon: 1e-7, weight_decay: 0.0 };
-/// Longer gradients are shortened to this norm, so that one odd minibatch cannot undo the rest.
-const MAX_GRADIENT_NORM: f32 = 1.0;
 /// It keeps the probability ratio finite.
 const MAX_LOG_RATIO: f32 = 10.0;
 
@@ -54,48 +50,6 @@ pub(crate) struct Diagnostics {
     pub clipped: f32,
     /// The share of the returns' variance that the value network had foreseen.
     pub explained_variance: f32,
-}
-
-/// A multilayer perceptron, with what Adam needs to train it.
-struct Perceptron {
-    layers: [Layer; 3],
-    parameters: Parameters<Cpu>,
-}
-
-impl Perceptron {
-    /// With an `output_gain` of 0, it starts by giving zeros.
-    fn new([inputs, first, second, outputs]: [usize; 4], output_gain: f32, random: &mut Random) -> Self {
-        let layers = [
-            Layer::new(Connection::Dense, inputs, first, Activation::Relu),
-            Layer::new(Connection::Dense, first, second, Activation::Relu),
-            Layer::new(Connection::Dense, second, outputs, Activation::Linear),
-        ];
-        let gains = [SQRT_2, SQRT_2, SQRT_2 * output_gain];
-        let values: Vec<Vec<f32>> =
-            layers.iter().zip(gains).flat_map(|(layer, gain)| layer.initial(gain, random)).collect();
-        Self { layers, parameters: Parameters::new(&Cpu, &values) }
-    }
-
-    fn network(&self, inputs: &[f32]) -> Network<'static, Cpu> {
-        Network::new(&Cpu, &self.layers, inputs.len() / self.layers[0].inputs, 1)
-    }
-
-    /// A row of outputs for each row of inputs.
-    fn evaluate(&self, inputs: &Vec<f32>) -> Vec<f32> {
-        self.network(inputs).run(&self.parameters.values, inputs).clone()
-    }
-
-    /// Sets the gradients to those of a loss. `gradient` gives its gradient over the outputs.
-    fn differentiate(&mut self, inputs: &Vec<f32>, gradient: impl FnOnce(&[f32]) -> Vec<f32>) {
-        let (mut network, Parameters { values, gradients, .. }) = (self.network(inputs), &mut self.parameters);
-        let gradient = gradient(network.run(values, inputs));
-        network.backward((values, inputs), &gradient, Some(gradients), None);
-    }
-}
-
-fn descend(parameters: &mut Parameters<Cpu>, rate: f32) {
-    clip_norm(&mut parameters.gradients, MAX_GRADIENT_NORM);
-    ADAM.step(&Cpu, parameters, rate);
 }
 
 /// Up to a constant.
@@ -202,8 +156,8 @@ impl Learner {
     /// The untrained policy's mean action is zero in every state.
     pub fn new(observations: usize, actions: usize, hyperparameters: Hyperparameters, mut random: Random) -> Self {
         let [first, second] = hyperparameters.hidden;
-        let means = Perceptron::new([observations, first, second, actions], 0.0, &mut random);
-        let values = Perceptron::new([observations, first, second, 1], 0.1, &mut random);
+        let means = Perceptron::new([observations, first, second, actions], Activation::Relu, 0.0, &mut random);
+        let values = Perceptron::new([observations, first, second, 1], Activation::Relu, 0.1, &mut random);
         let log_deviations = Parameters::new(&Cpu, &[vec![hyperparameters.exploration.ln(); actions]]);
         Self { policy: Policy { means, log_deviations }, values, hyperparameters, random }
     }

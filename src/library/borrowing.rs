@@ -1,8 +1,8 @@
 //! Makes a whole library of any takes: their own walks however they look, and the starter's clips for what they lack.
 
-use super::{Activity, Clip, Library, starter};
+use super::{Activity, Clip, Library, Segment, starter};
 use crate::anim::skeleton::SPINE;
-use crate::anim::{Quat, Side, mean_rotation};
+use crate::anim::{Pose, Quat, Side, mean_rotation};
 
 /// With fewer stops than this, there are too few ways to arrive, and likely no starts or turns either.
 const FEWEST_STOPS: usize = 6;
@@ -30,10 +30,18 @@ impl Library {
         }
     }
 
-    /// The mean rotation of each joint above the hips, in a walk.
-    fn carriage(&self) -> Vec<Quat> {
-        let poses = || self.segments_of(Activity::Walk).flat_map(|(clip, frames)| &clip.poses[frames]);
-        (SPINE..Side::Left.hip()).map(|joint| mean_rotation(poses().map(|pose| (pose.rotations[joint], 1.0)))).collect()
+    fn carriage(&self) -> Carriage {
+        Carriage::of(self.segments_of(Activity::Walk).flat_map(|(clip, frames)| &clip.poses[frames]))
+    }
+
+    /// One take as a way of walking, however it looks. With no stretch that is known for a walk, all of it counts.
+    pub fn of_style(mut clip: Clip) -> Self {
+        if clip.segments.iter().all(|own| ![Activity::Walk, Activity::StyledWalk].contains(&own.activity)) {
+            clip.segments.push(Segment { activity: Activity::Walk, frames: 0..clip.poses.len() });
+        }
+        let mut library = Self { clips: vec![clip], ..Self::default() };
+        library.adopt_style();
+        library
     }
 
     /// Takes what this library lacks from the starter library, and says so.
@@ -52,15 +60,11 @@ impl Library {
         let adds_nothing = Activity::PLAYED.iter().all(|activity| self.frames_of(*activity) == 0);
         self.own_walks = (self.frames_of(Activity::Walk) > 0 && lacking.contains(&Activity::Stop))
             .then(|| self.segments_of(Activity::Walk).count());
-        let mut borrowed = Self { clips: starter::clips(), ..Self::default() };
+        let mut borrowed = Self { clips: starter::clips(crate::gait::model::Model::built_in()), ..Self::default() };
         if is_styled {
-            let changes: Vec<Quat> = self
-                .carriage()
-                .into_iter()
-                .zip(borrowed.carriage())
-                .map(|(own, usual)| own * usual.inverse())
-                .collect();
-            borrowed.clips.iter_mut().filter(|clip| is_on_foot(clip)).for_each(|clip| carry_as(clip, &changes));
+            let (own, usual) = (self.carriage(), borrowed.carriage());
+            let on_foot = borrowed.clips.iter_mut().filter(|clip| is_on_foot(clip));
+            on_foot.flat_map(|clip| &mut clip.poses).for_each(|pose| own.replace(&usual, pose));
         }
         for mut clip in borrowed.clips {
             let has_standstill =
@@ -82,9 +86,23 @@ fn is_on_foot(clip: &Clip) -> bool {
     clip.segments.iter().all(|segment| [Activity::Walk, Activity::Stop, Activity::Idle].contains(&segment.activity))
 }
 
-/// Gives the upper body another carriage, so that a style does not come and go with each start and stop.
-fn carry_as(clip: &mut Clip, changes: &[Quat]) {
-    for pose in &mut clip.poses {
-        pose.rotations[SPINE..].iter_mut().zip(changes).for_each(|(own, change)| *own = (change * *own).normalize());
+/// The mean rotation of each joint above the hips.
+pub(crate) struct Carriage(Vec<Quat>);
+
+impl Carriage {
+    pub fn of<'a>(poses: impl Iterator<Item = &'a Pose>) -> Self {
+        let poses: Vec<&Pose> = poses.collect();
+        Self(
+            (SPINE..Side::Left.hip())
+                .map(|joint| mean_rotation(poses.iter().map(|pose| (pose.rotations[joint], 1.0))))
+                .collect(),
+        )
+    }
+
+    /// Gives a pose this one in place of another, so that a style does not come and go with each start and stop.
+    pub fn replace(&self, usual: &Self, pose: &mut Pose) {
+        for (rotation, (own, usual)) in pose.rotations[SPINE..].iter_mut().zip(self.0.iter().zip(&usual.0)) {
+            *rotation = (own * usual.inverse() * *rotation).normalize();
+        }
     }
 }

@@ -112,7 +112,7 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
     if names.is_empty() {
         return Err(Error::input("has no .bvh, .fbx, .amc, .glb or .gltf files").in_file(folder));
     }
-    let manifest = Manifest::of(folder, &names)?;
+    let manifest = Manifest::of(folder, Some(&names))?;
     let key = fingerprint::of(&Vec::from_iter(found.iter().map(|entry| (entry.name.as_str(), entry.path.as_path()))));
     // A library with unreadable takes is not kept, so that each run warns of them.
     let library = cache::read(key).unwrap_or_else(|| {

@@ -12,7 +12,7 @@ const VERSION: u32 = 1;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Manifest {
+pub(crate) struct Manifest {
     #[serde(rename = "version")]
     _version: Option<u32>,
     /// By the path of a take or a folder below the library's own, with forward slashes.
@@ -22,15 +22,17 @@ pub(super) struct Manifest {
 
 #[derive(Debug, Default, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Overrides {
+pub(crate) struct Overrides {
     pub skip: Option<bool>,
     pub fps: Option<f32>,
     pub up: Option<UpAxis>,
+    /// For `lama mocap fit`.
+    pub style: Option<crate::gait::style::Style>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum UpAxis {
+pub(crate) enum UpAxis {
     #[serde(alias = "X")]
     X,
     #[serde(alias = "Y")]
@@ -50,8 +52,8 @@ fn covers(key: &str, name: &str) -> bool {
 }
 
 impl Manifest {
-    /// The folder's manifest, or an empty one. `names` are those of the folder's takes.
-    pub fn of(folder: &Path, names: &[&str]) -> Result<Self> {
+    /// The folder's manifest, or an empty one. Its keys are checked against the `names` of the folder's takes, if given.
+    pub fn of(folder: &Path, names: Option<&[&str]>) -> Result<Self> {
         let path = folder.join(FILE_NAME);
         if !path.exists() {
             return Ok(Self::default());
@@ -61,11 +63,11 @@ impl Manifest {
             .map_err(|error| error.in_file(&path))
     }
 
-    fn parse(text: &str, names: &[&str]) -> Result<Self> {
+    fn parse(text: &str, names: Option<&[&str]>) -> Result<Self> {
         toml_text::check_version(text, VERSION)?;
         let manifest: Self = toml_text::parse(text)?;
         for (key, overrides) in &manifest.takes {
-            if !names.iter().any(|name| covers(key, name)) {
+            if let Some(names) = names.filter(|names| !names.iter().any(|name| covers(key, name))) {
                 return Err(Error::new(
                     Cause::UnknownName,
                     format!("no take or folder is named {key:?}{}", suggestion(key, names.iter().copied())),
@@ -89,6 +91,7 @@ impl Manifest {
             skip: inner.skip.or(outer.skip),
             fps: inner.fps.or(outer.fps),
             up: inner.up.or(outer.up),
+            style: inner.style.or(outer.style),
         })
     }
 }
@@ -102,14 +105,14 @@ mod tests {
     #[test]
     fn a_take_inherits_from_its_folder() {
         let text = "version = 1\n[takes.a]\nfps = 60\nup = 'z'\n[takes.'a/two.amc']\nfps = 100\n";
-        let manifest = Manifest::parse(text, &NAMES).unwrap();
+        let manifest = Manifest::parse(text, Some(&NAMES)).unwrap();
         assert_eq!(NAMES.map(|name| manifest.overrides(name).fps), [Some(60.0), Some(100.0)]);
         assert_eq!(manifest.overrides(NAMES[1]).up, Some(UpAxis::Z));
     }
 
     #[test]
     fn mistakes_are_named() {
-        let fault = |text: &str| Manifest::parse(text, &NAMES).unwrap_err().to_string();
+        let fault = |text: &str| Manifest::parse(text, Some(&NAMES)).unwrap_err().to_string();
         assert!(fault("[takes.a]\n\nfsp = 60").starts_with("line 3: unknown field `fsp`"));
         assert!(fault("[takes.'a/on.amc']").contains("did you mean \"a/one.amc\""));
         assert!(fault("version = 2").contains("upgrade"));

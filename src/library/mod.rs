@@ -21,11 +21,15 @@ mod topology;
 mod travel;
 
 pub(crate) use actors::read_main;
+pub(crate) use borrowing::Carriage;
 pub(crate) use folder::read_clip;
 use footing::contacts;
+pub(crate) use manifest::Manifest;
 pub(crate) use measured::{Measured, frames_in_place};
 pub(crate) use segment::{Activity, Segment};
-pub(crate) use starter::fit as fit_starter_model;
+pub(crate) use starter::{cruises, fit as fit_starter_model, usual_speed};
+
+use crate::gait::model::Model;
 
 use crate::anim::Contacts;
 use crate::anim::{Frame, Pose};
@@ -81,13 +85,24 @@ impl Library {
     pub fn open(source: &Path) -> Result<Self> {
         match source.to_str() {
             Some("starter") => Ok(Self {
-                clips: starter::clips(),
+                clips: starter::clips(Model::built_in()),
                 fingerprint: format!("starter{}", crate::gait::model::refit_mark()),
                 ..Self::default()
             }),
             Some("capture") => folder::load(&capture::fetched()?),
             _ => folder::load(source),
         }
+    }
+
+    /// The takes to learn from, and a tenth of those that `may_go`, to test on.
+    pub fn held_out(&self, may_go: impl Fn(&Clip) -> bool) -> (Vec<&Clip>, Vec<&Clip>) {
+        const EVERY: usize = 10;
+        let (mut spare, mut kept): (Vec<&Clip>, Vec<&Clip>) = self.clips.iter().partition(|clip| may_go(clip));
+        // Takes that are alike have names that are alike, so the order is that of their hashes.
+        spare.sort_by_key(|clip| *blake3::hash(clip.name.as_bytes()).as_bytes());
+        let held_out = spare.split_off(spare.len() - spare.len().div_ceil(EVERY));
+        kept.extend(spare);
+        (kept, held_out)
     }
 
     /// About its takes.

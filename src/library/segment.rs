@@ -67,7 +67,7 @@ const SHORTEST: usize = 20;
 const LEAD_IN: usize = 24;
 const SHORTEST_STYLED: usize = 45;
 
-fn is_upright(global: &GlobalPose) -> bool {
+pub(super) fn is_upright(global: &GlobalPose) -> bool {
     /// The highest ankle of a plain step, in metres.
     const STEPPING: f32 = 0.36;
     let feet_are_low = global.pair(Side::ankle).iter().all(|ankle| ankle.y < STEPPING);
@@ -78,7 +78,7 @@ fn is_upright(global: &GlobalPose) -> bool {
 }
 
 /// The hips are at a chair's height, and too far behind the feet for the legs to hold them there.
-fn is_on_a_seat(global: &GlobalPose) -> bool {
+pub(super) fn is_on_a_seat(global: &GlobalPose) -> bool {
     /// In metres: how far the feet are ahead at least, and how high the knees are, as they are not in kneeling.
     const FEET_AHEAD: f32 = 0.2;
     const KNEES: f32 = 0.3;

@@ -9,7 +9,7 @@ use crate::anim::curve::percentile;
 use crate::anim::placement::{Placement, turned};
 use crate::body::Body;
 use crate::error::{Error, Result};
-use crate::library::{Activity, Library};
+use crate::library::{Activity, Carriage, Library};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -27,6 +27,8 @@ pub(crate) struct Database {
     all: Targets,
     /// Only where the library has borrowed its starts and turns.
     own_walk: Option<OwnWalk>,
+    /// Whether that is a style that a cue asks for, which is then kept at any speed.
+    pub(super) is_styled: bool,
 }
 
 /// Frames that can be jumped to, in the index's order.
@@ -81,20 +83,48 @@ fn is_going_somewhere(body: &Body, track: &Track, frame: usize) -> bool {
     steps && (soon.position.length() > body.scaled(LEAST[0]) || soon.heading.abs() > LEAST[1])
 }
 
+fn tracks_of(library: &Library, activity: Activity, body: &Body) -> Vec<Track> {
+    let segments: Vec<_> = library.segments_of(activity).collect();
+    segments.par_iter().flat_map_iter(|(clip, frames)| Track::both_ways(body, clip, frames.clone())).collect()
+}
+
 impl Database {
     pub fn new(library: &Library, body: &Arc<Body>) -> Result<Self> {
-        let tracks = Activity::PLAYED.map(|activity| {
-            let segments: Vec<_> = library.segments_of(activity).collect();
-            segments
-                .par_iter()
-                .flat_map_iter(|(clip, frames)| Track::both_ways(body, clip, frames.clone()))
-                .collect::<Vec<Track>>()
-        });
+        let tracks = Activity::PLAYED.map(|activity| tracks_of(library, activity, body));
         let walks = &tracks[Activity::Walk as usize];
         let all = Targets::of(body, walks).ok_or_else(|| lacks(Activity::Walk))?;
         // Each segment is two tracks.
         let own_walk = library.own_walks.and_then(|segments| OwnWalk::of(body, &walks[..2 * segments]));
-        Ok(Self { body: body.clone(), tracks, all, own_walk })
+        Ok(Self { body: body.clone(), tracks, all, own_walk, is_styled: false })
+    }
+
+    /// The same with more takes of walking, for one cue. With `is_styled`, steady walking keeps to those, and the starts,
+    /// turns and stops take on their carriage.
+    pub fn with_walks(&self, library: &Library, is_styled: bool) -> Result<Self> {
+        let (body, mut tracks) = (&self.body, self.tracks.clone());
+        let added = tracks_of(library, Activity::Walk, body);
+        let own_walk = is_styled.then(|| OwnWalk::of(body, &added).ok_or_else(|| lacks(Activity::Walk))).transpose()?;
+        if is_styled {
+            let [own, usual] = [&added, &tracks[Activity::Walk as usize]]
+                .map(|tracks| Carriage::of(tracks.iter().flat_map(|track| &track.poses)));
+            let on_foot = tracks[..=Activity::Stop as usize].iter_mut().flatten();
+            on_foot.flat_map(|track| &mut track.poses).for_each(|pose| own.replace(&usual, pose));
+        }
+        tracks[Activity::Walk as usize].splice(0..0, added);
+        let all = Targets::of(body, &tracks[Activity::Walk as usize]).ok_or_else(|| lacks(Activity::Walk))?;
+        Ok(Self { body: body.clone(), tracks, all, own_walk, is_styled })
+    }
+
+    /// Whether enough of it walks straight on at about a speed, in m/s.
+    pub fn walks_at(&self, speed: f32) -> bool {
+        /// As a share of the speed; and in frames.
+        const NEAR: f32 = 0.1;
+        const ENOUGH: usize = 500;
+        let is_near = |at: &&Cursor| {
+            let ahead = self.walk(**at).future(at.frame).map(|root| root.position.y * FPS / SEARCH_INTERVAL as f32);
+            [ahead[0], ahead[2] - ahead[1]].iter().all(|own| (own / speed - 1.0).abs() < NEAR)
+        };
+        self.all.cursors.iter().filter(is_near).count() >= ENOUGH
     }
 
     /// That of the library's own takes, in m/s, where it has borrowed others.

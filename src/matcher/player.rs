@@ -65,7 +65,9 @@ impl<'a> Player<'a> {
 
     /// For a walk that must keep a speed, which the library's own takes may not have.
     pub fn at_speed(self, speed: Option<f32>) -> Self {
-        let is_near = |own: &f32| speed.is_none_or(|speed| (STRIDES[0]..STRIDES[1]).contains(&(speed / own)));
+        let is_near = |own: &f32| {
+            self.database.is_styled || speed.is_none_or(|speed| (STRIDES[0]..STRIDES[1]).contains(&(speed / own)))
+        };
         Self { own_speed: self.own_speed.filter(is_near), ..self }
     }
 

@@ -1,10 +1,10 @@
-//! Keeping still, but alive: breathing and small shifts of weight from the library's idles.
+//! Coming to rest: in the pose of the library's calmest idle, or as the body sits. The editor brings it to life.
 
 use super::features::{distance, pose_features};
 use super::{Database, Track};
 use crate::anim::blend::Blend;
 use crate::anim::curve::mean;
-use crate::anim::skeleton::{HEAD, SPINE};
+use crate::anim::skeleton::HEAD;
 use crate::anim::{Frame, Placement, Pose, Quat, Vec3};
 use crate::body::Body;
 use crate::error::Result;
@@ -14,15 +14,7 @@ use crate::library::Activity;
 const INTO_STANDING: f32 = 1.4;
 const INTO_SITTING: f32 = 0.7;
 
-/// The track played forwards and backwards without end, slowing down at each turn.
-fn to_and_fro(track: &Track, frame: usize) -> Pose {
-    let last = (track.len() - 1) as f32;
-    let at = last * 0.5 * (1.0 - (2.0 * frame as f32 / last).cos());
-    let before = (at as usize).min(track.len() - 2);
-    track.pose(before).blend(&track.pose(before + 1), at - before as f32).placed(track.roots[0].inverse())
-}
-
-/// What speaks against an idle: fidgeting of the head, drift, and being so short that its repeats would show.
+/// What speaks against an idle: fidgeting of the head, drift, and being too short to be more than a pause.
 fn restlessness(body: &Body, track: &Track) -> f32 {
     /// For each radian and each metre; and the number of frames that costs 1.
     const FIDGET: f32 = 6.0;
@@ -54,34 +46,15 @@ pub(crate) fn standing(database: &Database, shown: &[Frame; 2], at: Placement, c
     let now = pose_features([&global, &global], at, floor, [true; 2]);
     let track =
         calmest(&database.body, database.tracks(Activity::Idle)?, |track| distance(&now, &track.pose_features[0]));
-    let pose = |frame: usize| {
-        let pose = to_and_fro(track, frame).placed(at);
-        Pose { hips: pose.hips + Vec3::Y * floor, ..pose }
-    };
-    let mut blend = Blend::between([&shown[0].pose, &shown[1].pose], [&pose(0); 2]);
-    Ok((1..=count).map(|frame| Frame::standing(blend.apply(pose(frame), INTO_STANDING), [true; 2], floor)).collect())
+    let pose = track.poses[0].placed(at);
+    let pose = Pose { hips: pose.hips + Vec3::Y * floor, ..pose };
+    let mut blend = Blend::between([&shown[0].pose, &shown[1].pose], [&pose; 2]);
+    Ok((1..=count).map(|_| Frame::standing(blend.apply(pose, INTO_STANDING), [true; 2], floor)).collect())
 }
 
-/// `count` frames of sitting as in `shown`. Only the idle's changes are added, as no other pose would fit the seat.
-pub(crate) fn seated(database: &Database, shown: &[Frame; 2], count: usize) -> Vec<Frame> {
-    let idle = database
-        .tracks(Activity::Seated)
-        .or(database.tracks(Activity::Idle))
-        .ok()
-        .map(|tracks| calmest(&database.body, tracks, |_| 0.0));
+/// `count` frames of sitting as in `shown`, as no other pose would fit the seat.
+pub(crate) fn seated(shown: &[Frame; 2], count: usize) -> Vec<Frame> {
     let held = shown[1].pose;
-    let pose = |frame: usize| {
-        let mut pose = held;
-        if let Some(track) = idle {
-            let now = to_and_fro(track, frame);
-            (SPINE..=HEAD).for_each(|joint| {
-                pose.rotations[joint] *= track.poses[0].rotations[joint].inverse() * now.rotations[joint]
-            });
-        }
-        pose
-    };
     let mut blend = Blend::between([&shown[0].pose, &held], [&held; 2]);
-    (1..=count)
-        .map(|frame| Frame { pose: blend.apply(pose(frame), INTO_SITTING), ..shown[1].with_free_hands() })
-        .collect()
+    (1..=count).map(|_| Frame { pose: blend.apply(held, INTO_SITTING), ..shown[1].with_free_hands() }).collect()
 }

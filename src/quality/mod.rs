@@ -1,7 +1,9 @@
 //! How well a motion moves, whatever it was asked to do. `docs/quality.md` defines each figure.
 
+mod flight;
 mod footing;
 
+use crate::anim::curve::mean;
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::{FPS, Side};
 use crate::body::GlobalPose;
@@ -20,6 +22,8 @@ const HOVER_LIMIT: f32 = 1.5;
 /// In m/s². Capture is taken to have a glitch from 14 and 55 on; an edited motion is allowed a quarter more.
 const TRUNK_LIMIT: f32 = 17.5;
 const LIMB_LIMIT: f32 = 69.0;
+/// How many times as abrupt a run or a hop may be.
+const BOUNDING: f32 = 2.4;
 /// In metres. A load's box is this much too large to tell it from what it stands on.
 const LOAD_GIVE: f32 = 0.015;
 
@@ -31,6 +35,7 @@ pub(crate) struct Metrics {
     pub trunk_acceleration_m_per_s2: f32,
     pub limb_acceleration_m_per_s2: f32,
     pub foot_slip_cm: f32,
+    pub self_clipping_percent: f32,
     /// What is through the scene most often, and the first frame in which it is.
     #[serde(skip)]
     worst_clipping: Option<(String, usize)>,
@@ -39,13 +44,15 @@ pub(crate) struct Metrics {
     oversize: f32,
 }
 
-fn peak_acceleration(globals: &[GlobalPose], joints: &[usize]) -> f32 {
+/// Where the body `bounds`, only a share of it counts.
+fn peak_acceleration(globals: &[GlobalPose], bounds: &[bool], joints: &[usize]) -> f32 {
     let change = |three: &[GlobalPose], joint: usize| {
         (three[0].positions[joint] - 2.0 * three[1].positions[joint] + three[2].positions[joint]).length()
     };
-    globals.windows(3).flat_map(|three| joints.iter().map(move |joint| change(three, *joint))).fold(0.0, f32::max)
-        * FPS
-        * FPS
+    let peak = |(three, bounds): (&[GlobalPose], &bool)| {
+        joints.iter().map(|joint| change(three, *joint)).fold(0.0, f32::max) / if *bounds { BOUNDING } else { 1.0 }
+    };
+    globals.windows(3).zip(bounds).map(peak).fold(0.0, f32::max) * FPS * FPS
 }
 
 /// The names of the volumes that the scene is inside of. Flesh gives wherever the legs do not carry the body, and
@@ -93,15 +100,17 @@ impl Metrics {
             frames += usize::from(!names.is_empty());
             names.into_iter().for_each(|name| tallies.entry(name).or_insert((0, frame)).0 += 1);
         }
-        let (skate, hover) = footing::skate_and_hover(floor, globals, is_on_foot);
+        let bounds = flight::bounding(globals);
+        let (skate, hover) = footing::skate_and_hover(floor, globals, |frame| !bounds[frame] && is_on_foot(frame));
         let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
         Self {
             clipping_percent: 100.0 * frames as f32 / globals.len().max(1) as f32,
             skate_cm_per_s: 100.0 * skate,
             hover_cm: 100.0 * hover,
-            trunk_acceleration_m_per_s2: peak_acceleration(globals, &[HIPS, HEAD]),
-            limb_acceleration_m_per_s2: peak_acceleration(globals, limbs.as_flattened()),
+            trunk_acceleration_m_per_s2: peak_acceleration(globals, &bounds, &[HIPS, HEAD]),
+            limb_acceleration_m_per_s2: peak_acceleration(globals, &bounds, limbs.as_flattened()),
             foot_slip_cm: 100.0 * footing::slip(globals),
+            self_clipping_percent: 100.0 * mean(globals.iter().map(|global| f32::from(global.is_inside_itself()))),
             oversize: globals.first().map_or(1.0, |global| global.body.scale.max(global.body.arm_scale).max(1.0)),
             worst_clipping: tallies.into_iter().max_by_key(|(_, tally)| tally.0).map(|(name, tally)| (name, tally.1)),
         }
@@ -136,13 +145,15 @@ impl Metrics {
     pub fn penalty(&self) -> f32 {
         /// From this share of a limit on, each further share costs this much more.
         const CLOSE: [f32; 2] = [0.9, 5.0];
+        /// For each percent of frames.
+        const SELF_CLIPPING: f32 = 0.5;
         let near_limits: f32 = self
             .limited()
             .iter()
             .map(|(_, value, limit, _)| (value / limit).min(30.0))
             .map(|share| share.powi(2).min(share * 2.0) + CLOSE[1] * (share - CLOSE[0]).max(0.0))
             .sum();
-        near_limits + self.clipping_percent.min(1.0)
+        near_limits + self.clipping_percent.min(1.0) + (SELF_CLIPPING * self.self_clipping_percent).min(1.5)
     }
 }
 

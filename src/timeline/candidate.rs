@@ -4,6 +4,7 @@ use super::state::{Attachment, Overlay, Posture, Region};
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Pose, Side, Vec3};
+use crate::learn::random::Random;
 use crate::scene::World;
 use crate::scene::collision::Obstacles;
 use crate::scene::prop::PropTrack;
@@ -54,6 +55,12 @@ pub(crate) struct Lift {
 #[derive(Debug, Clone)]
 pub(crate) enum Constraint {
     LookAt(Vec3, Span),
+    /// With no cue, the head leads each turn, and finds this point as the body nears it.
+    Attend(Option<Vec3>),
+    /// The body stays, and breathes, glances and shifts as these numbers draw it.
+    Idle(Random),
+    /// The arms rest where they were laid, and are not cleared.
+    RestArms,
     /// A part of the body plays another clip.
     Layer(Region, Arc<[Pose]>, Span),
     Grip(Grip),
@@ -106,6 +113,17 @@ impl Candidate {
 
     pub fn reclines(&self) -> bool {
         self.constraints.iter().any(|constraint| matches!(constraint, Constraint::Recline))
+    }
+
+    /// Whether a cue says where the head goes.
+    pub fn directs_the_head(&self) -> bool {
+        self.constraints.iter().any(|constraint| match constraint {
+            Constraint::LookAt(_, span) => span.end.is_none(),
+            Constraint::Layer(region, clip, span) => {
+                span.end.is_none() && clip.len() > 1 && !matches!(region, Region::Arm(_))
+            }
+            _ => false,
+        })
     }
 
     pub fn carried(&self) -> impl Iterator<Item = Attachment> {

@@ -147,7 +147,7 @@ impl Timeline {
 
     /// As the next walk will meet it: a chair that is drawn in has been pushed back.
     pub fn world_on_foot(&self) -> World {
-        let (world, Posture::AtTable(_, DrawnIn { chair, out, .. })) = (self.world(), self.posture()) else {
+        let (world, Posture::AtTable(_, DrawnIn { chair, out, .. })) = (self.world(), self.posture().upright()) else {
             return self.world();
         };
         let placed = Transform { position: out, ..Transform::IDENTITY }.then(world.scene.placement_of(chair));
@@ -191,6 +191,8 @@ impl Timeline {
         let posture = self.posture();
         constraints
             .extend(matches!(posture, Posture::Lying { .. } | Posture::OnFloor(_)).then_some(Constraint::Recline));
+        constraints
+            .extend(matches!(posture, Posture::AtTable(..) | Posture::Settled { .. }).then_some(Constraint::RestArms));
         Candidate { frames, constraints, posture, ..Candidate::default() }
     }
 
@@ -232,6 +234,15 @@ impl Timeline {
             overlays: overlays.split_off(length),
             moves: moves.split_off(length),
         }
+    }
+
+    /// Takes so many frames off its end, all of one posture, for other motion to be made of them or in place of them.
+    pub fn take_back(&mut self, count: usize) -> Vec<Frame> {
+        let (length, posture) = (self.len() - count, self.posture());
+        let Tail { frames, overlays, .. } = self.split_off(length);
+        self.all.postures.set(length - 1, posture);
+        overlays.at(usize::MAX).inspect(|overlay| self.set_overlay((*overlay).clone()));
+        frames
     }
 
     /// Puts back what was split off at this length.

@@ -25,6 +25,11 @@ pub(crate) enum Posture {
     Standing,
     Seated(Seat),
     AtTable(Seat, DrawnIn),
+    /// Leaning, or with the legs crossed or out: the posture that it settled from, and the frames in which it did.
+    Settled {
+        from: Box<Posture>,
+        way_down: Arc<[Frame]>,
+    },
     /// Sitting on the floor, with the frames from standing to there.
     OnFloor(Arc<[Frame]>),
     /// With the posture that it lay down from, and the frames in which it did.
@@ -39,12 +44,21 @@ impl Posture {
         matches!(self, Self::Standing)
     }
 
+    pub fn is_settled(&self) -> bool {
+        matches!(self, Self::Settled { .. })
+    }
+
+    /// The same, before any settling.
+    pub fn upright(self) -> Self {
+        if let Self::Settled { from, .. } = self { *from } else { self }
+    }
+
     /// What the body is on, or must sit on to get up.
     pub fn seat(&self) -> Option<Seat> {
         match self {
             Self::Standing | Self::OnFloor(_) => None,
             Self::Seated(seat) | Self::AtTable(seat, _) => Some(*seat),
-            Self::Lying { from, .. } => from.seat(),
+            Self::Lying { from, .. } | Self::Settled { from, .. } => from.seat(),
         }
     }
 
@@ -55,7 +69,7 @@ impl Posture {
             Self::Seated(seat) => Some(seat.front()),
             Self::AtTable(seat, drawn_in) => Some(seat.front() + drawn_in.out),
             Self::OnFloor(way_down) => Some(way_down[0].ground()),
-            Self::Lying { from, .. } => from.rises_to(),
+            Self::Lying { from, .. } | Self::Settled { from, .. } => from.rises_to(),
         }
     }
 }

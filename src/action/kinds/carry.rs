@@ -52,16 +52,20 @@ fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>>
 }
 
 fn lift(attempt: &mut Attempt, attachment: Attachment, rest: Transform, direction: Direction) -> Result<()> {
-    attempt.add(Stretch::OnTheWay, Lifting { attachment, rest, direction }.candidate(attempt)?)
+    Lifting { attachment, rest, direction }.perform(attempt, Stretch::OnTheWay)
 }
 
 fn shifted(placed: Transform, by: Vec3) -> Transform {
     Transform { position: placed.position + by, ..placed }
 }
 
+fn stand_by(attempt: &mut Attempt, attachment: Attachment, spot: Spot) -> Result<()> {
+    stand_at(attempt, spot.at, spot.floor, attempt.timeline.world().scene.block_of(attachment.prop).centre)
+}
+
 /// Slides the load along what it stands on.
 fn tug(attempt: &mut Attempt, attachment: Attachment, spot: Spot, by: Vec3) -> Result<()> {
-    stand_at(attempt, spot.at, spot.floor)?;
+    stand_by(attempt, attachment, spot)?;
     let rest = attempt.timeline.world().scene.placement_of(attachment.prop);
     // Nobody turns round to go a step back.
     attempt.travel.takes_small_steps = true;
@@ -71,7 +75,7 @@ fn tug(attempt: &mut Attempt, attachment: Attachment, spot: Spot, by: Vec3) -> R
 fn carry(attempt: &mut Attempt, plan: &CarryPlan) -> Result<()> {
     let (attachment, pick_up, put_down) = (plan.attachment, plan.pick_up.spot, plan.put_down.spot);
     plan.pick_up.tugs.iter().try_for_each(|(spot, by)| tug(attempt, attachment, *spot, *by))?;
-    stand_at(attempt, pick_up.at, pick_up.floor)?;
+    stand_by(attempt, attachment, pick_up)?;
     // The trunk leans back against the weight and swings no more, while the legs walk as they would.
     let (mut braced, unladen) = (at_ease(attempt)?, attempt.timeline.overlay());
     [SPINE, SPINE1].into_iter().for_each(|joint| braced.rotations[joint] *= Quat::from_rotation_x(-BRACING));
@@ -79,7 +83,8 @@ fn carry(attempt: &mut Attempt, plan: &CarryPlan) -> Result<()> {
     laden.layers.insert(0, (Region::Upper, [braced].into()));
     attempt.timeline.set_overlay(laden);
     lift(attempt, attachment, attempt.timeline.world().scene.placement_of(attachment.prop), Direction::Up)?;
-    stand_at(attempt, put_down.at, put_down.floor)?;
+    let place = plan.placed.point(attempt.timeline.scene_at(0).props[attachment.prop].block.centre);
+    stand_at(attempt, put_down.at, put_down.floor, place)?;
     attempt.timeline.set_overlay(unladen);
     let short_of_its_place = shifted(plan.placed, plan.put_down.tugs.iter().map(|tug| tug.1).sum());
     lift(attempt, attachment, short_of_its_place, Direction::Down)?;

@@ -3,11 +3,12 @@
 use crate::action::attempt::{Attempt, Stretch};
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::floor_rest::{FloorPlace, FloorRest};
+use crate::action::flow::hand_over_seated;
 use crate::action::judging::{AT_REST, Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
 use crate::action::kind::Kind;
 use crate::action::offer::Offer;
 use crate::action::sitting::{ASTRAY, at_or_on, rank, spots_at, take_seat, ways_to_lie};
-use crate::action::stillness::keep_still;
+use crate::action::stillness::idle;
 use crate::action::strategy::{Needs, Strategy};
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::space::Space;
@@ -88,17 +89,18 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
 
 impl Lie {
     fn lie_down(&self, attempt: &mut Attempt, spot: &LyingSpot) -> Result<()> {
-        let database = attempt.resources.database;
-        take_seat(attempt, &[spot.seat], Stretch::OnTheWay, |last| rest::seated(database, last, 2))?;
+        take_seat(attempt, &[spot.seat])?;
+        hand_over_seated(attempt);
         let options = ways_to_lie(attempt.timeline.body(), spot);
-        attempt.choose(Stretch::Final, &options, |timeline, (slid, prop, cost)| {
+        attempt.choose(Stretch::OnTheWay, &options, |timeline, (slid, prop, cost)| {
             let (body, seated) = (timeline.body(), timeline.len() - 1);
             let way_down = recline(&timeline.scene_at(seated), body, slid, &timeline.last(), *prop);
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
-            frames.extend(rest::seated(database, &[2, 1].map(|back| frames[frames.len() - back]), self.frames));
+            frames.extend(rest::seated(&[2, 1].map(|back| frames[frames.len() - back]), 2));
             let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
             Ok(timeline.candidate(frames).with(Constraint::Recline).costing(*cost).ending(posture))
-        })
+        })?;
+        idle(attempt, self.frames)
     }
 }
 
@@ -121,7 +123,7 @@ impl Action for Lie {
     fn strategies(&self, timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
         let is_here = |spot: &LyingSpot| (spot.hips - timeline.last().pose.hips).xz().length() < SAME_SPOT;
         if matches!(timeline.posture(), Posture::Lying { .. }) && self.spots.iter().any(is_here) {
-            let stay = |attempt: &mut Attempt| keep_still(attempt.timeline, attempt.resources, self.frames);
+            let stay = |attempt: &mut Attempt| idle(attempt, self.frames);
             return Ok(vec![Strategy::in_place("stay lying", Needs::AnyPosture, stay)]);
         }
         let (field, mut spots) = (timeline.world_on_foot().field_from(timeline.ground()), self.spots.clone());

@@ -110,9 +110,9 @@ impl Put {
     }
 
     fn put(&self, attempt: &mut Attempt, stance: Option<&Stance>) -> Result<()> {
-        stance.map_or(Ok(()), |stance| stand_at(attempt, stance.roots[0], stance.floor))?;
+        stance.map_or(Ok(()), |stance| stand_at(attempt, stance.roots[0], stance.floor, self.places[0]))?;
         let lifting = self.lifting(attempt.timeline, attempt.timeline.last().pose.placement(), self.places[0])?;
-        attempt.add(Stretch::Final, lifting.candidate(attempt)?)
+        lifting.perform(attempt, Stretch::Final)
     }
 }
 

@@ -1,5 +1,6 @@
 //! `sit`: walk to a seat, turn into it and stay a while.
 
+use crate::action::attempt::Attempt;
 use crate::action::attempt::Stretch;
 use crate::action::chair_sit::ChairSit;
 use crate::action::contract::{Action, Forecast, Site};
@@ -10,20 +11,22 @@ use crate::action::judging::{
 use crate::action::kind::Kind;
 use crate::action::offer::Offer;
 use crate::action::revision::Revision;
+use crate::action::settling::{drawn_manners, read_manner, settle, stay};
 use crate::action::sitting::{APPROACH, at_or_on, nearest, rank, take_seat};
+use crate::action::stillness::stillness;
 use crate::action::strategy::{Needs, Strategy};
 use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::space::Space;
-use crate::anim::{Frame, Pose, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Pose, Side, Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields};
+use crate::editor::posturing::Manner;
 use crate::editor::reseating::reseat;
 use crate::editor::stepping::{BOTH_STEPS, IN_PLACE, step_feet};
 use crate::error::{Cause, Error, Result};
 use crate::format::mesh::Node;
-use crate::matcher::{Database, rest};
 use crate::scene::Scene;
 use crate::scene::chair::Chair;
 use crate::scene::listing::is_open_seat;
@@ -39,7 +42,7 @@ pub(super) const KIND: Kind = Kind {
     movers: |fields, scene, body| {
         Some(vec![chair_by_a_table(fields, scene, body).filter(|node| !scene.is_fixed(*node))?])
     },
-    ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds"], read)
+    ..Kind::new("sit", &["at", "on", "facing", "left_foot", "right_foot", "seconds", "posture"], read)
 };
 
 /// How far the hips or a foot may be from where the cue puts them, in metres.
@@ -50,8 +53,6 @@ const NEARLY_AS_GOOD: f32 = 0.5;
 const SAME_SEAT: [f32; 2] = [0.03, 0.1];
 /// The seats among which one walk may choose.
 const SEATS_AT_A_TIME: usize = 2;
-/// Frames of coming to rest, beyond the stay.
-const SETTLING: usize = 4;
 /// The share of its length that a seated leg spans at most.
 const LEG_REACH: f32 = 0.98;
 
@@ -76,6 +77,7 @@ struct Sit {
     has_facing: bool,
     feet: [Option<Vec3>; 2],
     frames: usize,
+    manner: Option<Manner>,
 }
 
 /// The node of the chair that a cue means, if something of a table's height stands close to it.
@@ -104,6 +106,10 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
     let frames = frames_in(fields.number("seconds", SECONDS)?.unwrap_or(1.0));
     let foot = |key: &str| fields.place(key)?.map(|place| place.point(scene)).transpose();
     let feet = [foot("left_foot")?, foot("right_foot")?];
+    let manner = read_manner(fields)?;
+    if feet != [None; 2] && manner.is_some_and(Manner::moves_the_feet) {
+        return Err(Error::input("places a foot, and has a \"posture\" that moves the feet; give one or the other"));
+    }
     let place = at_or_on(fields, "seat")?;
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
@@ -113,7 +119,7 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
     };
     let sit = |seats: Vec<Seat>| {
         let (asked, seats) = (seats[0].at, seats.into_iter().map(|own| seat::nudged(scene, body, own)).collect());
-        Box::new(Sit { seats, object, asked, has_facing: facing.is_some(), feet, frames }) as _
+        Box::new(Sit { seats, object, asked, has_facing: facing.is_some(), feet, frames, manner }) as _
     };
     let is_square = |own: &Seat, facing: f32| wrap(own.facing - facing).abs() < SIDEWAYS;
     let chair = chair_by_a_table(fields, scene, body).and_then(|node| Chair::of(scene, body, node));
@@ -125,10 +131,13 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
         };
         let seats: Vec<Seat> = seats.unwrap_or_default().into_iter().filter(is_its_own).collect();
         let in_place = (!seats.is_empty()).then(|| sit(seats));
-        return Ok(Box::new(ChairSit { chair, table, frames, in_place, pull: None }));
+        return Ok(Box::new(ChairSit { chair, table, frames, manner, in_place, pull: None }));
     }
     seats.map(sit).or_else(|refusal| {
         let (place, heading) = (FloorPlace::read(&place, scene, refusal)?, facing_at(place.point(scene)?));
+        if manner.is_some() {
+            return Err(Error::input("has a \"posture\", which is for seats, and its place is on the floor"));
+        }
         Ok(Box::new(FloorRest::sitting(place, heading, frames)) as _)
     })
 }
@@ -138,18 +147,29 @@ impl Sit {
         Side::BOTH.into_iter().filter_map(|side| Some((side, self.feet[side as usize]?)))
     }
 
-    /// Stays on the seat, first moving the feet to where the cue wants them.
-    fn stay(&self, database: &Database, last: &[Frame; 2]) -> Vec<Frame> {
-        let (body, steps) = (&database.body, if self.feet == [None; 2] { 0 } else { BOTH_STEPS });
-        let mut frames = rest::seated(database, last, (steps + self.frames).max(2 * steps) + SETTLING);
-        let now = body.global(&last[1].pose).feet();
+    /// Moves the feet to where the cue wants them. Returns the frames that this took.
+    fn place_feet(&self, attempt: &mut Attempt) -> Result<usize> {
+        if self.feet == [None; 2] {
+            return Ok(0);
+        }
+        let (body, last) = (&attempt.resources.database.body, attempt.timeline.last());
+        let mut candidate = stillness(attempt.timeline, attempt.resources.database, 2 * BOTH_STEPS)?;
+        let now = body.global(&last.pose).feet();
         let placed = |_: usize, side: Side| {
             let foot = now[side as usize];
             self.feet[side as usize]
-                .map_or(foot, |point| body.flat_foot(side, point.with_y(last[1].floor), foot.heading()))
+                .map_or(foot, |point| body.flat_foot(side, point.with_y(last.floor), foot.heading()))
         };
-        step_feet(body, &mut frames, now, IN_PLACE, placed);
-        frames
+        step_feet(body, &mut candidate.frames, now, IN_PLACE, placed);
+        attempt.add(Stretch::OnTheWay, candidate).map(|()| BOTH_STEPS)
+    }
+
+    /// From sitting upright. With no posture given, one is drawn if it has `just_sat_down`.
+    fn stay(&self, attempt: &mut Attempt, just_sat_down: bool) -> Result<()> {
+        let allows = |manner: Manner| just_sat_down && (self.feet == [None; 2] || !manner.moves_the_feet());
+        let manners = self.manner.map_or_else(|| drawn_manners(attempt, allows), |manner| vec![manner]);
+        let spent = self.place_feet(attempt)? + settle(attempt, &manners, self.manner.is_some())? / 2;
+        stay(attempt, self.frames.saturating_sub(spent))
     }
 
     fn check_feet(&self, body: &Body, seat: &Seat) -> Result<()> {
@@ -201,10 +221,9 @@ impl Action for Sit {
         let is_same =
             |a: &Seat, b: &Seat| a.at.distance(b.at) < SAME_SEAT[0] && wrap(a.facing - b.facing).abs() < SAME_SEAT[1];
         if timeline.posture().seat().is_some_and(|taken| self.seats.iter().any(|seat| is_same(seat, &taken))) {
-            return Ok(vec![Strategy::in_place("stay seated", Needs::Upright, |attempt| {
-                let frames = self.stay(attempt.resources.database, &attempt.timeline.last_two());
-                attempt.add(Stretch::Final, attempt.timeline.candidate(frames))
-            })]);
+            let is_as_it_was = self.manner.is_none() && self.feet == [None; 2] && timeline.posture().is_settled();
+            let needs = if is_as_it_was { Needs::AnyPosture } else { Needs::Upright };
+            return Ok(vec![Strategy::in_place("stay seated", needs, |attempt| self.stay(attempt, false))]);
         }
         let mut seats = self.seats.clone();
         if seats.len() > 1 {
@@ -214,13 +233,16 @@ impl Action for Sit {
         let from =
             |first: usize| seats.iter().copied().cycle().skip(first).take(SEATS_AT_A_TIME.min(seats.len())).collect();
         Ok(Strategy::walking_to("seat", &(0..seats.len()).map(from).collect::<Vec<Vec<Seat>>>(), |attempt, seats| {
-            let database = attempt.resources.database;
-            take_seat(attempt, seats, Stretch::Final, |last| self.stay(database, last))
+            take_seat(attempt, seats)?;
+            self.stay(attempt, true)
         }))
     }
 
     /// Takes the seat that the hips come nearest to while they are low.
     fn edit(&self, revision: &mut Revision) -> Result<()> {
+        if self.manner.is_some() {
+            return Err(Error::not_fulfilled("a \"posture\" takes new motion; use lama synth"));
+        }
         let (world, frames) = (revision.timeline.world(), &mut revision.timeline.frames_mut()[revision.cursor..]);
         let gap = |pose: &Pose| pose.hips.distance(nearest(&self.seats, pose).at) + pose.hips.y;
         let lowest = frames.iter().map(|frame| frame.pose).min_by(|a, b| gap(a).total_cmp(&gap(b)));

@@ -67,9 +67,9 @@ impl Take {
     }
 
     fn take(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>) -> Result<()> {
-        stance.map_or(Ok(()), |stance| stand_at(attempt, stance.roots[0], stance.floor))?;
+        stance.map_or(Ok(()), |stance| stand_at(attempt, stance.roots[0], stance.floor, self.points()[0]))?;
         let lifting = self.lifting(attempt.timeline, attempt.timeline.last().pose.placement(), side);
-        attempt.add(Stretch::Final, lifting.candidate(attempt)?)
+        lifting.perform(attempt, Stretch::Final)
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::action::contract::Action;
 use crate::action::judging::{Fulfilment, SECONDS, first_run, frames_in, hips_speed, least_stay};
 use crate::action::kind::Kind;
-use crate::action::stillness::{keep_still, settle};
+use crate::action::stillness::{idle, settle};
 use crate::action::strategy::{Needs, Strategy};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Cue, Fields};
@@ -15,7 +15,7 @@ pub(super) const KIND: Kind =
     Kind { draw: Some(|_, draw, _| Some(Cue::wait(draw.seconds))), ..Kind::new("wait", &["seconds"], read) };
 
 /// Hips slower than this, in m/s, are waiting.
-const STILL: f32 = 0.15;
+const STILL: f32 = 0.25;
 
 impl Cue {
     /// Keeps still, in whichever posture the character is.
@@ -36,7 +36,7 @@ impl Action for Wait {
     fn strategies(&self, _timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
         Ok(vec![Strategy::in_place("keep still", Needs::AnyPosture, |attempt| {
             settle(attempt.timeline, attempt.resources)?;
-            keep_still(attempt.timeline, attempt.resources, self.frames)
+            idle(attempt, self.frames)
         })])
     }
 

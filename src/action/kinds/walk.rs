@@ -1,33 +1,34 @@
 //! `walk`: through any via points to a stop, with a facing and at a speed if they are given.
 
+use crate::action::attempt::Attempt;
 use crate::action::attempt::{Stretch, Travel};
 use crate::action::contract::{Action, Forecast, Site};
 use crate::action::judging::{Fulfilment, check_facing, facing_error, first_run};
+use crate::action::judging::{SECONDS, frames_in};
 use crate::action::kind::Kind;
+use crate::action::pacing::{ARRIVED, Pacing, SPEEDS, pace_and_way};
 use crate::action::start::standing_room;
+use crate::action::stillness::idle;
 use crate::action::strategy::Strategy;
 use crate::action::travel::{Way, go_to};
-use crate::anim::curve::percentile;
+use crate::action::walking_style::WalkingStyle;
 use crate::anim::skeleton::HIPS;
-use crate::anim::{FPS, Vec3, Vec3Swizzles};
+use crate::anim::{Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields, Place};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::route::Route;
 use crate::timeline::Timeline;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 pub(super) const KIND: Kind = Kind {
     draw: Some(|offer, draw, _| Some(Cue::walk(offer.point(draw.spot)).with("facing", draw.degrees))),
-    ..Kind::new("walk", &["to", "via", "facing", "speed"], read)
+    ..Kind::new("walk", &["to", "via", "facing", "speed", "arrive", "style"], read)
 };
 
-/// In m/s.
-const SPEEDS: RangeInclusive<f32> = 0.4..=1.8;
 /// In metres, and as a share of the speed.
 const VIA_TOLERANCE: f32 = 0.3;
-const STOP_TOLERANCE: f32 = 0.1;
 const SPEED_TOLERANCE: f32 = 0.15;
 /// A walk of fewer seconds than this is all start and stop, and has no pace to speak of.
 const SHORT_WALK: f32 = 4.0;
@@ -56,6 +57,9 @@ struct Walk {
     stops: Vec<Stop>,
     facing: Option<Box<dyn Fn(Vec3) -> f32 + Send + Sync>>,
     speed: Option<f32>,
+    /// The frame of the shot at which it is to arrive.
+    due: Option<usize>,
+    style: WalkingStyle,
 }
 
 fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>> {
@@ -64,14 +68,43 @@ fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>>
     };
     let places = fields.places("via")?.into_iter().chain([fields.required("to", Fields::place)?]);
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
+    let style = WalkingStyle::read(fields)?;
+    let speed = fields.number("speed", *SPEEDS.start()..=style.fastest().unwrap_or(*SPEEDS.end()))?;
+    let due = fields.number("arrive", SECONDS)?.map(frames_in);
+    if speed.is_some() && due.is_some() {
+        return Err(Error::input("takes either \"speed\" or \"arrive\", as each follows from the other"));
+    }
     Ok(Box::new(Walk {
         stops: places.map(stop).collect::<Result<_>>()?,
         facing: facing.map(|facing| Box::new(facing) as _),
-        speed: fields.number("speed", SPEEDS)?,
+        speed,
+        due,
+        style,
     }))
 }
 
 impl Walk {
+    /// In metres, by the routes that the controller will take.
+    fn length(&self, timeline: &Timeline) -> f32 {
+        let (world, points) = (timeline.world(), [vec![timeline.ground()], self.points()].concat());
+        let leg = |pair: &[Vec3]| world.field_from(pair[0]).path_to(pair[1]).unwrap_or_else(|| pair.to_vec());
+        Route::through(&Vec::from_iter(points.windows(2).flat_map(leg))).relaxed(&world.walkable, &points).length
+    }
+
+    fn walk(&self, attempt: &mut Attempt) -> Result<()> {
+        let mut pacing = self.speed.map(|speed| Pacing { speed, due: None });
+        if let Some(due) = self.due {
+            let (timeline, fastest) = (&*attempt.timeline, self.style.fastest().unwrap_or(*SPEEDS.end()));
+            let (own, waiting) = Pacing::arriving(due, timeline.len() - 1, self.length(timeline), fastest)?;
+            idle(attempt, waiting)?;
+            pacing = Some(own);
+        }
+        let database = self.style.database(attempt.resources.database, pacing.map(|pacing| pacing.speed))?;
+        let via = &self.points()[..self.stops.len() - 1];
+        let way = Way { via, pacing, database: database.as_ref(), stretch: Stretch::Final, focus: None };
+        go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)
+    }
+
     fn goal(&self) -> Vec3 {
         self.stops[self.stops.len() - 1].point
     }
@@ -102,6 +135,14 @@ impl Action for Walk {
         self.stops.iter().map(|stop| stop.point).collect()
     }
 
+    fn load(&mut self, folder: &std::path::Path) -> Result<()> {
+        self.style.load(folder)
+    }
+
+    fn due(&self) -> Option<usize> {
+        self.due
+    }
+
     fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
         /// In metres: the largest object that is searched around, how far beyond it, and the clearance wanted there.
         const LARGEST: f32 = 10.0;
@@ -120,20 +161,13 @@ impl Action for Walk {
     }
 
     fn strategies(&self, _timeline: &Timeline) -> Result<Vec<Strategy<'_>>> {
-        let walking = |travel: Travel| {
-            Strategy::walking(travel, |attempt| {
-                let way =
-                    Way { via: &self.points()[..self.stops.len() - 1], speed: self.speed, stretch: Stretch::Final };
-                go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)
-            })
-        };
-        Ok(Travel::ALL.map(walking).into())
+        Ok(Travel::ALL.map(|travel| Strategy::walking(travel, |attempt| self.walk(attempt))).into())
     }
 
     fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
         let (mut frame, mut error, mut near) = (from, 0.0, 0..0);
         for (number, stop) in (1..).zip(&self.stops) {
-            let tolerance = if number == self.stops.len() { STOP_TOLERANCE } else { VIA_TOLERANCE };
+            let tolerance = if number == self.stops.len() { ARRIVED } else { VIA_TOLERANCE };
             let distance = |at: usize| (globals[at].positions[HIPS] - stop.point).xz().length();
             let missed =
                 || Error::not_fulfilled(format!("never comes within {tolerance} m of {}", scene.written(stop.point)));
@@ -152,21 +186,21 @@ impl Action for Walk {
                 near.clone().map(|at| (at, distance(at))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((frame, 0.0));
         }
         if let Some(facing) = &self.facing {
-            check_facing(near.map(|at| facing_error(&globals[at], facing(self.goal()))).fold(f32::MAX, f32::min))?;
+            check_facing(
+                near.clone().map(|at| facing_error(&globals[at], facing(self.goal()))).fold(f32::MAX, f32::min),
+            )?;
         }
-        let steps = || {
-            globals[from..=frame]
-                .windows(2)
-                .map(|pair| (pair[1].positions[HIPS] - pair[0].positions[HIPS]).xz().length())
-        };
-        let pace = percentile(steps(), 0.5) * FPS;
+        let (pace, way) =
+            pace_and_way(&Vec::from_iter(globals[from..=frame].iter().map(|global| global.positions[HIPS])));
         // Stairs set their own pace.
         let is_level = globals[from..=frame].iter().all(|global| is_on_foot(global, self.goal()));
-        let is_off =
-            |speed: f32| (pace / speed - 1.0).abs() > SPEED_TOLERANCE && steps().sum::<f32>() > SHORT_WALK * speed;
+        let is_off = |speed: f32| (pace / speed - 1.0).abs() > SPEED_TOLERANCE && way > SHORT_WALK * speed;
         if is_level && self.speed.is_some_and(is_off) {
             return Err(Error::not_fulfilled(format!("walks at {pace:.2} m/s")));
         }
-        Ok(Fulfilment { frame, error: Some(error).filter(|error| *error <= STOP_TOLERANCE) })
+        Ok(Fulfilment {
+            frame: if self.due.is_some() { near.start } else { frame },
+            error: Some(error).filter(|error| *error <= ARRIVED),
+        })
     }
 }

@@ -24,15 +24,13 @@ pub(super) struct Corpus {
 
 impl Corpus {
     pub fn new(library: &Library) -> Result<Self> {
-        const HELD_OUT_EVERY: usize = 10;
-        let mut clips: Vec<&Clip> = library.clips.iter().filter(|clip| clip.poses.len() >= WINDOW / 2).collect();
-        if clips.len() < 2 {
+        let is_long = |clip: &Clip| clip.poses.len() >= WINDOW / 2;
+        let frames =
+            |clips: Vec<&Clip>| Vec::from_iter(clips.into_iter().filter(|clip| is_long(clip)).map(Clip::frames));
+        let [takes, held_out] = <[_; 2]>::from(library.held_out(is_long)).map(frames);
+        if takes.is_empty() {
             return Err(Error::input("a manifold needs at least two takes of a second or more"));
         }
-        // Takes that are alike have names that are alike, so the order is that of their hashes.
-        clips.sort_by_key(|clip| *blake3::hash(clip.name.as_bytes()).as_bytes());
-        let mut takes: Vec<Vec<Frame>> = clips.iter().map(|clip| clip.frames()).collect();
-        let held_out = takes.split_off(takes.len() - takes.len().div_ceil(HELD_OUT_EVERY));
         let mut places = Vec::new();
         for (take, frames) in takes.iter().enumerate() {
             for (index, frame) in frames.iter().enumerate() {

@@ -1,179 +1,117 @@
-//! Pools a library into the starter model. Only means and linear trends are kept, so no take can be rebuilt from it.
+//! Trains the generative model on a library, and measures whether it has stored any take.
 
-use crate::anim::Contacts;
-use crate::anim::curve::runs;
-use crate::anim::placement::wrap;
-use crate::anim::pose::roots;
-use crate::anim::{FPS, Placement, Pose, Side, Vec2, Vec3Swizzles};
+use super::examples::{self, Step, both_ways};
+use crate::anim::curve::{mean, percentile};
+use crate::anim::skeleton::JOINTS;
+use crate::anim::{Pose, Vec3};
 use crate::body::MANNEQUIN;
 use crate::error::{Error, Result};
-use crate::gait::model::{CHANGE_SECONDS, Curves, Model, STANDING_SECONDS, Trend, VERSION, channels};
-use crate::library::{Activity, Library};
-use nalgebra::{Matrix3, Vector3};
-use std::ops::Range;
+use crate::gait::channels::{CHANNELS, channels};
+use crate::gait::model::{Model, VERSION};
+use crate::gait::style::Style;
+use crate::learn::random::Random;
+use crate::learn::vae::{Decoder, Example, Recipe};
+use crate::library::{Activity, Clip, Library};
+use rayon::prelude::*;
 
-/// With fewer steps, sits or rises than these, a mean would be little more than a copy.
+/// With fewer plain steps, sits or rises than these, the model would be little more than a copy.
 const FEWEST: [usize; 3] = [200, 8, 8];
-const CREDIT: &str = "Statistics pooled over motion capture; see NOTICE for who made it.";
+const CREDIT: &str = "Trained on motion capture; see NOTICE for who made it.";
+/// Of steps, of sits and rises, and of idles. There are few sits, so their latent is small and dear.
+const RECIPES: [Recipe; 3] = [
+    Recipe { latents: 6, hidden: 64, steps: 12_000, rate_cost: 0.06, least_deviation: 0.02 },
+    Recipe { latents: 3, hidden: 24, steps: 2_500, rate_cost: 0.15, least_deviation: 0.03 },
+    Recipe { latents: 12, hidden: 64, steps: 8_000, rate_cost: 0.008, least_deviation: 0.05 },
+];
 
-/// Part of a clip, as it is or mirrored.
-struct Stretch {
-    poses: Vec<Pose>,
-    contacts: Vec<Contacts>,
-    frames: Range<usize>,
+pub(crate) struct Fit {
+    /// Of `mocap/starter.json`.
+    pub text: String,
+    /// Steps by style.
+    pub steps: [usize; Style::ALL.len()],
+    /// From a frame to the nearest that was learnt from, in metres a joint: the least, the 5th percentile and the median.
+    pub generated: [f32; 3],
+    pub held_out: [f32; 3],
 }
 
-fn stretches(library: &Library, activity: Activity) -> Vec<Stretch> {
-    let mut found = Vec::new();
-    for (clip, frames) in library.segments_of(activity) {
-        let (poses, contacts) = clip.mirrored(0..clip.poses.len());
-        found.push(Stretch { poses, contacts, frames: frames.clone() });
-        found.push(Stretch { poses: clip.poses.clone(), contacts: clip.contacts.clone(), frames });
-    }
-    found
+/// Over the hips' own place on the floor.
+fn joints(pose: &Pose) -> [Vec3; JOINTS] {
+    let positions = MANNEQUIN.global(&pose.placed(pose.placement().inverse())).positions;
+    std::array::from_fn(|joint| positions[joint])
 }
 
-/// `rows` samples of `value`, evenly spaced between two times in frames.
-fn sampled(from: f32, to: f32, rows: usize, value: impl Fn(usize) -> Vec<f32>) -> Curves {
-    let row = |row: usize| {
-        let time = (from + (to - from) * row as f32 / (rows - 1) as f32).max(0.0);
-        value(time as usize).iter().zip(value(time.ceil() as usize)).map(|(a, b)| a + (b - a) * time.fract()).collect()
-    };
-    Curves((0..rows).map(row).collect())
-}
-
-fn weighted_sum<'a>(terms: impl Iterator<Item = (&'a Curves, f64)> + Clone) -> Curves {
-    let shape = &terms.clone().next().expect("there are enough samples").0.0;
-    let value = |row: usize, channel: usize| {
-        terms.clone().map(|(curves, weight)| f64::from(curves.0[row][channel]) * weight).sum::<f64>()
-    };
-    Curves(
-        (0..shape.len())
-            .map(|row| (0..shape[row].len()).map(|channel| (value(row, channel) * 1e4).round() as f32 / 1e4).collect())
-            .collect(),
-    )
-}
-
-fn mean_of(all: &[Curves]) -> Curves {
-    weighted_sum(all.iter().map(|curves| (curves, 1.0 / all.len() as f64)))
-}
-
-/// One step of the left foot, in a steady forward walk.
-struct Step {
-    /// 1, the speed less 1 m/s, and the turning in rad/s.
-    terms: Vector3<f64>,
-    /// For the model's `step`, `footprint`, `stance` and `swing`.
-    curves: [Curves; 4],
-}
-
-fn steps(stretch: &Stretch) -> Vec<Step> {
-    let (poses, contacts) = (&stretch.poses[stretch.frames.clone()], &stretch.contacts[stretch.frames.clone()]);
-    let (roots, [left, right]) = (roots(poses), [0, 1].map(|side| runs(contacts.iter().map(|both| both[side]))));
-    let foot = |frame: usize| MANNEQUIN.global(&poses[frame]).foot(Side::Left);
-    let step = |stances: &[Range<usize>]| {
-        let (lands, lifts, lands_again) = (stances[0].start, stances[0].end - 1, stances[1].start);
-        let other_lands = right
-            .iter()
-            .map(|stance| stance.start)
-            .find(|start| (lands + 10..lands + 28).contains(start) && *start <= lifts + 1)?;
-        let pace = |from: usize, to: usize| roots[from].to(roots[to]).position * FPS / (to - from).max(1) as f32;
-        let (velocity, later) = (pace(lands, other_lands), pace(other_lands, lands_again));
-        let is_steady = lands > 0
-            && velocity.y > 0.4
-            && velocity.x.abs() < 0.4 * velocity.y
-            && (later.y / velocity.y - 1.0).abs() < 0.25;
-        let (seconds, middle) = ((other_lands - lands) as f32 / FPS, (lands + lifts) / 2);
-        let flat = (2 * lands + lifts) / 3;
-        let print = roots[middle].local_point(foot(flat).ankle.xz());
-        let overlap = (lifts as f32 - other_lands as f32) / FPS / seconds;
-        let (from, way) = (foot(lifts).ankle, foot(lands_again).ankle - foot(lifts).ankle);
-        let in_swing = |frame: usize| {
-            let share = (foot(frame).ankle - from).xz().dot(way.xz()) / way.xz().length_squared();
-            vec![share, foot(frame).ankle.y - from.y - share * way.y, foot(frame).pitch()]
+/// Only frames of what lama plays count, as a take may show much else that the model never gives.
+fn nearness(clips: &[&Clip], learnt: &[[Vec3; JOINTS]]) -> [f32; 3] {
+    /// Frames between those that are measured.
+    const SPACING: usize = 9;
+    let played = |clip: &&Clip| {
+        let shown = |at: &usize| {
+            clip.segments.iter().any(|own| own.frames.contains(at) && Activity::PLAYED.contains(&own.activity))
         };
-        (is_steady && (9..22).contains(&(lands_again - lifts))).then(|| Step {
-            terms: Vector3::new(1.0, velocity.y - 1.0, (roots[other_lands].heading - roots[lands].heading) / seconds)
-                .cast(),
-            curves: [
-                sampled(lands as f32, other_lands as f32, 9, |frame| {
-                    channels(&poses[frame].placed(roots[frame].inverse()))
-                }),
-                Curves(vec![vec![
-                    seconds,
-                    overlap,
-                    print.x,
-                    print.y,
-                    wrap(foot(flat).heading() - roots[middle].heading),
-                ]]),
-                sampled(lands as f32, lifts as f32, 13, |frame| vec![foot(frame).pitch()]),
-                sampled(lifts as f32, lands_again as f32, 11, in_swing),
-            ],
-        })
+        Vec::from_iter((0..clip.poses.len()).step_by(SPACING).filter(shown).map(|at| joints(&clip.poses[at])))
     };
-    left.windows(2).filter_map(step).collect()
-}
-
-/// By least squares.
-fn trend(steps: &[Step], part: usize) -> Trend {
-    let normal: Matrix3<f64> = steps.iter().map(|step| step.terms * step.terms.transpose()).sum();
-    let inverse = (normal + Matrix3::from_diagonal(&Vector3::new(0.0, 1.0, 1.0))).try_inverse().unwrap_or_default();
-    let [usual, per_speed, per_turn] =
-        [0, 1, 2].map(|term| weighted_sum(steps.iter().map(|step| (&step.curves[part], (inverse * step.terms)[term]))));
-    Trend { usual, per_speed, per_turn }
-}
-
-/// A sit or a rise without its steps and turning, timed from the moment when the hips are halfway.
-fn change(stretch: &Stretch, is_rise: bool) -> Option<Curves> {
-    let (poses, frames) = (&stretch.poses, stretch.frames.clone());
-    let seated = poses[if is_rise { frames.start } else { frames.end - 1 }];
-    let mut low = frames.filter(|frame| poses[*frame].hips.y < (seated.hips.y + 0.93) / 2.0);
-    let halfway = if is_rise { low.next_back() } else { low.next() }? as f32;
-    let start = halfway - FPS * if is_rise { CHANGE_SECONDS - STANDING_SECONDS } else { STANDING_SECONDS };
-    Some(sampled(start, start + FPS * CHANGE_SECONDS, 19, |frame| {
-        let pose = poses[frame.min(poses.len() - 1)];
-        let ahead = seated.placement().local_point(pose.hips.xz()).y;
-        channels(&pose.placed(pose.placement().inverse()).placed(Placement::new(Vec2::Y * ahead, 0.0)))
-    }))
-}
-
-/// The model as the text of `mocap/starter.json`.
-pub(crate) fn fit(library: &Library) -> Result<String> {
-    let steps: Vec<Step> = stretches(library, Activity::Walk).iter().flat_map(steps).collect();
-    let changes = |activity: Activity| -> Vec<Curves> {
-        stretches(library, activity)
-            .iter()
-            .filter_map(|stretch| change(stretch, activity == Activity::StandUp))
-            .collect()
+    let nearest = |own: [Vec3; JOINTS]| {
+        let squares =
+            learnt.iter().map(|other| own.iter().zip(other).map(|(a, b)| a.distance_squared(*b)).sum::<f32>());
+        (squares.fold(f32::MAX, f32::min) / JOINTS as f32).sqrt()
     };
-    let (sits, rises) = (changes(Activity::SitDown), changes(Activity::StandUp));
-    let over_root = |stretch: &Stretch| stretch.poses[stretch.frames.start + stretch.frames.len() / 2];
-    let idles: Vec<Curves> = stretches(library, Activity::Idle)
+    let gaps: Vec<f32> = clips.par_iter().flat_map_iter(played).map(nearest).collect();
+    [0.0, 0.05, 0.5].map(|share| percentile(gaps.iter().copied(), share))
+}
+
+fn train(takes: &[(Clip, Option<Style>)]) -> Result<(Model, [usize; Style::ALL.len()])> {
+    let all =
+        |cut: &dyn Fn(&Clip) -> Vec<Example>| takes.iter().flat_map(|take| cut(&take.0)).collect::<Vec<Example>>();
+    let mut steps: [Vec<Step>; Style::ALL.len()] = Default::default();
+    takes
         .iter()
-        .map(over_root)
-        .map(|pose| Curves(vec![channels(&pose.placed(pose.placement().inverse()))]))
-        .collect();
+        .flat_map(|(clip, label)| examples::steps(clip, *label))
+        .for_each(|step| steps[step.style as usize].push(step));
+    let changes = [false, true].map(|is_rise| all(&|clip| examples::changes(clip, is_rise)));
+    let idles = [false, true].map(|is_seated| all(&|clip| examples::idles(clip, is_seated)));
+    let standing: Vec<Vec<f32>> =
+        takes.iter().flat_map(|take| examples::standing_poses(&take.0)).map(|pose| channels(&pose)).collect();
     // Each sit and rise was counted again in the mirror.
-    let pooled = [steps.len(), sits.len() / 2, rises.len() / 2];
-    if idles.is_empty() || pooled.iter().zip(FEWEST).any(|(count, fewest)| *count < fewest) {
+    let counts = [steps[Style::Normal as usize].len(), changes[0].len() / 2, changes[1].len() / 2];
+    if standing.is_empty() || idles[0].is_empty() || counts.iter().zip(FEWEST).any(|(count, fewest)| *count < fewest) {
         return Err(Error::input(format!(
-            "has {pooled:?} steps, sits and rises; a model needs {FEWEST:?}, and an idle"
+            "has {counts:?} steps, sits and rises; a model needs {FEWEST:?}, and an idle of 3 s"
         )));
     }
-    let [step, footprint, stance, swing] = [0, 1, 2, 3].map(|part| trend(&steps, part));
-    let standing = mean_of(&idles).at(0.0);
-    let model = Model {
-        version: VERSION,
-        credit: CREDIT.into(),
-        pooled,
-        standing,
-        step,
-        footprint,
-        stance,
-        swing,
-        sit: mean_of(&sits),
-        rise: mean_of(&rises),
+    let speeds = steps.each_ref().map(|own| {
+        (!own.is_empty()).then(|| {
+            [0.03, 0.97].map(|share| (100.0 * percentile(own.iter().map(|step| step.speed), share)).round() / 100.0)
+        })
+    });
+    let by_style = steps.each_ref().map(Vec::len);
+    // Plain walking is what most shots show, so it is half of each batch.
+    let plain = |_| Vec::from_iter(steps[Style::Normal as usize].iter().map(|step| step.example.clone()));
+    let mut strides: Vec<Vec<Example>> = (2..Style::ALL.len()).map(plain).collect();
+    strides.extend(steps.map(|own| own.into_iter().map(|step| step.example).collect()));
+    let sets = [strides, changes.into(), idles.into()];
+    let examples = [by_style.iter().sum(), sets[1].iter().map(Vec::len).sum(), sets[2].iter().map(Vec::len).sum()];
+    let trained = |(mut groups, recipe): (Vec<Vec<Example>>, Recipe)| {
+        groups.retain(|group| !group.is_empty());
+        Decoder::train(&groups, recipe, &mut Random::new(0))
     };
-    // One row to a line, so that a refit can be read as a diff.
-    let text = serde_json::to_string(&model).map_err(Error::input)?;
-    Ok(text.replace("],[", "],\n[").replace(",\"", ",\n\"") + "\n")
+    let decoders: Vec<Decoder> = sets.into_par_iter().zip(RECIPES).map(trained).collect();
+    let [strides, changes, idles] = decoders.try_into().expect("there are three sets");
+    let standing = (0..CHANNELS).map(|at| (1e4 * mean(standing.iter().map(|row| row[at]))).round() / 1e4).collect();
+    Ok((
+        Model { version: VERSION, credit: CREDIT.into(), examples, speeds, standing, strides, changes, idles },
+        by_style,
+    ))
+}
+
+/// `label` gives the style that a take is said to have.
+pub(crate) fn fit(library: &Library, label: impl Fn(&str) -> Option<Style>) -> Result<Fit> {
+    let (learnt, held_out) = library.held_out(|clip| label(&clip.name).is_none());
+    let takes = learnt.iter().flat_map(|clip| both_ways(clip).map(|own| (own, label(&clip.name)))).collect::<Vec<_>>();
+    let (model, steps) = train(&takes)?;
+    let learnt: Vec<[Vec3; JOINTS]> = takes.iter().flat_map(|take| &take.0.poses).map(joints).collect();
+    // One tensor to a line.
+    let text =
+        serde_json::to_string(&model).map_err(Error::input)?.replace("],[", "],\n[").replace(",\"", ",\n\"") + "\n";
+    let generated = nearness(&Vec::from_iter(&super::clips(&model)), &learnt);
+    Ok(Fit { text, steps, generated, held_out: nearness(&held_out, &learnt) })
 }

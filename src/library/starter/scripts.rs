@@ -3,6 +3,7 @@
 use crate::anim::curve::ramp;
 use crate::anim::{FPS, Placement, Side, Vec2};
 use crate::gait::script::{Script, Seating};
+use crate::gait::style::Style;
 
 /// `velocity` gives, for a time in seconds, the speed to the left and ahead; `heading` gives the heading in degrees.
 fn script(
@@ -123,8 +124,8 @@ fn seats(scripts: &mut Vec<Script>) {
         scripts.push(Script { seating: Seating::SitDown(HEIGHTS[1]), ..steps });
     }
     scripts.extend(HEIGHTS.map(|height| still(format!("rise-{height}"), 3.2, Seating::StandUp(height))));
-    scripts.push(still("seated".into(), 11.0, Seating::Seated(HEIGHTS[1])));
-    scripts.push(still("idle".into(), 11.0, Seating::None));
+    scripts.push(still("seated".into(), 3.5, Seating::Seated(HEIGHTS[1])));
+    scripts.push(still("idle".into(), 3.5, Seating::None));
 }
 
 pub(super) fn all() -> Vec<Script> {
@@ -135,5 +136,35 @@ pub(super) fn all() -> Vec<Script> {
     }
     side_and_back_steps(&mut scripts);
     seats(&mut scripts);
+    scripts
+}
+
+/// Straight and curved stretches at one speed. A run has its starts and stops too, as no walk leads into it.
+pub(super) fn cruises(style: Style, speed: f32) -> Vec<Script> {
+    /// In m/s², and in seconds: when a curve begins.
+    const ACCELERATION: f32 = 2.4;
+    const BEGINS: f32 = 4.5;
+    let (mut scripts, name) = (Vec::new(), |kind: String| format!("{}-{speed:.2}-{kind}", style.name()));
+    let paces: &[f32] = if style == Style::Run { &[1.0, 0.8, 0.62] } else { &[1.0] };
+    for (pace, (degrees, seconds)) in
+        paces.iter().flat_map(|pace| [(0.0, 2.0), (20.0, 1.4), (45.0, 1.5), (90.0, 2.0)].map(|curve| (pace, curve)))
+    {
+        let velocity = |time: f32| Vec2::Y * speed * pace * ramp(time, 0.2, 2.0);
+        let own =
+            script(name(format!("curve-{degrees}-at-{pace}")), BEGINS + seconds + 3.0, Side::Left, velocity, |time| {
+                degrees * ramp(time, BEGINS, BEGINS + seconds)
+            });
+        scripts.push(Script { kept: Some(90..((BEGINS + seconds + 1.5) * FPS) as usize), ..own });
+    }
+    for (degrees, factor) in
+        [(0.0, 1.0), (0.0, 1.5), (60.0, 1.2), (150.0, 1.2)].into_iter().filter(|_| style == Style::Run)
+    {
+        let (seconds, sets_off) = (factor * speed / ACCELERATION, 0.4 + degrees / 400.0);
+        let stops = sets_off + 2.0 * seconds + 1.5;
+        let velocity =
+            |time: f32| Vec2::Y * speed * ramp(time, sets_off, sets_off + seconds) * ramp(time, stops, stops - seconds);
+        let heading = |time: f32| degrees * ramp(time, 0.4, 0.4 + turning_time(degrees));
+        scripts.push(script(name(format!("dash-{degrees}-in-{seconds:.1}")), stops, Side::Left, velocity, heading));
+    }
     scripts
 }

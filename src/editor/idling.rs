@@ -1,0 +1,137 @@
+//! A body that stays, alive: the model's glances and shifts of weight, breath, and a resting hand that moves.
+
+use super::Context;
+use super::planting::keep_feet;
+use crate::anim::curve::{between, ramp, smooth};
+use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE, SPINE1};
+use crate::anim::{FPS, Frame, Pose, Quat, Side, Vec3, rotation_vector};
+use crate::body::volume::Part;
+use crate::body::{Body, GlobalPose};
+use crate::error::Result;
+use crate::gait::idle::Idle;
+use crate::learn::random::Random;
+use crate::scene::World;
+use crate::timeline::{Candidate, Constraint};
+use std::f32::consts::{PI, TAU};
+
+/// Frames in which an idle sets in, and in which it dies away so that the next cue finds the body at rest.
+const FADE: f32 = 32.0;
+/// Frames between the tests of an idle against the scene, and the shares of its sway that are tried there. A back that
+/// cannot go further into its backrest comes off it instead.
+const TESTED: usize = 15;
+const SWAYS: [f32; 4] = [1.0, -1.0, 0.4, 0.0];
+/// The share of a glance that a head on a pillow makes.
+const ON_A_PILLOW: f32 = 0.6;
+
+/// From -1 breathed out to 1 breathed in, for each frame. No two breaths are as long or as deep.
+fn breaths(count: usize, random: &mut Random) -> Vec<f32> {
+    /// The shortest breath of an adult at rest, and how much longer one may be.
+    const SECONDS: [f32; 2] = [3.2, 1.8];
+    let mut breaths = Vec::new();
+    while breaths.len() < count {
+        let (frames, depth) = (FPS * (SECONDS[0] + SECONDS[1] * random.uniform()), 0.7 + 0.3 * random.uniform());
+        breaths.extend((0..frames as usize).map(|frame| depth * (TAU * frame as f32 / frames.floor()).sin()));
+    }
+    smooth(&breaths, 2.0)
+}
+
+fn breathe(pose: &mut Pose, breath: f32) {
+    /// In radians: the chest opens, and the neck keeps the head level.
+    const TRUNK: [(usize, f32); 3] = [(SPINE1, -0.008), (CHEST, -0.012), (NECK, 0.014)];
+    const SHOULDERS: f32 = 0.014;
+    TRUNK.into_iter().for_each(|(joint, angle)| pose.rotations[joint] *= Quat::from_rotation_x(angle * breath));
+    for side in Side::BOTH {
+        pose.rotations[side.clavicle()] *= Quat::from_rotation_z(SHOULDERS * breath * side.sign());
+    }
+}
+
+/// Adds shares of a change: of the trunk's and the free arms', and of the head's.
+fn sway(body: &Body, frame: &mut Frame, change: &Pose, [trunk, head]: [f32; 2]) {
+    let on_foot = trunk * (1.0 - frame.seated);
+    frame.pose.hips += frame.pose.placement().rotation() * change.hips * body.scale * on_foot;
+    for joint in 0..Side::Left.hip() {
+        let share = match joint {
+            NECK | HEAD => head,
+            SPINE..=CHEST => trunk,
+            _ => on_foot,
+        };
+        frame.pose.rotations[joint] *= Quat::from_scaled_axis(rotation_vector(change.rotations[joint]) * share);
+    }
+}
+
+/// For each frame, the share of the idle's sway that has room.
+fn room(world: &World, frames: &[Frame], changes: &[Pose]) -> Vec<f32> {
+    let clipped = |frame: &Frame| {
+        let counts = |part: Part| part == Part::Trunk || (frame.seated == 0.0 && matches!(part, Part::Arm(_)));
+        world.obstacles().overlap(0, frame, &world.body.global(&frame.pose), counts).clipped
+    };
+    let share = |first: usize| {
+        let has_room = |share: &f32| {
+            (first.saturating_sub(TESTED)..frames.len().min(first + TESTED + 1)).step_by(TESTED / 2).all(|at| {
+                let mut frame = frames[at];
+                sway(&world.body, &mut frame, &changes[at], [*share, 1.0]);
+                clipped(&frame) <= clipped(&frames[at])
+            })
+        };
+        SWAYS.into_iter().find(has_room).unwrap_or(0.0)
+    };
+    let shares: Vec<f32> = (0..frames.len()).step_by(TESTED).map(share).collect();
+    smooth(&Vec::from_iter((0..frames.len()).map(|at| between(&shares, at as f32 / TESTED as f32))), 5.0)
+}
+
+/// For each frame, how far a resting hand has slid towards its fingertips or its elbow, and how far it is lifted for that.
+fn hand_moves(count: usize, random: &mut Random) -> Vec<[f32; 2]> {
+    /// In seconds: the least rest, how much longer one may be, and a move.
+    const REST: [f32; 2] = [3.0, 14.0];
+    const MOVE: f32 = 0.9;
+    /// To scale: the furthest that it draws back, the range ahead of that, and the lift.
+    const SLIDE: [f32; 2] = [-0.08, 0.11];
+    const LIFT: f32 = 0.025;
+    let (mut moves, mut place) = (Vec::new(), 0.0);
+    while moves.len() < count {
+        moves.extend(vec![[place, 0.0]; (FPS * (REST[0] + REST[1] * random.uniform())) as usize]);
+        let next = SLIDE[0] + SLIDE[1] * random.uniform();
+        let shares = (0..(MOVE * FPS) as usize).map(|frame| ramp(frame as f32, 0.0, MOVE * FPS));
+        moves.extend(shares.map(|share| [place + (next - place) * share, LIFT * (PI * share).sin()]));
+        place = next;
+    }
+    moves
+}
+
+/// The hand stays on what it rests on, however the trunk sways.
+fn rest_hand(pose: &mut Pose, resting: &GlobalPose, side: Side, [slide, lift]: [f32; 2]) {
+    let (body, hand) = (resting.body, resting.rotations[side.wrist()]);
+    let wrist = resting.positions[side.wrist()] + hand * Vec3::new(slide * side.sign(), lift, 0.0) * body.scale;
+    let global = body.global(pose);
+    let (shoulder, own) = (global.positions[side.shoulder()], resting.positions[side.shoulder()]);
+    let longest = own.distance(resting.positions[side.wrist()]).max(0.95 * body.arm_length(side));
+    body.arm(side).reach(pose, &global, shoulder + (wrist - shoulder).clamp_length_max(longest), hand);
+}
+
+pub(super) fn idle(context: &Context, candidate: &mut Candidate) -> Result<()> {
+    let idles =
+        |constraint: &Constraint| if let Constraint::Idle(random) = constraint { Some(random.clone()) } else { None };
+    let Some(mut random) = candidate.constraints.iter().find_map(idles) else { return Ok(()) };
+    let (world, body, glances) = (context.world, &context.world.body, f32::from(!candidate.directs_the_head()));
+    let frames = &mut candidate.frames[candidate.lead_in..];
+    let (count, resting, is_seated) = (frames.len(), body.globals(frames), context.previous[1].seated > 0.5);
+    let is_lying =
+        resting.first().is_some_and(|global| (global.rotations[HIPS] * Vec3::Z).y > 0.8 && global.lean() > 1.1);
+    let idle = Idle::draw(is_seated, count, &mut random);
+    let changes: Vec<Pose> = (0..count).map(|frame| idle.at(frame)).collect();
+    let (sways, breaths) =
+        (if is_lying { vec![0.0; count] } else { room(world, frames, &changes) }, breaths(count, &mut random));
+    let moves = Side::BOTH.map(|_| hand_moves(count, &mut random));
+    for (at, frame) in frames.iter_mut().enumerate() {
+        let fade = ramp(at.min(count - 1 - at) as f32, 0.0, FADE);
+        sway(body, frame, &changes[at], [sways[at] * fade, glances * fade * if is_lying { ON_A_PILLOW } else { 1.0 }]);
+        breathe(&mut frame.pose, breaths[at] * fade);
+        for side in Side::BOTH.into_iter().filter(|_| is_seated) {
+            rest_hand(&mut frame.pose, &resting[at], side, moves[side as usize][at].map(|metres| metres * fade));
+        }
+    }
+    if !is_seated && count > 0 {
+        keep_feet(frames, &resting);
+    }
+    Ok(())
+}
