@@ -6,6 +6,7 @@ use crate::controller::{Budget, Training, Tuning};
 use crate::editor::Context;
 use crate::error::Result;
 use crate::learn::random::Random;
+use crate::timeline::Constraint;
 use crate::timeline::{Candidate, Timeline};
 
 /// Candidates that are finished at a time: for a trained policy's few episodes, and otherwise.
@@ -55,6 +56,11 @@ pub(super) struct Attempt<'a> {
 impl<'a> Attempt<'a> {
     pub fn budget(&self) -> Budget<'a> {
         self.resources.budget.tuned(self.travel.tuning)
+    }
+
+    /// For the last so many frames of the next stretch.
+    pub fn idle(&self, frames: usize) -> Constraint {
+        Constraint::Idle(frames, self.random.stream(!(self.timeline.len() as u64)))
     }
 
     /// Appends the best of the raw candidates that `make` gives for some options, which come best first.

@@ -55,7 +55,7 @@ pub(super) fn hand_over(attempt: &mut Attempt) {
     const MOST: usize = 18;
     let (last, body) = (attempt.timeline.last(), &*attempt.resources.database.body);
     let end = body.global(&last.pose);
-    take_back(attempt, MOST, |frame| {
+    let rest = take_back(attempt, MOST, |frame| {
         let global = body.global(&frame.pose);
         let is_done = |side: Side| match last.grips[side as usize] {
             1.0.. => {
@@ -69,6 +69,7 @@ pub(super) fn hand_over(attempt: &mut Attempt) {
             && left.y.abs().max(left.xz().length() / 2.0) < body.scaled(HEAD_LEFT)
             && Side::BOTH.into_iter().all(is_done)
     });
+    attempt.timeline.hand_over(rest);
 }
 
 /// Ends a sit as soon as the hips are down, for more to follow from there.

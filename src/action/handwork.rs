@@ -17,6 +17,7 @@ use crate::anim::take::Transform;
 use crate::anim::{Frame, Placement, Side, Vec3, Vec3Swizzles};
 use crate::body::Body;
 use crate::body::GlobalPose;
+use crate::body::volume::Part;
 use crate::cue::Fields;
 use crate::editor::hands::frames_to_reach;
 use crate::editor::passes;
@@ -36,6 +37,8 @@ const PAUSE: usize = 2;
 const AFTERWARDS: usize = 2;
 /// The last frames of a reach, in which the feet have arrived.
 const STANDING: usize = 3;
+/// Frames by which a body that goes along may set off before its hand, the likeliest first.
+const LEADS: [f32; 3] = [4.0, 8.0, 12.0];
 
 pub(super) struct Handwork {
     pub sides: Vec<Side>,
@@ -80,6 +83,13 @@ pub(super) fn duration(seconds: Option<f32>, metres: f32, usual_seconds: f32) ->
 struct Timing {
     reaching: usize,
     count: usize,
+}
+
+/// How often the legs or the trunk meet the scene or what is moved.
+fn stumbles(world: &World, candidate: &Candidate) -> u32 {
+    let (obstacles, frames) = (candidate.obstacles(world, &candidate.tracks), candidate.frames.iter().enumerate());
+    let overlaps = frames.map(|(at, frame)| obstacles.cost(at, frame, |part| !matches!(part, Part::Arm(_))));
+    overlaps.sum::<f32>() as u32
 }
 
 impl Handwork {
@@ -135,16 +145,17 @@ impl Handwork {
         candidate.with(Constraint::Grip(Grip { side, path, curl: self.curl, tolerance: self.tolerance }))
     }
 
-    /// Raw frames of stepping along by a stance's roots.
+    /// Raw frames of stepping along by a stance's roots. The body sets off `lead` frames before the hand.
     fn stepping(
         &self,
         body: &Body,
         last: &[Frame; 2],
         stance: &Stance,
         Timing { reaching, count }: Timing,
+        lead: f32,
+        is_wrong_footed: bool,
     ) -> Vec<Frame> {
-        /// In frames: how long before the hand the body sets off, and the filter over its way.
-        const LEAD: f32 = 3.0;
+        /// In frames: the filter over its way.
         const SMOOTHING: f32 = 5.0;
         /// The first step is timed from the first move, so a move of less than this is taken out as the filter's tail.
         const LEAST_MOVE: f32 = 0.004;
@@ -153,8 +164,9 @@ impl Handwork {
         let (first, now) = (stance.roots[0], last[1].pose.placement());
         let here = now.position.extend(first.heading + wrap(now.heading - first.heading));
         let along = self.key_frames().into_iter().zip(&stance.roots);
-        let along = along.map(|(frame, root)| ((reaching + frame) as f32 - LEAD, root.position.extend(root.heading)));
-        let keys: Vec<(f32, Vec3)> = [(0.0, here), (reaching as f32 / 2.0, here)].into_iter().chain(along).collect();
+        let along = along.map(|(frame, root)| ((reaching + frame) as f32 - lead, root.position.extend(root.heading)));
+        let keys: Vec<(f32, Vec3)> =
+            [(0.0, here), ((reaching as f32 - lead) / 2.0, here)].into_iter().chain(along.skip(1)).collect();
         let path = smooth(&(0..count).map(|frame| through(&keys, frame as f32)).collect::<Vec<Vec3>>(), SMOOTHING);
         let sets_off = path.iter().position(|at| at.distance(path[0]) > LEAST_MOVE).unwrap_or(0);
         let roots: Vec<Placement> = (0..count)
@@ -166,22 +178,32 @@ impl Handwork {
             aside if aside <= -ASIDE => Side::Right,
             _ => stance.side.other(),
         };
-        footwork::along(body, &roots, stance.floor, foot).after(last, count)
+        footwork::along(body, &roots, stance.floor, if is_wrong_footed { foot.other() } else { foot })
+            .after(last, count)
     }
 
     /// From where the body is.
     fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.body().global(&timeline.last().pose), side);
-        let mut frames = last_steps(attempt, timing.reaching - PAUSE - STANDING);
-        let (timeline, early) = (&*attempt.timeline, frames.len());
-        let last = *[&timeline.last_two()[..], &frames].concat().last_chunk().expect("there are two");
-        let left = Timing { reaching: timing.reaching - early, count: timing.count - early };
-        frames.extend(match stance.filter(|stance| stance.roots.len() > 1) {
-            Some(stance) => self.stepping(timeline.body(), &last, stance, left),
-            None => still_frames(timeline, attempt.resources.database, &last, left.count)?,
-        });
-        attempt.add(stretch, self.gripping(timeline.candidate(frames), side, timing))?;
+        let roots = stance.filter(|stance| stance.roots.len() > 1);
+        let steps =
+            last_steps(attempt, timing.reaching - if roots.is_some() { LEADS[2] as usize } else { PAUSE + STANDING });
+        let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
+        let last = *[&timeline.last_two()[..], &steps].concat().last_chunk().expect("there are two");
+        let left = Timing { reaching: timing.reaching - steps.len(), count: timing.count - steps.len() };
+        let after =
+            |frames: Vec<Frame>| self.gripping(timeline.candidate([&steps[..], &frames].concat()), side, timing);
+        let candidate = match roots {
+            None => after(still_frames(timeline, attempt.resources.database, &last, left.count)?),
+            Some(stance) => {
+                let ways = [false, true].into_iter().flat_map(|foot| LEADS.map(|lead| (lead, foot)));
+                let tried =
+                    ways.map(|(lead, foot)| after(self.stepping(timeline.body(), &last, stance, left, lead, foot)));
+                tried.min_by_key(|own| stumbles(&world, own)).expect("there are leads")
+            }
+        };
+        attempt.add(stretch, candidate)?;
         hand_over(attempt);
         Ok(())
     }

@@ -10,7 +10,6 @@ use crate::anim::skeleton::HEAD;
 use crate::editor::{Context, passes};
 use crate::error::Result;
 use crate::matcher::{Database, rest};
-use crate::timeline::Constraint;
 use crate::timeline::{Candidate, Timeline};
 
 /// Frames in which a body that is still moving comes to rest.
@@ -48,8 +47,7 @@ pub(crate) fn keep_still(timeline: &mut Timeline, resources: Resources, count: u
 
 /// `count` frames of staying, alive.
 pub(super) fn idling(attempt: &Attempt, count: usize) -> Result<Candidate> {
-    let random = attempt.random.stream(!(attempt.timeline.len() as u64));
-    Ok(stillness(attempt.timeline, attempt.resources.database, count)?.with(Constraint::Idle(random)))
+    Ok(stillness(attempt.timeline, attempt.resources.database, count)?.with(attempt.idle(count)))
 }
 
 /// Adds them, with nothing to measure or choose.

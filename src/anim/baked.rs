@@ -19,6 +19,8 @@ pub(crate) struct BakedMotion {
     pub bones: Vec<Bone>,
     /// For each frame, the root's position and each bone's rotation in its parent's frame.
     pub frames: Vec<(Wide, Vec<Quat>)>,
+    /// For each frame, the curl of each hand, where the bones have no fingers but a skin has. Otherwise empty.
+    pub curls: Vec<[f32; 2]>,
     pub fps: f32,
 }
 

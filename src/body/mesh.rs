@@ -1,5 +1,6 @@
 //! The figure that is seen: smooth tubes lofted around the skeleton in its T-pose, and skinned to it.
 
+use super::fingers::{self, PHALANGES, THUMB};
 use super::{GlobalPose, MANNEQUIN};
 use crate::anim::curve::ramp;
 use crate::anim::skeleton::{CHEST, HEAD, HIPS, JOINTS, NECK, PARENTS, POINTS, SPINE, SPINE1};
@@ -62,7 +63,7 @@ const SKULL: [Section; 8] = [
 /// It shows which way the head looks.
 const NOSE: [Section; 4] =
     [[1.8, 0.0, 9.4, 0.0, 0.0], [2.8, 0.0, 9.7, 1.4, 1.7], [5.5, 0.0, 9.3, 1.0, 1.3], [8.5, 0.0, 9.0, 0.0, 0.0]];
-const ARM: [Section; 14] = [
+const ARM: [Section; 13] = [
     [-9.0, 0.0, 0.0, 0.0, 0.0],
     [-5.5, -0.3, 0.0, 3.8, 4.6],
     [1.0, -0.2, 0.0, 5.0, 5.4],
@@ -73,18 +74,13 @@ const ARM: [Section; 14] = [
     [45.0, 0.0, 0.0, 2.6, 3.0],
     [52.5, 0.0, 0.0, 1.9, 2.5],
     [57.5, 0.0, 0.0, 1.9, 3.8],
-    [62.5, -0.1, 0.0, 1.5, 4.1],
-    [67.0, -0.7, 0.0, 1.1, 3.5],
-    [69.4, -1.3, 0.0, 0.7, 2.1],
-    [70.0, -1.5, 0.0, 0.0, 0.0],
+    [61.0, 0.0, 0.0, 1.4, 4.0],
+    [62.6, 0.0, 0.0, 0.9, 3.6],
+    [63.0, 0.0, 0.0, 0.0, 0.0],
 ];
-const THUMB: [Section; 5] = [
-    [1.0, 0.0, 1.0, 0.0, 0.0],
-    [3.5, -0.5, 2.8, 1.5, 1.6],
-    [7.0, -1.3, 4.7, 1.1, 1.2],
-    [10.0, -1.9, 5.3, 0.8, 0.9],
-    [10.8, -2.0, 5.3, 0.0, 0.0],
-];
+/// Along a finger, as shares of its length and of its radius; and in centimetres, the radius of a finger and of a thumb.
+const FINGER: [[f32; 2]; 5] = [[-0.25, 0.0], [0.0, 1.1], [0.5, 0.95], [0.92, 0.75], [1.0, 0.0]];
+const FINGER_RADII: [f32; 2] = [0.9, 1.2];
 const LEG: [Section; 11] = [
     [-8.0, -0.8, -0.8, 0.0, 0.0],
     [-5.8, -0.8, -0.8, 5.2, 6.0],
@@ -108,6 +104,26 @@ const FOOT: [Section; 8] = [
     [19.0, 0.0, -6.4, 2.1, 1.0],
     [19.5, 0.0, -6.4, 0.0, 0.0],
 ];
+
+const PER_HAND: usize = fingers::NAMES.len() * PHALANGES;
+
+/// Its number in the skin, where fingers come after the skeleton's points.
+pub(crate) fn finger_joint(side: Side, finger: usize, phalanx: usize) -> usize {
+    POINTS + side as usize * PER_HAND + finger * PHALANGES + phalanx
+}
+
+/// Side, finger and phalanx, in the order of the skin.
+pub(crate) fn finger_joints() -> impl Iterator<Item = (Side, usize, usize)> {
+    Side::BOTH.into_iter().flat_map(|side| (0..PER_HAND).map(move |own| (side, own / PHALANGES, own % PHALANGES)))
+}
+
+/// Of every joint of the skin, in the T-pose.
+pub(crate) fn rest_points() -> Vec<Vec3> {
+    let rest = MANNEQUIN.global(&MANNEQUIN.rest_pose()).positions;
+    let fingers =
+        finger_joints().map(|(side, finger, phalanx)| rest[side.wrist()] + fingers::points(side, finger)[phalanx]);
+    rest.into_iter().chain(fingers).collect()
+}
 
 /// A Catmull-Rom spline through the sections.
 fn ring(sections: &[Section], index: usize) -> Section {
@@ -133,7 +149,17 @@ impl Mannequin {
             let outward = Vec3::X * side.sign();
             let arm = [(side.clavicle(), 0.0), (side.shoulder(), 0.05), (side.elbow(), 0.045), (side.wrist(), 0.025)];
             figure.loft(&ARM, side.shoulder(), [outward, Vec3::Y, Vec3::Z], &arm);
-            figure.loft(&THUMB, side.wrist(), [outward, Vec3::Y, Vec3::Z], &[(side.wrist(), 0.0)]);
+            for finger in 0..fingers::NAMES.len() {
+                let [first, .., tip] = fingers::points(side, finger);
+                let ((along, length), radius) =
+                    ((tip - first).normalize_and_length(), FINGER_RADII[usize::from(finger == THUMB)]);
+                let sections =
+                    FINGER.map(|[at, width]| [100.0 * length * at, 0.0, 0.0, radius * width, radius * width]);
+                let joints = (0..PHALANGES).map(|phalanx| (finger_joint(side, finger, phalanx), 0.006));
+                let across = along.cross(Vec3::Y).normalize();
+                let chain: Vec<(usize, f32)> = [(side.wrist(), 0.0)].into_iter().chain(joints).collect();
+                figure.loft(&sections, finger_joint(side, finger, 0), [along, across.cross(along), across], &chain);
+            }
             let leg = [(side.hip(), 0.0), (side.knee(), 0.045), (side.ankle(), 0.03)];
             figure.loft(&LEG, side.hip(), [Vec3::NEG_Y, outward, Vec3::Z], &leg);
             figure.loft(&FOOT, side.ankle(), [Vec3::Z, outward, Vec3::Y], &[(side.ankle(), 0.0), (side.toe(), 0.025)]);
@@ -148,12 +174,11 @@ impl Mannequin {
 
     /// Adds a closed tube that is measured from the joint `base`. Each later joint of `chain` takes over within the distance given with it.
     fn loft(&mut self, sections: &[Section], base: usize, [along, first, second]: [Vec3; 3], chain: &[(usize, f32)]) {
-        let (rest, rings, start) =
-            (MANNEQUIN.global(&MANNEQUIN.rest_pose()), (sections.len() - 1) * BETWEEN + 1, self.vertices.len());
-        let origin = rest.positions[base];
+        let (rest, rings, start) = (rest_points(), (sections.len() - 1) * BETWEEN + 1, self.vertices.len());
+        let origin = rest[base];
         for index in 0..rings {
             let [distance, shift_1, shift_2, radius_1, radius_2] = ring(sections, index).map(|cm| cm / 100.0);
-            let past = |link: usize| distance - (rest.positions[chain[link].0] - origin).dot(along);
+            let past = |link: usize| distance - (rest[chain[link].0] - origin).dot(along);
             let link = (1..chain.len()).rfind(|link| past(*link) > -chain[*link].1).unwrap_or(0);
             let share = if link == 0 { 0.0 } else { ramp(past(link), -chain[link].1, chain[link].1) };
             for corner in 0..if index == 0 || index == rings - 1 { 1 } else { AROUND } {
@@ -192,6 +217,8 @@ impl Mannequin {
         });
         let skinned = |vertex: &Vertex| {
             let [first, second] = vertex.joints.map(|joint| {
+                // A preview is too small to show fingers, so they go with the hand.
+                let joint = joint.checked_sub(POINTS).map_or(joint, |own| Side::BOTH[own / PER_HAND].wrist());
                 let (turn, local) =
                     (global.rotations[joint], (vertex.position - rest.positions[joint]) * stretches[joint]);
                 (global.positions[joint] + turn * local, turn * vertex.normal)

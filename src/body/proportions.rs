@@ -198,7 +198,7 @@ impl Body {
             tip: (JOINTS..POINTS).find(|end| PARENTS[*end] == joint).map(|end| self.offsets[end]),
         };
         let frames = poses.into_iter().map(|pose| (space.outward(pose.hips), pose.rotations.to_vec())).collect();
-        BakedMotion { bones: (0..JOINTS).map(bone).collect(), frames, fps }
+        BakedMotion { bones: (0..JOINTS).map(bone).collect(), frames, curls: Vec::new(), fps }
     }
 }
 

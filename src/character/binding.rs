@@ -3,6 +3,7 @@
 use crate::anim::baked::Bone;
 use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, PARENTS, POINTS, SPINE, SPINE1};
 use crate::anim::{Quat, Side, Vec3};
+use crate::body::fingers;
 use crate::body::{Body, GlobalPose};
 use crate::library::extremities;
 use crate::library::roles::Roles;
@@ -18,8 +19,14 @@ pub(super) enum Drive {
     Rigid,
     /// As this joint of ours, once it has been turned into our T-pose.
     Follows(usize, Quat),
-    /// It curls about this axis, which is longer the more it does.
-    Finger(Side, Vec3),
+    /// As a phalanx of a finger, in a hand that this turns into our T-pose.
+    Finger {
+        side: Side,
+        finger: usize,
+        phalanx: usize,
+        turn: Quat,
+    },
+    Eye,
 }
 
 pub(super) struct Binding {
@@ -32,10 +39,29 @@ pub(super) struct Binding {
     pub roles: Roles,
 }
 
+/// The finger that a bone with no such name bends as.
+const MIDDLE: usize = 2;
+
+fn finger_named(name: &str) -> Option<usize> {
+    let name = name.to_lowercase().replace("little", "pinky");
+    fingers::NAMES.iter().position(|finger| name.contains(&finger.to_lowercase()))
+}
+
+/// Lids, brows and lashes are named for the eye too.
+fn is_eye(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.contains("eye") && !["lid", "brow", "lash", "blink", "glass", "eyes"].iter().any(|word| name.contains(word))
+}
+
 impl Binding {
     pub fn new(bones: Vec<Bone>, rest: Vec<Vec3>, roles: Roles) -> Self {
         let mut binding = Self { drives: vec![Drive::Rigid; bones.len()], bones, rest, roles };
         binding.bind_trunk();
+        for (bone, drive) in binding.bones.iter().zip(&mut binding.drives) {
+            if bone.parent == Some(binding.roles.head) && is_eye(&bone.name) {
+                *drive = Drive::Eye;
+            }
+        }
         for side in Side::BOTH {
             binding.bind_leg(side);
             binding.bind_arm(side);
@@ -103,11 +129,11 @@ impl Binding {
             self.drives[clavicle] = Drive::Follows(side.clavicle(), Quat::IDENTITY);
         }
         for bone in self.hand(side).collect::<Vec<usize>>() {
-            // A thumb closes across the fingers.
-            let is_thumb = self.ancestry(bone).any(|other| self.bones[other].name.to_lowercase().contains("thumb"));
-            let axis = if is_thumb { Vec3::new(0.4, 0.0, -0.2 * side.sign()) } else { Vec3::NEG_Z * side.sign() };
+            let below_the_palm = || self.ancestry(bone).take_while(|other| *other != arm[2]);
+            let finger = below_the_palm().find_map(|other| finger_named(&self.bones[other].name)).unwrap_or(MIDDLE);
+            let phalanx = below_the_palm().skip(1).filter(|other| self.past_wrist(side, *other) > PALM).count();
             if self.past_wrist(side, bone) > PALM {
-                self.drives[bone] = Drive::Finger(side, turn.inverse() * axis);
+                self.drives[bone] = Drive::Finger { side, finger, phalanx, turn };
             }
         }
     }
@@ -146,15 +172,21 @@ impl Binding {
         }
     }
 
-    /// Each bone's turn from its rest, in its parent's frame. `curls` are the fingers'.
-    pub fn rotations(&self, global: &GlobalPose, curls: [f32; 2]) -> Vec<Quat> {
+    /// Each bone's turn from its rest, in its parent's frame. `curls` are the fingers', and `eyes` is in the head's frame.
+    pub fn rotations(&self, global: &GlobalPose, curls: [f32; 2], eyes: Quat) -> Vec<Quat> {
         let (mut world, mut local) = (Vec::<Quat>::new(), Vec::new());
         for (bone, drive) in self.bones.iter().zip(&self.drives) {
             let above = bone.parent.map_or(Quat::IDENTITY, |parent| world[parent]);
             world.push(match *drive {
                 Drive::Rigid => above,
                 Drive::Follows(ours, straighten) => global.rotations[ours] * straighten,
-                Drive::Finger(side, axis) => above * Quat::from_scaled_axis(axis * curls[side as usize]),
+                Drive::Finger { side, finger, phalanx, turn } => {
+                    above
+                        * Quat::from_scaled_axis(
+                            turn.inverse() * fingers::bend(side, finger, phalanx, curls[side as usize]),
+                        )
+                }
+                Drive::Eye => above * eyes,
             });
             local.push((above.inverse() * world[world.len() - 1]).normalize());
         }

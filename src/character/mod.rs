@@ -7,9 +7,12 @@ mod bone_map;
 mod proportions;
 
 use crate::anim::baked::{BakedMotion, Bone};
+use crate::anim::rotation_vector;
+use crate::anim::skeleton::HEAD;
 use crate::anim::space::Space;
 use crate::anim::{Frame, Quat, Side, Vec3, frame_from_xy};
 use crate::body::{Body, MANNEQUIN};
+use crate::body::{GlobalPose, fingers};
 use crate::error::{Error, Result};
 use crate::format::gltf::rig::Rig;
 use crate::format::gltf::{Document, bind_pose};
@@ -123,14 +126,21 @@ impl Character {
 
     /// Frames of this character's body, on its own bones.
     pub fn bake(&self, frames: &[Frame], space: Space, fps: f32) -> BakedMotion {
-        let baked = |frame: &Frame| {
-            let global = self.body.global(&frame.pose);
+        /// The eyes are where the head will be after so many seconds, as far as they turn, in radians.
+        const EYES_LEAD: f32 = 0.2;
+        const EYES_TURN: f32 = 0.4;
+        let globals = self.body.globals(frames);
+        let baked = |(index, (frame, global)): (usize, (&Frame, &GlobalPose))| {
+            let later = &globals[(index + (EYES_LEAD * fps) as usize).min(frames.len() - 1)];
+            let ahead = global.rotations[HEAD].inverse() * later.rotations[HEAD] * Vec3::Z;
+            let eyes = rotation_vector(Quat::from_rotation_arc(Vec3::Z, ahead.normalize())).clamp_length_max(EYES_TURN);
             (
                 space.outward(frame.pose.hips + global.rotations[0] * self.root),
-                self.binding.rotations(&global, frame.curls),
+                self.binding.rotations(global, fingers::curls(frame, global), Quat::from_scaled_axis(eyes)),
             )
         };
-        BakedMotion { bones: self.binding.bones.clone(), frames: frames.iter().map(baked).collect(), fps }
+        let frames = frames.iter().zip(&globals).enumerate().map(baked).collect();
+        BakedMotion { bones: self.binding.bones.clone(), frames, curls: Vec::new(), fps }
     }
 
     /// What the GLB writer needs.

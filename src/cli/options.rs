@@ -28,7 +28,7 @@ pub(super) struct Making {
     /// How long the controller is optimised
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     effort: Effort,
-    /// PPO updates for each walk, in place of the effort's own; 0 runs the untrained policy
+    /// PPO updates for each walk, in place of the effort's own; 0 runs the policy as it is
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100_000))]
     updates: Option<u32>,
     /// Start from a policy made by `lama train`
@@ -43,6 +43,12 @@ pub(super) struct Making {
     /// Leave collisions out of the reward, to measure what that term is worth
     #[arg(long)]
     no_collision_reward: bool,
+    /// The same for the style reward
+    #[arg(long)]
+    no_style_reward: bool,
+    /// Start from an untrained policy, to measure what the built-in one is worth
+    #[arg(long, conflicts_with = "policy")]
+    no_policy: bool,
     #[command(flatten)]
     editing: Editing,
 }
@@ -93,6 +99,8 @@ impl Making {
             bone_map: self.bone_map.clone(),
             updates: self.updates.map(|updates| updates as usize),
             collision_reward: !self.no_collision_reward,
+            style_reward: !self.no_style_reward,
+            warm_start: !self.no_policy,
             ..self.editing.options()
         }
     }

@@ -1,5 +1,7 @@
 //! How long a policy is optimised. It counts steps and never seconds, so that every machine gives the same result.
 
+use super::Rewards;
+
 /// How much more a policy that was trained for the scene may learn. Without one, every walk gets the whole budget.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tuning {
@@ -11,16 +13,17 @@ pub(crate) enum Tuning {
 
 const SHORT_STEPS: usize = 300;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Budget<'a> {
     pub updates: usize,
     /// Decisions that each update learns from, roughly.
     pub steps_per_update: usize,
-    /// Off only to measure what the collision reward is worth.
-    pub rewards_clearance: bool,
+    pub rewards: Rewards<'a>,
     /// The networks of a policy that was trained before, to start from.
     pub policy: Option<&'a [Vec<f32>]>,
-    /// Whether that was trained for this scene and library. Any other is only a warm start.
+    /// Those to start from where there is none.
+    pub warm_start: Option<&'a [Vec<f32>]>,
+    /// Whether `policy` was trained for this scene and library. Any other is only a warm start.
     pub is_trusted: bool,
 }
 
@@ -46,8 +49,14 @@ mod tests {
 
     #[test]
     fn only_a_policy_for_this_scene_is_tuned_less() {
-        let fresh =
-            Budget { updates: 14, steps_per_update: 1000, rewards_clearance: true, policy: None, is_trusted: true };
+        let fresh = Budget {
+            updates: 14,
+            steps_per_update: 1000,
+            rewards: Rewards { clearance: true, style: None },
+            warm_start: None,
+            policy: None,
+            is_trusted: true,
+        };
         let updates = |budget: Budget| [Tuning::None, Tuning::Short, Tuning::Full].map(|own| budget.tuned(own).updates);
         assert_eq!(updates(fresh), [14; 3]);
         assert_eq!(updates(Budget { policy: Some(&[]), ..fresh }), [0, 1, 14]);

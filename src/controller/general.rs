@@ -3,7 +3,9 @@
 use super::approach::{self, Approach};
 use super::optimisation::{HYPERPARAMETERS, Score, score};
 use super::task::Task;
+use super::{Rewards, style};
 use super::{decision, rollout, state};
+use crate::learn::discriminator::Discriminator;
 use crate::learn::ppo::{Hyperparameters, Learner};
 use crate::learn::random::Random;
 use rayon::prelude::*;
@@ -13,6 +15,8 @@ const TASKS: usize = 12;
 const EPISODES: usize = 16;
 /// Tasks that score the policy. What it gains is small beside the spread between tasks, so fewer would show only noise.
 const TRIAL: usize = 144;
+/// For each update of the policy.
+const DISCRIMINATOR_STEPS: usize = 20;
 
 fn learner(random: Random) -> Learner {
     // With far more updates than one walk gets, each can be more careful.
@@ -26,13 +30,21 @@ pub(crate) fn network_sizes() -> Vec<usize> {
     learner(Random::new(0)).networks().iter().map(Vec::len).collect()
 }
 
-/// The networks, and their scores before and after on tasks that they did not learn from. `None` if no task can be done.
+pub(crate) struct Trained {
+    pub networks: Vec<Vec<f32>>,
+    /// Before and after, on tasks that they did not learn from.
+    pub scores: [Score; 2],
+    pub discriminator: Option<Discriminator>,
+}
+
+/// With `real` rows, a new discriminator learns against the policy. `None` if no task can be done.
 pub(crate) fn train<'a>(
     draw: &(dyn Fn(&mut Random) -> Option<Task<'a>> + Sync),
     updates: usize,
+    real: Option<&[f32]>,
     random: &Random,
     on_update: &dyn Fn(),
-) -> Option<(Vec<Vec<f32>>, [Score; 2])> {
+) -> Option<Trained> {
     let tasks = |count: usize, random: &Random| -> Vec<(Task, Vec<Approach>)> {
         let task = |number: usize| draw(&mut random.stream(number as u64)).map(|task| (approach::best(&task), task));
         (0..count)
@@ -42,26 +54,45 @@ pub(crate) fn train<'a>(
             .map(|(ways, task)| (task, ways))
             .collect()
     };
-    let play = |learner: &Learner, tasks: &[(Task, Vec<Approach>)], each: usize, random: Option<&Random>| -> Vec<_> {
+    let play = |learner: &Learner,
+                style: &Discriminator,
+                tasks: &[(Task, Vec<Approach>)],
+                each: usize,
+                random: Option<&Random>|
+     -> Vec<_> {
         let episode = |number: usize| {
             let (task, approaches) = &tasks[number / each];
             let random = random.map(|random| random.stream(!(number as u64)));
-            let rollout = rollout::run(task, &approaches[number % approaches.len()], &learner.policy, random, true);
+            let rollout = rollout::run(
+                task,
+                &approaches[number % approaches.len()],
+                &learner.policy,
+                random,
+                Rewards { clearance: true, style: Some(style) },
+            );
             rollout::Rollout { frames: Vec::new(), ..rollout }
         };
         (0..tasks.len() * each).into_par_iter().map(episode).collect()
     };
     let (mut learner, trial) = (learner(random.stream(u64::MAX)), tasks(TRIAL, &random.stream(u64::MAX - 1)));
-    let measure = |learner: &Learner| score(&play(learner, &trial, 8, Some(random)), &play(learner, &trial, 4, None));
-    let before = (!trial.is_empty()).then(|| measure(&learner))?;
-    for random in (0..updates).map(|update| random.stream(update as u64)) {
-        let rollouts = play(&learner, &tasks(TASKS, &random), EPISODES, Some(&random));
+    let mut discriminator = real.map(|_| style::untrained(&mut random.stream(u64::MAX - 2)));
+    for random in (0..updates * usize::from(!trial.is_empty())).map(|update| random.stream(update as u64)) {
+        let style = discriminator.as_ref().unwrap_or(style::built_in());
+        let rollouts = play(&learner, style, &tasks(TASKS, &random), EPISODES, Some(&random));
+        let fake: Vec<f32> = rollouts.iter().flat_map(|rollout| &rollout.style_rows).copied().collect();
+        if let Some((discriminator, real)) = discriminator.as_mut().zip(real).filter(|_| !fake.is_empty()) {
+            discriminator.learn(real, &fake, DISCRIMINATOR_STEPS, &mut random.stream(u64::MAX));
+        }
         if !rollouts.is_empty() {
             learner.update(&rollouts.iter().map(|rollout| &rollout.episode).collect::<Vec<_>>());
         }
         on_update();
     }
-    Some((learner.networks(), [before, measure(&learner)]))
+    // Both by the same discriminator.
+    let style = discriminator.as_ref().unwrap_or(style::built_in());
+    let measure = |own: &Learner| score(&play(own, style, &trial, 8, Some(random)), &play(own, style, &trial, 4, None));
+    let scores = (!trial.is_empty()).then(|| [&self::learner(random.stream(u64::MAX)), &learner].map(measure))?;
+    Some(Trained { networks: learner.networks(), scores, discriminator })
 }
 
 /// A learner as one walk has it, but that never stops an update early, and the sizes of its state and action.

@@ -9,10 +9,12 @@ mod optimisation;
 mod reward;
 mod rollout;
 mod state;
+pub(crate) mod style;
 mod task;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use budget::{Budget, Tuning};
 pub(crate) use optimisation::{Score, Training, optimise};
+pub(crate) use reward::Rewards;
 pub(crate) use task::Task;

@@ -62,7 +62,7 @@ fn batch(
 ) -> Vec<Rollout> {
     let episode = |number: usize| {
         let random = (number < sampled).then(|| random.stream(number as u64));
-        rollout::run(task, &approaches[number % approaches.len()], policy, random, budget.rewards_clearance)
+        rollout::run(task, &approaches[number % approaches.len()], policy, random, budget.rewards)
     };
     (0..sampled + approaches.len()).into_par_iter().map(episode).collect()
 }
@@ -87,7 +87,7 @@ pub(crate) fn optimise(
     let sampled =
         (budget.steps_per_update / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
     let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
-    budget.policy.inspect(|networks| learner.load(networks));
+    budget.policy.or(budget.warm_start).inspect(|networks| learner.load(networks));
     let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
     for update in 0..=budget.updates {
         let rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));

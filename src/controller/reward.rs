@@ -3,9 +3,12 @@
 //! Each factor is `exp(-cost)`, so the costs of a whole episode also add up to a measure of how it looks.
 
 use super::decision::Decision;
+use crate::anim::curve::ramp;
+use crate::anim::skeleton::HIPS;
 use crate::anim::{FPS, Frame, Side, Vec3, Vec3Swizzles};
 use crate::body::GlobalPose;
 use crate::body::volume::Part;
+use crate::learn::discriminator::Discriminator;
 use crate::scene::World;
 use crate::scene::collision::BRUSH;
 
@@ -25,12 +28,29 @@ const CUT: f32 = 0.05;
 const OFFSET: f32 = 0.12;
 const ENTRY: f32 = 0.22;
 
+/// For each frame on foot that is slower than a speed, in m/s and to scale.
+const DAWDLING: [f32; 2] = [0.02, 0.35];
+/// For a sampled frame in which the hips pass right by something, and the clearances between which that sets in.
+const GRAZING: f32 = 0.05;
+const BERTH: [f32; 2] = [0.42, 0.2];
+/// For each row that the discriminator finds plainly fake.
+const STYLE: f32 = 0.25;
+
+/// The terms that may be left out, to measure what each is worth.
+#[derive(Clone, Copy)]
+pub(crate) struct Rewards<'a> {
+    pub clearance: bool,
+    pub style: Option<&'a Discriminator>,
+}
+
 /// Costs that are measured on frames of motion.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct FrameCosts {
     pub collision: f32,
     /// Sliding of planted feet, which the editor will have to hide.
     pub slip: f32,
+    /// Hesitation, which breaks the flow of a walk.
+    pub dawdling: f32,
     /// Sampled frames in which any volume, or one of the legs or the trunk, is clipped.
     pub hits: u32,
     pub grave_hits: u32,
@@ -45,7 +65,12 @@ impl FrameCosts {
                 |local: Vec3| (now.point(local) - before.point(local)).xz().length() * FPS / globals[1].body.scale;
             self.slip += SLIP * (speed(now.heel).min(speed(now.ball)) - FREE_SLIP).max(0.0);
         }
+        let speed = (globals[1].positions[HIPS] - globals[0].positions[HIPS]).length() * FPS / globals[1].body.scale;
+        self.dawdling += DAWDLING[0] * ramp(speed, DAWDLING[1], DAWDLING[1] / 2.0) * (1.0 - frame.seated);
         if let Some(obstacles) = world.map(World::obstacles) {
+            let berth = ramp(obstacles.world.walkable.clearance(frame.ground()), BERTH[0], BERTH[1]);
+            self.collision +=
+                GRAZING * berth * ramp(speed, DAWDLING[1], 2.0 * DAWDLING[1]) * f32::from(frame.seated == 0.0);
             let [arms, rest] = [true, false]
                 .map(|arms| obstacles.overlap(0, frame, globals[1], |part| matches!(part, Part::Arm(_)) == arms));
             // Flesh rests on a seat.
@@ -77,4 +102,9 @@ pub(super) fn of_entry(entry_cost: f32) -> f32 {
 /// The action reward.
 pub(super) fn for_arrival(cost: f32) -> f32 {
     ARRIVAL * (-0.5 * cost).exp()
+}
+
+/// The cost of looking unlike capture, for some of `style::rows`.
+pub(super) fn of_style(discriminator: &Discriminator, rows: &Vec<f32>) -> f32 {
+    if rows.is_empty() { 0.0 } else { discriminator.rewards(rows).iter().map(|reward| STYLE * (1.0 - reward)).sum() }
 }

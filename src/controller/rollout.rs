@@ -3,8 +3,10 @@
 use super::approach::Approach;
 use super::decision::{Decision, Offsets};
 use super::follower::{self, Walker};
+use super::reward::Rewards;
 use super::reward::{self, FrameCosts};
 use super::state;
+use super::style;
 use super::task::Task;
 use crate::anim::curve::ramp;
 use crate::anim::{FPS, Frame, Placement, Vec3Swizzles};
@@ -42,6 +44,8 @@ pub(crate) struct Rollout {
     /// The number of the ending that it entered.
     pub ending: usize,
     pub(super) episode: Episode,
+    /// What the discriminator saw of it.
+    pub(super) style_rows: Vec<f32>,
     pub(super) has_arrived: bool,
     pub(super) has_collided: bool,
 }
@@ -120,7 +124,7 @@ impl<'a> Run<'a> {
 
     /// Plays up to the next search. Returns its costs, and the best chance below `limit` on the way.
     fn play(&mut self, decision: &Decision, limit: f32) -> (FrameCosts, Option<Entry>) {
-        let mut costs = FrameCosts::default();
+        let (mut costs, from) = (FrameCosts::default(), self.player.root.position);
         let mut best = self.look_for_entry(
             &self.task.world.body.global(&self.frames[self.frames.len() - 2].pose),
             costs,
@@ -134,7 +138,11 @@ impl<'a> Run<'a> {
             let before = self.push(frame, &mut costs);
             best = self.look_for_entry(&before, costs, limit, best);
         }
-        self.along = self.approach.route.progress(self.player.root.position, self.along);
+        self.along = self.approach.route.progress(
+            self.player.root.position,
+            self.along,
+            from.distance(self.player.root.position),
+        );
         // One in the very last frame may be better still in the next step, which begins with it.
         (costs, best.filter(|best| best.played < self.frames.len()))
     }
@@ -165,7 +173,7 @@ pub(super) fn run(
     approach: &Approach,
     policy: &Policy,
     mut random: Option<Random>,
-    rewards_clearance: bool,
+    rewards: Rewards,
 ) -> Rollout {
     let player = Player::new(task.database, task.start).at_speed(task.speed);
     let mut run = Run {
@@ -183,7 +191,7 @@ pub(super) fn run(
     let unavoidable = task.endings[approach.ending].cost;
     let most_steps = 2 * approach.expected_steps(task) + 2 * STALLED;
     loop {
-        let (state, along) = (run.observe(), run.along);
+        let (state, along, played) = (run.observe(), run.along, run.frames.len());
         if rollout.episode.rewards.len() == most_steps {
             rollout.episode.cut_short_at = Some(state);
             break;
@@ -196,7 +204,12 @@ pub(super) fn run(
         if let Some(chance) = chance {
             (costs, rollout.ending) = (run.enter(chance), chance.ending);
         }
-        let mut cost = roughness + costs.slip + if rewards_clearance { costs.collision } else { 0.0 };
+        let mut cost = roughness + costs.slip + costs.dawdling + if rewards.clearance { costs.collision } else { 0.0 };
+        if let Some(discriminator) = rewards.style.filter(|_| task.is_plain()) {
+            let rows = style::rows(&task.world.body, &run.frames[played.min(run.frames.len()).saturating_sub(2)..]);
+            cost += reward::of_style(discriminator, &rows);
+            rollout.style_rows.extend(rows);
+        }
         let reward = match chance {
             Some(chance) => {
                 cost += reward::of_entry(chance.cost) + run.via_cost();
@@ -216,7 +229,7 @@ pub(super) fn run(
         if rollout.has_arrived
             || is_lost
             || stalled > STALLED
-            || (rewards_clearance && costs.grave_hits >= MOST_GRAVE_HITS)
+            || (rewards.clearance && costs.grave_hits >= MOST_GRAVE_HITS)
         {
             break;
         }

@@ -1,6 +1,7 @@
 //! One walk: from where the character is into one of some endings.
 
 use crate::anim::{Frame, Vec3};
+use crate::gait::style::Style;
 use crate::matcher::Database;
 use crate::matcher::ending::Ending;
 use crate::scene::World;
@@ -23,6 +24,11 @@ impl Task<'_> {
     /// Of the body. The controller's lengths and speeds are to this scale, so one policy serves any body.
     pub(super) fn scale(&self) -> f32 {
         self.world.body.scale
+    }
+
+    /// Whether it is the kind of walk that the discriminator has seen.
+    pub(super) fn is_plain(&self) -> bool {
+        self.database.own_speed().is_none() && self.speed.is_none_or(|speed| speed < Style::SLOWEST_RUN * self.scale())
     }
 
     pub(super) fn cruising_speed(&self) -> f32 {

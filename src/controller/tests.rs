@@ -1,5 +1,6 @@
 //! The controller's parts, on the starter library in rooms of blocks.
 
+use super::Rewards;
 use super::approach;
 use super::budget::Budget;
 use super::decision::{self, Decision, Offsets};
@@ -47,7 +48,7 @@ impl Walk {
 
 fn untrained(task: &Task, approach: &approach::Approach) -> Rollout {
     let learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, Random::new(0));
-    rollout::run(task, approach, &learner.policy, None, true)
+    rollout::run(task, approach, &learner.policy, None, Rewards { clearance: true, style: None })
 }
 
 fn at_the_start(task: &Task) -> Walker {
@@ -158,7 +159,14 @@ fn an_untrained_episode_ends_on_the_goal_and_one_that_is_led_through_a_wall_ends
 #[test]
 fn optimisation_ranks_its_arrivals_and_depends_on_the_seed_alone() {
     let walk = Walk::of(&MANNEQUIN, &[FLOOR, TABLE]);
-    let budget = Budget { updates: 2, steps_per_update: 300, rewards_clearance: true, policy: None, is_trusted: false };
+    let budget = Budget {
+        updates: 2,
+        steps_per_update: 300,
+        rewards: Rewards { clearance: true, style: None },
+        warm_start: None,
+        policy: None,
+        is_trusted: false,
+    };
     let costs = |seed: u64| {
         let (rollouts, training) = optimise(&walk.task(), budget, &Random::new(seed), &|| {}).unwrap();
         assert!(training.steps > 2 * budget.steps_per_update && rollouts.iter().all(|rollout| rollout.has_arrived));

@@ -113,11 +113,6 @@ pub(super) fn clear_scene(context: &Context, candidate: &mut Candidate) -> Resul
     let obstacles = candidate.obstacles(context.world, &candidate.tracks);
     let busy: Vec<Side> = candidate.carried().flat_map(|held| held.sides()).collect();
     let frames = &mut candidate.frames;
-    // A hand that is on something from the first frame was on it before, and did not brush it.
-    let (before, own) = frames.split_at_mut(candidate.lead_in);
-    for side in (0..2).filter(|side| own.first().is_some_and(|first| first.grips[*side] > 0.5)) {
-        before.iter_mut().for_each(|frame| frame.grips[side] = 1.0);
-    }
     clear_part(obstacles, frames, Part::Trunk);
     if candidate.constraints.iter().any(|constraint| matches!(constraint, Constraint::RestArms)) {
         return Ok(());

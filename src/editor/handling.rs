@@ -138,7 +138,7 @@ impl Work {
                         |touch: Touch| track().flat_map(|track| &track.transforms).map(|at| touch.moved(*at)).collect();
                     for side in lift.attachment.sides() {
                         work.touches[side as usize] = along(lift.attachment.touches[side as usize]);
-                        curls[side as usize] = curl_on(&lift.attachment);
+                        curls[side as usize] = curl_on(context.world, &lift.attachment);
                     }
                     (work.tolerance, work.spread) = (lift.tolerance, lift.attachment.elbow_spread);
                 }

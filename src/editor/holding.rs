@@ -6,20 +6,27 @@ use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::hand::{Arm, ELBOW_OUT};
 use crate::error::Result;
+use crate::scene::World;
 use crate::scene::prop::{Block, PropTrack};
 use crate::timeline::{Attachment, Candidate};
 
-/// How far each finger joint is bent when the hand is flat on a load, and when it is round a thing, in radians.
+/// How far each finger joint is bent when the hand is flat on a load, and at most when it is round a thing, in radians.
 const FLAT_CURL: f32 = 0.08;
-const GRASP_CURL: f32 = 0.5;
+const TIGHTEST_CURL: f32 = 0.8;
 /// To scale, up and back: where one hand takes what it holds to keep it off a table or a door, the least first.
 const DODGES: [[f32; 2]; 9] =
     [[0.0, 0.0], [0.05, 0.0], [0.0, 0.08], [0.1, 0.0], [0.06, 0.14], [0.15, 0.0], [0.0, 0.2], [0.21, 0.0], [0.3, 0.0]];
 /// Frames over which it does so.
 const EASING: usize = 14;
 
-pub(super) fn curl_on(held: &Attachment) -> f32 {
-    if held.hand.is_some() { GRASP_CURL } else { FLAT_CURL }
+/// Fingers that are round a thing follow its girth: each phalanx is a chord of the circle through their middles.
+pub(super) fn curl_on(world: &World, held: &Attachment) -> f32 {
+    /// To scale: a phalanx, and half a finger's thickness.
+    const PHALANX: f32 = 0.028;
+    const FLESH: f32 = 0.009;
+    let (half, body) = (world.scene.props[held.prop].block.half, &world.body);
+    let round = body.scaled(PHALANX) / (half.x.min(half.z) + body.scaled(FLESH));
+    if held.hand.is_some() { round.min(TIGHTEST_CURL) } else { FLAT_CURL }
 }
 
 /// Where a prop is in each frame while it is held. It goes on from where the hand had it before.
@@ -65,7 +72,7 @@ fn lay_palm(context: &Context, held: &Attachment, side: Side, frame: &mut Frame,
     let (global, touch) = (context.world.body.global(&frame.pose), held.touches[side as usize].moved(at));
     Arm::touching(&global, side, touch, ELBOW_OUT + held.elbow_spread).set(&mut frame.pose, &global, side);
     frame.grips[side as usize] = 1.0;
-    frame.close_hand(side, curl_on(held));
+    frame.close_hand(side, curl_on(context.world, held));
 }
 
 pub(super) fn carry_props(context: &Context, candidate: &mut Candidate) -> Result<()> {

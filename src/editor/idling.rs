@@ -2,8 +2,9 @@
 
 use super::Context;
 use super::planting::keep_feet;
+use crate::anim::Vec4;
 use crate::anim::curve::{between, ramp, smooth};
-use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE, SPINE1};
+use crate::anim::skeleton::{CHEST, HEAD, NECK, SPINE, SPINE1};
 use crate::anim::{FPS, Frame, Pose, Quat, Side, Vec3, rotation_vector};
 use crate::body::volume::Part;
 use crate::body::{Body, GlobalPose};
@@ -20,6 +21,10 @@ const FADE: f32 = 32.0;
 /// cannot go further into its backrest comes off it instead.
 const TESTED: usize = 15;
 const SWAYS: [f32; 4] = [1.0, -1.0, 0.4, 0.0];
+/// In radians, for each joint of a seated back: the most that a shift on the seat takes it ahead, and aside.
+const LEANS: [f32; 2] = [0.035, 0.045];
+/// In radians from upright.
+const LYING: f32 = 1.1;
 /// The share of a glance that a head on a pillow makes.
 const ON_A_PILLOW: f32 = 0.6;
 
@@ -79,27 +84,30 @@ fn room(world: &World, frames: &[Frame], changes: &[Pose]) -> Vec<f32> {
     smooth(&Vec::from_iter((0..frames.len()).map(|at| between(&shares, at as f32 / TESTED as f32))), 5.0)
 }
 
-/// For each frame, how far a resting hand has slid towards its fingertips or its elbow, and how far it is lifted for that.
-fn hand_moves(count: usize, random: &mut Random) -> Vec<[f32; 2]> {
+/// Rests, with a move to a new place between them. For each frame: two numbers from 0 to 1 that stand for the place, how
+/// far the first move has got, and the arc of the move that is under way.
+fn shifts(count: usize, random: &mut Random) -> Vec<Vec4> {
     /// In seconds: the least rest, how much longer one may be, and a move.
-    const REST: [f32; 2] = [3.0, 14.0];
-    const MOVE: f32 = 0.9;
-    /// To scale: the furthest that it draws back, the range ahead of that, and the lift.
-    const SLIDE: [f32; 2] = [-0.08, 0.11];
-    const LIFT: f32 = 0.025;
-    let (mut moves, mut place) = (Vec::new(), 0.0);
-    while moves.len() < count {
-        moves.extend(vec![[place, 0.0]; (FPS * (REST[0] + REST[1] * random.uniform())) as usize]);
-        let next = SLIDE[0] + SLIDE[1] * random.uniform();
+    const REST: [f32; 2] = [2.5, 8.0];
+    const MOVE: f32 = 1.3;
+    let (mut shifts, mut place) = (Vec::new(), Vec3::new(0.0, 0.25 + 0.5 * random.uniform(), 0.0));
+    while shifts.len() < count {
+        shifts.extend(vec![place.extend(0.0); (FPS * (REST[0] + REST[1] * random.uniform())) as usize]);
+        // Always to the other side of the middle, or it would not show.
+        let next = Vec3::new(random.uniform(), 0.5 + (0.2 + 0.3 * random.uniform()).copysign(0.5 - place.y), 1.0);
         let shares = (0..(MOVE * FPS) as usize).map(|frame| ramp(frame as f32, 0.0, MOVE * FPS));
-        moves.extend(shares.map(|share| [place + (next - place) * share, LIFT * (PI * share).sin()]));
+        shifts.extend(shares.map(|share| place.lerp(next, share).extend((PI * share).sin())));
         place = next;
     }
-    moves
+    shifts
 }
 
 /// The hand stays on what it rests on, however the trunk sways.
-fn rest_hand(pose: &mut Pose, resting: &GlobalPose, side: Side, [slide, lift]: [f32; 2]) {
+fn rest_hand(pose: &mut Pose, resting: &GlobalPose, side: Side, shift: Vec4) {
+    /// To scale: the furthest that it draws back, the range ahead of that, and the lift on its way.
+    const SLIDE: [f32; 2] = [-0.08, 0.11];
+    const LIFT: f32 = 0.025;
+    let (slide, lift) = ((SLIDE[0] + SLIDE[1] * shift.y) * shift.z, LIFT * shift.w);
     let (body, hand) = (resting.body, resting.rotations[side.wrist()]);
     let wrist = resting.positions[side.wrist()] + hand * Vec3::new(slide * side.sign(), lift, 0.0) * body.scale;
     let global = body.global(pose);
@@ -109,28 +117,36 @@ fn rest_hand(pose: &mut Pose, resting: &GlobalPose, side: Side, [slide, lift]: [
 }
 
 pub(super) fn idle(context: &Context, candidate: &mut Candidate) -> Result<()> {
-    let idles =
-        |constraint: &Constraint| if let Constraint::Idle(random) = constraint { Some(random.clone()) } else { None };
-    let Some(mut random) = candidate.constraints.iter().find_map(idles) else { return Ok(()) };
+    let idles = |constraint: &Constraint| {
+        if let Constraint::Idle(count, random) = constraint { Some((*count, random.clone())) } else { None }
+    };
+    let Some((count, mut random)) = candidate.constraints.iter().find_map(idles).filter(|own| own.0 > 0) else {
+        return Ok(());
+    };
     let (world, body, glances) = (context.world, &context.world.body, f32::from(!candidate.directs_the_head()));
-    let frames = &mut candidate.frames[candidate.lead_in..];
-    let (count, resting, is_seated) = (frames.len(), body.globals(frames), context.previous[1].seated > 0.5);
-    let is_lying =
-        resting.first().is_some_and(|global| (global.rotations[HIPS] * Vec3::Z).y > 0.8 && global.lean() > 1.1);
+    let first = candidate.frames.len() - count;
+    let frames = &mut candidate.frames[first..];
+    let (resting, is_seated) = (body.globals(frames), frames[0].seated > 0.5);
+    let is_lying = resting[0].lean() > LYING;
     let idle = Idle::draw(is_seated, count, &mut random);
-    let changes: Vec<Pose> = (0..count).map(|frame| idle.at(frame)).collect();
+    let mut changes: Vec<Pose> = (0..count).map(|frame| idle.at(frame)).collect();
+    for (change, shift) in changes.iter_mut().zip(shifts(count, &mut random)).filter(|_| is_seated) {
+        let lean = Vec3::new(LEANS[0] * shift.x, 0.0, LEANS[1] * (2.0 * shift.y - 1.0)) * shift.z;
+        (SPINE..=CHEST).for_each(|joint| change.rotations[joint] *= Quat::from_scaled_axis(lean));
+        change.rotations[NECK] *= Quat::from_scaled_axis(-2.0 * lean);
+    }
     let (sways, breaths) =
         (if is_lying { vec![0.0; count] } else { room(world, frames, &changes) }, breaths(count, &mut random));
-    let moves = Side::BOTH.map(|_| hand_moves(count, &mut random));
+    let moves = Side::BOTH.map(|_| shifts(count, &mut random));
     for (at, frame) in frames.iter_mut().enumerate() {
         let fade = ramp(at.min(count - 1 - at) as f32, 0.0, FADE);
         sway(body, frame, &changes[at], [sways[at] * fade, glances * fade * if is_lying { ON_A_PILLOW } else { 1.0 }]);
         breathe(&mut frame.pose, breaths[at] * fade);
         for side in Side::BOTH.into_iter().filter(|_| is_seated) {
-            rest_hand(&mut frame.pose, &resting[at], side, moves[side as usize][at].map(|metres| metres * fade));
+            rest_hand(&mut frame.pose, &resting[at], side, moves[side as usize][at] * Vec4::new(1.0, 1.0, fade, fade));
         }
     }
-    if !is_seated && count > 0 {
+    if !is_seated {
         keep_feet(frames, &resting);
     }
     Ok(())

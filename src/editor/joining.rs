@@ -1,18 +1,43 @@
 //! The passes that make a candidate go on from the frames before it with no jump.
 
 use super::Context;
+use crate::anim::Side;
 use crate::anim::blend::Blend;
+use crate::anim::curve::ramp;
 use crate::anim::pose::smoothed;
+use crate::anim::skeleton::SPINE;
 use crate::anim::{Frame, Pose};
 use crate::error::Result;
 use crate::timeline::Candidate;
+use crate::timeline::Constraint;
 
 /// In frames; it rounds the corner in acceleration that each cut leaves.
 const SMOOTHING: f32 = 0.8;
 
 pub(super) fn lead_in(context: &Context, candidate: &mut Candidate) -> Result<()> {
-    candidate.frames.splice(0..0, context.previous);
+    // What a pass does to a hand depends on its grip, and must not jump at the join.
+    let grips = candidate.frames.first().map_or([0.0; 2], |first| first.grips);
+    candidate.frames.splice(0..0, context.previous.map(|frame| Frame { grips, ..frame }));
     candidate.lead_in = context.previous.len();
+    Ok(())
+}
+
+pub(super) fn follow_through(_context: &Context, candidate: &mut Candidate) -> Result<()> {
+    /// Frames before its end from which it gives way, and after its end until which it does.
+    const FADE: [f32; 2] = [5.0, 10.0];
+    for constraint in &candidate.constraints {
+        let Constraint::FollowThrough(rest) = constraint else { continue };
+        let frames = &mut candidate.frames[candidate.lead_in..];
+        let end = (rest.len() as f32 + FADE[1]).min(frames.len() as f32);
+        for (index, frame) in frames.iter_mut().enumerate().take(end as usize) {
+            let (wanted, share) =
+                (&rest[index.min(rest.len() - 1)], ramp(index as f32, end, (end - FADE[0] - FADE[1]).max(-1.0)));
+            for joint in SPINE..Side::Left.hip() {
+                frame.pose.rotations[joint] = frame.pose.rotations[joint].slerp(wanted.pose.rotations[joint], share);
+            }
+            frame.curls = [0, 1].map(|side| frame.curls[side] + (wanted.curls[side] - frame.curls[side]) * share);
+        }
+    }
     Ok(())
 }
 

@@ -17,6 +17,7 @@ pub(crate) mod joining;
 mod layering;
 mod lifting;
 pub(crate) mod manifold;
+mod parting;
 pub(crate) mod passes;
 mod planting;
 pub(crate) mod posturing;

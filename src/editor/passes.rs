@@ -15,6 +15,7 @@ pub(crate) type Pass = fn(&Context, &mut Candidate) -> Result<()>;
 /// For a candidate that is to follow a timeline.
 pub(crate) const ALL: &[Pass] = &[
     joining::lead_in,          // Puts the two frames before it in front, for the next passes to start from.
+    joining::follow_through,   // `FollowThrough`: the hands finish what the last cue began.
     joining::smooth_cuts,      // Rounds the corner that each cut leaves.
     idling::idle,              // `Idle`: breath, glances, shifts of weight and of a hand.
     sloping::follow_slopes,    // Takes the body up and down ramps.

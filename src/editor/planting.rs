@@ -1,6 +1,7 @@
 //! Feet planted on the real floor. A footprint moves only while its foot is in the air; on the ground the foot rolls.
 
 use super::Context;
+use super::parting::part_feet;
 use super::straightening::walking_heights;
 use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::placement::direction_of;
@@ -218,11 +219,9 @@ fn plant(world: &World, frames: &mut [Frame]) {
         frames.iter_mut().zip(flags).for_each(|(frame, flag)| frame.contacts[side] = flag);
     }
     let globals = body.globals(frames);
-    let paths = Side::BOTH.map(|side| {
-        let mut feet = foot_path(world, frames, &globals, side);
-        raise_heels(&mut feet, &globals, side);
-        feet
-    });
+    let mut paths = Side::BOTH.map(|side| foot_path(world, frames, &globals, side));
+    part_feet(&mut paths, frames, &globals);
+    Side::BOTH.into_iter().for_each(|side| raise_heels(&mut paths[side as usize], &globals, side));
     let drops = hip_drops(frames.len(), |at, side| {
         let span = globals[at].positions[side.hip()] - paths[side as usize][at].ankle;
         frames[at].contacts[side as usize].then(|| (span, longest_span(&globals[at], side)))

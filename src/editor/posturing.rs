@@ -101,13 +101,16 @@ impl Settling<'_> {
     fn backrest(&self) -> Option<f32> {
         /// In radians: the first lean that is tried, the step and the number of them.
         const LEANS: (f32, f32, u8) = (0.06, 0.025, 36);
+        /// To scale: how far a back sinks into a cushion.
+        const SINKING: f32 = 0.015;
         let (body, mut furthest) = (self.body(), None);
         for ahead in (0..=LEANS.2).map(|step| LEANS.0 - LEANS.1 * f32::from(step)) {
             let pose = self.trunk(Lean { ahead, ..self.lean }, 1.0);
             if self.touches(&pose, Part::Trunk, Depth::Pressed) {
-                return furthest.map(|lean: f32| lean + LEANS.1).or(Some(ahead));
+                return furthest.map(|lean: f32| lean + LEANS.1 / 2.0).or(Some(ahead));
             }
-            let (global, depth) = (body.global(&pose), body.volume(CHEST).radii[1]);
+            let (global, depth) =
+                (body.global(&pose), body.volume(CHEST).radii[1] - body.volume(CHEST).shift.z - body.scaled(SINKING));
             if self.world.scene.cast(global.positions[CHEST], global.rotations[CHEST] * Vec3::NEG_Z, depth).is_some() {
                 return Some(ahead);
             }

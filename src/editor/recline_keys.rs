@@ -34,7 +34,9 @@ pub(super) struct Trunk {
     pub slide: Curve,
     pub lower: Curve,
     pub lean: Curve,
+    pub bend: Curve,
     pub curl: Curve,
+    pub lift: Curve,
 }
 
 #[derive(Deserialize)]
@@ -45,7 +47,8 @@ pub(super) struct Leg {
     pub swing: Curve,
     pub relax: Curve,
     pub lay: Curve,
-    pub held: [f32; 3],
+    pub held: [[f32; 3]; 2],
+    pub arc: f32,
     pub rest: [f32; 2],
     pub foot_pitch: f32,
     pub splay: f32,

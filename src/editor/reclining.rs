@@ -12,6 +12,9 @@ use crate::scene::Scene;
 use crate::scene::bed::LyingSpot;
 use std::f32::consts::{FRAC_PI_2, PI};
 
+/// To scale: how far a body sinks into a mattress or a pillow. Scenes are rigid, and without this it would seem to float.
+const SINKING: f32 = 0.018;
+
 #[derive(Clone, Copy)]
 struct Bed<'a> {
     scene: &'a Scene,
@@ -40,13 +43,13 @@ impl Bed<'_> {
     /// How far a joint of the trunk or the head is above what it lies on.
     fn depth_of(self, joint: usize) -> f32 {
         let volume = self.body.volume(joint);
-        (volume.radii[1] - volume.shift.z).max(self.body.scaled(0.095))
+        (volume.radii[1] - volume.shift.z).max(self.body.scaled(0.095)) - self.body.scaled(SINKING)
     }
 
     /// What speaks against a lying pose, in m²: sinking in, and a neck or a head in the air.
     fn discomfort(self, pose: &Pose) -> f32 {
         /// For each m² of sinking, of the neck's gap and of the head's beyond a hand's breadth; and for a clipped volume.
-        const SINKING: f32 = 12.0;
+        const TOO_DEEP: f32 = 12.0;
         const NECK_GAP: f32 = 0.3;
         const CRANING: f32 = 4.0;
         const CLIPPED: f32 = 0.1;
@@ -56,7 +59,7 @@ impl Bed<'_> {
         let head = [at[HEAD], at[HEAD].midpoint(at[HEAD_TOP]), at[HEAD_TOP]].map(|point| gap(point, HEAD));
         // Heights miss the face of a steep pillow. The centimetre leaves room to breathe.
         let clipped = self.clipped(&Pose { hips: pose.hips - Vec3::Y * 0.01, ..*pose }, Part::Trunk);
-        SINKING * back.iter().chain(&head).map(|gap| gap.min(0.0).powi(2)).sum::<f32>()
+        TOO_DEEP * back.iter().chain(&head).map(|gap| gap.min(0.0).powi(2)).sum::<f32>()
             + NECK_GAP * back[2].powi(2)
             + head[1].powi(2)
             + CRANING * (head[0] - 0.08).max(0.0).powi(2)
@@ -94,37 +97,53 @@ struct Recline<'a> {
 }
 
 impl Recline<'_> {
-    /// Also returns where the hips are and face, seen from above.
-    fn trunk(&self, time: f32) -> (Pose, Placement) {
+    fn trunk(&self, time: f32) -> Pose {
         let (keys, heading, from, mut pose) =
             (&KEYS.trunk, self.bed.spot.heading, self.seated.pose.placement(), self.seated.pose);
         let (turn, lowered) = (wrap(heading - from.heading) * keys.turn.at(time), keys.lower.at(time));
-        pose.hips = pose.hips.lerp(self.end.hips, keys.slide.at(time));
+        pose.hips =
+            pose.hips.lerp(self.end.hips, keys.slide.at(time)) + Vec3::Y * self.bed.body.scaled(keys.lift.at(time));
         let lean = Quat::from_axis_angle(Quat::from_rotation_y(heading) * Vec3::X, -keys.lean.at(time));
         pose.rotations[HIPS] =
             (lean * Quat::from_rotation_y(turn) * pose.rotations[HIPS]).slerp(self.end.rotations[HIPS], lowered);
-        let curl = Quat::from_rotation_x(keys.curl.at(time));
+        /// The share of the lean that each joint of the neck undoes.
+        const HEAD_UP: f32 = 0.15;
+        let (curl, bend) = (Quat::from_rotation_x(keys.curl.at(time)), keys.bend.at(time) * self.pillow.sign());
         for joint in SPINE..=HEAD {
-            pose.rotations[joint] = pose.rotations[joint].slerp(self.end.rotations[joint], lowered) * curl;
+            pose.rotations[joint] = pose.rotations[joint].slerp(self.end.rotations[joint], lowered)
+                * curl
+                * Quat::from_rotation_z(if joint < NECK {
+                    -bend
+                } else {
+                    bend + HEAD_UP * self.pillow.sign() * keys.lean.at(time) * (1.0 - keys.turn.at(time))
+                });
         }
-        (pose, Placement::new(pose.hips.xz(), from.heading + turn))
+        pose
     }
 
     /// Returns whether the foot is still on the floor.
-    fn leg(&self, pose: &mut Pose, over: Placement, side: Side, time: f32) -> bool {
+    fn leg(&self, pose: &mut Pose, side: Side, time: f32) -> bool {
         let (keys, Bed { body, spot, .. }) = (&KEYS.leg, self.bed);
         let time = time - keys.delay * f32::from(side == self.pillow);
         let (swung, risen, laid, global) =
             (keys.swing.at(time), keys.rise.at(time), keys.lay.at(time), body.global(pose));
-        let [held, rest] = [keys.held, [keys.rest[0], keys.rest[1], 0.0]].map(|point| keyed(body, side, point));
+        let (held, rest) = (
+            keyed(body, self.pillow, keys.held[usize::from(side == self.pillow)]),
+            keyed(body, side, [keys.rest[0], keys.rest[1], 0.0]),
+        );
         let rest = self
             .bed
             .on_surface(Placement::new(self.end.hips.xz(), spot.heading).point(Vec2::new(rest.x, spot.legs)), rest.y);
-        let held = raised(over.point(Vec2::new(held.x, spot.legs.min(held.z))), rest.y.max(spot.seat.at.y) + held.y);
+        let along = Placement::new(spot.seat.at.xz(), spot.heading);
+        let held = raised(
+            along.point(Vec2::new(held.x, spot.legs.min(held.z))),
+            (rest.y - body.scaled(keys.rest[1])).max(spot.seat.at.y) + held.y,
+        );
         let (planted, hip) = (self.start.foot(side), global.positions[side.hip()]);
-        let ankle = (planted.ankle + (held - planted.ankle) * Vec3::new(swung, risen, swung)).lerp(rest, laid);
-        let splay = Quat::from_axis_angle(raised(over.forward(), 0.0), -keys.splay * side.sign() * laid);
-        let hinge = (self.start.rotations[side.hip()] * Vec3::X).lerp(splay * over.rotation() * Vec3::X, swung);
+        let ankle = (planted.ankle + (held - planted.ankle) * Vec3::new(swung, risen, swung)).lerp(rest, laid)
+            + Vec3::Y * body.scaled(keys.arc) * (PI * laid).sin();
+        let splay = Quat::from_axis_angle(raised(along.forward(), 0.0), -keys.splay * side.sign() * laid);
+        let hinge = (self.start.rotations[side.hip()] * Vec3::X).lerp(splay * global.rotations[HIPS] * Vec3::X, swung);
         let [thigh, shin] = body.leg(side).solve(ankle - hip, hinge);
         let foot = planted.rotation.slerp(shin * Quat::from_rotation_x(keys.foot_pitch), keys.relax.at(time));
         body.leg(side).set(pose, &global, [thigh, shin, foot]);
@@ -144,6 +163,21 @@ impl Recline<'_> {
         Arm { wrist, hand, hinge: global.rotations[CHEST] * Vec3::new(-1.0, -0.4 * side.sign(), 0.0) }
     }
 
+    /// The arm with its elbow swung about the line to the wrist, just so far that it is over the mattress.
+    fn over_the_mattress(&self, global: &GlobalPose, side: Side, arm: Arm) -> Arm {
+        /// In radians, and to scale.
+        const STEP: f32 = 0.01;
+        const OVER: f32 = 0.045;
+        let (body, shoulder) = (self.bed.body, global.positions[side.shoulder()]);
+        let (span, lowest) = (arm.wrist - shoulder, self.bed.spot.seat.at.y + body.scaled(OVER));
+        let swung =
+            |step: u8| Quat::from_axis_angle(span.normalize(), STEP * f32::from(step) * side.sign()) * arm.hinge;
+        let height = |hinge: &Vec3| (shoulder + body.arm(side).solve(span, *hinge)[0] * body.offsets[side.elbow()]).y;
+        let hinges = || (0..160).map(swung);
+        let highest = || hinges().max_by(|a, b| height(a).total_cmp(&height(b)));
+        Arm { hinge: hinges().find(|hinge| height(hinge) >= lowest).or_else(highest).unwrap_or(arm.hinge), ..arm }
+    }
+
     fn arm(&self, pose: &mut Pose, side: Side, time: f32) {
         let (keys, body, is_long) = (&KEYS.arm, self.bed.body, self.is_long[side as usize]);
         if is_long { Tuck::Long } else { Tuck::Lap }.apply(pose, &body.global(pose), side, keys.to_lap.at(time));
@@ -158,7 +192,7 @@ impl Recline<'_> {
         let at_rest = if is_long { arm } else { Arm::touching(&global, side, touch, self.swivels[side as usize]) };
         let arc = |which: usize, share: f32| body.scaled(keys.arcs[which]) * (PI * share).sin();
         if side == self.pillow {
-            arm = arm.blend(self.propping(&global, side), keys.to_bed.at(time));
+            arm = arm.blend(self.over_the_mattress(&global, side, self.propping(&global, side)), keys.to_bed.at(time));
             arm.wrist.y += arc(0, keys.to_bed.at(time));
         }
         arm = arm.blend(at_rest, keys.to_rest.at(time));
@@ -170,9 +204,8 @@ impl Recline<'_> {
 
     fn frame(&self, index: usize) -> Frame {
         let time = index as f32 / KEYS.frames as f32;
-        let (mut pose, over) = self.trunk(time);
-        let contacts =
-            Side::BOTH.map(|side| self.leg(&mut pose, over, side, time) && self.seated.contacts[side as usize]);
+        let mut pose = self.trunk(time);
+        let contacts = Side::BOTH.map(|side| self.leg(&mut pose, side, time) && self.seated.contacts[side as usize]);
         Side::BOTH.into_iter().for_each(|side| self.arm(&mut pose, side, time));
         Frame { pose, contacts, refit: Vec3::ZERO, ..self.seated }
     }

@@ -27,7 +27,7 @@ pub(super) fn hand_rest(
     places: &[[f32; 2]],
 ) -> Option<(Vec3, f32)> {
     /// To scale: the heights over the hips between which a top is looked for, and the room that a hand takes.
-    const TOP: [f32; 2] = [0.08, 0.42];
+    const TOP: [f32; 2] = [-0.01, 0.42];
     const HAND: Vec3 = Vec3::new(0.055, 0.03, 0.12);
     let (at, hips, global) = (seated.placement(), seated.hips.y, body.global(seated));
     let rest = |(swivel, [aside, ahead]): (f32, [f32; 2])| {
@@ -37,7 +37,8 @@ pub(super) fn hand_rest(
         let (palm, mut pose) = (raised(at.point(local), top + body.scaled(OVER_THE_TOP)), *seated);
         laid_flat(&global, side, palm, swivel).set(&mut pose, &global, side);
         let (laid, mut arm) = (body.global(&pose), body.volumes.iter().filter(|own| own.part == Part::Arm(side)));
-        let is_clipped = arm.any(|own| scene.touches_oriented(laid.boxed(own, Depth::Inside), f32::MIN));
+        let is_clipped = laid.palm(side).distance(palm) > body.palm_depth()
+            || arm.any(|own| scene.touches_oriented(laid.boxed(own, Depth::Inside), f32::MIN));
         (!is_clipped && !scene.touches(palm, at.rotation(), HAND * body.scale, f32::MIN))
             .then(|| (raised(local, palm.y), swivel))
     };

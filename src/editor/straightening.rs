@@ -5,8 +5,8 @@ use crate::anim::curve::{around, mean, ramp, smooth, velocities};
 use crate::anim::{FPS, Frame, Side, Vec3, Vec3Swizzles};
 use crate::body::Body;
 
-/// The share of its length that a supporting leg spans: a knee of 7 degrees.
-const SUPPORTING: f32 = 0.998;
+/// The share of its length that a supporting leg spans: a knee of 10 degrees.
+const SUPPORTING: f32 = 0.996;
 /// In m/s², to scale: how sharply the hips turn from falling to rising between two steps.
 const REBOUND: f32 = 7.0;
 /// Frames over which that is looked for, and over which a gait is judged.

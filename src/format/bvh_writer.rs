@@ -19,7 +19,7 @@ fn order(bones: &[Bone], joint: usize) -> (EulerRot, &'static str) {
 }
 
 /// `scale` is the number of the file's units in a metre.
-pub(crate) fn write(BakedMotion { bones, frames, fps }: &BakedMotion, scale: f32) -> String {
+pub(crate) fn write(BakedMotion { bones, frames, fps, .. }: &BakedMotion, scale: f32) -> String {
     let mut text = String::from("HIERARCHY\n");
     write_bone(&mut text, bones, 0, 0, scale);
     text += &format!("MOTION\nFrames: {}\nFrame Time: {:.8}\n", frames.len(), 1.0 / f64::from(*fps));

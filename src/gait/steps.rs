@@ -13,6 +13,8 @@ use std::f32::consts::PI;
 const STANDING_PRINT: Vec2 = Vec2::new(0.105, -0.03);
 /// Added to the model's angle, which is that of the toe joint and so points along the foot's inner edge.
 const TOES_OUT: f32 = 0.07;
+/// The most that the feet point towards each other, in radians.
+const TOES_IN: f32 = 0.25;
 /// In seconds. The model's steps are those of walking, where slower steps take longer; steps on the spot are quick.
 const STEP_ON_THE_SPOT: f32 = 0.46;
 /// The least distance between the ankles as one passes the other, or lands beside it.
@@ -102,6 +104,8 @@ impl<'a> Steps<'a> {
             let mut to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
             // In a sharp turn, the body passes over the other foot, whose ankle goes ahead as its heel rises.
             let other = prints[side.other() as usize];
+            // No one steps with the toes of one foot turned far in towards the other's.
+            to.heading += side.sign() * (side.sign() * (other.heading - to.heading) - TOES_IN).max(0.0);
             let ankle = Vec2::Y * other.local_point(to.position).y.clamp(0.0, HEEL_RISE_TRAVEL);
             let gap = to.position - other.then(Placement::new(ankle, 0.0)).position;
 

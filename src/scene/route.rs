@@ -84,9 +84,11 @@ impl Route {
         heading_of((self.point(along + 1.5 * SPACING) - self.point(along - 1.5 * SPACING)).xz())
     }
 
-    /// How far along the route a walker is, who was at `before` a moment ago. Looking only a little ahead keeps loops apart.
-    pub fn progress(&self, position: Vec2, before: f32) -> f32 {
-        let candidates = (0..40).map(|step| (before + 0.025 * step as f32).min(self.length));
+    /// How far along the route a walker is, who was at `before` and has `moved` so far since. Looking only a little
+    /// ahead keeps loops apart.
+    pub fn progress(&self, position: Vec2, before: f32, moved: f32) -> f32 {
+        let candidates =
+            (0..40.max((1.3 * moved / 0.025) as usize)).map(|step| (before + 0.025 * step as f32).min(self.length));
         let distance = |along: &f32| self.point(*along).xz().distance_squared(position);
         candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(before)
     }

@@ -5,6 +5,7 @@ use super::scene_file::SceneFile;
 use super::tracks::{self, MotionFrame, ObjectTrack};
 use crate::anim::baked::BakedMotion;
 use crate::anim::{FPS, Frame};
+use crate::body::fingers;
 use crate::character::Character;
 use crate::error::Error;
 use crate::format::{bvh_writer, glb};
@@ -101,7 +102,11 @@ impl Motion {
         let space = self.file.scene.space;
         match &self.character {
             Some(character) => character.bake(frames, space, self.fps),
-            None => self.timeline.body().bake(frames.iter().map(|frame| frame.pose), space, self.fps),
+            None => {
+                let body = self.timeline.body();
+                let curls = frames.iter().map(|frame| fingers::curls(frame, &body.global(&frame.pose))).collect();
+                BakedMotion { curls, ..body.bake(frames.iter().map(|frame| frame.pose), space, self.fps) }
+            }
         }
     }
 

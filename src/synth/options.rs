@@ -53,6 +53,8 @@ pub struct Options {
     pub manifold: Option<PathBuf>,
     /// Each is off only to measure what it is worth.
     pub(crate) collision_reward: bool,
+    pub(crate) style_reward: bool,
+    pub(crate) warm_start: bool,
     pub(crate) uses_manifold: bool,
 }
 
@@ -68,6 +70,8 @@ impl Default for Options {
             device: Device::Auto,
             manifold: None,
             collision_reward: true,
+            style_reward: true,
+            warm_start: true,
             uses_manifold: true,
         }
     }

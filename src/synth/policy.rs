@@ -7,6 +7,7 @@ use crate::format::file;
 use crate::format::weights::Kind;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 const KIND: Kind = Kind { name: "policy", version: 1 };
 
@@ -45,6 +46,15 @@ fn origins(file: &SceneFile, (library, hash): LibraryId) -> [Origin; 2] {
     ]
 }
 
+/// The networks of the policy that every walk starts from, which was trained over many generated rooms.
+pub(super) fn built_in() -> Option<&'static [Vec<f32>]> {
+    static NETWORKS: LazyLock<Option<Vec<Vec<f32>>>> = LazyLock::new(|| {
+        let read = KIND.read::<About>(include_bytes!("../../mocap/rooms.policy"), &general::network_sizes());
+        read.ok().map(|own| own.1)
+    });
+    NETWORKS.as_deref()
+}
+
 impl Policy {
     pub fn read(path: &Path) -> Result<Self> {
         let read = file::read_filled(path).and_then(|bytes| KIND.read(&bytes, &general::network_sizes()));
@@ -72,11 +82,19 @@ impl Policy {
 
 pub(super) fn to_bytes(
     networks: &[Vec<f32>],
-    file: &SceneFile,
+    files: &[SceneFile],
     library: LibraryId,
     updates: usize,
     seed: u64,
 ) -> Vec<u8> {
-    let [scene, library] = origins(file, library);
+    let [mut scene, library] = origins(&files[0], library);
+    // In any one of several scenes, it is a warm start.
+    if files.len() > 1 {
+        let hashes: String = files.iter().map(SceneFile::fingerprint).collect();
+        scene = Origin {
+            name: format!("{} scenes", files.len()),
+            hash: blake3::hash(hashes.as_bytes()).to_hex().to_string(),
+        };
+    }
     KIND.write(&About { lama: Some(env!("CARGO_PKG_VERSION").into()), scene, library, updates, seed }, networks)
 }

@@ -9,6 +9,7 @@ use super::scene_file::SceneFile;
 use crate::action::{FittedSits, Resources, keep_still, settle};
 use crate::character::Character;
 use crate::controller::Budget;
+use crate::controller::{Rewards, style};
 use crate::cue::{CueFile, Cues};
 use crate::editor::manifold::Manifold;
 use crate::error::Error;
@@ -98,7 +99,11 @@ impl Synthesizer {
         Budget {
             updates: self.options.updates.unwrap_or(updates),
             steps_per_update,
-            rewards_clearance: self.options.collision_reward,
+            rewards: Rewards {
+                clearance: self.options.collision_reward,
+                style: self.options.style_reward.then(style::built_in),
+            },
+            warm_start: super::policy::built_in().filter(|_| self.options.warm_start),
             policy: policy.map(|policy| policy.networks.as_slice()),
             is_trusted,
         }

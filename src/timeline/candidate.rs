@@ -57,8 +57,10 @@ pub(crate) enum Constraint {
     LookAt(Vec3, Span),
     /// With no cue, the head leads each turn, and finds this point as the body nears it.
     Attend(Option<Vec3>),
-    /// The body stays, and breathes, glances and shifts as these numbers draw it.
-    Idle(Random),
+    /// The upper body first finishes what the stretch before was doing, as these frames would have.
+    FollowThrough(Arc<[Frame]>),
+    /// In its last so many frames the body stays, and breathes, glances and shifts as these numbers draw it.
+    Idle(usize, Random),
     /// The arms rest where they were laid, and are not cleared.
     RestArms,
     /// A part of the body plays another clip.

@@ -8,6 +8,7 @@ use crate::anim::{Frame, Side, Vec3};
 use crate::body::Body;
 use crate::scene::prop::{Layout, PropTrack};
 use crate::scene::{Scene, World};
+use std::sync::Arc;
 
 /// Props that begin to move in one frame.
 #[derive(Debug, Clone)]
@@ -25,6 +26,8 @@ pub(crate) struct Tail {
     attachments: Keys<Vec<Attachment>>,
     overlays: Keys<Overlay>,
     moves: Keys<Move>,
+    /// At the last frame before each hand-over, the frames that would have followed it.
+    follow_throughs: Keys<Arc<[Frame]>>,
 }
 
 #[derive(Clone)]
@@ -43,6 +46,7 @@ impl Timeline {
             attachments: Keys::none(),
             overlays: Keys::none(),
             moves: Keys::none(),
+            follow_throughs: Keys::none(),
         };
         Self { world, all }
     }
@@ -193,6 +197,8 @@ impl Timeline {
             .extend(matches!(posture, Posture::Lying { .. } | Posture::OnFloor(_)).then_some(Constraint::Recline));
         constraints
             .extend(matches!(posture, Posture::AtTable(..) | Posture::Settled { .. }).then_some(Constraint::RestArms));
+        let handed_over = self.all.follow_throughs.until(self.len()).last().filter(|key| key.0 + 1 == self.len());
+        constraints.extend(handed_over.map(|key| Constraint::FollowThrough(key.1.clone())));
         Candidate { frames, constraints, posture, ..Candidate::default() }
     }
 
@@ -226,13 +232,14 @@ impl Timeline {
 
     /// Cuts it back to so many frames, at least one, and returns the rest.
     pub fn split_off(&mut self, length: usize) -> Tail {
-        let Tail { frames, postures, attachments, overlays, moves } = &mut self.all;
+        let Tail { frames, postures, attachments, overlays, moves, follow_throughs } = &mut self.all;
         Tail {
             frames: frames.split_off(length),
             postures: postures.split_off(length),
             attachments: attachments.split_off(length),
             overlays: overlays.split_off(length),
             moves: moves.split_off(length),
+            follow_throughs: follow_throughs.split_off(length),
         }
     }
 
@@ -245,6 +252,13 @@ impl Timeline {
         frames
     }
 
+    /// Leaves frames that were taken back for the next stretch to finish with its upper body.
+    pub fn hand_over(&mut self, rest: Vec<Frame>) {
+        if !rest.is_empty() {
+            self.all.follow_throughs.set(self.len() - 1, rest.into());
+        }
+    }
+
     /// Puts back what was split off at this length.
     pub fn extend(&mut self, tail: Tail) {
         self.all.frames.extend(tail.frames);
@@ -252,6 +266,7 @@ impl Timeline {
         self.all.attachments.extend(tail.attachments);
         self.all.overlays.extend(tail.overlays);
         self.all.moves.extend(tail.moves);
+        self.all.follow_throughs.extend(tail.follow_throughs);
     }
 
     /// The last two frames and a candidate after them, as a timeline of their own to be measured.

@@ -92,15 +92,15 @@ impl Lie {
         take_seat(attempt, &[spot.seat])?;
         hand_over_seated(attempt);
         let options = ways_to_lie(attempt.timeline.body(), spot);
-        attempt.choose(Stretch::OnTheWay, &options, |timeline, (slid, prop, cost)| {
+        let idle = attempt.idle(self.frames);
+        attempt.choose(Stretch::Final, &options, |timeline, (slid, prop, cost)| {
             let (body, seated) = (timeline.body(), timeline.len() - 1);
             let way_down = recline(&timeline.scene_at(seated), body, slid, &timeline.last(), *prop);
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
-            frames.extend(rest::seated(&[2, 1].map(|back| frames[frames.len() - back]), 2));
+            frames.extend(rest::seated(&[2, 1].map(|back| frames[frames.len() - back]), self.frames));
             let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
-            Ok(timeline.candidate(frames).with(Constraint::Recline).costing(*cost).ending(posture))
-        })?;
-        idle(attempt, self.frames)
+            Ok(timeline.candidate(frames).with(Constraint::Recline).with(idle.clone()).costing(*cost).ending(posture))
+        })
     }
 }
 

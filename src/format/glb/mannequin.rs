@@ -5,8 +5,11 @@ use crate::anim::Mat4;
 use crate::anim::baked::BakedMotion;
 use crate::anim::skeleton::{HIPS, JOINTS, NAMES, PARENTS, POINTS};
 use crate::anim::space::narrow;
+use crate::anim::{Quat, Vec3};
 use crate::body::MANNEQUIN;
+use crate::body::fingers;
 use crate::body::mesh::{COLOUR, Mannequin, Vertex};
+use crate::body::mesh::{finger_joint, finger_joints, rest_points};
 use serde_json::json;
 
 /// The validator wants no joint named twice, and joint 0 wherever a weight is 0.
@@ -46,15 +49,33 @@ pub(super) fn add(glb: &mut Glb, animation: &mut Animation, baked: &BakedMotion)
         let mut node = json!({"name": name, "translation": offset.to_array()});
         if index < JOINTS {
             let children = (index + 1..POINTS).filter(|child| PARENTS[*child] == index);
+            let knuckles = finger_joints().filter(|(side, _, phalanx)| side.wrist() == index && *phalanx == 0);
+            let children = children.chain(knuckles.map(|(side, finger, _)| finger_joint(side, finger, 0)));
             node["children"] = children.map(|child| first + child).collect();
             animation.rotate(glb, first + index, baked.frames.iter().map(|frame| frame.1[index]));
         }
         glb.push("nodes", node);
     }
+    for (side, finger, phalanx) in finger_joints() {
+        let (points, name) = (
+            fingers::points(side, finger),
+            format!("{}{}{}", NAMES[side.wrist()], fingers::NAMES[finger], phalanx + 1),
+        );
+        let offset = points[phalanx] - phalanx.checked_sub(1).map_or(Vec3::ZERO, |before| points[before]);
+        let (index, mut node) =
+            (first + finger_joint(side, finger, phalanx), json!({"name": name, "translation": offset.to_array()}));
+        if phalanx + 1 < fingers::PHALANGES {
+            node["children"] = json!([index + 1]);
+        }
+        let bends = baked.curls.iter().map(|curls| fingers::bend(side, finger, phalanx, curls[side as usize]));
+        animation.rotate(glb, index, bends.map(Quat::from_scaled_axis));
+        glb.push("nodes", node);
+    }
     animation.translate(glb, first + HIPS, baked.frames.iter().map(|frame| narrow(frame.0)));
 
-    let unbind = MANNEQUIN.global(&rest).positions.map(|position| Mat4::from_translation(-position).to_cols_array());
-    let joints: Vec<usize> = (first..first + POINTS).collect();
+    let unbind =
+        Vec::from_iter(rest_points().into_iter().map(|position| Mat4::from_translation(-position).to_cols_array()));
+    let joints: Vec<usize> = (first..first + unbind.len()).collect();
     let skin = json!({"name": "Character", "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
     let figure = json!({"name": "Mannequin", "mesh": mesh(glb), "skin": glb.push("skins", skin)});
     for root in [json!({"name": "Character", "children": [first + HIPS]}), figure] {
