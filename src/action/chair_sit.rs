@@ -2,6 +2,7 @@
 
 use super::attempt::{Attempt, Travel};
 use super::contract::{Action, Forecast, Site};
+use super::flow::hand_over_seated;
 use super::judging::{AT_REST, Fulfilment, first_run, hips_speed, least_stay};
 use super::revision::Revision;
 use super::settling::{settle, stay};
@@ -46,6 +47,7 @@ impl ChairSit {
         let pull = self.pull.filter(|_| rank == 0).map_or_else(ways, Ok)?;
         pull_out(attempt, &self.chair, &pull)?;
         take_seat(attempt, &[pull.seat])?;
+        hand_over_seated(attempt);
         draw_in(attempt, &pull)?;
         self.stay(attempt)
     }

@@ -38,7 +38,9 @@ const AFTERWARDS: usize = 2;
 /// The last frames of a reach, in which the feet have arrived.
 const STANDING: usize = 3;
 /// Frames by which a body that goes along may set off before its hand, the likeliest first.
-const LEADS: [f32; 3] = [4.0, 8.0, 12.0];
+const LEADS: [usize; 4] = [5, 10, 15, 21];
+/// Of each, against a frame in which a leg is clipped.
+const LEAD_COST: f32 = 0.3;
 
 pub(super) struct Handwork {
     pub sides: Vec<Side>,
@@ -85,11 +87,17 @@ struct Timing {
     count: usize,
 }
 
+impl Timing {
+    fn reaching_for(self, reaching: usize) -> Self {
+        Self { reaching, count: self.count + reaching - self.reaching }
+    }
+}
+
 /// How often the legs or the trunk meet the scene or what is moved.
-fn stumbles(world: &World, candidate: &Candidate) -> u32 {
+fn stumbles(world: &World, candidate: &Candidate) -> f32 {
     let (obstacles, frames) = (candidate.obstacles(world, &candidate.tracks), candidate.frames.iter().enumerate());
     let overlaps = frames.map(|(at, frame)| obstacles.cost(at, frame, |part| !matches!(part, Part::Arm(_))));
-    overlaps.sum::<f32>() as u32
+    overlaps.sum()
 }
 
 impl Handwork {
@@ -152,9 +160,11 @@ impl Handwork {
         last: &[Frame; 2],
         stance: &Stance,
         Timing { reaching, count }: Timing,
-        lead: f32,
+        lead: usize,
         is_wrong_footed: bool,
     ) -> Vec<Frame> {
+        /// The share of that lead which the hand has made up by the end.
+        const CAUGHT_UP: f32 = 0.7;
         /// In frames: the filter over its way.
         const SMOOTHING: f32 = 5.0;
         /// The first step is timed from the first move, so a move of less than this is taken out as the filter's tail.
@@ -164,9 +174,14 @@ impl Handwork {
         let (first, now) = (stance.roots[0], last[1].pose.placement());
         let here = now.position.extend(first.heading + wrap(now.heading - first.heading));
         let along = self.key_frames().into_iter().zip(&stance.roots);
-        let along = along.map(|(frame, root)| ((reaching + frame) as f32 - lead, root.position.extend(root.heading)));
+        let along = along.map(|(frame, root)| {
+            (
+                (reaching + frame) as f32 - lead as f32 * (1.0 - CAUGHT_UP * frame as f32 / self.path.len() as f32),
+                root.position.extend(root.heading),
+            )
+        });
         let keys: Vec<(f32, Vec3)> =
-            [(0.0, here), ((reaching as f32 - lead) / 2.0, here)].into_iter().chain(along.skip(1)).collect();
+            [(0.0, here), ((reaching - lead) as f32 + 0.1, here)].into_iter().chain(along.skip(1)).collect();
         let path = smooth(&(0..count).map(|frame| through(&keys, frame as f32)).collect::<Vec<Vec3>>(), SMOOTHING);
         let sets_off = path.iter().position(|at| at.distance(path[0]) > LEAST_MOVE).unwrap_or(0);
         let roots: Vec<Placement> = (0..count)
@@ -186,21 +201,27 @@ impl Handwork {
     fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.body().global(&timeline.last().pose), side);
-        let roots = stance.filter(|stance| stance.roots.len() > 1);
-        let steps =
-            last_steps(attempt, timing.reaching - if roots.is_some() { LEADS[2] as usize } else { PAUSE + STANDING });
+        let steps = last_steps(attempt, timing.reaching - PAUSE - STANDING);
         let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
         let last = *[&timeline.last_two()[..], &steps].concat().last_chunk().expect("there are two");
-        let left = Timing { reaching: timing.reaching - steps.len(), count: timing.count - steps.len() };
-        let after =
-            |frames: Vec<Frame>| self.gripping(timeline.candidate([&steps[..], &frames].concat()), side, timing);
-        let candidate = match roots {
-            None => after(still_frames(timeline, attempt.resources.database, &last, left.count)?),
+        let after = |frames: Vec<Frame>, timing: Timing| {
+            self.gripping(timeline.candidate([&steps[..], &frames].concat()), side, timing)
+        };
+        let candidate = match stance.filter(|stance| stance.roots.len() > 1) {
+            None => {
+                after(still_frames(timeline, attempt.resources.database, &last, timing.count - steps.len())?, timing)
+            }
             Some(stance) => {
-                let ways = [false, true].into_iter().flat_map(|foot| LEADS.map(|lead| (lead, foot)));
-                let tried =
-                    ways.map(|(lead, foot)| after(self.stepping(timeline.body(), &last, stance, left, lead, foot)));
-                tried.min_by_key(|own| stumbles(&world, own)).expect("there are leads")
+                let stepping = |(lead, is_wrong_footed): (usize, bool)| {
+                    let timing = timing.reaching_for(timing.reaching.max(steps.len() + lead));
+                    let left = timing.reaching_for(timing.reaching - steps.len());
+                    (after(self.stepping(timeline.body(), &last, stance, left, lead, is_wrong_footed), timing), lead)
+                };
+                let tried = LEADS.into_iter().flat_map(|lead| [(lead, false), (lead, true)]).map(stepping);
+                tried
+                    .min_by_key(|(own, lead)| (stumbles(&world, own) + LEAD_COST * *lead as f32).to_bits())
+                    .expect("there are leads")
+                    .0
             }
         };
         attempt.add(stretch, candidate)?;

@@ -50,7 +50,7 @@ impl Selector<'_> {
             (goal.judge)(&self.context.world.scene, &self.timeline.body().globals(&frames))
         };
         let error = self.goal.map(judged).transpose()?.and_then(|fulfilment| fulfilment.error);
-        let metrics = Metrics::of(&self.timeline.preview(candidate.clone()));
+        let metrics = Metrics::of(&self.timeline.preview(candidate.clone())).for_a_stretch();
         let (has_faults, cost) = (!metrics.faults().is_empty(), metrics.penalty() + ERROR_COST * error.unwrap_or(0.0));
         if has_faults && std::env::var("DBG").is_ok() {
             eprintln!("DBG at {} +{}: {:?}", self.timeline.len(), candidate.frames.len(), metrics.faults());

@@ -15,6 +15,6 @@ mod task;
 mod tests;
 
 pub(crate) use budget::{Budget, Tuning};
-pub(crate) use optimisation::{Score, Training, optimise};
+pub(crate) use optimisation::{Training, optimise};
 pub(crate) use reward::Rewards;
 pub(crate) use task::Task;

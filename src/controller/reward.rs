@@ -11,6 +11,7 @@ use crate::body::volume::Part;
 use crate::learn::discriminator::Discriminator;
 use crate::scene::World;
 use crate::scene::collision::BRUSH;
+use crate::scene::collision::Obstacles;
 
 /// What each step costs, in metres of progress. It stands in for the paper's reward for keeping on the move.
 const TIME: f32 = 0.04;
@@ -78,7 +79,12 @@ impl FrameCosts {
             self.collision += arms.cost() * (ARM_COLLISION * on_foot + SEATED_ARM_COLLISION * frame.seated)
                 + BODY_COLLISION * (rest.clipped as f32 + BRUSH * rest.brushed as f32 * on_foot);
             self.hits += u32::from(rest.clipped > 0 || (arms.clipped > 0 && frame.seated < 0.1));
-            self.grave_hits += u32::from(rest.clipped > 0);
+            // A hand can lift what it holds out of the way.
+            let unladen = || {
+                Obstacles { load: None, ..obstacles }
+                    .overlap(0, frame, globals[1], |part| !matches!(part, Part::Arm(_)))
+            };
+            self.grave_hits += u32::from(rest.clipped > 0 && (obstacles.load.is_none() || unladen().clipped > 0));
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Props that go with the body: carried in one palm or both.
 
 use super::Context;
-use crate::anim::curve::{envelope, ramp};
+use crate::anim::FPS;
+use crate::anim::curve::Spring;
+use crate::anim::curve::envelope;
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::hand::{Arm, ELBOW_OUT};
@@ -40,6 +42,8 @@ pub(super) fn held_track(
     const MARGIN: f32 = 0.03;
     /// To scale.
     const HEADROOM: f32 = 0.3;
+    /// In seconds.
+    const HALF_LIFE: f32 = 0.13;
     let (scene, body) = (&context.world.scene, &context.world.body);
     let carrier = |frame: &Frame| held.carrier(&body.global(&frame.pose));
     let placed = |frame: &Frame, shift: Vec3| {
@@ -60,12 +64,17 @@ pub(super) fn held_track(
     };
     let dodges: Vec<[f32; 2]> = frames.iter().enumerate().map(needed).collect();
     let [ups, backs] = [0, 1].map(|axis| envelope(&Vec::from_iter(dodges.iter().map(|dodge| dodge[axis])), EASING));
-    let before = &context.previous[1];
-    let shown = carrier(before).inverse().point(body.global(&before.pose).palm(side))
-        - held.touches[side as usize].moved(held.carried).palm;
-    let left_over = (shown - shift([ups[0], backs[0]])) * f32::from(before.grips[side as usize] >= 1.0);
-    let own = |at: usize| shift([ups[at], backs[at]]) + left_over * ramp(at as f32, EASING as f32, -1.0);
-    frames.iter().enumerate().map(|(at, frame)| placed(frame, own(at))).collect()
+    let [before, shown] = context.previous.map(|frame| {
+        let palm = carrier(&frame).inverse().point(body.global(&frame.pose).palm(side));
+        palm - held.touches[side as usize].moved(held.carried).palm - shift([ups[0], backs[0]])
+    });
+    let is_held = f32::from(context.previous.iter().all(|frame| frame.grips[side as usize] >= 1.0));
+    let mut left_over = Spring { value: shown * is_held, rate: (shown - before) * FPS * is_held };
+    let own = |(at, frame): (usize, &Frame)| {
+        left_over.settle(HALF_LIFE);
+        placed(frame, shift([ups[at], backs[at]]) + left_over.value)
+    };
+    frames.iter().enumerate().map(own).collect()
 }
 
 fn lay_palm(context: &Context, held: &Attachment, side: Side, frame: &mut Frame, at: Transform) {

@@ -90,6 +90,8 @@ struct Recline<'a> {
     pillow: Side,
     /// How far towards the edge, and away from the pillow, the supporting hand is put, to scale.
     prop: f32,
+    /// How far that arm's elbow is swung out, in radians.
+    prop_swivel: f32,
     /// How far each elbow must be swung out to rest on the mattress, and not in it.
     swivels: [f32; 2],
     /// Whether each arm lies along the body, as beside a sofa's back there is no room for a hand on the belly.
@@ -160,22 +162,9 @@ impl Recline<'_> {
             .on_surface(Placement::new(spot.seat.at.xz(), spot.heading).point(at.xz()), body.palm_depth() + at.y);
         let hand = Quat::from_rotation_y(spot.heading - side.sign() * keys.prop_turn);
         let wrist = palm - hand * Vec3::X * side.sign() * body.palm_offset(side);
-        Arm { wrist, hand, hinge: global.rotations[CHEST] * Vec3::new(-1.0, -0.4 * side.sign(), 0.0) }
-    }
-
-    /// The arm with its elbow swung about the line to the wrist, just so far that it is over the mattress.
-    fn over_the_mattress(&self, global: &GlobalPose, side: Side, arm: Arm) -> Arm {
-        /// In radians, and to scale.
-        const STEP: f32 = 0.01;
-        const OVER: f32 = 0.045;
-        let (body, shoulder) = (self.bed.body, global.positions[side.shoulder()]);
-        let (span, lowest) = (arm.wrist - shoulder, self.bed.spot.seat.at.y + body.scaled(OVER));
-        let swung =
-            |step: u8| Quat::from_axis_angle(span.normalize(), STEP * f32::from(step) * side.sign()) * arm.hinge;
-        let height = |hinge: &Vec3| (shoulder + body.arm(side).solve(span, *hinge)[0] * body.offsets[side.elbow()]).y;
-        let hinges = || (0..160).map(swung);
-        let highest = || hinges().max_by(|a, b| height(a).total_cmp(&height(b)));
-        Arm { hinge: hinges().find(|hinge| height(hinge) >= lowest).or_else(highest).unwrap_or(arm.hinge), ..arm }
+        let span = (wrist - global.positions[side.shoulder()]).normalize_or(Vec3::NEG_Y);
+        let swung = Quat::from_axis_angle(span, self.prop_swivel * side.sign());
+        Arm { wrist, hand, hinge: swung * global.rotations[CHEST] * Vec3::NEG_X }
     }
 
     fn arm(&self, pose: &mut Pose, side: Side, time: f32) {
@@ -192,7 +181,7 @@ impl Recline<'_> {
         let at_rest = if is_long { arm } else { Arm::touching(&global, side, touch, self.swivels[side as usize]) };
         let arc = |which: usize, share: f32| body.scaled(keys.arcs[which]) * (PI * share).sin();
         if side == self.pillow {
-            arm = arm.blend(self.over_the_mattress(&global, side, self.propping(&global, side)), keys.to_bed.at(time));
+            arm = arm.blend(self.propping(&global, side), keys.to_bed.at(time));
             arm.wrist.y += arc(0, keys.to_bed.at(time));
         }
         arm = arm.blend(at_rest, keys.to_rest.at(time));
@@ -241,10 +230,25 @@ fn keyed(body: &Body, side: Side, [outwards, up, ahead]: [f32; 3]) -> Vec3 {
 pub(crate) fn recline(scene: &Scene, body: &Body, spot: &LyingSpot, seated: &Frame, prop: f32) -> Vec<Frame> {
     /// In radians.
     const LEAST_SWIVEL: f32 = 0.7;
+    const PROP_SWIVELS: [f32; 5] = [0.4, 0.0, 0.8, -0.4, 1.2];
     let pillow = if seated.pose.placement().local_point(spot.head.xz()).x > 0.0 { Side::Left } else { Side::Right };
     let (bed, start, swivels) = (Bed { scene, body, spot }, body.global(&seated.pose), [LEAST_SWIVEL; 2]);
-    let mut recline =
-        Recline { bed, seated: *seated, start, end: bed.lying(), pillow, prop, swivels, is_long: [true; 2] };
+    let mut recline = Recline {
+        bed,
+        seated: *seated,
+        start,
+        end: bed.lying(),
+        pillow,
+        prop,
+        prop_swivel: 0.0,
+        swivels,
+        is_long: [true; 2],
+    };
+    let hits = PROP_SWIVELS.map(|swivel| {
+        recline.prop_swivel = swivel;
+        (recline.arm_hits()[pillow as usize], swivel)
+    });
+    recline.prop_swivel = hits.into_iter().min_by_key(|own| own.0).map_or(0.0, |own| own.1);
     let long = recline.arm_hits();
     recline.is_long = [false; 2];
     Side::BOTH.into_iter().for_each(|side| recline.raise_elbow(side));

@@ -12,9 +12,9 @@ use crate::scene::Scene;
 use std::f32::consts::PI;
 
 /// The longest hitch and the lift of a foot, to scale, and the frames of each hitch.
-const HITCH: f32 = 0.23;
+const HITCH: f32 = 0.3;
 const LIFT: f32 = 0.025;
-const FRAMES: f32 = 24.0;
+const FRAMES: f32 = 22.0;
 /// The share of a knee's fall by which the hips lift, or the thigh would sink into the seat's edge.
 const RISE: f32 = 0.4;
 /// As shares of a hitch towards the table: when each foot steps, the hinder one first, and when the chair may slide.
@@ -25,7 +25,7 @@ const KNEES: f32 = 0.14;
 /// In radians: the lean into each hitch, which takes the weight off the chair, and that with which one sits at a table.
 const LEANS: [f32; 2] = [0.1, 0.08];
 /// Frames in which the hands go up before the first hitch, and come down after the last.
-const HANDS: [f32; 2] = [10.0, 8.0];
+const HANDS: [f32; 2] = [6.0, 8.0];
 /// To scale, for the left palm, outwards and ahead of the hips: where it may lie on the table, the likeliest first.
 const ON_THE_TABLE: [[f32; 2]; 6] = [[0.15, 0.43], [0.22, 0.42], [0.08, 0.4], [0.28, 0.38], [0.18, 0.36], [0.14, 0.5]];
 /// To scale: how much higher a palm is on its way to the table.

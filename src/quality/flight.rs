@@ -7,10 +7,12 @@ use crate::body::GlobalPose;
 
 /// In m/s², the least that the hips fall by in flight; and in m/s and to scale, the least speed of the hips and of each
 /// foot over the floor.
-const FALLING: f32 = 4.0;
+const FALLING: f32 = 2.0;
 const MOVING: f32 = 0.5;
+/// In m/s, to scale. A jog may have less than a frame of flight, so this speed will do for one.
+const RUNNING: f32 = 1.85;
 /// In frames: the shortest flight, and how long before and after one the body still bounds.
-const SHORTEST: usize = 3;
+const SHORTEST: usize = 2;
 const AROUND: usize = 36;
 
 /// For each frame, whether it is near a flight.
@@ -20,9 +22,9 @@ pub(super) fn bounding(globals: &[GlobalPose]) -> Vec<bool> {
         let moves =
             |joint: usize| (after[joint] - before[joint]).xz().length() * FPS / 2.0 > three[1].body.scaled(MOVING);
         let feet = Side::BOTH.map(|side| [side.ankle(), side.toe()]);
-        (2.0 * now[HIPS].y - before[HIPS].y - after[HIPS].y) * FPS * FPS > FALLING
-            && moves(HIPS)
-            && feet.as_flattened().iter().all(|joint| moves(*joint))
+        let falls = (2.0 * now[HIPS].y - before[HIPS].y - after[HIPS].y) * FPS * FPS > FALLING;
+        let runs = (after[HIPS] - before[HIPS]).xz().length() * FPS / 2.0 > three[1].body.scaled(RUNNING);
+        falls && (runs || (moves(HIPS) && feet.as_flattened().iter().all(|joint| moves(*joint))))
     };
     let mut flags = vec![false; globals.len()];
     for flight in runs(globals.windows(3).map(flies)).into_iter().filter(|flight| flight.len() >= SHORTEST) {

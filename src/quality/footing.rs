@@ -35,7 +35,12 @@ fn gaps(scene: &Scene, global: &GlobalPose, side: Side) -> [f32; 2] {
 
 /// The mean speed of a foot that should be still, in m/s, and the 95th percentile of the gap under the lower sole.
 /// `is_on_foot` says whether the legs carry the body in a frame.
-pub(super) fn skate_and_hover(scene: &Scene, globals: &[GlobalPose], is_on_foot: impl Fn(usize) -> bool) -> (f32, f32) {
+/// Also returns the frames that the mean is over.
+pub(super) fn skate_and_hover(
+    scene: &Scene,
+    globals: &[GlobalPose],
+    is_on_foot: impl Fn(usize) -> bool,
+) -> (f32, f32, usize) {
     let (mut skates, mut hovers) = (Vec::new(), Vec::new());
     for (_, pair) in (1..).zip(globals.windows(2)).filter(|(frame, _)| is_on_foot(*frame)) {
         let [still, swinging, flat] = [STILL, SWINGING, FLAT].map(|limit| pair[1].body.scaled(limit));
@@ -48,7 +53,7 @@ pub(super) fn skate_and_hover(scene: &Scene, globals: &[GlobalPose], is_on_foot:
             skates.push(dragged.map(|(speed, _)| *speed).fold(feet[0].0.min(feet[1].0), f32::max));
         }
     }
-    (mean(skates), percentile(hovers, 0.95))
+    (mean(skates.iter().copied()), percentile(hovers, 0.95), skates.len())
 }
 
 /// The LAMA paper's foot slip: how far the middle of a foot is, on average, from where its stance began.

@@ -42,6 +42,8 @@ pub(crate) struct Metrics {
     /// How much larger than the mannequin the body is. With the same timing, its joints move that much faster.
     #[serde(skip)]
     oversize: f32,
+    #[serde(skip)]
+    stepping_frames: usize,
 }
 
 /// Where the body `bounds`, only a share of it counts.
@@ -101,7 +103,8 @@ impl Metrics {
             names.into_iter().for_each(|name| tallies.entry(name).or_insert((0, frame)).0 += 1);
         }
         let bounds = flight::bounding(globals);
-        let (skate, hover) = footing::skate_and_hover(floor, globals, |frame| !bounds[frame] && is_on_foot(frame));
+        let (skate, hover, stepping_frames) =
+            footing::skate_and_hover(floor, globals, |frame| !bounds[frame] && is_on_foot(frame));
         let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
         Self {
             clipping_percent: 100.0 * frames as f32 / globals.len().max(1) as f32,
@@ -111,9 +114,17 @@ impl Metrics {
             limb_acceleration_m_per_s2: peak_acceleration(globals, &bounds, limbs.as_flattened()),
             foot_slip_cm: 100.0 * footing::slip(globals),
             self_clipping_percent: 100.0 * mean(globals.iter().map(|global| f32::from(global.is_inside_itself()))),
+            stepping_frames,
             oversize: globals.first().map_or(1.0, |global| global.body.scale.max(global.body.arm_scale).max(1.0)),
             worst_clipping: tallies.into_iter().max_by_key(|(_, tally)| tally.0).map(|(name, tally)| (name, tally.1)),
         }
+    }
+
+    /// For a stretch of a shot. One that has only the last small step of a walk is not judged by that alone.
+    pub fn for_a_stretch(self) -> Self {
+        /// About four steps.
+        const FEWEST_FRAMES: f32 = 60.0;
+        Self { skate_cm_per_s: self.skate_cm_per_s * (self.stepping_frames as f32 / FEWEST_FRAMES).min(1.0), ..self }
     }
 
     /// Each figure that has a limit: what it shows, its value, the limit and the unit.

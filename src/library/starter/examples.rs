@@ -5,6 +5,7 @@ use crate::anim::placement::wrap;
 use crate::anim::pose::roots;
 use crate::anim::{Contacts, FPS, Placement, Pose, Side, Vec2, Vec3, Vec3Swizzles, mean_rotation};
 use crate::body::MANNEQUIN;
+use crate::body::foot::Foot;
 use crate::gait::channels::{Curves, channels};
 use crate::gait::model::{
     CHANGE_ROWS, CHANGE_SECONDS, IDLE_FRAMES, IDLE_ROWS, STANDING_SECONDS, change_condition, idle_condition,
@@ -44,14 +45,17 @@ fn timing(stances: &[Range<usize>], right: &[Range<usize>], style: Style) -> Opt
     (lands > 0 && is_even && STEP.contains(&(next - lands))).then_some([lands, lifts, lands_again, next])
 }
 
-/// A hop barely leaves the floor, so the usual labels have its foot down throughout. Here, only a slow foot is down.
-fn hopping(poses: &[Pose]) -> Vec<Contacts> {
-    /// In m/s.
+/// A hop or a jog barely leaves the floor, so the usual labels have a foot down throughout. Here, only a slow foot is down.
+fn bounding_contacts(clip: &Clip) -> Vec<Contacts> {
+    /// In m/s, of the slower of its heel and its ball.
     const SLOW: f32 = 0.9;
-    let ankles: Vec<[Vec3; 2]> = poses.iter().map(|pose| MANNEQUIN.global(pose).pair(Side::ankle)).collect();
-    let lower = usize::from(mean(ankles.iter().map(|[left, right]| left.y - right.y)) > 0.0);
-    let speeds = velocities(&Vec::from_iter(ankles.iter().map(|both| both[lower].xz())));
-    speeds.iter().map(|speed| [0, 1].map(|side| side == lower && speed.length() < SLOW)).collect()
+    let feet: Vec<[Foot; 2]> = clip.poses.iter().map(|pose| MANNEQUIN.global(pose).feet()).collect();
+    let speeds =
+        |side: usize, local: Vec3| velocities(&Vec::from_iter(feet.iter().map(|both| both[side].point(local).xz())));
+    let speeds = [0, 1].map(|side| [feet[0][side].heel, feet[0][side].ball].map(|local| speeds(side, local)));
+    let is_down =
+        |at: usize, side: usize| clip.contacts[at][side] && speeds[side].iter().any(|own| own[at].length() < SLOW);
+    (0..feet.len()).map(|at| [0, 1].map(|side| is_down(at, side))).collect()
 }
 
 /// Each step of the left foot that goes ahead. `label` is the style that the take is said to have.
@@ -60,7 +64,7 @@ pub(super) fn steps(clip: &Clip, label: Option<Style>) -> Vec<Step> {
     const SLOWEST: f32 = 0.25;
     const ASIDE: f32 = 0.4;
     let (poses, roots) = (&clip.poses, roots(&clip.poses));
-    let contacts = if label == Some(Style::Hop) { hopping(poses) } else { clip.contacts.clone() };
+    let contacts = bounding_contacts(clip);
     let [left, right] = [0, 1].map(|side| runs(contacts.iter().map(|both| both[side])));
     let foot = |side: Side, frame: usize| MANNEQUIN.global(&poses[frame]).foot(side);
     let velocity = |from: usize, to: usize| roots[from].to(roots[to]).position * FPS / (to - from).max(1) as f32;
