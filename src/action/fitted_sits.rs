@@ -18,6 +18,8 @@ use std::sync::{Mutex, PoisonError};
 const KEPT_FRAMES: usize = 90_000;
 /// The cost of each point of comfort that a seat has less than the best.
 const DISCOMFORT_COST: f32 = 2.0;
+/// That of a sit which ends with one leg in the other.
+const TANGLE_COST: f32 = 3.0;
 
 /// For one database. A fit depends on its seat alone, so what is kept never changes a result.
 #[derive(Default)]
@@ -44,7 +46,9 @@ pub(super) fn style_cost(body: &Body, track: &Track, seated_frame: usize) -> f32
 
 fn fit(body: &Body, track: &Track, seat: &Seat) -> Option<Ending> {
     let poses: Vec<Pose> = (0..track.len()).map(|frame| track.pose(frame)).collect();
-    Ending::new(body, seating::fit(body, &poses, &track.contacts, seat), style_cost(body, track, track.len() - 1))
+    let frames = seating::fit(body, &poses, &track.contacts, seat);
+    let is_tangled = body.global(&frames.last()?.pose).leg_depth() > 0.0;
+    Ending::new(body, frames, style_cost(body, track, track.len() - 1) + TANGLE_COST * f32::from(is_tangled))
 }
 
 impl FittedSits {

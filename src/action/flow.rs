@@ -4,7 +4,9 @@
 use super::attempt::Attempt;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{HEAD, HIPS};
-use crate::anim::{FPS, Frame, Side, Vec3Swizzles};
+use super::stillness::still_frames;
+use crate::error::Result;
+use crate::anim::{FPS, Frame, Placement, Side, Vec3Swizzles};
 use crate::body::Body;
 
 /// In m/s, to scale. With its hips, head, hands and feet all slower than this, a body has not set off yet.
@@ -32,23 +34,59 @@ fn take_back(attempt: &mut Attempt, most: usize, is_spare: impl Fn(&Frame) -> bo
     attempt.timeline.take_back(count)
 }
 
-/// Takes back the last steps of a walk, for a hand to set off in: at most so many frames, all near to where it ends.
-pub(super) fn last_steps(attempt: &mut Attempt, most: usize) -> Vec<Frame> {
-    /// To scale, and in radians.
-    const NEAR: [f32; 2] = [0.4, 0.75];
-    let (last, scale) = (attempt.timeline.last(), attempt.timeline.body().scale);
-    take_back(attempt, most, |frame| {
-        let gap = last.pose.placement().to(frame.pose.placement());
-        let is_level = frame.seated == 0.0 && frame.treads == [0.0; 2] && frame.grips == last.grips;
-        is_level && gap.position.length() < NEAR[0] * scale && wrap(gap.heading).abs() < NEAR[1]
-    })
+/// Ends a walk once it has stopped, so that what follows does not wait for it.
+pub(super) fn hand_over_stopped(attempt: &mut Attempt) {
+    /// Frames at rest that show a stop.
+    const RESTING: usize = 3;
+    let (timeline, body) = (&*attempt.timeline, attempt.timeline.body());
+    let resting = timeline.frames().windows(2).rev().take_while(|pair| !is_under_way(body, pair)).count();
+    take_back(attempt, resting.saturating_sub(RESTING), |_| true);
+}
+
+/// The end of a walk, taken back for a hand to set off in.
+pub(super) struct LastSteps {
+    pub frames: Vec<Frame>,
+    /// Of these, or of the timeline.
+    pub last_two: [Frame; 2],
+    /// Where the walk would have come to rest.
+    goal: Placement,
+}
+
+impl LastSteps {
+    /// At most so many frames, all near to where the walk ends. The sway after its last step is left out.
+    pub fn take_back(attempt: &mut Attempt, most: usize) -> Self {
+        /// To scale, and in radians: for the steps, and for the sway.
+        const NEAR: [f32; 2] = [0.4, 0.75];
+        const THERE: [f32; 2] = [0.07, 0.2];
+        /// Frames in which the last foot takes the weight.
+        const LANDING: usize = 3;
+        let (last, scale) = (attempt.timeline.last(), attempt.timeline.body().scale);
+        let is_within = |frame: &Frame, [metres, angle]: [f32; 2]| {
+            let gap = last.pose.placement().to(frame.pose.placement());
+            let is_level = frame.seated == 0.0 && frame.treads == [0.0; 2] && frame.grips == last.grips;
+            is_level && gap.position.length() < metres * scale && wrap(gap.heading).abs() < angle
+        };
+        let is_sway = |frame: &&Frame| frame.contacts == [true; 2] && is_within(frame, THERE);
+        let sway = attempt.timeline.frames().iter().rev().take_while(is_sway).count();
+        take_back(attempt, sway.saturating_sub(LANDING), |_| true);
+        let frames = take_back(attempt, most, |frame| is_within(frame, NEAR));
+        let last_two = *[&attempt.timeline.last_two()[..], &frames].concat().last_chunk().expect("there are two");
+        Self { frames, last_two, goal: last.pose.placement() }
+    }
+
+    /// These frames and then stillness, `count` in all.
+    pub fn then_still(&self, attempt: &Attempt, count: usize) -> Result<Vec<Frame>> {
+        let left = count.saturating_sub(self.frames.len());
+        let still = still_frames(attempt.timeline, attempt.resources.database, &self.last_two, self.goal, left)?;
+        Ok(self.frames.iter().copied().chain(still).take(count).collect())
+    }
 }
 
 /// Ends the work of some hands once the body is nearly upright, and each hand is well on its way back or has nearly
 /// brought its load home.
 pub(super) fn hand_over(attempt: &mut Attempt) {
     /// The share of its way that a hand has yet to come back, and to scale, how far the head and a load may still go.
-    const LET_GO: f32 = 0.45;
+    const LET_GO: f32 = 0.65;
     const HEAD_LEFT: f32 = 0.2;
     const LOAD_LEFT: f32 = 0.1;
     /// In frames.

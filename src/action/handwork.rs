@@ -2,11 +2,10 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::contract::{Action, Forecast, Site};
-use super::flow::{hand_over, last_steps};
+use super::flow::{LastSteps, hand_over};
 use super::judging::{Fulfilment, first_run, frames_in};
 use super::revision::Revision;
 use super::stance::{Key, Stance, stances};
-use super::stillness::still_frames;
 use super::strategy::Strategy;
 use super::travel::stand_at;
 use super::workplace::{seated_sides, working};
@@ -201,21 +200,16 @@ impl Handwork {
     fn work(&self, attempt: &mut Attempt, side: Side, stance: Option<&Stance>, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.body().global(&timeline.last().pose), side);
-        let steps = last_steps(attempt, timing.reaching - PAUSE - STANDING);
-        let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
-        let last = *[&timeline.last_two()[..], &steps].concat().last_chunk().expect("there are two");
-        let after = |frames: Vec<Frame>, timing: Timing| {
-            self.gripping(timeline.candidate([&steps[..], &frames].concat()), side, timing)
-        };
+        let steps = LastSteps::take_back(attempt, timing.reaching - PAUSE - STANDING);
+        let (timeline, world, taken) = (&*attempt.timeline, attempt.timeline.world(), steps.frames.len());
         let candidate = match stance.filter(|stance| stance.roots.len() > 1) {
-            None => {
-                after(still_frames(timeline, attempt.resources.database, &last, timing.count - steps.len())?, timing)
-            }
+            None => self.gripping(timeline.candidate(steps.then_still(attempt, timing.count)?), side, timing),
             Some(stance) => {
                 let stepping = |(lead, is_wrong_footed): (usize, bool)| {
-                    let timing = timing.reaching_for(timing.reaching.max(steps.len() + lead));
-                    let left = timing.reaching_for(timing.reaching - steps.len());
-                    (after(self.stepping(timeline.body(), &last, stance, left, lead, is_wrong_footed), timing), lead)
+                    let timing = timing.reaching_for(timing.reaching.max(taken + lead));
+                    let left = timing.reaching_for(timing.reaching - taken);
+                    let along = self.stepping(timeline.body(), &steps.last_two, stance, left, lead, is_wrong_footed);
+                    (self.gripping(timeline.candidate([&steps.frames[..], &along].concat()), side, timing), lead)
                 };
                 let tried = LEADS.into_iter().flat_map(|lead| [(lead, false), (lead, true)]).map(stepping);
                 tried

@@ -2,9 +2,8 @@
 
 use super::attempt::Attempt;
 use super::attempt::Stretch;
-use super::flow::{hand_over, last_steps};
+use super::flow::{LastSteps, hand_over};
 use super::revision::Revision;
-use super::stillness::stillness;
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{Pose, Vec3};
@@ -104,9 +103,8 @@ impl Lifting {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.scene_at(0), timeline.body(), &at_ease(attempt)?);
         let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
-        let still = stillness(timeline, attempt.resources.database, count)?.frames;
-        let steps = last_steps(attempt, timing[usize::from(self.direction == Direction::Down)]);
-        let candidate = attempt.timeline.candidate(steps.into_iter().chain(still).take(count).collect());
+        let steps = LastSteps::take_back(attempt, timing[usize::from(self.direction == Direction::Down)]);
+        let candidate = attempt.timeline.candidate(steps.then_still(attempt, count)?);
         attempt.add(stretch, self.laid_on(candidate, timing))?;
         hand_over(attempt);
         Ok(())

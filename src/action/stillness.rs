@@ -3,9 +3,7 @@
 use super::attempt::Attempt;
 use super::judging::AT_REST;
 use super::resources::Resources;
-use crate::anim::FPS;
-use crate::anim::Frame;
-use crate::anim::Side;
+use crate::anim::{FPS, Frame, Placement, Side};
 use crate::anim::skeleton::HEAD;
 use crate::editor::{Context, passes};
 use crate::error::Result;
@@ -17,21 +15,23 @@ const SETTLING: usize = 24;
 /// In m/s, to scale.
 const HAND_AT_REST: f32 = 0.2;
 
-/// `count` raw frames of it after `last`, in a timeline's posture.
+/// `count` raw frames of it after `last`, in a timeline's posture. A standing body comes to rest over `at`.
 pub(super) fn still_frames(
     timeline: &Timeline,
     database: &Database,
     last: &[Frame; 2],
+    at: Placement,
     count: usize,
 ) -> Result<Vec<Frame>> {
     match timeline.posture().is_standing() {
         false => Ok(rest::seated(last, count)),
-        true => rest::standing(database, last, last[1].pose.placement(), count),
+        true => rest::standing(database, last, at, count),
     }
 }
 
 pub(super) fn stillness(timeline: &Timeline, database: &Database, count: usize) -> Result<Candidate> {
-    Ok(timeline.candidate(still_frames(timeline, database, &timeline.last_two(), count)?))
+    let last = timeline.last_two();
+    Ok(timeline.candidate(still_frames(timeline, database, &last, last[1].pose.placement(), count)?))
 }
 
 fn append(timeline: &mut Timeline, resources: Resources, candidate: Candidate) -> Result<()> {

@@ -48,7 +48,7 @@ pub(super) struct Pull {
 /// A palm slides a chair. The grip and the shift are in the space of the scene file.
 fn sliding(scene: &Scene, prop: usize, grip: Vec3, shift: Vec3) -> Result<Handwork> {
     /// In m/s, and the seconds that any pull takes. A chair is heavier than a door.
-    const PACE: [f32; 2] = [0.7, 0.5];
+    const PACE: [f32; 2] = [0.9, 0.4];
     let manner = Manner { seconds: Some(PACE[1] + shift.length() / PACE[0]), ..Manner::default() };
     moving(scene, prop, grip, Movement::Slide(shift), &manner)
 }

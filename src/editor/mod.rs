@@ -8,6 +8,7 @@ mod context;
 pub(crate) mod ducking;
 pub(crate) mod fitting;
 pub(crate) mod flooring;
+mod elbowing;
 mod gaze;
 pub(crate) mod handling;
 pub(crate) mod hands;

@@ -56,6 +56,8 @@ struct Settling<'a> {
     lean: Lean,
     /// For each hand, its place on an armrest and the elbow's swivel.
     armrests: [Option<(Vec3, f32)>; 2],
+    /// How much further ahead a crossed shin hangs, to pass the other; as a share of its length.
+    dangle: f32,
 }
 
 impl Settling<'_> {
@@ -171,7 +173,7 @@ impl Settling<'_> {
             + Vec3::Y * body.scaled(OVER) * (PI * ramp(time, 0.0, 1.0)).sin()
             - hip;
         let kick = self.way(top, [0.0, 0.0, 0.35]) * (PI * across).sin();
-        let shin = (ankle - knee).normalize().lerp(self.way(top, [0.0, SHIN[1], SHIN[2]]), ramp(time, 0.1, 0.6))
+        let shin = (ankle - knee).normalize().lerp(self.way(top, [0.0, SHIN[1], SHIN[2] + self.dangle]), ramp(time, 0.1, 0.6))
             + self.way(top, [SHIN[0], 0.0, 0.0]) * across
             + kick;
         let hinge = (self.start.rotations[top.hip()] * Vec3::X).lerp(thigh.cross(shin).normalize(), up);
@@ -241,11 +243,12 @@ pub(crate) fn settle_into(
     const ON_ARMRESTS: f32 = 0.8;
     /// By `Manner`.
     const FRAMES: [usize; 5] = [24, 34, 32, 44, 42];
+    const DANGLES: [f32; 4] = [0.0, 0.2, 0.45, 0.75];
     let mut spread = |most: f32| most * (2.0 * random.uniform() - 1.0);
     let lean = Lean { ahead: LEANS[manner as usize] + spread(SPREAD[0]), aside: spread(SPREAD[1]) };
     let (body, leading) = (&*world.body, Side::BOTH[random.below(2)]);
     let mut own =
-        Settling { world, seat, seated, start: body.global(&seated.pose), manner, leading, lean, armrests: [None; 2] };
+        Settling { world, seat, seated, start: body.global(&seated.pose), manner, leading, lean, armrests: [None; 2], dangle: 0.0 };
     if manner.moves_the_feet() && seated.contacts != [true; 2] {
         return Err("the feet do not reach the floor");
     }
@@ -254,6 +257,14 @@ pub(crate) fn settle_into(
         (Manner::Crossed | Manner::Stretched, Some(rest)) if rest > LOUNGING => rest,
         (_, rest) => lean.ahead.max(rest.unwrap_or(f32::MIN)),
     };
+    let is_tangled = |frame: &Frame| body.global(&frame.pose).leg_depth() > 0.0;
+    let mut is_clear = |dangle: f32| {
+        own.dangle = dangle;
+        !own.frames(FRAMES[manner as usize] / 3).iter().any(is_tangled)
+    };
+    if manner.moves_the_feet() && !is_tangled(seated) && !DANGLES.into_iter().any(&mut is_clear) {
+        return Err("one leg would pass through the other");
+    }
     for side in Side::BOTH.into_iter().filter(|_| manner != Manner::Forward) {
         let rest = hand_rest(&world.scene, body, &own.frame(1.0).pose, side, &ARMRESTS);
         own.armrests[side as usize] = rest.filter(|_| random.uniform() < ON_ARMRESTS);

@@ -1,5 +1,6 @@
 //! Lays the keyed motion of lying down on a real bed: its seat, its mattress and its pillow. No take shows this.
 
+use super::elbowing::clear_elbow;
 use super::recline_keys::KEYS;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, SPINE, SPINE1};
@@ -254,5 +255,7 @@ pub(crate) fn recline(scene: &Scene, body: &Body, spot: &LyingSpot, seated: &Fra
     Side::BOTH.into_iter().for_each(|side| recline.raise_elbow(side));
     let folded = recline.arm_hits();
     recline.is_long = [0, 1].map(|side| long[side] < folded[side]);
-    (0..=KEYS.frames).map(|index| recline.frame(index)).collect()
+    let mut frames: Vec<Frame> = (0..=KEYS.frames).map(|index| recline.frame(index)).collect();
+    clear_elbow(body, &mut frames, pillow, |pose| bed.clipped(pose, Part::Arm(pillow)) > 0);
+    frames
 }

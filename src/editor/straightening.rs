@@ -15,6 +15,8 @@ const STRIDE: usize = 16;
 /// To scale: a gait that is lower than this on average crouches on purpose, and the speeds between which a body walks.
 const CROUCH: [f32; 2] = [0.05, 0.03];
 const WALKING: [f32; 2] = [0.15, 0.5];
+/// In metres: how far a foot's floor may be from the body's, as on a scan, where there are no stairs.
+const UNEVEN: f32 = 0.05;
 
 /// For each frame: the height for the hips, and how far it counts. `ankle` gives where a planted ankle is.
 pub(super) fn walking_heights(body: &Body, frames: &[Frame], ankle: impl Fn(usize, Side) -> Vec3) -> Vec<(f32, f32)> {
@@ -37,7 +39,7 @@ pub(super) fn walking_heights(body: &Body, frames: &[Frame], ankle: impl Fn(usiz
     let speeds = velocities(&smooth(&Vec::from_iter(frames.iter().map(|frame| frame.pose.hips.xz())), 4.0));
     let weight = |at: usize| {
         let stride = || around(at, STRIDE, count);
-        let is_plain = |frame: &Frame| frame.contacts != [false; 2] && frame.treads == [0.0; 2];
+        let is_plain = |frame: &Frame| frame.contacts != [false; 2] && frame.treads.iter().all(|tread| tread.abs() < UNEVEN);
         let is_on_foot = frames[around(at, REACH, count)].iter().all(|frame| frame.seated == 0.0);
         ramp(mean(stride().map(|other| heights[other] - frames[other].pose.hips.y)) / body.scale, CROUCH[0], CROUCH[1])
             * ramp(speeds[at].length() / body.scale, WALKING[0], WALKING[1])

@@ -3,8 +3,8 @@
 use crate::action::attempt::Attempt;
 use crate::action::attempt::{Stretch, Travel};
 use crate::action::contract::{Action, Forecast, Site};
-use crate::action::judging::{Fulfilment, check_facing, facing_error, first_run};
-use crate::action::judging::{SECONDS, frames_in};
+use crate::action::flow::hand_over_stopped;
+use crate::action::judging::{Fulfilment, SECONDS, check_facing, facing_error, first_run, frames_in};
 use crate::action::kind::Kind;
 use crate::action::pacing::{ARRIVED, Pacing, SPEEDS, pace_and_way};
 use crate::action::start::standing_room;
@@ -102,7 +102,9 @@ impl Walk {
         let database = self.style.database(attempt.resources.database, pacing.map(|pacing| pacing.speed))?;
         let via = &self.points()[..self.stops.len() - 1];
         let way = Way { via, pacing, database: database.as_ref(), stretch: Stretch::Final, focus: None };
-        go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)
+        go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)?;
+        hand_over_stopped(attempt);
+        Ok(())
     }
 
     fn goal(&self) -> Vec3 {
