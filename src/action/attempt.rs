@@ -1,13 +1,12 @@
 //! One strategy at work: it adds stretches of motion to a timeline, each the best of some candidates.
 
 use super::resources::Resources;
-use super::selector::{Goal, Selector};
+use super::selector::{Checked, Goal, Selector};
 use crate::controller::{Budget, Training, Tuning};
 use crate::editor::Context;
 use crate::error::Result;
 use crate::learn::random::Random;
-use crate::timeline::Constraint;
-use crate::timeline::{Candidate, Timeline};
+use crate::timeline::{Candidate, Constraint, Timeline};
 
 /// Candidates that are finished at a time: for a trained policy's few episodes, and otherwise.
 const QUICK_BATCH: usize = 2;
@@ -63,13 +62,12 @@ impl<'a> Attempt<'a> {
         Constraint::Idle(frames, self.random.stream(!(self.timeline.len() as u64)))
     }
 
-    /// Appends the best of the raw candidates that `make` gives for some options, which come best first.
-    pub fn choose<T: Sync>(
-        &mut self,
+    fn best<T: Sync>(
+        &self,
         stretch: Stretch,
         options: &[T],
         make: impl Fn(&Timeline, &T) -> Result<Candidate> + Sync,
-    ) -> Result<()> {
+    ) -> Result<Checked> {
         let (timeline, world) = (&*self.timeline, &self.timeline.world());
         let selector = Selector {
             timeline,
@@ -77,13 +75,29 @@ impl<'a> Attempt<'a> {
             goal: Some(self.goal).filter(|_| stretch == Stretch::Final),
             batch: if self.budget().is_quick() { QUICK_BATCH } else { FULL_BATCH },
         };
-        let best = selector.best(options, |option| make(timeline, option))?;
+        selector.best(options, |option| make(timeline, option))
+    }
+
+    /// Appends the best of the raw candidates that `make` gives for some options, which come best first.
+    pub fn choose<T: Sync>(
+        &mut self,
+        stretch: Stretch,
+        options: &[T],
+        make: impl Fn(&Timeline, &T) -> Result<Candidate> + Sync,
+    ) -> Result<()> {
+        let best = self.best(stretch, options, make)?;
         self.fault_cost += if best.has_faults { best.cost } else { 0.0 };
         self.timeline.append(best.candidate);
         Ok(())
     }
 
-    /// The same with no choice.
+    /// Appends a stretch unless it has a fault. Returns whether it did.
+    pub fn add_if_faultless(&mut self, stretch: Stretch, candidate: Candidate) -> Result<bool> {
+        let best = self.best(stretch, &[candidate], |_, candidate| Ok(candidate.clone()))?;
+        Ok((!best.has_faults).then(|| self.timeline.append(best.candidate)).is_some())
+    }
+
+    /// As `choose`, with no choice.
     pub fn add(&mut self, stretch: Stretch, candidate: Candidate) -> Result<()> {
         self.choose(stretch, &[candidate], |_, candidate| Ok(candidate.clone()))
     }

@@ -2,12 +2,12 @@
 //! with the body still moving: whatever comes next owns the follow-through.
 
 use super::attempt::Attempt;
+use super::stillness::still_frames;
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{HEAD, HIPS};
-use super::stillness::still_frames;
-use crate::error::Result;
 use crate::anim::{FPS, Frame, Placement, Side, Vec3Swizzles};
 use crate::body::Body;
+use crate::error::Result;
 
 /// In m/s, to scale. With its hips, head, hands and feet all slower than this, a body has not set off yet.
 const UNDER_WAY: f32 = 0.12;

@@ -21,6 +21,8 @@ const TOLERANCE: f32 = 0.025;
 const PAUSE: usize = 2;
 /// Frames for any lift, and for each metre of it, to scale.
 const LIFTING: [f32; 2] = [17.0, 22.0];
+/// How many times as long it is done over, if it has a fault at that pace.
+const CAREFUL: f32 = 1.4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -102,10 +104,14 @@ impl Lifting {
     pub fn perform(&self, attempt: &mut Attempt, stretch: Stretch) -> Result<()> {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.scene_at(0), timeline.body(), &at_ease(attempt)?);
-        let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
         let steps = LastSteps::take_back(attempt, timing[usize::from(self.direction == Direction::Down)]);
-        let candidate = attempt.timeline.candidate(steps.then_still(attempt, count)?);
-        attempt.add(stretch, self.laid_on(candidate, timing))?;
+        let timed = |attempt: &Attempt, timing: [usize; 2]| -> Result<Candidate> {
+            let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
+            Ok(self.laid_on(attempt.timeline.candidate(steps.then_still(attempt, count)?), timing))
+        };
+        if !attempt.add_if_faultless(stretch, timed(attempt, timing)?)? {
+            attempt.add(stretch, timed(attempt, timing.map(|frames| (CAREFUL * frames as f32) as usize))?)?;
+        }
         hand_over(attempt);
         Ok(())
     }

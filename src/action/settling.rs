@@ -16,6 +16,8 @@ const ODDS: [(Manner, f32); 5] = [
     (Manner::Crossed, 1.0),
     (Manner::Stretched, 0.8),
 ];
+/// To scale: how far the hips may slide ahead on a deep seat, for legs that a cue wants stretched to pass its edge.
+const SLIDES: [f32; 3] = [0.06, 0.12, 0.18];
 /// Frames of coming to rest, beyond a stay.
 const SETTLING: usize = 8;
 
@@ -32,30 +34,35 @@ pub(super) fn drawn_manners(attempt: &Attempt, allows: impl Fn(Manner) -> bool) 
     clocks.into_iter().map(|clock| clock.0).filter(|manner| allows(*manner)).collect()
 }
 
-/// Settles into the first of some manners that has room, and returns the frames that this took. With `is_asked`, it is
-/// an error if none has.
+/// Settles into the first of some manners that has room and no fault, and returns the frames that this took. With
+/// `is_asked`, the first is taken, and it is an error if that has no room.
 pub(super) fn settle(attempt: &mut Attempt, manners: &[Manner], is_asked: bool) -> Result<usize> {
-    let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
-    let (from, mut random) = (timeline.posture(), attempt.random.stream(u64::MAX - 1));
+    let (from, mut random) = (attempt.timeline.posture(), attempt.random.stream(u64::MAX - 1));
     let Some(seat) = from.seat() else { return Ok(0) };
-    let mut ways = manners.iter().map(|manner| settle_into(&world, &seat, &timeline.last(), *manner, &mut random));
-    let way_down =
-        match ways.next().map(|first| first.or_else(|lack| ways.find(|way| way.is_ok()).unwrap_or(Err(lack)))) {
-            Some(Ok(way_down)) => way_down,
-            Some(Err(lack)) if is_asked => {
-                let name = manners[0].name();
-                return Err(Error::new(
-                    Cause::NoRoom,
-                    format!("it cannot sit {name:?} there: {lack}; give another \"posture\""),
-                ));
+    for manner in manners {
+        let timeline = &*attempt.timeline;
+        let mut way = |slide: f32| settle_into(&timeline.world(), &seat, &timeline.last(), *manner, slide, &mut random);
+        let slides = SLIDES.into_iter().filter(|_| is_asked && *manner == Manner::Stretched);
+        let in_place = way(0.0);
+        let way_down = match slides.fold(in_place, |found, slide| found.or_else(|_| way(slide))) {
+            Ok(way_down) => way_down,
+            Err(lack) if is_asked => {
+                let detail = format!("it cannot sit {:?} there: {lack}; give another \"posture\"", manner.name());
+                return Err(Error::new(Cause::NoRoom, detail));
             }
-            _ => return Ok(0),
+            Err(_) => continue,
         };
-    let (count, frames) = (way_down.len(), joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat()));
-    let candidate = timeline.candidate(frames).with(Constraint::RestArms);
-    attempt
-        .add(Stretch::OnTheWay, candidate.ending(Posture::Settled { from: from.into(), way_down: way_down.into() }))?;
-    Ok(count)
+        let (count, frames) = (way_down.len(), joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat()));
+        let settled = Posture::Settled { from: from.clone().into(), way_down: way_down.into() };
+        let candidate = timeline.candidate(frames).with(Constraint::RestArms).ending(settled);
+        if is_asked {
+            return attempt.add(Stretch::OnTheWay, candidate).map(|()| count);
+        }
+        if attempt.add_if_faultless(Stretch::OnTheWay, candidate)? {
+            return Ok(count);
+        }
+    }
+    Ok(0)
 }
 
 /// The last of a sit: so many frames on the seat.

@@ -3,8 +3,8 @@
 use super::attempt::Attempt;
 use super::judging::AT_REST;
 use super::resources::Resources;
-use crate::anim::{FPS, Frame, Placement, Side};
 use crate::anim::skeleton::HEAD;
+use crate::anim::{FPS, Frame, Placement, Side};
 use crate::editor::{Context, passes};
 use crate::error::Result;
 use crate::matcher::{Database, rest};

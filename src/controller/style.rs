@@ -57,8 +57,25 @@ fn parse(bytes: &[u8]) -> Result<Discriminator> {
 }
 
 pub(crate) fn built_in() -> &'static Discriminator {
-    static BUILT_IN: LazyLock<Discriminator> = LazyLock::new(|| {
-        parse(include_bytes!("../../mocap/style.discriminator")).unwrap_or_else(|_| untrained(&mut Random::new(0)))
-    });
+    static BUILT_IN: LazyLock<Discriminator> =
+        LazyLock::new(|| parse(include_bytes!("../../mocap/style.discriminator")).expect("it is tested"));
     &BUILT_IN
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::anim::Pose;
+    use crate::anim::curve::mean;
+    use crate::gait::style::Style;
+    use crate::library::cruises;
+
+    #[test]
+    fn the_built_in_discriminator_prefers_a_walk_to_a_statue_that_glides() {
+        let walk = cruises(Style::Normal, 1.1).clips[0].frames();
+        let glide = |frame: &Frame| Frame { pose: Pose { hips: frame.pose.hips, ..walk[0].pose }, ..*frame };
+        let gliding = walk.iter().map(glide).collect();
+        let [plain, gliding] = [walk, gliding].map(|own| mean(built_in().rewards(&rows(&MANNEQUIN, &own))));
+        assert!(plain > gliding + 0.1, "{plain} against {gliding}");
+    }
 }

@@ -33,6 +33,7 @@ pub(super) fn clear_elbow(body: &Body, frames: &mut [Frame], side: Side, is_clip
         let inside = |at: usize| ramp(at.min(frames.len() - 1 - at) as f32, 0.0, EASING as f32);
         Vec::from_iter((0..frames.len()).map(|at| swung(body, &frames[at].pose, side, way * angles[at] * inside(at))))
     };
-    let best = [0.0, 1.0, -1.0].map(one_way).into_iter().min_by_key(|poses| poses.iter().filter(|own| is_bad(own)).count());
+    let best =
+        [0.0, 1.0, -1.0].map(one_way).into_iter().min_by_key(|poses| poses.iter().filter(|own| is_bad(own)).count());
     frames.iter_mut().zip(best.unwrap_or_default()).for_each(|(frame, pose)| frame.pose = pose);
 }

@@ -1,36 +1,31 @@
 //! Feet planted on the real floor. A footprint moves only while its foot is in the air; on the ground the foot rolls.
 
 use super::Context;
+use super::heels::{EASY_STRETCH, longest_span, raise_heels, roll_off};
 use super::parting::part_feet;
+use super::stances::{let_go_of_stragglers, mend_stances};
 use super::straightening::walking_heights;
-use crate::anim::curve::{Linear, drop_short_runs, ease, envelope, mean, ramp, runs, smooth, soft_positive, unwound};
+use crate::anim::curve::{Linear, ease, mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::placement::direction_of;
 use crate::anim::take::Transform;
-use crate::anim::{Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised, rotation_vector};
+use crate::anim::{FPS, Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised, rotation_vector};
 use crate::body::GlobalPose;
 use crate::body::foot::Foot;
-use crate::body::legs::{FULL_STRETCH, hip_drops};
+use crate::body::legs::hip_drops;
 use crate::error::Result;
 use crate::scene::World;
 use crate::scene::walkable::LOW_STEP;
 use crate::timeline::Candidate;
 use std::ops::Range;
 
-/// The share of its length that any leg may span, however bent the clip had it.
-const EASY_STRETCH: f32 = 0.991;
 /// How high the sole is, at least, in the middle of a step, to scale.
 const SWING_CLEARANCE: f32 = 0.028;
-/// In frames. Shorter stances and swings are faults of the labels.
-const SHORTEST_STANCE: usize = 3;
-const SHORTEST_SWING: usize = 4;
 /// In radians: how far a planted foot's clip may turn before the foot swivels too, and the pitch that is only noise.
 const SWIVEL_SLACK: f32 = 0.25;
 const PITCH_NOISE: f32 = 0.07;
 /// In metres over 30 cm: the least rise that is a slope, and the most that each third of it may stray from even.
 const LEAST_SLOPE: f32 = 0.015;
 const EVEN_SLOPE: f32 = 0.003;
-/// In radians. A heel that is left behind rises by at most this, before the hips sink.
-const HIGHEST_HEEL: f32 = 0.35;
 
 /// The floor under a point of a foot. It is looked for from the body's own, along any ramp between the two.
 fn floor_at(world: &World, point: Vec3, rough: f32) -> Option<f32> {
@@ -154,6 +149,17 @@ fn lift_swings(world: &World, side: Side, feet: &mut [Foot], frames: &[Frame], s
     }
 }
 
+/// A slow step comes down from above its print, and does not slide onto it. The last of `feet` is the landing.
+fn set_down(feet: &mut [Foot], scale: f32) {
+    /// In m/s, to scale: the speeds below which that sets in. And the shares of the last move that are made sooner.
+    const SLOW: [f32; 2] = [0.9, 0.5];
+    const SOONER: [f32; 2] = [0.25, 0.6];
+    let [.., _, _, earlier, before, landed] = feet else { return };
+    let last = (landed.ankle - before.ankle).with_y(0.0);
+    let last = last * ramp(last.length() * FPS / scale, SLOW[0], SLOW[1]);
+    [earlier, before].into_iter().zip(SOONER).for_each(|(foot, share)| foot.ankle += last * share);
+}
+
 /// Where one foot should be in every frame.
 fn foot_path(world: &World, frames: &[Frame], globals: &[GlobalPose], side: Side) -> Vec<Foot> {
     let raw: Vec<Foot> = globals.iter().map(|global| global.foot(side)).collect();
@@ -178,26 +184,9 @@ fn foot_path(world: &World, frames: &[Frame], globals: &[GlobalPose], side: Side
         ..raw[frame]
     };
     let mut feet: Vec<Foot> = (0..raw.len()).map(moved).collect();
+    stances.iter().for_each(|stance| set_down(&mut feet[..=stance.start], world.body.scale));
     lift_swings(world, side, &mut feet, frames, &stances);
     feet
-}
-
-/// A leg may be as straight as it was captured, and no straighter.
-fn longest_span(global: &GlobalPose, side: Side) -> f32 {
-    let leg = global.body.leg_length(side);
-    global.positions[side.hip()].distance(global.positions[side.ankle()]).clamp(EASY_STRETCH * leg, FULL_STRETCH * leg)
-}
-
-/// Lifts the heel of a foot that is left behind, as people do, before the hips have to sink to reach it.
-fn raise_heels(feet: &mut [Foot], globals: &[GlobalPose], side: Side) {
-    let wanted = |(foot, global): (&Foot, &GlobalPose)| {
-        let span = foot.ankle - global.positions[side.hip()];
-        let behind = -span.xz().dot(direction_of(foot.heading())) / global.body.scale;
-        ((span.length() - longest_span(global, side)) / (0.9 * foot.ball.z)).clamp(0.0, HIGHEST_HEEL)
-            * ramp(behind, 0.1, 0.25)
-    };
-    let angles = envelope(&feet.iter().zip(globals).map(wanted).collect::<Vec<f32>>(), 4);
-    feet.iter_mut().zip(angles).for_each(|(foot, angle)| *foot = foot.raised_heel(angle));
 }
 
 pub(super) fn plant_feet(context: &Context, candidate: &mut Candidate) -> Result<()> {
@@ -212,14 +201,13 @@ pub(super) fn plant_feet(context: &Context, candidate: &mut Candidate) -> Result
 
 fn plant(world: &World, frames: &mut [Frame]) {
     let body = &world.body;
-    for side in 0..2 {
-        let mut flags: Vec<bool> = frames.iter().map(|frame| frame.contacts[side]).collect();
-        drop_short_runs(&mut flags, true, SHORTEST_STANCE);
-        drop_short_runs(&mut flags, false, SHORTEST_SWING);
-        frames.iter_mut().zip(flags).for_each(|(frame, flag)| frame.contacts[side] = flag);
-    }
     let globals = body.globals(frames);
-    let mut paths = Side::BOTH.map(|side| foot_path(world, frames, &globals, side));
+    mend_stances(frames, &globals);
+    let paths_of = |frames: &[Frame]| Side::BOTH.map(|side| foot_path(world, frames, &globals, side));
+    let mut paths = paths_of(frames);
+    if let_go_of_stragglers(frames, &globals, &paths) {
+        paths = paths_of(frames);
+    }
     part_feet(&mut paths, frames, &globals);
     Side::BOTH.into_iter().for_each(|side| raise_heels(&mut paths[side as usize], &globals, side));
     let drops = hip_drops(frames.len(), |at, side| {
@@ -231,7 +219,10 @@ fn plant(world: &World, frames: &mut [Frame]) {
         let (height, walking) = heights[index];
         frame.pose.hips.y -= drops[index] * (1.0 - frame.seated);
         frame.pose.hips.y += (height - frame.pose.hips.y) * walking;
-        let global = body.global(&frame.pose);
+    }
+    Side::BOTH.into_iter().for_each(|side| roll_off(body, &mut paths[side as usize], frames, side));
+    for (index, frame) in frames.iter_mut().enumerate() {
+        let (global, walking) = (body.global(&frame.pose), heights[index].1);
         for side in Side::BOTH {
             let (foot, hip) = (paths[side as usize][index], global.positions[side.hip()]);
             let (span, longest) = (

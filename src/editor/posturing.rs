@@ -1,4 +1,4 @@
-//! From sitting upright to leaning back or forward, or to crossed or outstretched legs. The hips stay on their place.
+//! From sitting upright to leaning back or forward, or to crossed or outstretched legs.
 
 use super::resting_hands::{hand_rest, laid_flat, on_its_way};
 use crate::anim::curve::ramp;
@@ -58,6 +58,8 @@ struct Settling<'a> {
     armrests: [Option<(Vec3, f32)>; 2],
     /// How much further ahead a crossed shin hangs, to pass the other; as a share of its length.
     dangle: f32,
+    /// Of the hips, towards the seat's edge.
+    slide: Vec3,
 }
 
 impl Settling<'_> {
@@ -78,6 +80,7 @@ impl Settling<'_> {
         let (mut pose, facing) = (self.seated.pose, self.seat.placement().rotation());
         let own = facing.inverse() * (self.start.positions[NECK] - self.start.positions[HIPS]);
         let change = (lean.ahead - own.z.atan2(own.y)) * share;
+        pose.hips += self.slide * share;
         let pelvis = change * PELVIS[usize::from(change > 0.0)];
         pose.rotations[HIPS] = Quat::from_axis_angle(facing * Vec3::X, pelvis) * pose.rotations[HIPS];
         // A bend in each of three joints turns the whole trunk by about 1.8 times as much.
@@ -125,17 +128,22 @@ impl Settling<'_> {
     fn stretch(&self, pose: &mut Pose, side: Side, time: f32) -> bool {
         /// The shares of their length that the leading leg and the other span, and the toes' lift in radians.
         const SPANS: [f32; 2] = [0.97, 0.93];
+        /// What they give up for each metre that the hips had to slide.
+        const BENT: f32 = 0.35;
         const TOES_UP: f32 = 0.45;
         const LIFT: f32 = 0.035;
         let (body, is_late) = (self.body(), side != self.leading);
-        let share = if is_late { ramp(time, 0.45, 0.95) } else { ramp(time, 0.03, 0.53) };
-        let (from, hip) = (self.start.foot(side), self.start.positions[side.hip()]);
+        // Both feet go along with hips that slide, or a calf would be pushed into the seat.
+        let steps = if self.slide == Vec3::ZERO { [[0.03, 0.53], [0.45, 0.95]] } else { [[0.0, 0.9], [0.05, 0.95]] };
+        let share = ramp(time, steps[usize::from(is_late)][0], steps[usize::from(is_late)][1]);
+        let (from, hip) = (self.start.foot(side), self.start.positions[side.hip()] + self.slide);
         let tipped = Foot {
             rotation: Quat::from_rotation_y(self.seat.facing + 0.2 * side.sign()) * Quat::from_rotation_x(-TOES_UP),
             ..from
         };
         let drop = hip.y - from.ankle.y + tipped.sole_height() - self.seat.floor;
-        let ahead = ((SPANS[usize::from(is_late)] * body.leg_length(side)).powi(2) - drop * drop).max(0.0).sqrt();
+        let span = SPANS[usize::from(is_late)] - BENT * self.slide.length() / body.scale;
+        let ahead = ((span * body.leg_length(side)).powi(2) - drop * drop).max(0.0).sqrt();
         let ankle = from.ankle.lerp(hip + self.way(side, [0.03, -drop, ahead]), share)
             + Vec3::Y * body.scaled(LIFT) * (PI * share).sin();
         place_foot(
@@ -173,9 +181,10 @@ impl Settling<'_> {
             + Vec3::Y * body.scaled(OVER) * (PI * ramp(time, 0.0, 1.0)).sin()
             - hip;
         let kick = self.way(top, [0.0, 0.0, 0.35]) * (PI * across).sin();
-        let shin = (ankle - knee).normalize().lerp(self.way(top, [0.0, SHIN[1], SHIN[2] + self.dangle]), ramp(time, 0.1, 0.6))
-            + self.way(top, [SHIN[0], 0.0, 0.0]) * across
-            + kick;
+        let shin =
+            (ankle - knee).normalize().lerp(self.way(top, [0.0, SHIN[1], SHIN[2] + self.dangle]), ramp(time, 0.1, 0.6))
+                + self.way(top, [SHIN[0], 0.0, 0.0]) * across
+                + kick;
         let hinge = (self.start.rotations[top.hip()] * Vec3::X).lerp(thigh.cross(shin).normalize(), up);
         let [thigh, shin] = [thigh, shin].map(|bone| body.leg(top).aim(bone, hinge));
         let hanging =
@@ -227,16 +236,17 @@ impl Settling<'_> {
     }
 }
 
-/// The frames from `seated`, which is the first of them; or what the seat lacks.
+/// The frames from `seated`, which is the first of them; or what the seat lacks. The hips go `slide` ahead, to scale.
 pub(crate) fn settle_into(
     world: &World,
     seat: &Seat,
     seated: &Frame,
     manner: Manner,
+    slide: f32,
     random: &mut Random,
 ) -> Result<Vec<Frame>, &'static str> {
     /// By `Manner`, in radians: the usual lean where no backrest sets it; and how much leans differ, ahead and aside.
-    const LEANS: [f32; 5] = [0.05, 0.0, 0.5, 0.03, 0.0];
+    const LEANS: [f32; 5] = [0.05, 0.0, 0.5, 0.03, -0.2];
     const SPREAD: [f32; 2] = [0.05, 0.06];
     /// The furthest back that crossed or stretched legs take a body, and the share of hands that go to an armrest.
     const LOUNGING: f32 = -0.5;
@@ -247,8 +257,19 @@ pub(crate) fn settle_into(
     let mut spread = |most: f32| most * (2.0 * random.uniform() - 1.0);
     let lean = Lean { ahead: LEANS[manner as usize] + spread(SPREAD[0]), aside: spread(SPREAD[1]) };
     let (body, leading) = (&*world.body, Side::BOTH[random.below(2)]);
-    let mut own =
-        Settling { world, seat, seated, start: body.global(&seated.pose), manner, leading, lean, armrests: [None; 2], dangle: 0.0 };
+    let slide = raised(seat.placement().forward(), 0.0) * body.scaled(slide);
+    let mut own = Settling {
+        world,
+        seat,
+        seated,
+        start: body.global(&seated.pose),
+        manner,
+        leading,
+        lean,
+        armrests: [None; 2],
+        dangle: 0.0,
+        slide,
+    };
     if manner.moves_the_feet() && seated.contacts != [true; 2] {
         return Err("the feet do not reach the floor");
     }

@@ -74,7 +74,7 @@ mod tests {
 
     #[test]
     fn a_curve_eases_through_its_keys_and_stays_beyond_them() {
-        let values = [0.0, 0.4, 0.65, 0.86, 2.0].map(|time| (KEYS.trunk.curl.at(time) * 1e3).round());
-        assert_eq!(values, [0.0, 50.0, 100.0, 50.0, 0.0]);
+        let values = [0.0, 0.5, 0.7, 0.85, 2.0].map(|time| (KEYS.trunk.curl.at(time) * 1e3).round());
+        assert_eq!(values, [0.0, 35.0, 70.0, 35.0, 0.0]);
     }
 }

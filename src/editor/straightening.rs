@@ -39,7 +39,8 @@ pub(super) fn walking_heights(body: &Body, frames: &[Frame], ankle: impl Fn(usiz
     let speeds = velocities(&smooth(&Vec::from_iter(frames.iter().map(|frame| frame.pose.hips.xz())), 4.0));
     let weight = |at: usize| {
         let stride = || around(at, STRIDE, count);
-        let is_plain = |frame: &Frame| frame.contacts != [false; 2] && frame.treads.iter().all(|tread| tread.abs() < UNEVEN);
+        let is_plain =
+            |frame: &Frame| frame.contacts != [false; 2] && frame.treads.iter().all(|tread| tread.abs() < UNEVEN);
         let is_on_foot = frames[around(at, REACH, count)].iter().all(|frame| frame.seated == 0.0);
         ramp(mean(stride().map(|other| heights[other] - frames[other].pose.hips.y)) / body.scale, CROUCH[0], CROUCH[1])
             * ramp(speeds[at].length() / body.scale, WALKING[0], WALKING[1])

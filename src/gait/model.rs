@@ -45,7 +45,7 @@ pub(crate) fn idle_condition(is_seated: bool) -> Vec<f32> {
 
 const BUILT_IN: &str = include_str!("../../mocap/starter.json");
 /// The `hash` of each model that a release has shipped. An upgrade makes no clip again, so each new one is added here.
-const RELEASED: [&str; 1] = ["7d79ebb4b28effa3"];
+const RELEASED: [&str; 2] = ["7d79ebb4b28effa3", "448cc539494c85ff"];
 
 /// Whatever the line ends are.
 fn hash(model: &str) -> String {

@@ -3,7 +3,7 @@
 use super::channels::{Curves, pose_from};
 use super::model::{CHANGE_SECONDS, STANDING_SECONDS};
 use super::script::{Script, Seating};
-use super::steps::{SLOWEST_WALK, Steps};
+use super::steps::{SLOWEST_WALK, Steps, Swing};
 use super::stride::Pace;
 use super::style::Style;
 use crate::anim::curve::{ramp, soft_positive};
@@ -69,6 +69,24 @@ fn climbing(mut pose: Pose, steps: &Steps, time: f32) -> Pose {
     pose
 }
 
+/// How far a runner's hips are above their height at each landing and lift-off: thrown up in flight, and sunk into the
+/// spring of the leg. The model has this too, but loses it where the hips are lowered to reach the footprints.
+fn bounce(steps: &Steps, time: f32) -> f32 {
+    /// In m/s². A foot is labelled as planted only once it is still, so a flight by the labels is longer than the fall.
+    const FALLING: f32 = 6.5;
+    /// In frames: the longest that a leg springs.
+    const SPRING: f32 = 9.0;
+    let of_flight = |pair: &[Swing]| {
+        let (lifts, lands) = (pair[1].lifts, pair[0].lands.max(pair[1].lifts));
+        let (speed, outside) = (FALLING * (lands - lifts) / FPS / 2.0, (lifts - time).max(time - lands));
+        match outside < 0.0 {
+            true => FALLING / 2.0 * (time - lifts) * (lands - time) / (FPS * FPS),
+            false => -speed * outside / FPS * (1.0 - outside / SPRING).max(0.0).powi(2),
+        }
+    };
+    f32::from(steps.gait.style == Style::Run) * steps.swings.windows(2).map(of_flight).sum::<f32>()
+}
+
 /// A pose of the model's sit or rise, for a seat of this height, over the place where the body stands.
 fn changing(curves: &Curves, phase: f32, standing_phase: f32, height: f32) -> Pose {
     let [mut pose, standing, seated] =
@@ -123,8 +141,8 @@ pub(super) fn poses(script: &Script, steps: &Steps, latent: &[f32]) -> Vec<Pose>
     let is_reached =
         |at: usize, side: Side| !steps.gait.style.flies() || steps.contacts((frames.start + at) as f32)[side as usize];
     let drops = hip_drops(poses.len(), |at, side| is_reached(at, side).then(|| span(at, side)));
-    for ((pose, feet), drop) in poses.iter_mut().zip(feet).zip(drops) {
-        pose.hips.y -= drop;
+    for (((pose, feet), drop), frame) in poses.iter_mut().zip(feet).zip(drops).zip(frames.clone()) {
+        pose.hips.y += bounce(steps, frame as f32) - drop;
         let global = MANNEQUIN.global(pose);
         for (side, foot) in Side::BOTH.into_iter().zip(feet) {
             let span = foot.ankle - global.positions[side.hip()];

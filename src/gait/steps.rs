@@ -97,11 +97,12 @@ impl<'a> Steps<'a> {
             let speed = steps.velocity(lifts + 8.0).position.length();
             let footprint = gait.at(Part::Footprint, 0.0, speed.max(SLOWEST_WALK));
             let step = FPS * (STEP_ON_THE_SPOT + (footprint[0] - STEP_ON_THE_SPOT) * ramp(speed, 0.1, 0.6));
+            let step = step / steps.haste(lifts);
             // A foot is labelled as planted only once it is still, so the measured overlap is too short to walk on.
             let overlap = footprint[1] + 0.06;
             let lands =
                 lifts + step * if gait.style == Style::Hop { (-overlap).max(SHORTEST_HOP) } else { 1.0 - overlap };
-            let mut to = steps.print(lands + 0.5 * step * (1.0 + overlap), side);
+            let mut to = steps.print(steps.passing(lands, 0.5 * step * (1.0 + overlap)), side);
             // In a sharp turn, the body passes over the other foot, whose ankle goes ahead as its heel rises.
             let other = prints[side.other() as usize];
             // No one steps with the toes of one foot turned far in towards the other's.
@@ -117,6 +118,22 @@ impl<'a> Steps<'a> {
             }
         }
         steps
+    }
+
+    /// How many times as quick a step is, as a runner gets under way or pulls up.
+    fn haste(&self, lifts: f32) -> f32 {
+        /// For each m/s that the speed changes by within a step or two.
+        const QUICKER: f32 = 0.25;
+        let [now, soon] = [0.0, 20.0].map(|later| self.velocity(lifts + later).position.length());
+        1.0 + QUICKER * (soon - now).abs() * f32::from(self.gait.style == Style::Run)
+    }
+
+    /// When the body passes over a foot that lands at a time: `usual` frames later, unless a runner would overstride.
+    fn passing(&self, lands: f32, usual: f32) -> f32 {
+        /// In metres.
+        const FURTHEST: f32 = 0.33;
+        let ahead = self.root(lands).position.distance(self.root(lands + usual).position);
+        lands + usual * if self.gait.style == Style::Run { (FURTHEST / ahead).min(1.0) } else { 1.0 }
     }
 
     /// From standing on the first of some places, one step onto each of the others, and a last that closes the feet.

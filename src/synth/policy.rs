@@ -47,12 +47,12 @@ fn origins(file: &SceneFile, (library, hash): LibraryId) -> [Origin; 2] {
 }
 
 /// The networks of the policy that every walk starts from, which was trained over many generated rooms.
-pub(super) fn built_in() -> Option<&'static [Vec<f32>]> {
-    static NETWORKS: LazyLock<Option<Vec<Vec<f32>>>> = LazyLock::new(|| {
+pub(super) fn built_in() -> &'static [Vec<f32>] {
+    static NETWORKS: LazyLock<Vec<Vec<f32>>> = LazyLock::new(|| {
         let read = KIND.read::<About>(include_bytes!("../../mocap/rooms.policy"), &general::network_sizes());
-        read.ok().map(|own| own.1)
+        read.expect("every shot in the tests starts from it").1
     });
-    NETWORKS.as_deref()
+    &NETWORKS
 }
 
 impl Policy {

@@ -103,7 +103,7 @@ impl Synthesizer {
                 clearance: self.options.collision_reward,
                 style: self.options.style_reward.then(style::built_in),
             },
-            warm_start: super::policy::built_in().filter(|_| self.options.warm_start),
+            warm_start: self.options.warm_start.then(super::policy::built_in),
             policy: policy.map(|policy| policy.networks.as_slice()),
             is_trusted,
         }

@@ -69,6 +69,7 @@ fn bones_are_found_from_each_convention_from_a_map_and_from_the_shape_alone() {
                 Some(6) => words[6].to_owned(),
                 Some(word) => pattern.replace('*', words[word]).replace('#', marks[usize::from(side == "Right")]),
                 None if joint == "Neck" && pattern.len() > 2 => "neck".to_owned(),
+                None if joint == "Index" => format!("index{number}"),
                 None => numbered(joint, side, number),
             };
         pose(rig(1.75, name), "")

@@ -25,7 +25,7 @@ fn the_manifold_bends_the_knees_to_a_point_that_the_arm_alone_misses() {
     let motion = sandbox.clean_shot("");
     let frame = motion.nearest_frame(|frame| motion.palm(frame, "Left"), [1.5, 0.45, 1.0], 0.01);
     assert!(motion.at(frame, "Hips")[1] < 0.82 && motion.knee_bend(frame, "Left") > 50.0);
-    assert_near(motion.at(frame, "LeftFoot"), motion.at(motion.len() - 1, "LeftFoot"), 0.005);
+    assert_near(motion.at(frame, "LeftToeBase"), motion.at(motion.len() - 1, "LeftToeBase"), 0.005);
     assert_mentions(
         &sandbox.refuse("synth room.obj cues.json -o ik.bvh --updates 0 --no-manifold", 1),
         &["cue 1", "m short"],
@@ -76,7 +76,7 @@ fn edit_moves_a_sit_onto_a_higher_seat_and_adds_a_reach() {
     sandbox.write("higher.obj", obj(&room));
     sandbox.write(
         "edits.json",
-        r#"{"cues": [{"do": "sit", "at": [0.05, 0.54, -2]}, {"do": "reach", "to": [-0.2, 1.1, -1.5]}]}"#,
+        r#"{"cues": [{"do": "sit", "at": [0.05, 0.54, -2]}, {"do": "reach", "to": [-0.2, 1.1, -1.5], "hand": "right"}]}"#,
     );
     assert_eq!(succeed(&mut sandbox.command("edit higher.obj before.bvh edits.json -o after.bvh")).1, "");
     let motion = Joints::read(&sandbox.read("after.bvh"));

@@ -9,6 +9,7 @@ mod furnished;
 mod ground;
 mod hands;
 mod joints;
+mod life;
 #[cfg(unix)]
 mod limits;
 #[cfg(unix)]
