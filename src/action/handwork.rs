@@ -36,9 +36,9 @@ const PAUSE: usize = 2;
 const AFTERWARDS: usize = 2;
 /// The last frames of a reach, in which the feet have arrived.
 const STANDING: usize = 3;
-/// Frames by which a body that goes along may set off before its hand, the likeliest first.
-const LEADS: [usize; 4] = [5, 10, 15, 21];
-/// Of each, against a frame in which a leg is clipped.
+/// Frames by which a body that goes along may set off before its hand, as to pull a door, or after it, as to push one.
+const LEADS: [isize; 6] = [5, 0, 10, -5, 15, 21];
+/// Of each more or less than the first, against a frame in which a leg is clipped.
 const LEAD_COST: f32 = 0.3;
 
 pub(super) struct Handwork {
@@ -159,7 +159,7 @@ impl Handwork {
         last: &[Frame; 2],
         stance: &Stance,
         Timing { reaching, count }: Timing,
-        lead: usize,
+        lead: isize,
         is_wrong_footed: bool,
     ) -> Vec<Frame> {
         /// The share of that lead which the hand has made up by the end.
@@ -180,7 +180,7 @@ impl Handwork {
             )
         });
         let keys: Vec<(f32, Vec3)> =
-            [(0.0, here), ((reaching - lead) as f32 + 0.1, here)].into_iter().chain(along.skip(1)).collect();
+            [(0.0, here), (reaching as f32 - lead as f32 + 0.1, here)].into_iter().chain(along.skip(1)).collect();
         let path = smooth(&(0..count).map(|frame| through(&keys, frame as f32)).collect::<Vec<Vec3>>(), SMOOTHING);
         let sets_off = path.iter().position(|at| at.distance(path[0]) > LEAST_MOVE).unwrap_or(0);
         let roots: Vec<Placement> = (0..count)
@@ -205,15 +205,17 @@ impl Handwork {
         let candidate = match stance.filter(|stance| stance.roots.len() > 1) {
             None => self.gripping(timeline.candidate(steps.then_still(attempt, timing.count)?), side, timing),
             Some(stance) => {
-                let stepping = |(lead, is_wrong_footed): (usize, bool)| {
-                    let timing = timing.reaching_for(timing.reaching.max(taken + lead));
+                let stepping = |(lead, is_wrong_footed): (isize, bool)| {
+                    let timing = timing.reaching_for(timing.reaching.max(taken.saturating_add_signed(lead)));
                     let left = timing.reaching_for(timing.reaching - taken);
                     let along = self.stepping(timeline.body(), &steps.last_two, stance, left, lead, is_wrong_footed);
                     (self.gripping(timeline.candidate([&steps.frames[..], &along].concat()), side, timing), lead)
                 };
                 let tried = LEADS.into_iter().flat_map(|lead| [(lead, false), (lead, true)]).map(stepping);
                 tried
-                    .min_by_key(|(own, lead)| (stumbles(&world, own) + LEAD_COST * *lead as f32).to_bits())
+                    .min_by_key(|(own, lead)| {
+                        (stumbles(&world, own) + LEAD_COST * lead.abs_diff(LEADS[0]) as f32).to_bits()
+                    })
                     .expect("there are leads")
                     .0
             }

@@ -25,6 +25,8 @@ const LEAST_SECONDS: f32 = 0.55;
 const USUAL_SPEED: f32 = 0.95;
 /// The seconds that are added for each metre that the handle goes down, as the whole body must follow it.
 const STOOPING: f32 = 1.4;
+/// The metres that it goes before the feet must go along, and the seconds that are added for each metre more.
+const STEPPING: [f32; 2] = [0.8, 0.9];
 /// The bend of each finger joint around a handle, in radians.
 const CURL: f32 = 0.7;
 /// In metres. A handle that is this near to where a cue wants it is there already.
@@ -76,7 +78,8 @@ pub(super) fn moving(
         (0..=CHECKPOINTS).map(|step| at(f32::from(step) / f32::from(CHECKPOINTS)).point(handle)).collect();
     let metres = length(&checkpoints);
     let drop = (checkpoints[0].y - checkpoints[usize::from(CHECKPOINTS)].y).max(0.0);
-    let frames = duration(manner.seconds, metres, LEAST_SECONDS + metres / USUAL_SPEED + STOOPING * drop)?;
+    let stepping = STEPPING[1] * (metres - STEPPING[0]).max(0.0);
+    let frames = duration(manner.seconds, metres, LEAST_SECONDS + metres / USUAL_SPEED + STOOPING * drop + stepping)?;
     let transforms: Vec<Transform> = (0..=frames).map(|frame| at(ease(frame as f32 / frames as f32))).collect();
     Ok(Handwork {
         sides: manner.hand.map_or(Side::BOTH.to_vec(), |side| vec![side]),

@@ -52,14 +52,11 @@ impl Selector<'_> {
         let error = self.goal.map(judged).transpose()?.and_then(|fulfilment| fulfilment.error);
         let metrics = Metrics::of(&self.timeline.preview(candidate.clone())).for_a_stretch();
         let (has_faults, cost) = (!metrics.faults().is_empty(), metrics.penalty() + ERROR_COST * error.unwrap_or(0.0));
-        if has_faults && std::env::var("DBG").is_ok() {
-            eprintln!("DBG at {} +{}: {:?}", self.timeline.len(), candidate.frames.len(), metrics.faults());
-        } // DBG
         Ok(Checked {
             cost: candidate.cost + cost,
             candidate,
             has_faults,
-            is_clean: !has_faults && metrics.clipping_percent == 0.0,
+            is_clean: !has_faults && metrics.clipping_percent + metrics.self_clipping_percent == 0.0,
         })
     }
 

@@ -168,10 +168,6 @@ impl Step {
         let cost = |trial: &Trial| trial.fault_cost.as_ref().map_or(f32::MAX, |cost| *cost);
         for (number, strategy) in (0..).zip(self.action.strategies(timeline).map_err(|error| self.blame(error))?) {
             trials.push(self.try_out(strategy, timeline, resources, random.stream(number)));
-            if std::env::var("DBG").is_ok() {
-                let t = trials.last().unwrap();
-                eprintln!("DBG {} {:?}", t.strategy, t.fault_cost.as_ref().map_err(|e| e.to_string()));
-            } // DBG
             if trials.last().map(cost) == Some(0.0) {
                 break;
             }

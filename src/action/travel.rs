@@ -49,16 +49,24 @@ pub(super) fn walk_into(
 ) -> Result<()> {
     let goal = via.first().copied().or(endings.first().map(|ending| ending.frames[ending.entries.end].ground()));
     let is_far = |goal: &Vec3| goal.distance(attempt.timeline.ground()) > attempt.timeline.body().scaled(LONG_WALK);
-    if let Some(goal) = goal.filter(|goal| attempt.travel.steps_clear && is_far(goal)) {
-        step_clear(attempt, goal)?;
-    }
-    let (world, start, resources) = (&attempt.timeline.world(), attempt.timeline.last_two(), attempt.resources);
-    let (database, speed) = (database.unwrap_or(resources.database), pacing.map(|pacing| pacing.speed));
-    let task = Task { world, database, start, via, endings, speed };
-    let random = attempt.random.stream(attempt.timeline.len() as u64);
-    let cramped = || Error::new(Cause::NoRoom, "there is no room for the last steps to it; clear about 0.5 m in front");
-    let (rollouts, training) =
-        controller::optimise(&task, attempt.budget(), &random, resources.on_update).ok_or_else(cramped)?;
+    let goal = goal.filter(|_| attempt.travel.steps_clear);
+    let [far, near] = [goal.filter(is_far), goal.filter(|goal| !is_far(goal))];
+    let optimised = |attempt: &mut Attempt, clear_for: Option<Vec3>| {
+        clear_for.map_or(Ok(()), |goal| step_clear(attempt, goal))?;
+        let (world, start, resources) = (&attempt.timeline.world(), attempt.timeline.last_two(), attempt.resources);
+        let (database, speed) = (database.unwrap_or(resources.database), pacing.map(|pacing| pacing.speed));
+        let task = Task { world, database, start, via, endings, speed };
+        let random = attempt.random.stream(attempt.timeline.len() as u64);
+        let cramped =
+            || Error::new(Cause::NoRoom, "there is no room for the last steps to it; clear about 0.5 m in front");
+        controller::optimise(&task, attempt.budget(), &random, resources.on_update).ok_or_else(cramped)
+    };
+    let (rollouts, training) = match optimised(attempt, far)? {
+        // Even for a short way, the body may be too close to something to set off.
+        (none, _) if none.is_empty() && near.is_some() => optimised(attempt, near)?,
+        found => found,
+    };
+    let start = attempt.timeline.last_two();
     attempt.training = Some(training);
     attempt.choose(stretch, &rollouts, |timeline, rollout| {
         let pacing = pacing.filter(|own| own.due.is_none() || stretch == Stretch::Final);

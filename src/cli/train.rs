@@ -3,8 +3,7 @@
 use super::options::Reading;
 use crate::controller::general::Trained;
 use crate::controller::style;
-use crate::error::Error;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::file;
 use crate::synth::{Options, SceneFile, Synthesizer, training};
 use std::path::{Path, PathBuf};
@@ -42,8 +41,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         scenes.iter().map(|scene| SceneFile::read(scene, reading.conversion()?)).collect::<Result<Vec<_>>>()?;
     let synthesizer = Synthesizer::new(&Options { mocap, uses_manifold: false, ..Options::default() })?;
     let takes = style_takes.as_deref().map(super::mocap::load).transpose()?;
-    let real = takes.as_ref().map(style::real_rows);
-    if let Some(folder) = style_takes.filter(|_| real.as_ref().is_some_and(Vec::is_empty)) {
+    let examples = takes.as_ref().map(style::Examples::of);
+    if let Some(folder) = style_takes.filter(|_| examples.as_ref().is_some_and(|own| own.real.is_empty())) {
         return Err(Error::input("has no take that shows a walk").in_file(&folder));
     }
     let mut sources: Vec<PathBuf> = scenes.iter().flat_map(|scene| scene.sources(None)).collect();
@@ -52,7 +51,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     file::check_outputs(&outputs, &sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
     synthesizer.warnings.iter().cloned().chain(scenes.iter().filter_map(SceneFile::scale_doubt)).for_each(super::warn);
     let bar = super::progress_bar(updates.into(), "{wide_bar} update {pos} of {len}");
-    let trained = training::train(&synthesizer, &scenes, updates as usize, seed, real.as_deref(), &|| bar.inc(1));
+    let trained = training::train(&synthesizer, &scenes, updates as usize, seed, examples.as_ref(), &|| bar.inc(1));
     bar.finish_and_clear();
     let (bytes, Trained { scores: [before, after], discriminator, .. }) = trained?;
     let contents = Vec::from_iter([bytes].into_iter().chain(discriminator.as_ref().map(style::to_bytes)));

@@ -37,11 +37,11 @@ pub(crate) struct Trained {
     pub discriminator: Option<Discriminator>,
 }
 
-/// With `real` rows, a new discriminator learns against the policy. `None` if no task can be done.
+/// With `examples`, a new discriminator learns against the policy. `None` if no task can be done.
 pub(crate) fn train<'a>(
     draw: &(dyn Fn(&mut Random) -> Option<Task<'a>> + Sync),
     updates: usize,
-    real: Option<&[f32]>,
+    examples: Option<&style::Examples>,
     random: &Random,
     on_update: &dyn Fn(),
 ) -> Option<Trained> {
@@ -75,13 +75,14 @@ pub(crate) fn train<'a>(
         (0..tasks.len() * each).into_par_iter().map(episode).collect()
     };
     let (mut learner, trial) = (learner(random.stream(u64::MAX)), tasks(TRIAL, &random.stream(u64::MAX - 1)));
-    let mut discriminator = real.map(|_| style::untrained(&mut random.stream(u64::MAX - 2)));
+    let mut discriminator = examples.map(|_| style::untrained(&mut random.stream(u64::MAX - 2)));
     for random in (0..updates * usize::from(!trial.is_empty())).map(|update| random.stream(update as u64)) {
         let style = discriminator.as_ref().unwrap_or(style::built_in());
         let rollouts = play(&learner, style, &tasks(TASKS, &random), EPISODES, Some(&random));
         let fake: Vec<f32> = rollouts.iter().flat_map(|rollout| &rollout.style_rows).copied().collect();
-        if let Some((discriminator, real)) = discriminator.as_mut().zip(real).filter(|_| !fake.is_empty()) {
-            discriminator.learn(real, &fake, DISCRIMINATOR_STEPS, &mut random.stream(u64::MAX));
+        if let Some((discriminator, examples)) = discriminator.as_mut().zip(examples).filter(|_| !fake.is_empty()) {
+            let random = &mut random.stream(u64::MAX);
+            discriminator.learn(&examples.real, &examples.fakes(fake, random), DISCRIMINATOR_STEPS, random);
         }
         if !rollouts.is_empty() {
             learner.update(&rollouts.iter().map(|rollout| &rollout.episode).collect::<Vec<_>>());

@@ -1,5 +1,6 @@
 //! What the style reward's discriminator sees: pairs of poses, each in its own frame and with its velocities.
 
+use super::decision::{self, Decision, Offsets};
 use crate::anim::Frame;
 use crate::body::{Body, MANNEQUIN};
 use crate::error::Result;
@@ -26,19 +27,47 @@ pub(super) fn rows(body: &Body, frames: &[Frame]) -> Vec<f32> {
     (2 + APART..frames.len()).step_by(SEARCH_INTERVAL).flat_map(|at| seen(at - APART).chain(seen(at))).collect()
 }
 
-/// Of a library's walks, stops and sits, as they are and mirrored.
-pub(crate) fn real_rows(library: &Library) -> Vec<f32> {
-    let mut all = Vec::new();
-    for (clip, range) in
-        [Activity::Walk, Activity::SitDown].into_iter().flat_map(|activity| library.segments_of(activity))
-    {
-        let own = &clip.frames()[range];
-        let mirrored: Vec<Frame> = own.iter().map(|frame| Frame { pose: frame.pose.mirrored(), ..*frame }).collect();
-        for first in 0..SEARCH_INTERVAL.min(own.len()) {
-            all.extend([own, &mirrored].into_iter().flat_map(|frames| rows(&MANNEQUIN, &frames[first..])));
+/// What a discriminator learns from, beside the policy's own rows.
+#[derive(Default)]
+pub(crate) struct Examples {
+    /// Of a library's walks and sits, as they are and mirrored.
+    pub real: Vec<f32>,
+    /// The same, bent as a policy can bend them, or cut between the poses of a pair. Against the policy alone, it would
+    /// only learn to tell one library from another.
+    pub spoilt: Vec<f32>,
+}
+
+impl Examples {
+    pub fn of(library: &Library) -> Self {
+        /// How many times as far as an untrained policy's the actions stray.
+        const BOLD: f32 = 2.0;
+        let (mut all, mut random) = (Self::default(), Random::new(0));
+        let segments = [Activity::Walk, Activity::SitDown].into_iter().flat_map(|own| library.segments_of(own));
+        for (clip, range) in segments {
+            let own = &clip.frames()[range];
+            let mirrored = Vec::from_iter(own.iter().map(|frame| Frame { pose: frame.pose.mirrored(), ..*frame }));
+            let firsts = 0..SEARCH_INTERVAL.min(own.len());
+            for frames in firsts.flat_map(|first| [&own[first..], &mirrored[first..]]) {
+                let action = Vec::from_iter((0..decision::SIZE).map(|_| BOLD * random.normal()));
+                let (wanted, mut offsets, mut bent) =
+                    (Decision::new(&action, 1.0).offsets, Offsets::default(), frames.to_vec());
+                bent.iter_mut().for_each(|frame| offsets.apply(&MANNEQUIN, wanted, &mut frame.pose));
+                all.real.extend(rows(&MANNEQUIN, frames));
+                all.spoilt.extend(rows(&MANNEQUIN, &bent));
+            }
         }
+        let (pairs, _) = all.real.as_chunks::<{ 2 * SEEN }>();
+        let cut = |pair: &[f32; 2 * SEEN]| [&pair[..SEEN], &pairs[random.below(pairs.len())][SEEN..]].concat();
+        all.spoilt.extend(pairs.iter().step_by(2).flat_map(cut));
+        all
     }
-    all
+
+    /// Some of the policy's rows, and as many spoilt ones.
+    pub(super) fn fakes(&self, mut rows: Vec<f32>, random: &mut Random) -> Vec<f32> {
+        let (pairs, _) = self.spoilt.as_chunks::<{ 2 * SEEN }>();
+        rows.extend((0..rows.len() / (2 * SEEN)).flat_map(|_| pairs[random.below(pairs.len())]));
+        rows
+    }
 }
 
 pub(crate) fn untrained(random: &mut Random) -> Discriminator {
@@ -65,17 +94,16 @@ pub(crate) fn built_in() -> &'static Discriminator {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::anim::Pose;
     use crate::anim::curve::mean;
     use crate::gait::style::Style;
     use crate::library::cruises;
 
     #[test]
-    fn the_built_in_discriminator_prefers_a_walk_to_a_statue_that_glides() {
-        let walk = cruises(Style::Normal, 1.1).clips[0].frames();
-        let glide = |frame: &Frame| Frame { pose: Pose { hips: frame.pose.hips, ..walk[0].pose }, ..*frame };
-        let gliding = walk.iter().map(glide).collect();
-        let [plain, gliding] = [walk, gliding].map(|own| mean(built_in().rewards(&rows(&MANNEQUIN, &own))));
-        assert!(plain > gliding + 0.1, "{plain} against {gliding}");
+    fn the_built_in_discriminator_prefers_a_plain_walk_to_one_that_the_policy_has_bent() {
+        let (walk, mut offsets) = (cruises(Style::Normal, 1.1).clips[0].frames(), Offsets::default());
+        let mut bent = walk.clone();
+        bent.iter_mut().for_each(|frame| offsets.apply(&MANNEQUIN, [1.0, 1.0, 0.7, 0.3], &mut frame.pose));
+        let [plain, bent] = [walk, bent].map(|own| mean(built_in().rewards(&rows(&MANNEQUIN, &own))));
+        assert!(plain > bent + 0.1, "{plain} against {bent}");
     }
 }

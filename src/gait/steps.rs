@@ -120,12 +120,16 @@ impl<'a> Steps<'a> {
         steps
     }
 
-    /// How many times as quick a step is, as a runner gets under way or pulls up.
+    /// How many times as quick a step is: as a runner gets under way or pulls up, and going sideways, or the legs would
+    /// straddle.
     fn haste(&self, lifts: f32) -> f32 {
         /// For each m/s that the speed changes by within a step or two.
         const QUICKER: f32 = 0.25;
-        let [now, soon] = [0.0, 20.0].map(|later| self.velocity(lifts + later).position.length());
-        1.0 + QUICKER * (soon - now).abs() * f32::from(self.gait.style == Style::Run)
+        /// In m/s, the speed of a calm side step; and for each m/s beyond it.
+        const SIDEWAYS: [f32; 2] = [0.35, 0.9];
+        let [now, midway, soon] = [0.0, 10.0, 20.0].map(|later| self.velocity(lifts + later).position);
+        1.0 + QUICKER * (soon.length() - now.length()).abs() * f32::from(self.gait.style == Style::Run)
+            + SIDEWAYS[1] * (midway.x.abs() - SIDEWAYS[0]).max(0.0)
     }
 
     /// When the body passes over a foot that lands at a time: `usual` frames later, unless a runner would overstride.

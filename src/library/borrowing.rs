@@ -1,8 +1,14 @@
 //! Makes a whole library of any takes: their own walks however they look, and the starter's clips for what they lack.
 
+use super::mend::glitches;
+use super::segment::TORN;
 use super::{Activity, Clip, Library, Segment, starter};
-use crate::anim::skeleton::SPINE;
-use crate::anim::{Pose, Quat, Side, mean_rotation};
+use crate::anim::curve::{percentile, runs, smooth};
+use crate::anim::pose::roots;
+use crate::anim::skeleton::{HEAD, SPINE};
+use crate::anim::{FPS, Pose, Quat, Side, Vec2, mean_rotation};
+use crate::body::MANNEQUIN;
+use std::ops::Range;
 
 /// With fewer stops than this, there are too few ways to arrive, and likely no starts or turns either.
 const FEWEST_STOPS: usize = 6;
@@ -10,6 +16,26 @@ const FEWEST_STOPS: usize = 6;
 const FEWEST_PLAIN_FRAMES: usize = 600;
 /// A clip with both feet down for so many frames has a start or a stop.
 const STANDSTILL: usize = 12;
+
+/// The stretches in which a take gets along as it mostly does. An actor often walks into a style and out of it plainly,
+/// and the matcher would keep to those steps, as they are the nearest to its own starts.
+fn in_style(clip: &Clip) -> impl Iterator<Item = Range<usize>> + use<> {
+    /// In frames: the filter that takes out the steps, and the shortest stretch that is of use.
+    const STRIDE: f32 = 15.0;
+    const SHORTEST: usize = 24;
+    /// In m/s, the least speed ahead; and in metres, how far the head may be from its usual height.
+    const UNDER_WAY: f32 = 0.2;
+    const ALIKE: f32 = 0.07;
+    let (roots, torn) = (roots(&clip.poses), glitches(&clip.poses, TORN));
+    let sample = |at: usize| {
+        let ahead = roots[at.saturating_sub(1)].to(roots[at]).position.y * FPS;
+        Vec2::new(ahead, MANNEQUIN.global(&clip.poses[at]).positions[HEAD].y)
+    };
+    let samples = smooth(&Vec::from_iter((0..roots.len()).map(sample)), STRIDE);
+    let usual = percentile(samples.iter().filter(|own| own.x > UNDER_WAY).map(|own| own.y), 0.5);
+    let is_usual = |(own, torn): (&Vec2, bool)| !torn && own.x > UNDER_WAY && (own.y - usual).abs() < ALIKE;
+    runs(samples.iter().zip(torn).map(is_usual)).into_iter().filter(|run| run.len() >= SHORTEST)
+}
 
 impl Library {
     fn adopt_style(&mut self) {
@@ -34,14 +60,10 @@ impl Library {
         Carriage::of(self.segments_of(Activity::Walk).flat_map(|(clip, frames)| &clip.poses[frames]))
     }
 
-    /// One take as a way of walking, however it looks. With no stretch that is known for a walk, all of it counts.
+    /// One take as a way of walking, however it looks.
     pub fn of_style(mut clip: Clip) -> Self {
-        if clip.segments.iter().all(|own| ![Activity::Walk, Activity::StyledWalk].contains(&own.activity)) {
-            clip.segments.push(Segment { activity: Activity::Walk, frames: 0..clip.poses.len() });
-        }
-        let mut library = Self { clips: vec![clip], ..Self::default() };
-        library.adopt_style();
-        library
+        clip.segments = Vec::from_iter(in_style(&clip).map(|frames| Segment { activity: Activity::Walk, frames }));
+        Self { clips: vec![clip], ..Self::default() }
     }
 
     /// Takes what this library lacks from the starter library, and says so.

@@ -66,6 +66,8 @@ const APPROACH: usize = 100;
 const SHORTEST: usize = 20;
 const LEAD_IN: usize = 24;
 const SHORTEST_STYLED: usize = 45;
+/// A march or a skip is abrupt by nature, so only what is this many times as abrupt as a glitch breaks one.
+pub(super) const TORN: f32 = 3.0;
 
 pub(super) fn is_upright(global: &GlobalPose) -> bool {
     /// The highest ankle of a plain step, in metres.
@@ -196,15 +198,13 @@ impl Signs<'_> {
         self.styled(&stepping, &walking).for_each(|walk| add(Activity::StyledWalk, walk));
     }
 
-    /// A march or a skip is abrupt by nature, so only what is far more so breaks one.
     fn styled(&self, stepping: &[bool], plain: &[bool]) -> impl Iterator<Item = Range<usize>> {
-        const ABRUPT: f32 = 3.0;
         /// Shares of its frames: the least that are steps, the most that are a plain walk, and the most off the floor.
         const SHARES: [f32; 3] = [0.4, 0.75, 0.3];
         /// In frames: the longest hop, and the stretch over which the speed is taken.
         const HOP: usize = 10;
         const STRIDE: usize = 15;
-        let (length, torn) = (self.poses.len(), glitches(self.poses, ABRUPT));
+        let (length, torn) = (self.poses.len(), glitches(self.poses, TORN));
         let flying: Vec<bool> = self.globals.iter().map(|global| lower_sole(global) >= OFF_THE_FLOOR).collect();
         let mut aloft = flying.clone();
         drop_short_runs(&mut aloft, true, HOP);

@@ -5,6 +5,7 @@ use super::scene_file::SceneFile;
 use super::synthesizer::Synthesizer;
 use crate::anim::{Placement, Vec3, Vec3Swizzles};
 use crate::controller::general::Trained;
+use crate::controller::style::Examples;
 use crate::controller::{Task, general};
 use crate::error::{Cause, Error, Result};
 use crate::learn::random::Random;
@@ -57,14 +58,14 @@ fn goals(synthesizer: &Synthesizer, file: &SceneFile, random: &mut Random) -> Re
     if goals.is_empty() { Err(nowhere(file)) } else { Ok((world.clone(), goals)) }
 }
 
-/// The bytes of a policy's file, and how it came about. There is at least one scene. With `real` rows, a new discriminator
+/// The bytes of a policy's file, and how it came about. There is at least one scene. With `examples`, a new discriminator
 /// learns against the policy.
 pub(crate) fn train(
     synthesizer: &Synthesizer,
     files: &[SceneFile],
     updates: usize,
     seed: u64,
-    real: Option<&[f32]>,
+    examples: Option<&Examples>,
     on_update: &dyn Fn(),
 ) -> Result<(Vec<u8>, Trained)> {
     let (database, mut random) = (&synthesizer.database, Random::new(seed));
@@ -77,7 +78,7 @@ pub(crate) fn train(
         let start = rest::first_frames(database, Placement::new(spot.xz(), TAU * random.uniform()), spot.y).ok()?;
         Some(Task { world, database, start, via: &[], endings, speed: None })
     };
-    let trained = general::train(&draw, updates, real, &random, on_update).ok_or_else(|| nowhere(&files[0]))?;
+    let trained = general::train(&draw, updates, examples, &random, on_update).ok_or_else(|| nowhere(&files[0]))?;
     let library = (synthesizer.options.mocap.as_path(), synthesizer.fingerprint.as_str());
     Ok((policy::to_bytes(&trained.networks, files, library, updates, seed), trained))
 }

@@ -14,6 +14,7 @@ pub(crate) const GOAL: f32 = 30.0;
 const FOOT: f32 = 4.0;
 const ANKLE: f32 = 200.0;
 const STOOP: f32 = 40.0;
+const SINKING: f32 = 0.35;
 const ROOT: f32 = 0.3;
 const ROOT_VELOCITY: f32 = 100.0;
 const SEAT: f32 = 150.0;
@@ -40,6 +41,16 @@ fn stiffness(joint: usize) -> f32 {
         _ if Side::BOTH.iter().any(|side| joint == side.toe()) => 0.3,
         _ => 0.008,
     }
+}
+
+/// A length whose square grows in step with the metres that the hips sink, and its slope. So even a slight bend of the
+/// knees has its price, and as people do, a body leans to a counter and squats only to the floor.
+fn effort_of_sinking(metres: f32, scale: f32) -> (f32, f32) {
+    /// To scale: the depth over which that sets in.
+    const ONSET: f32 = 0.015;
+    let depth = metres.hypot(ONSET * scale);
+    let effort = (2.0 * scale * (depth - ONSET * scale)).sqrt();
+    (effort, scale * metres / (depth * effort).max(1e-9))
 }
 
 /// A point of the skeleton should be within `slack` of `target`.
@@ -231,6 +242,8 @@ impl<'a> Objective<'a> {
             pull(STOOP * (1.0 - seated), Vec3::Y * stoop, &[(frame, NECK, 1.0), (frame, HIPS, -1.0)]);
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
+            let (effort, slope) = effort_of_sinking(-off.y.min(0.0), body.scale);
+            pull(SINKING * (1.0 - seated), Vec3::NEG_Y * effort, &[(frame, HIPS, slope)]);
             // Hips go back in a bend. Left free, they find a kneeling lunge.
             let ahead = raised(self.roots[frame].forward(), 0.0);
             pull(
