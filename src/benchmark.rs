@@ -109,7 +109,7 @@ fn editing(synthesizer: &Synthesizer, world: &World, spot: Vec3) -> Result<Value
     let goals = handling::goals(&world.body, &mut frames.clone(), Side::Right, &touches, 0.0);
     let search = |steps: usize| {
         let edit =
-            Edit { frames: &frames, supports: &frames, goals: goals.clone(), obstacles: world.obstacles(), steps };
+            Edit { frames: &frames, supports: &frames, goals: goals.clone(), obstacles: world.obstacles(), steps, spares_knees: true };
         time(|| synthesizer.manifold.edit(&edit))
     };
     let grip = Constraint::Grip(Grip { side: Side::Right, path, curl: RELAXED_CURL, tolerance: f32::MAX });

@@ -216,10 +216,12 @@ impl Work {
 
     fn edited(&self, manifold: &Manifold, obstacles: Obstacles, before: &[Frame]) -> Result<Vec<Frame>> {
         let (mut frames, body) = (before.to_vec(), &obstacles.world.body);
-        for _ in 0..ROUNDS {
+        for round in 0..ROUNDS {
             let for_side = |side: Side| goals(body, &mut frames, side, &self.touches[side as usize], self.spread);
             let goals = self.busy().flat_map(for_side).collect();
-            let edited = manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps: STEPS })?;
+            // A body that still falls short bends as far as it must.
+            let spares_knees = round + 1 < ROUNDS;
+            let edited = manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps: STEPS, spares_knees })?;
             frames = self.finish(obstacles, before, &edited);
             if self.miss(body, &frames) < CLOSE_ENOUGH {
                 break;

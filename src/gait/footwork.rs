@@ -24,7 +24,10 @@ impl Footwork {
         /// Frames after the last landing: to walk on, and to stop.
         const AFTER: [usize; 2] = [3, 8];
         let landing = self.landings.iter().find(|landing| frame.is_some_and(|frame| **landing >= frame));
-        let end = landing.map(|at| at + AFTER[0]).or(self.landings.last().map(|at| at + AFTER[1]));
+        // On the level, the trailing foot leaves the floor first. A cut just before that would snap its knee.
+        let is_pushing_off = |frame: &&Frame| frame.contacts == [true; 2] && frame.treads == [0.0; 2];
+        let walks_on = |at: &usize| at + self.frames.iter().skip(*at).take_while(is_pushing_off).count() + AFTER[0];
+        let end = landing.map(walks_on).or(self.landings.last().map(|at| at + AFTER[1]));
         self.frames.truncate(end.unwrap_or(usize::MAX));
     }
 

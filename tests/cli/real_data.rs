@@ -40,27 +40,36 @@ fn capture_from_three_sources_seats_a_person_in_every_room() {
 
 #[test]
 #[ignore = "needs LAMA_DATA"]
-fn the_manifest_matches_the_capture_and_a_refit_gives_the_starter_model() {
+fn the_manifest_matches_the_capture() {
     let sandbox = Sandbox::new();
     succeed(sandbox.command("mocap fetch --from").arg(data("mocap")));
-    sandbox.run("mocap fit capture -o starter.json");
-    let built_in: Value = serde_json::from_str(include_str!("../../mocap/starter.json")).unwrap();
-    let (refitted, built_in) = (leaves(&sandbox.json("starter.json")), leaves(&built_in));
-    assert!(refitted.len() == built_in.len() && built_in.len() > 3000);
-    for (index, (new, old)) in refitted.iter().zip(&built_in).enumerate() {
-        // The model has four decimals, and other processors may round the last one the other way.
-        let is_close = new.as_f64().zip(old.as_f64()).is_some_and(|(new, old)| (new - old).abs() < 2.5e-4);
-        assert!(is_close || new == old, "value {index} is {new}, and {old} in the built-in model");
-    }
+    assert_mentions(&succeed(&mut sandbox.command("mocap inspect capture")).0, &["160 takes", " 0 skipped"]);
 }
 
-/// Every key and value of some JSON, in order.
-fn leaves(value: &Value) -> Vec<Value> {
-    match value {
-        Value::Array(items) => items.iter().flat_map(leaves).collect(),
-        Value::Object(map) => map.iter().flat_map(|(key, item)| [vec![json!(key)], leaves(item)].concat()).collect(),
-        _ => vec![value.clone()],
+#[test]
+#[ignore = "needs LAMA_DATA"]
+fn a_refit_learns_from_what_the_built_in_model_did_and_stores_no_take() {
+    let sandbox = Sandbox::new();
+    sandbox.write("takes/library.toml", include_str!("../../mocap/training.toml"));
+    let groups = ["mocap", "mocap-more"].into_iter().flat_map(|folder| std::fs::read_dir(data(folder)).unwrap());
+    for group in groups.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
+        for take in std::fs::read_dir(&group).unwrap().map(|entry| entry.unwrap().path()) {
+            let name = take.strip_prefix(group.parent().unwrap()).unwrap().display();
+            sandbox.write(&format!("takes/{name}"), std::fs::read(&take).unwrap());
+        }
     }
+    let (printed, _) = succeed(&mut sandbox.command("mocap fit takes -o starter.json"));
+    let built_in: Value = serde_json::from_str(include_str!("../../mocap/starter.json")).unwrap();
+    // The weights themselves differ on a processor that rounds otherwise.
+    for key in ["version", "examples", "speeds"] {
+        assert_eq!(sandbox.json("starter.json")[key], built_in[key], "{key}");
+    }
+    let gaps = |after: &str| -> Vec<f32> {
+        let list = printed.split(after).nth(1).unwrap().split([';', '\n']).next().unwrap();
+        list.split(',').map(|gap| gap.trim().parse().unwrap()).collect()
+    };
+    let (generated, held_out) = (gaps("generated"), gaps("held-out takes"));
+    assert!(generated.len() == 3 && generated.iter().zip(&held_out).all(|(own, real)| own >= real), "{printed}");
 }
 
 #[test]

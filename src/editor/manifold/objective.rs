@@ -71,6 +71,8 @@ pub(crate) struct Edit<'a> {
     pub goals: Vec<Goal>,
     pub obstacles: Obstacles<'a>,
     pub steps: usize,
+    /// Whether it leans sooner than it bends its knees.
+    pub spares_knees: bool,
 }
 
 /// Flesh that keeps out of the scene, halfway between two points.
@@ -243,7 +245,8 @@ impl<'a> Objective<'a> {
             let off = points[HIPS] - self.supports[frame][HIPS];
             pull(ROOT, off.with_y(0.0), &[(frame, HIPS, 1.0)]);
             let (effort, slope) = effort_of_sinking(-off.y.min(0.0), body.scale);
-            pull(SINKING * (1.0 - seated), Vec3::NEG_Y * effort, &[(frame, HIPS, slope)]);
+            let sinking = SINKING * (1.0 - seated) * f32::from(self.edit.spares_knees);
+            pull(sinking, Vec3::NEG_Y * effort, &[(frame, HIPS, slope)]);
             // Hips go back in a bend. Left free, they find a kneeling lunge.
             let ahead = raised(self.roots[frame].forward(), 0.0);
             pull(
@@ -313,7 +316,7 @@ mod tests {
         let scene = blocks(&[("Wall", [-2.0, 0.0, -0.32], [2.0, 2.0, -0.3])]);
         let body = Body::new(MANNEQUIN.offsets.map(|offset| 0.9 * offset), 0.07, &[]);
         let world = World::around(scene, &body.into(), &[Vec3::ZERO]).unwrap();
-        let edit = Edit { frames: &frames, supports: &frames, goals, obstacles: world.obstacles(), steps: 0 };
+        let edit = Edit { frames: &frames, supports: &frames, goals, obstacles: world.obstacles(), steps: 0, spares_knees: true };
         let (mut objective, mut random) = (Objective::new(&edit), Random::new(1));
         let changes: Vec<Row> = (0..4).map(|_| std::array::from_fn(|_| 0.02 * random.normal())).collect();
         objective.find_planes(&changes);
