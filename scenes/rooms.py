@@ -16,6 +16,8 @@ Point = tuple[float, float, float]
 COLOUR = "#7f8c8d"
 # In metres: the least gap between the circles around two pieces. Corners leave a little more, so gaps are tight.
 GAP = 0.3
+# In metres: the narrowest and the widest way through the partition that half of the rooms have.
+DOORWAY = (0.5, 0.75)
 
 
 def pieces(draw: random.Random) -> list[tuple[float, Callable[[str, Point, float], Node]]]:
@@ -36,6 +38,12 @@ def furnished(draw: random.Random) -> list[Node]:
     half_x, half_z = draw.uniform(2.2, 3.6), draw.uniform(2.0, 3.2)
     nodes = list(room(half_x, half_z))
     placed: list[tuple[Point, float]] = []
+    if draw.random() < 0.5:
+        x, z, half = draw.uniform(-0.6, 0.6), draw.uniform(-1, 1), draw.uniform(*DOORWAY) / 2
+        thick = draw.uniform(0.05, 0.4)
+        wall = Node("Partition").box(COLOUR, (x - thick, 0, -half_z), (x + thick, 2.6, z - half))
+        nodes.append(wall.box(COLOUR, (x - thick, 0, z + half), (x + thick, 2.6, half_z)))
+        placed += [((x, 0.0, along / 2), thick) for along in range(-7, 8)] + [((x, 0.0, z), 0.9)]
     for number in range(int(4 * half_x * half_z)):
         radius, make = draw.choice(pieces(draw))
         at = (draw.uniform(-1, 1) * (half_x - radius), 0.0, draw.uniform(-1, 1) * (half_z - radius))

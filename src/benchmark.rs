@@ -85,6 +85,7 @@ fn ppo(random: &mut Random) -> Value {
     let (mut learner, [observations, actions]) = general::trial_learner();
     let mut numbers = |count: usize| (0..count).map(|_| 0.5 * random.normal()).collect::<Vec<f32>>();
     let episode = |_| Episode {
+        task: 0,
         observations: numbers(16 * observations),
         actions: numbers(16 * actions),
         rewards: numbers(16),
@@ -108,8 +109,14 @@ fn editing(synthesizer: &Synthesizer, world: &World, spot: Vec3) -> Result<Value
     let touches = hands::touches(world.obstacles(), &frames, Side::Right, &path);
     let goals = handling::goals(&world.body, &mut frames.clone(), Side::Right, &touches, 0.0);
     let search = |steps: usize| {
-        let edit =
-            Edit { frames: &frames, supports: &frames, goals: goals.clone(), obstacles: world.obstacles(), steps, spares_knees: true };
+        let edit = Edit {
+            frames: &frames,
+            supports: &frames,
+            goals: goals.clone(),
+            obstacles: world.obstacles(),
+            steps,
+            spares_knees: true,
+        };
         time(|| synthesizer.manifold.edit(&edit))
     };
     let grip = Constraint::Grip(Grip { side: Side::Right, path, curl: RELAXED_CURL, tolerance: f32::MAX });

@@ -28,8 +28,13 @@ pub(crate) struct Budget<'a> {
 }
 
 impl Budget<'_> {
+    /// Whether there is a policy that may be played as it is.
+    pub fn is_ready(self) -> bool {
+        self.policy.is_some() && (self.is_trusted || self.updates == 0)
+    }
+
     pub fn tuned(self, tuning: Tuning) -> Self {
-        let is_ready = self.policy.is_some() && (self.is_trusted || self.updates == 0);
+        let is_ready = self.is_ready();
         match tuning {
             Tuning::None if is_ready => Self { updates: 0, steps_per_update: 0, ..self },
             Tuning::Short if is_ready => Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, ..self },

@@ -20,6 +20,8 @@ const TWIST: f32 = 0.2;
 const BOW: f32 = 0.15;
 /// No action counts for more than this many units.
 const LARGEST: f32 = 3.0;
+/// In units: about how far exploration takes an action from the likeliest.
+const STRAY: f32 = 0.7;
 /// In seconds: how quickly the posture follows a decision.
 const HALF_LIFE: f32 = 0.16;
 
@@ -32,6 +34,8 @@ pub(super) struct Decision {
     pub turn: f32,
     /// Posture: the tuck of each arm from 0 to 1, then the twist and the bow of the trunk in radians.
     pub offsets: [f32; OFFSETS],
+    /// The sum of the squared units by which the tucks are further below none than exploration strays.
+    pub overshoot: f32,
 }
 
 impl Decision {
@@ -46,6 +50,7 @@ impl Decision {
             turn: TURN * value(3),
             offsets: [tuck(4), tuck(5), TWIST * value(6), BOW * (value(7) - 0.5).max(0.0)]
                 .map(|offset| offset * nearness),
+            overshoot: [4, 5].map(|index| (value(index) + STRAY).min(0.0).powi(2)).iter().sum(),
         }
     }
 }

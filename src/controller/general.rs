@@ -11,17 +11,25 @@ use crate::learn::random::Random;
 use rayon::prelude::*;
 
 /// Fresh tasks for each update, and episodes of each.
-const TASKS: usize = 12;
-const EPISODES: usize = 16;
+const TASKS: usize = 24;
+const EPISODES: usize = 8;
 /// Tasks that score the policy. What it gains is small beside the spread between tasks, so fewer would show only noise.
 const TRIAL: usize = 144;
 /// For each update of the policy.
 const DISCRIMINATOR_STEPS: usize = 20;
 
 fn learner(random: Random) -> Learner {
-    // With far more updates than one walk gets, each can be more careful.
-    let hyperparameters =
-        Hyperparameters { policy_rate: 6e-4, deviation_rate: 3e-3, value_rate: 1.5e-3, epochs: 3, ..HYPERPARAMETERS };
+    // With far more updates than one walk gets, each can be more careful. At one walk's discount, a policy for any walk
+    // learns only to enter its ending too soon.
+    let hyperparameters = Hyperparameters {
+        discount: 0.99,
+        trace_decay: 0.95,
+        minibatch: 1024,
+        policy_rate: 6e-4,
+        deviation_rate: 3e-3,
+        value_rate: 1.5e-3,
+        ..HYPERPARAMETERS
+    };
     Learner::new(state::SIZE, decision::SIZE, hyperparameters, random)
 }
 
@@ -63,13 +71,14 @@ pub(crate) fn train<'a>(
         let episode = |number: usize| {
             let (task, approaches) = &tasks[number / each];
             let random = random.map(|random| random.stream(!(number as u64)));
-            let rollout = rollout::run(
+            let mut rollout = rollout::run(
                 task,
                 &approaches[number % approaches.len()],
                 &learner.policy,
                 random,
                 Rewards { clearance: true, style: Some(style) },
             );
+            rollout.episode.task = number / each;
             rollout::Rollout { frames: Vec::new(), ..rollout }
         };
         (0..tasks.len() * each).into_par_iter().map(episode).collect()

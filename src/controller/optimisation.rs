@@ -88,6 +88,10 @@ pub(crate) fn optimise(
         (budget.steps_per_update / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
     let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
     budget.policy.or(budget.warm_start).inspect(|networks| learner.load(networks));
+    if !budget.is_ready() {
+        // What was settled in other rooms must not narrow the search in this one.
+        learner.explore_afresh();
+    }
     let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
     for update in 0..=budget.updates {
         let rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));

@@ -29,6 +29,9 @@ const CUT: f32 = 0.05;
 const OFFSET: f32 = 0.12;
 const ENTRY: f32 = 0.22;
 
+/// For `Decision::overshoot`. A policy whose tucks sank far below none would never try one again.
+const OVERSHOOT: f32 = 0.05;
+
 /// For each frame on foot that is slower than a speed, in m/s and to scale.
 const DAWDLING: [f32; 2] = [0.02, 0.35];
 /// For a sampled frame in which the hips pass right by something, and the clearances between which that sets in.
@@ -93,6 +96,11 @@ impl FrameCosts {
 pub(super) fn roughness(cut: f32, decision: &Decision, offsets_before: [f32; 4]) -> f32 {
     let size = |(offset, before): (&f32, f32)| offset.powi(2) + (offset - before).powi(2);
     CUT * cut + OFFSET * decision.offsets.iter().zip(offsets_before).map(size).sum::<f32>()
+}
+
+/// What only the policy is charged, as it does not show in the motion.
+pub(super) fn of_action(decision: &Decision) -> f32 {
+    OVERSHOOT * decision.overshoot
 }
 
 /// The trajectory reward. `progress` is along the route, which is geodesic: a straight line would lead into furniture.

@@ -219,7 +219,7 @@ pub(super) fn run(
         };
         rollout.episode.observations.extend(state);
         rollout.episode.actions.extend(action);
-        rollout.episode.rewards.push(reward);
+        rollout.episode.rewards.push(reward - reward::of_action(&decision));
         rollout.cost += cost;
         rollout.has_collided |= costs.hits > 0;
         rollout.has_arrived = chance.is_some();

@@ -51,7 +51,14 @@ pub(super) fn refit(
     before: &[Frame],
     steps: usize,
 ) -> Result<()> {
-    let edit = Edit { frames: before, supports: frames, goals: Vec::new(), obstacles: world.obstacles(), steps, spares_knees: true };
+    let edit = Edit {
+        frames: before,
+        supports: frames,
+        goals: Vec::new(),
+        obstacles: world.obstacles(),
+        steps,
+        spares_knees: true,
+    };
     let (edited, planted, last) = (manifold.edit(&edit)?, world.body.globals(frames), frames.len() - 1);
     for (index, (frame, edited)) in frames.iter_mut().zip(edited).enumerate() {
         let share = ramp(index.min(last - index) as f32, 1.0, MARGIN as f32);

@@ -221,7 +221,14 @@ impl Work {
             let goals = self.busy().flat_map(for_side).collect();
             // A body that still falls short bends as far as it must.
             let spares_knees = round + 1 < ROUNDS;
-            let edited = manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps: STEPS, spares_knees })?;
+            let edited = manifold.edit(&Edit {
+                frames: &frames,
+                supports: before,
+                goals,
+                obstacles,
+                steps: STEPS,
+                spares_knees,
+            })?;
             frames = self.finish(obstacles, before, &edited);
             if self.miss(body, &frames) < CLOSE_ENOUGH {
                 break;

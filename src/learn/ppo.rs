@@ -35,6 +35,8 @@ pub(crate) struct Hyperparameters {
 /// What happened in one episode. `observations` and `actions` hold one row a step.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Episode {
+    /// Episodes in a row with the same number are compared with each other.
+    pub task: usize,
     pub observations: Vec<f32>,
     pub actions: Vec<f32>,
     pub rewards: Vec<f32>,
@@ -176,6 +178,10 @@ impl Learner {
         }
     }
 
+    pub fn explore_afresh(&mut self) {
+        self.policy.log_deviations.values[0].fill(self.hyperparameters.exploration.ln());
+    }
+
     /// Also returns the explained variance.
     fn batch(&self, episodes: &[&Episode]) -> (Batch, f32) {
         let stack =
@@ -189,9 +195,16 @@ impl Learner {
             gains.extend(advantages(&episode.rewards, &own, &self.hyperparameters));
         }
         let returns: Vec<f32> = gains.iter().zip(&values).map(|(gain, value)| gain + value).collect();
-        let (mean, variance) = mean_and_variance(&gains);
-        let explained = 1.0 - variance / mean_and_variance(&returns).1.max(1e-12);
-        let advantages = gains.iter().map(|gain| (gain - mean) / (variance.sqrt() + 1e-6)).collect();
+        let explained = 1.0 - mean_and_variance(&gains).1 / mean_and_variance(&returns).1.max(1e-12);
+        // What the values miss of a whole task is no doing of any action.
+        let mut rest = &mut gains[..];
+        for task in episodes.chunk_by(|a, b| a.task == b.task) {
+            let own = rest.split_off_mut(..task.iter().map(|episode| episode.rewards.len()).sum()).unwrap_or_default();
+            let mean = mean_and_variance(own).0;
+            own.iter_mut().for_each(|gain| *gain -= mean);
+        }
+        let deviation = mean_and_variance(&gains).1.sqrt() + 1e-6;
+        let advantages = gains.iter().map(|gain| gain / deviation).collect();
         let (means, logs) = (self.policy.means.evaluate(&observations), &self.policy.log_deviations.values[0]);
         let rows = actions.chunks(logs.len()).zip(means.chunks(logs.len()));
         let old_logs = rows.map(|(action, means)| log_probability(action, means, logs)).collect();

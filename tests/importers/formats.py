@@ -15,6 +15,8 @@ import numpy as np
 CUES = [
     {"do": "walk", "to": [1, 0, -1], "via": [[1, 0, 0]], "facing": 90, "speed": 1, "look_at": "Lamp"},
     {"do": "sit", "on": "Chair", "facing": 180, "seconds": 1, "parts": {"upper": "wave.bvh"}},
+    {"do": "walk", "to": [1, 0, -1], "arrive": 5},
+    {"do": "sit", "on": "Chair", "posture": "back"},
     {"do": "wait", "seconds": 1},
     {"do": "reach", "path": [[1, 1, 0]], "hand": "left", "seconds": 1},
     {"do": "open", "object": "Door", "handle": "Handle", "hinge": {"at": "Door", "axis": [0, 1, 0]}, "degrees": 80},

@@ -316,7 +316,14 @@ mod tests {
         let scene = blocks(&[("Wall", [-2.0, 0.0, -0.32], [2.0, 2.0, -0.3])]);
         let body = Body::new(MANNEQUIN.offsets.map(|offset| 0.9 * offset), 0.07, &[]);
         let world = World::around(scene, &body.into(), &[Vec3::ZERO]).unwrap();
-        let edit = Edit { frames: &frames, supports: &frames, goals, obstacles: world.obstacles(), steps: 0, spares_knees: true };
+        let edit = Edit {
+            frames: &frames,
+            supports: &frames,
+            goals,
+            obstacles: world.obstacles(),
+            steps: 0,
+            spares_knees: true,
+        };
         let (mut objective, mut random) = (Objective::new(&edit), Random::new(1));
         let changes: Vec<Row> = (0..4).map(|_| std::array::from_fn(|_| 0.02 * random.normal())).collect();
         objective.find_planes(&changes);

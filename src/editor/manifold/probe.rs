@@ -32,7 +32,7 @@ pub(super) fn compare(gpu: &dyn Searcher, cpu: &dyn Searcher) -> Result<()> {
         goals: (0..FRAMES).map(goal).collect(),
         obstacles: world.obstacles(),
         steps: STEPS,
- spares_knees: true,
+        spares_knees: true,
     };
     let (found, wanted) = (MANNEQUIN.globals(&gpu.search(&edit)?), MANNEQUIN.globals(&cpu.search(&edit)?));
     let mut joints =
