@@ -7,6 +7,7 @@ use crate::editor::{Context, fitting, passes};
 use crate::error::{Cause, Error, Result};
 use crate::quality::Metrics;
 use crate::scene::Scene;
+use crate::scene::traffic::{Berth, Course, Shape};
 use crate::timeline::{Candidate, Timeline};
 use rayon::prelude::*;
 
@@ -14,6 +15,8 @@ use rayon::prelude::*;
 const ERROR_COST: f32 = 8.0;
 /// The cost of the upper body's overlap with the scene, in every second frame.
 const BRUSH_COST: f32 = 0.2;
+/// That of running into someone.
+const BUMP_COST: f32 = 20.0;
 /// How much more the manifold's fit may cost and still be taken: it answers to the scene in ways that no figure shows.
 const FIT_ALLOWANCE: f32 = 0.15;
 
@@ -51,7 +54,13 @@ impl Selector<'_> {
         };
         let error = self.goal.map(judged).transpose()?.and_then(|fulfilment| fulfilment.error);
         let metrics = Metrics::of(&self.timeline.preview(candidate.clone())).for_a_stretch();
-        let (has_faults, cost) = (!metrics.faults().is_empty(), metrics.penalty() + ERROR_COST * error.unwrap_or(0.0));
+        let (traffic, first) = (&self.context.world.traffic, self.timeline.len());
+        let bumps = !traffic.is_empty() && {
+            let shapes = &Shape::of_frames(self.timeline.body(), &candidate.frames);
+            traffic.bump(Course { shapes, first, stays: self.goal.is_some(), berth: Berth::None }).is_some()
+        };
+        let has_faults = bumps || !metrics.faults().is_empty();
+        let cost = metrics.penalty() + ERROR_COST * error.unwrap_or(0.0) + BUMP_COST * f32::from(bumps);
         Ok(Checked {
             cost: candidate.cost + cost,
             candidate,

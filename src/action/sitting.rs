@@ -53,7 +53,7 @@ pub(super) fn take_seat(attempt: &mut Attempt, seats: &[Seat]) -> Result<()> {
     let way = cross_towards(attempt, Way::default(), seats[0].front(), false)?;
     let endings = attempt.resources.sits.on(attempt.resources.database, &attempt.timeline.world(), seats)?;
     let way = Way { focus: Some(seats[0].at), ..way };
-    walk_into(attempt, way, &endings, |_, last| Ok((Vec::new(), Posture::Seated(nearest(seats, &last[1].pose)))))
+    walk_into(attempt, way, &endings, &|_, last| Ok((Vec::new(), Posture::Seated(nearest(seats, &last[1].pose)))))
 }
 
 /// The ways to lie at a place, and the length of the longest level stretch there.

@@ -84,11 +84,6 @@ impl Step {
         step().map_err(|error: Error| error.in_cue(number, Some(kind.name)))
     }
 
-    /// How a progress bar names it.
-    pub fn label(&self) -> String {
-        format!("cue {} ({})", self.number, self.kind)
-    }
-
     fn blame(&self, error: Error) -> Error {
         error.in_cue(self.number, Some(self.kind))
     }

@@ -7,8 +7,9 @@ use crate::anim::skeleton::HEAD;
 use crate::anim::{FPS, Frame, Placement, Side};
 use crate::editor::{Context, passes};
 use crate::error::Result;
+use crate::learn::random::Random;
 use crate::matcher::{Database, rest};
-use crate::timeline::{Candidate, Timeline};
+use crate::timeline::{Candidate, Constraint, Timeline};
 
 /// Frames in which a body that is still moving comes to rest.
 const SETTLING: usize = 24;
@@ -52,8 +53,19 @@ pub(super) fn idling(attempt: &Attempt, count: usize) -> Result<Candidate> {
 
 /// Adds them, with nothing to measure or choose.
 pub(super) fn idle(attempt: &mut Attempt, count: usize) -> Result<()> {
-    let candidate = idling(attempt, count)?;
-    append(attempt.timeline, attempt.resources, candidate)
+    let length = attempt.timeline.len() + count;
+    wait_until(attempt.timeline, attempt.resources, length, &attempt.random)
+}
+
+/// Idles until the timeline is so long.
+pub(crate) fn wait_until(timeline: &mut Timeline, resources: Resources, length: usize, random: &Random) -> Result<()> {
+    match length.saturating_sub(timeline.len()) {
+        0 => Ok(()),
+        count => {
+            let idle = Constraint::Idle(count, random.stream(!(timeline.len() as u64)));
+            append(timeline, resources, stillness(timeline, resources.database, count)?.with(idle))
+        }
+    }
 }
 
 /// Lets the body come to rest, if the last cue left it moving.

@@ -2,14 +2,17 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::crossing::Crossing;
+use super::giving_way::{Sketch, wait_for_a_gap};
 use super::pacing::Pacing;
 use super::sidestep::{is_still, step_clear, step_onto};
 use super::squeezing::ways_through;
 use super::stairs::{climbs, is_on_stairs, turns_on_a_tread};
+use super::stillness::idle;
 use crate::anim::blend::Blend;
 use crate::anim::placement::wrap;
 use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles, raised};
-use crate::controller::{self, Task};
+use crate::controller::{self, Rollout, Task};
+use crate::editor::joining::joined;
 use crate::error::{Cause, Error, Result};
 use crate::gait::footwork::Footwork;
 use crate::matcher::Database;
@@ -26,6 +29,8 @@ const THERE: [f32; 2] = [0.08, 0.2];
 /// To scale: small steps do for a goal that is nearer than the first, and a walk is worth stepping clear for past the second.
 const SMALL_STEPS: f32 = 0.45;
 const LONG_WALK: f32 = 1.0;
+/// Frames in which a body that must give way comes to rest.
+const HALTING: usize = 20;
 
 /// How a cue wants the way to be walked.
 #[derive(Clone, Copy, Default)]
@@ -37,16 +42,35 @@ pub(super) struct Way<'a> {
     /// What it leads to, which the eyes find first.
     pub focus: Option<Vec3>,
     pub stretch: Stretch,
+    /// In traffic: whether it has been to a waiting place, and whether it has halted where it was. Each is done once.
+    pub has_made_way: bool,
+    pub has_halted: bool,
 }
 
-/// Walks on the level into one of the endings. `then` gives the frames that follow one and the posture that they end
-/// in, from its number and its last two frames.
-pub(super) fn walk_into(
-    attempt: &mut Attempt,
-    Way { via, pacing, database, focus, stretch }: Way,
-    endings: &[Ending],
-    then: impl Fn(usize, &[Frame; 2]) -> Result<(Vec<Frame>, Posture)> + Sync,
-) -> Result<()> {
+/// The frames that follow an ending and the posture that they end in, from its number and its last two frames.
+type Sequel<'a> = &'a (dyn Fn(usize, &[Frame; 2]) -> Result<(Vec<Frame>, Posture)> + Sync);
+
+/// Walks on the level into one of the endings, and on as `then` gives it.
+pub(super) fn walk_into(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Sequel) -> Result<()> {
+    let (world, now) = (attempt.timeline.world(), attempt.timeline.len());
+    let Some(ending) = endings.first().filter(|_| !world.traffic.is_empty()) else {
+        return walk_as_steered(attempt, way, endings, then);
+    };
+    let speed = way.database.unwrap_or(attempt.resources.database).cruising_speed(way.pacing.map(|own| own.speed));
+    let points = [&[attempt.timeline.ground()], way.via, &[ending.frames[ending.entries.end].ground()]].concat();
+    let mut sketch = Sketch::new(&world, now, speed, &points);
+    sketch.iter_mut().for_each(Sketch::steer);
+    let may_stop = !way.has_made_way && way.via.is_empty() && way.pacing.is_none();
+    if let Some((place, heading)) = sketch.as_ref().filter(|_| may_stop).and_then(Sketch::waiting_place) {
+        let way = Way { has_made_way: true, ..way };
+        stop_on_the_level(attempt, Way { stretch: Stretch::OnTheWay, focus: None, ..way }, place, heading, 2)?;
+        return walk_into(attempt, way, endings, then);
+    }
+    walk_as_steered(attempt, Way { via: &sketch.map_or(way.via.to_vec(), |own| own.via()), ..way }, endings, then)
+}
+
+fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Sequel) -> Result<()> {
+    let Way { via, pacing, database, focus, stretch, .. } = way;
     let goal = via.first().copied().or(endings.first().map(|ending| ending.frames[ending.entries.end].ground()));
     let is_far = |goal: &Vec3| goal.distance(attempt.timeline.ground()) > attempt.timeline.body().scaled(LONG_WALK);
     let goal = goal.filter(|_| attempt.travel.steps_clear);
@@ -66,15 +90,34 @@ pub(super) fn walk_into(
         (none, _) if none.is_empty() && near.is_some() => optimised(attempt, near)?,
         found => found,
     };
-    let start = attempt.timeline.last_two();
+    let (world, start, now) = (attempt.timeline.world(), attempt.timeline.last_two(), attempt.timeline.len());
     attempt.training = Some(training);
-    attempt.choose(stretch, &rollouts, |timeline, rollout| {
-        let pacing = pacing.filter(|own| own.due.is_none() || stretch == Stretch::Final);
-        let frames = pacing
-            .map_or_else(|| rollout.frames.clone(), |own| own.retimed(timeline.len() - 1, &start[1], &rollout.frames));
+    let pacing = pacing.filter(|own| own.due.is_none() || stretch == Stretch::Final);
+    let played = |rollout: &Rollout| -> Result<(Vec<Frame>, Posture)> {
+        let frames =
+            pacing.map_or_else(|| rollout.frames.clone(), |own| own.retimed(now - 1, &start[1], &rollout.frames));
         let (after, posture) = then(rollout.ending, [&start[..], &frames].concat().last_chunk().unwrap_or(&start))?;
-        let candidate = timeline.candidate([frames, after].concat()).with(Constraint::Attend(focus));
-        Ok(candidate.costing(rollout.cost).ending(posture))
+        Ok(([frames, after].concat(), posture))
+    };
+    let (mut rollouts, mut wait) = (Vec::from_iter(&rollouts), 0);
+    if !world.traffic.is_empty() && pacing.is_none_or(|own| own.due.is_none()) {
+        let motions: Vec<_> = rollouts.iter().map(|own| Ok((played(own)?.0, own.cost))).collect::<Result<_>>()?;
+        let is_free;
+        (wait, is_free) = wait_for_a_gap(&world, now, &motions);
+        if wait > 0 && !is_still(attempt.timeline) && !way.has_halted {
+            // These motions go on from a body that is under way.
+            idle(attempt, wait.min(HALTING))?;
+            return walk_as_steered(attempt, Way { has_halted: true, ..way }, endings, then);
+        }
+        idle(attempt, wait)?;
+        let mut ranked: Vec<(&Rollout, bool)> = rollouts.into_iter().zip(is_free).collect();
+        ranked.sort_by_key(|(_, is_free)| !is_free);
+        rollouts = ranked.into_iter().map(|(rollout, _)| rollout).collect();
+    }
+    attempt.choose(stretch, &rollouts, |timeline, rollout| {
+        let (frames, posture) = played(rollout)?;
+        let frames = if wait > 0 { joined(&timeline.last_two(), &[&start[..], &frames].concat()) } else { frames };
+        Ok(timeline.candidate(frames).with(Constraint::Attend(focus)).costing(rollout.cost).ending(posture))
     })
 }
 
@@ -107,7 +150,7 @@ fn cross(attempt: &mut Attempt, way: Way, crossings: &[Crossing]) -> Result<()> 
     let tread = crossings.iter().flat_map(|own| &own.frames).find(|frame| frame.treads != [0.0; 2]);
     let focus =
         tread.map(|frame| frame.ground() + frame.pose.placement().rotation() * Vec3::Z * world.body.foot_length());
-    walk_into(attempt, Way { focus, ..way }, &endings, |number, last| {
+    walk_into(attempt, Way { focus, ..way }, &endings, &|number, last| {
         let rest = rests[number];
         let mut blend = Blend::between([&last[0].pose, &last[1].pose], [&rest[0].pose, &rest[1].pose]);
         let frames = rest[2..].iter().map(|frame| Frame { pose: blend.apply(frame.pose, QUICK_BLEND), ..*frame });
@@ -184,7 +227,7 @@ fn stop_on_the_level(attempt: &mut Attempt, way: Way, ground: Vec3, heading: f32
         return step_onto(attempt, goal, settling, way.stretch);
     }
     let endings = stops_on(way.database.unwrap_or(database), &timeline.world(), goal, ground.y)?;
-    walk_into(attempt, way, &endings, |_, last| {
+    walk_into(attempt, way, &endings, &|_, last| {
         Ok((rest::standing(database, last, goal, settling)?, Posture::Standing))
     })
 }

@@ -2,7 +2,7 @@
 
 use super::key::{Keys, hash_files};
 use super::ledger::{Ledger, State};
-use super::recipe::{Recipe, Room, file_stem};
+use super::recipe::{Recipe, Room, Sampler, file_stem};
 use crate::action::Offer;
 use crate::anim::FPS;
 use crate::character::Character;
@@ -12,7 +12,7 @@ use crate::format::{file, text};
 use crate::learn::random::Random;
 use crate::scene::Conversion;
 use crate::synth::policy::Policy;
-use crate::synth::{Job, Motion, Plan, SceneFile, Stopwatch, Synthesizer, sources_of};
+use crate::synth::{Cast, Job, Motion, SceneFile, Stopwatch, Synthesizer, infixes, sources_of};
 use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -156,8 +156,8 @@ impl<'a> Batch<'a> {
         LoadedPlace::load(self.recipe, place, self.synthesizer.character.as_deref())
     }
 
-    fn perform(&self, loaded: &LoadedPlace, plan: Plan, seed: u64) -> Result<Motion> {
-        let job = Job { plan, file: &loaded.file, policy: loaded.policy.as_ref(), seed, stopwatch: Stopwatch::start() };
+    fn perform(&self, loaded: &LoadedPlace, cast: Cast, seed: u64) -> Result<Motion> {
+        let job = Job { cast, file: &loaded.file, policy: loaded.policy.as_ref(), seed, stopwatch: Stopwatch::start() };
         self.synthesizer.perform(job, &())
     }
 
@@ -174,8 +174,11 @@ impl<'a> Batch<'a> {
         for draw in 1.. {
             let text = sampler.draw(offer, room, &mut random).map_err(in_scene)?;
             let cue_file = CueFile::parse(&text)?;
-            match Plan::new(&loaded.file.scene, &self.synthesizer.database.body, &cue_file, offer.survey.world()) {
-                Ok(plan) => return self.perform(loaded, plan, seed).map(|motion| (text, motion)),
+            let cast = self.synthesizer.cast(&loaded.file, &cue_file, offer.survey.world());
+            match cast.map(|cast| self.perform(loaded, cast, seed)) {
+                // People who are drawn one by one may well want one seat.
+                Ok(Err(error)) if error.cause().is_unmet() && !cue_file.people.is_empty() && draw < DRAWS => {}
+                Ok(motion) => return motion.map(|motion| (text, motion)),
                 Err(error) if draw == DRAWS => {
                     return Err(in_scene(error.within(format!("none of {DRAWS} plans can be done; the last"))));
                 }
@@ -195,7 +198,11 @@ impl<'a> Batch<'a> {
         let cues = match (&listed, &recipe.sampler) {
             (Some((cue_file, path)), _) => hash_files(sources_of(path, cue_file)),
             (None, sampler) => {
-                format!("{:?}", (sampler.as_ref().map(|own| (&own.actions, own.cues)), room.map(Room::heading)))
+                let people = sampler
+                    .as_ref()
+                    .and_then(|own| own.people)
+                    .map_or(String::new(), |count| format!(" {count} people"));
+                format!("{:?}{people}", (sampler.as_ref().map(|own| (&own.actions, own.cues)), room.map(Room::heading)))
             }
         };
         let formats = recipe.formats(room.is_some());
@@ -215,12 +222,16 @@ impl<'a> Batch<'a> {
         let (recipe, name, room, manifold) =
             (self.recipe, self.recipe.name(clip), self.recipe.room(clip), &self.synthesizer.manifold);
         let Inputs { seed, listed, formats, key } = self.inputs(loaded, clip, &entry)?;
-        let names: Vec<String> = formats
-            .iter()
-            .map(String::as_str)
-            .chain(["cues.json"])
-            .map(|ending| format!("{}.{ending}", file_stem(&name)))
-            .collect();
+        let people: Vec<String> = match &listed {
+            Some((cue_file, _)) => cue_file.people.iter().filter_map(|person| person.name.clone()).collect(),
+            None => recipe.sampler.iter().flat_map(Sampler::names).collect(),
+        };
+        let files_in = |format: &str| {
+            let infixes = infixes(format, &Vec::from_iter(people.iter().map(String::as_str)));
+            Vec::from_iter(infixes.iter().map(|infix| format!("{}{infix}.{format}", file_stem(&name))))
+        };
+        let endings = || formats.iter().map(String::as_str).chain(["cues.json"]);
+        let names: Vec<String> = endings().flat_map(files_in).collect();
         let scene_files: Vec<PathBuf> = loaded
             .file
             .sources(self.synthesizer.character.as_deref())
@@ -241,9 +252,11 @@ impl<'a> Batch<'a> {
 
         let (text, motion) = match (&listed, room) {
             (Some((cue_file, path)), _) => {
-                let motion = Plan::new(&loaded.file.scene, &self.synthesizer.database.body, cue_file, None)
+                let motion = self
+                    .synthesizer
+                    .cast(&loaded.file, cue_file, None)
                     .map_err(|error| loaded.file.explain(error))
-                    .and_then(|plan| self.perform(loaded, plan, seed));
+                    .and_then(|cast| self.perform(loaded, cast, seed));
                 (text::decode(&file::read(path)?), motion.map_err(|error| error.in_file(&recipe.shots[clip].cues))?)
             }
             (None, room) => self.draw(loaded, room.expect("a clip is listed or drawn"), seed)?,
@@ -253,19 +266,17 @@ impl<'a> Batch<'a> {
         warnings.extend(motion.unseen_in(&formats));
         for format in &formats {
             let (bytes, more) = motion.encode(format, recipe.units())?;
-            contents.push(bytes);
+            contents.extend(bytes);
             warnings.extend(more);
         }
         contents.push(text.into_bytes());
         entry["lama"] = json!(env!("CARGO_PKG_VERSION"));
         entry["seed"] = json!(seed);
-        entry["files"] = formats
-            .iter()
-            .map(String::as_str)
-            .chain(["cues"])
-            .zip(&names)
-            .map(|(kind, name)| (kind, name.as_str()))
-            .collect();
+        for ending in endings() {
+            let (files, kind) = (files_in(ending), ending.trim_end_matches(".json"));
+            let is_shared = files[0] == format!("{}.{ending}", file_stem(&name));
+            entry["files"][kind] = if is_shared { json!(files[0]) } else { people.iter().zip(files).collect() };
+        }
         motion.summary().as_object().into_iter().flatten().for_each(|(key, value)| entry[key] = value.clone());
         warnings.extend(
             (file_stem(&name) != name)

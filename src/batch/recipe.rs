@@ -1,6 +1,7 @@
 //! A recipe: a list of shots, a sampler, or both. `docs/datasets.md` describes the format.
 
 use crate::action::KINDS;
+use crate::cue::MOST_PEOPLE;
 use crate::editor::manifold::Device;
 use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::{file, text, toml_text};
@@ -46,6 +47,8 @@ pub(super) struct Sampler {
     pub seed: u64,
     /// The fewest and the most in a plan.
     pub cues: Option<[usize; 2]>,
+    /// How many are in each clip, each with a plan.
+    pub people: Option<usize>,
 }
 
 fn rooms<'de, D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Vec<Room>, D::Error> {
@@ -98,16 +101,6 @@ fn choice<T: ValueEnum + Default>(key: &str, word: Option<&str>) -> Result<T> {
     })
 }
 
-/// A name becomes that of files in the output folder, on any system, so it may lead nowhere else.
-fn check_name(name: &str) -> Result<()> {
-    let is_forbidden = |letter: char| letter.is_control() || "/\\:*?\"<>|".contains(letter);
-    if name.is_empty() || name.len() > 150 || name.starts_with('.') || name.contains(is_forbidden) {
-        let rule = "a name has 1 to 150 bytes, no leading dot and none of / \\ : * ? \" < > |";
-        return Err(Error::input(format!("{} cannot name a file: {rule}", text::quoted(name))));
-    }
-    Ok(())
-}
-
 /// What a clip's files are called. Windows would take `CON.bvh` for a device, so such a name gets a `_` in front.
 pub(super) fn file_stem(name: &str) -> String {
     if file::is_device_name(name) { format!("_{name}") } else { name.to_owned() }
@@ -123,6 +116,11 @@ impl Shot {
 impl Sampler {
     pub fn name(&self, number: usize) -> String {
         format!("clip-{}-{number:06}", self.seed)
+    }
+
+    /// Of its people; none without `people`.
+    pub fn names(&self) -> Vec<String> {
+        (1..=self.people.unwrap_or(0)).map(|number| format!("P{number}")).collect()
     }
 
     fn check(&self) -> Result<()> {
@@ -141,6 +139,9 @@ impl Sampler {
             }
             () if fewest < 1 || fewest > most || most > MOST_CUES => {
                 format!("cues must be [fewest, most], from 1 to {MOST_CUES}")
+            }
+            () if self.people.is_some_and(|count| !(1..=MOST_PEOPLE).contains(&count)) => {
+                format!("people must be from 1 to {MOST_PEOPLE}")
             }
             () => return Ok(()),
         };
@@ -169,7 +170,7 @@ impl Recipe {
         recipe.sampler.iter().try_for_each(Sampler::check).map_err(|error| error.within("sampler"))?;
         let mut names = HashSet::new();
         for (number, name) in (1..).zip(recipe.shots.iter().map(Shot::name)) {
-            check_name(&name).map_err(|error| error.within(format!("shot {number}")))?;
+            file::check_name(&name).map_err(|error| error.within(format!("shot {number}")))?;
             // Some file systems do not tell letter case apart.
             let is_drawn = recipe
                 .sampler

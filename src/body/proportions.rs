@@ -115,6 +115,12 @@ impl Body {
         }
     }
 
+    /// The mannequin at another height, in metres.
+    pub fn mannequin_of(height: f32) -> Self {
+        let growth = height / MANNEQUIN.height();
+        Self::new(OFFSETS.map(|offset| growth * offset), growth * ANKLE_HEIGHT, &[])
+    }
+
     pub fn is_mannequin(&self) -> bool {
         std::ptr::eq(self, &**MANNEQUIN)
     }

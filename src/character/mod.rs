@@ -45,10 +45,12 @@ pub(crate) struct Character {
     /// From the body's Hips joint to the root bone, at rest.
     root: Vec3,
     pub sources: Vec<PathBuf>,
+    bone_map: Option<PathBuf>,
 }
 
 impl Character {
-    pub fn read(path: &Path, bone_map: Option<&Path>) -> Result<Self> {
+    /// With a `height`, in metres, it is scaled to that.
+    pub fn read(path: &Path, bone_map: Option<&Path>, height: Option<f32>) -> Result<Self> {
         file::check_extension(path, "a character", &["glb", "gltf", "vrm"])?;
         let mut document = Document::open(path).map_err(|error| error.in_file(path))?;
         let rig =
@@ -60,10 +62,21 @@ impl Character {
         let roles = Roles::find_with(&rig.rest, &given)
             .map_err(|error| Error::input(format!("{error}; name its bones with --bone-map")));
         let sources = [&[path.to_owned()], &document.sources[..], bone_map.map(Path::to_owned).as_slice()].concat();
-        roles.and_then(|roles| Self::new(document, rig, &roles, sources)).map_err(|error| error.in_file(path))
+        let sized = |roles: Roles| {
+            let own = Self::new(document, rig, &roles, sources, 1.0)?;
+            let Some(growth) = height.map(|height| height / own.body.height()) else { return Ok(own) };
+            Self::new(own.document, own.rig, &roles, own.sources, growth)
+        };
+        let character = roles.and_then(sized).map_err(|error| error.in_file(path))?;
+        Ok(Self { bone_map: bone_map.map(Path::to_owned), ..character })
     }
 
-    fn new(document: Document, rig: Rig, roles: &Roles, sources: Vec<PathBuf>) -> Result<Self> {
+    /// The same character at another height.
+    pub fn read_again(&self, height: Option<f32>) -> Result<Self> {
+        Self::read(&self.sources[0], self.bone_map.as_deref(), height)
+    }
+
+    fn new(document: Document, rig: Rig, roles: &Roles, sources: Vec<PathBuf>, growth: f32) -> Result<Self> {
         let (take, at) = (&rig.rest, |joint: usize| rig.rest.frames[0][joint].position);
         let is_below = |joint: usize, above: usize| take.ancestry(joint).any(|other| other == above);
         let root = roles.above_thighs.iter().copied().find(|joint| is_below(roles.chest, *joint));
@@ -75,9 +88,10 @@ impl Character {
         let turn = frame_from_xy((at(left[0]) - at(right[0])).reject_from_normalized(up), up).inverse();
         let leg = at(left[0]).distance(at(left[1])) + at(left[1]).distance(at(left[2]));
         let unit = UNITS.into_iter().find(|unit| LEGS.contains(&(leg * unit)));
-        let unit = unit.ok_or_else(|| {
-            Error::input(format!("its legs are {leg} long, which is no person's size in any usual unit"))
-        })?;
+        let unit = growth
+            * unit.ok_or_else(|| {
+                Error::input(format!("its legs are {leg} long, which is no person's size in any usual unit"))
+            })?;
         let (leg, ankle, vertices) = (leg * unit, at(left[2]).dot(up) * unit, rig.vertices(&document)?);
         sense::check_soles(take, roles, up)?;
         // A hem, a sword or a pedestal may be lower than the feet.
@@ -121,7 +135,7 @@ impl Character {
         let mut binding = Binding::new(bones, rest, roles);
         let (body, root) = proportions::measure(&binding, &skin)?;
         binding.end_as(&body);
-        Ok(Self { document, rig, joints, binding, turn, unit, body: Arc::new(body), root, sources })
+        Ok(Self { document, rig, joints, binding, turn, unit, body: Arc::new(body), root, sources, bone_map: None })
     }
 
     /// Frames of this character's body, on its own bones.

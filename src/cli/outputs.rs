@@ -3,7 +3,7 @@
 use super::warn;
 use crate::error::Result;
 use crate::format::{depfile, file};
-use crate::synth::{FORMATS, Motion, PREVIEWS};
+use crate::synth::{FORMATS, Motion, PREVIEWS, infixes};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -51,7 +51,16 @@ impl Outputs {
     }
 
     pub fn write(&self, motion: Motion) -> Result<()> {
-        self.check(&motion.sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
+        let of_each = |path: &PathBuf| {
+            let named = |infix: String| {
+                path.with_extension(format!("{infix}.{}", path.extension().unwrap_or_default().display()).split_off(1))
+            };
+            Vec::from_iter(infixes(&file::extension(path), &motion.names()).into_iter().map(named))
+        };
+        let motions = self.output.iter().chain(&self.preview).flat_map(of_each);
+        let paths: Vec<PathBuf> = motions.chain(self.report.clone()).chain(self.depfile.clone()).collect();
+        let paths: Vec<&Path> = paths.iter().map(PathBuf::as_path).collect();
+        file::check_outputs(&paths, &motion.sources.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
         let motion = motion.resampled(self.fps);
         motion.warnings().iter().for_each(warn);
         let formats: Vec<String> = self.output.iter().map(|path| file::extension(path)).collect();
@@ -60,10 +69,9 @@ impl Outputs {
         for path in self.output.iter().chain(&self.preview) {
             let (bytes, warnings) = motion.encode(&file::extension(path), f32::from(self.units as u8))?;
             warnings.iter().for_each(warn);
-            contents.push(bytes);
+            contents.extend(bytes);
         }
         contents.extend(self.report.as_ref().map(|_| motion.report().into_bytes()));
-        let paths = self.paths();
         if self.depfile.is_some() {
             contents.push(depfile::write(&paths[..paths.len() - 1], &motion.sources)?.into_bytes());
         }

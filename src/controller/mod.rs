@@ -17,4 +17,5 @@ mod tests;
 pub(crate) use budget::{Budget, Tuning};
 pub(crate) use optimisation::{Training, optimise};
 pub(crate) use reward::Rewards;
+pub(crate) use rollout::Rollout;
 pub(crate) use task::Task;

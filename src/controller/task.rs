@@ -6,9 +6,6 @@ use crate::matcher::Database;
 use crate::matcher::ending::Ending;
 use crate::scene::World;
 
-/// An indoor pace, in m/s and to scale.
-const USUAL_SPEED: f32 = 1.1;
-
 pub(crate) struct Task<'a> {
     pub world: &'a World,
     pub database: &'a Database,
@@ -32,6 +29,6 @@ impl Task<'_> {
     }
 
     pub(super) fn cruising_speed(&self) -> f32 {
-        self.speed.or(self.database.own_speed()).unwrap_or(USUAL_SPEED * self.scale())
+        self.database.cruising_speed(self.speed)
     }
 }

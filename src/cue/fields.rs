@@ -90,6 +90,25 @@ impl Fields {
         })
     }
 
+    pub fn of(cue: &super::Cue) -> Self {
+        Self::new(&cue.to_json(), Conversion::NONE).expect("a cue is an object")
+    }
+
+    pub(super) fn in_axes(self, axes: Conversion) -> Self {
+        Self { axes, ..self }
+    }
+
+    /// An object within it.
+    pub(super) fn inner(&self, value: &Value) -> Result<Self> {
+        Ok(Self { space: self.space, ..Self::new(value, self.axes)? })
+    }
+
+    pub(super) fn without(&self, keys: &[&str]) -> Self {
+        let mut rest = self.clone();
+        rest.map.retain(|key, _| !keys.contains(&key.as_str()));
+        rest
+    }
+
     /// Call it before `allow`, as a later version may have keys that this one does not.
     pub fn check_version(&self, known: f32) -> Result<()> {
         match self.read("version", "a number", Value::as_f64)? {
@@ -188,9 +207,7 @@ impl Fields {
     }
 
     pub fn object(&self, key: &str) -> Result<Option<Self>> {
-        self.read(key, "an object, in { }", |value| {
-            Some(Self { space: self.space, ..Self::new(value, self.axes).ok()? })
-        })
+        self.read(key, "an object, in { }", |value| self.inner(value).ok())
     }
 
     pub fn places(&self, key: &str) -> Result<Vec<Place>> {

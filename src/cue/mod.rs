@@ -1,10 +1,12 @@
 //! The cue file: where the character starts, and what it does.
 
 mod fields;
+mod people;
 mod place;
 mod values;
 
 pub(crate) use fields::Fields;
+pub(crate) use people::{MOST_PEOPLE, Person};
 pub(crate) use place::Place;
 pub use values::{Argument, Cue, Cues};
 
@@ -29,6 +31,8 @@ pub(crate) struct CueFile {
     /// `lama edit` needs none.
     pub start: Option<Fields>,
     pub cues: Vec<Fields>,
+    /// In place of those two.
+    pub people: Vec<Person>,
     /// The names of the nodes that must not be moved.
     pub fixed: Vec<String>,
     /// Where the files that it names are found from.
@@ -45,6 +49,33 @@ fn conversion(scene: &Fields) -> Result<Conversion> {
     })
 }
 
+/// Of the file, or of one of its people.
+fn start_and_cues(fields: &Fields) -> Result<(Option<Fields>, Vec<Fields>)> {
+    let start = fields
+        .value("start")?
+        .map(|value| fields.inner(value).and_then(|start| start.allow(&["at", "on", "facing"]).map(|()| start)));
+    let start = start.transpose().map_err(|error| error.within("start"))?;
+    let cues = match fields.required("cues", Fields::value)? {
+        Value::Array(cues) if (1..=MOST_CUES).contains(&cues.len()) => cues,
+        _ => return Err(Error::input(format!("\"cues\" must be a list of 1 to {MOST_CUES} cues"))),
+    };
+    let cues = (1..).zip(cues).map(|(number, cue)| fields.inner(cue).map_err(|error| error.in_cue(number, None)));
+    Ok((start, cues.collect::<Result<_>>()?))
+}
+
+fn people(top: &Fields) -> Result<Vec<Person>> {
+    if top.value("start")?.or(top.value("cues")?).is_some() {
+        return Err(Error::input("has \"people\", so \"start\" and \"cues\" belong to each of them"));
+    }
+    match top.required("people", Fields::value)? {
+        Value::Array(list) if (1..=MOST_PEOPLE).contains(&list.len()) => {
+            let list = list.iter().map(|person| top.inner(person).map_err(|error| error.within("each of \"people\"")));
+            people::read(&list.collect::<Result<Vec<Fields>>>()?)
+        }
+        _ => Err(Error::input(format!("\"people\" must be a list of 1 to {MOST_PEOPLE}"))),
+    }
+}
+
 impl CueFile {
     pub fn read(path: &Path) -> Result<Self> {
         let cue_file = file::read_filled(path)
@@ -55,16 +86,18 @@ impl CueFile {
 
     /// With its points read into a scene's space.
     pub fn within(mut self, space: Space) -> Self {
-        self.start.iter_mut().chain(&mut self.cues).for_each(|fields| fields.space = space);
+        let others = self.people.iter_mut().flat_map(|person| person.start.iter_mut().chain(&mut person.cues));
+        self.start.iter_mut().chain(&mut self.cues).chain(others).for_each(|fields| fields.space = space);
         self
     }
 
     /// The scene as the cues mean it: with a node for each chair that they pick out of a mesh, and with what is `fixed`.
     pub fn staged(&self, scene: &Scene) -> Result<Scene> {
-        let all = || self.start.iter().chain(&self.cues);
+        let cues = || self.cues.iter().chain(self.people.iter().flat_map(|person| &person.cues));
+        let all = || self.start.iter().chain(self.people.iter().flat_map(|person| &person.start)).chain(cues());
         let names: Vec<&str> = all().flat_map(Fields::names).chain(self.fixed.iter().map(String::as_str)).collect();
         let (mut nodes, mut points) = (Vec::new(), Vec::new());
-        for place in self.cues.iter().flat_map(|cue| ["at", "on"].map(|key| cue.place(key).ok().flatten())).flatten() {
+        for place in cues().flat_map(|cue| ["at", "on"].map(|key| cue.place(key).ok().flatten())).flatten() {
             match place {
                 Place::Point(point) => points.push(point),
                 Place::Node(name) => nodes.extend(scene.node(&name)),
@@ -96,34 +129,29 @@ impl CueFile {
         }
         let top = Fields::parse(text)?;
         top.check_version(VERSION)?;
-        top.allow(&["$schema", "version", "axes", "scene", "fixed", "start", "cues"])?;
+        top.allow(&["$schema", "version", "axes", "scene", "fixed", "start", "cues", "people"])?;
         let z_is_up = top.choice("axes", &[("scene", false), ("blender", true)])?.unwrap_or(false);
-        let object = |value: &Value| Fields::new(value, Conversion { z_is_up, scale: 1.0 });
-        let start = top
-            .value("start")?
-            .map(|value| object(value).and_then(|start| start.allow(&["at", "on", "facing"]).map(|()| start)));
-        let start = start.transpose().map_err(|error| error.within("start"))?;
-        let cues = match top.required("cues", Fields::value)? {
-            Value::Array(cues) if (1..=MOST_CUES).contains(&cues.len()) => cues,
-            _ => return Err(Error::input(format!("\"cues\" must be a list of 1 to {MOST_CUES} cues"))),
+        let top = top.in_axes(Conversion { z_is_up, scale: 1.0 });
+        let ((start, cues), people) = match top.value("people")? {
+            Some(_) => ((None, Vec::new()), people(&top)?),
+            None => (start_and_cues(&top)?, Vec::new()),
         };
-        let seconds: f32 = cues.iter().filter_map(|cue| object(cue).ok()?.number("seconds", 0.0..=3600.0).ok()?).sum();
+        let all = cues.iter().chain(people.iter().flat_map(|person| &person.cues));
+        let seconds: f32 = all.filter_map(|cue| cue.number("seconds", 0.0..=3600.0).ok()?).sum();
         if seconds > LONGEST {
             return Err(Error::new(
                 Cause::PastLimit,
                 format!("its cues last {seconds:.0} s together, past the limit of {LONGEST} s; split it"),
             ));
         }
-        let scene = top.value("scene")?.map(|value| conversion(&object(value)?)).transpose();
+        let scene = top.value("scene")?.map(|value| conversion(&top.inner(value)?)).transpose();
         Ok(Self {
             conversion: scene.map_err(|error| error.within("scene"))?.unwrap_or(Conversion::NONE),
             start,
             fixed: top.texts("fixed")?,
             folder: PathBuf::new(),
-            cues: (1..)
-                .zip(cues)
-                .map(|(number, cue)| object(cue).map_err(|error| error.in_cue(number, None)))
-                .collect::<Result<_>>()?,
+            cues,
+            people,
         })
     }
 }

@@ -112,12 +112,16 @@ impl Cues {
     }
 
     /// The text of a cue file. `heading` has its other keys.
-    pub(crate) fn to_text(&self, mut heading: Value) -> String {
+    pub(crate) fn to_text(&self, heading: Value) -> String {
+        format!("{}\n", self.to_json(heading))
+    }
+
+    pub(crate) fn to_json(&self, mut heading: Value) -> Value {
         if !self.fixed.is_empty() {
             heading["fixed"] = json!(self.fixed);
         }
         heading["start"] = self.start.clone();
         heading["cues"] = self.cues.iter().map(Cue::to_json).collect();
-        format!("{heading}\n")
+        heading
     }
 }

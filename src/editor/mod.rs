@@ -10,6 +10,7 @@ mod elbowing;
 pub(crate) mod fitting;
 pub(crate) mod flooring;
 mod gaze;
+pub(crate) mod glances;
 pub(crate) mod handling;
 pub(crate) mod hands;
 mod heels;

@@ -167,6 +167,16 @@ fn stage(folder: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
     Ok(temporary)
 }
 
+/// A name becomes that of files in a folder, on any system, so it may lead nowhere else.
+pub(crate) fn check_name(name: &str) -> Result<()> {
+    let is_forbidden = |letter: char| letter.is_control() || "/\\:*?\"<>|".contains(letter);
+    if name.is_empty() || name.len() > 150 || name.starts_with('.') || name.contains(is_forbidden) {
+        let rule = "a name has 1 to 150 bytes, no leading dot and none of / \\ : * ? \" < > |";
+        return Err(Error::input(format!("{} cannot name a file: {rule}", super::text::quoted(name))));
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

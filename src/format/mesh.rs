@@ -1,7 +1,8 @@
 //! A scene file as plain data: triangle soup, and the names of its parts.
 
-use crate::anim::Vec3;
 use crate::anim::space::{Wide, narrow};
+use crate::anim::take::Transform;
+use crate::anim::{Quat, Vec3};
 use crate::error::{Cause, Error, Result};
 use std::ops::{Range, RangeInclusive};
 
@@ -53,6 +54,37 @@ pub(crate) struct Mesh {
     pub gltf_nodes: Vec<usize>,
     /// And the triangles of each primitive that is drawn once, with no skin, with its node and its place in the mesh.
     pub gltf_primitives: Vec<(Range<usize>, usize, usize)>,
+    /// The nodes that the file's own animation moves.
+    pub animated: Vec<(usize, Animated)>,
+    /// About what of the file is not as it says.
+    pub warnings: Vec<String>,
+}
+
+/// Where a node is in each frame at `FPS`; never none.
+#[derive(Debug, Clone)]
+pub(crate) enum Animated {
+    /// What takes it there from where the file has it.
+    Rigid(Vec<Transform>),
+    /// Points of its skin, and the spacing between them.
+    Skinned(Vec<Vec<Vec3>>, f32),
+}
+
+impl Animated {
+    fn convert(&mut self, conversion: Conversion) {
+        match self {
+            Self::Rigid(track) => track.iter_mut().for_each(|own| {
+                let axis = Conversion { scale: 1.0, ..conversion }.apply(own.rotation.xyz());
+                *own = Transform {
+                    position: conversion.apply(own.position),
+                    rotation: Quat::from_vec4(axis.extend(own.rotation.w)),
+                };
+            }),
+            Self::Skinned(frames, spacing) => {
+                frames.iter_mut().flatten().for_each(|point| *point = conversion.apply(*point));
+                *spacing *= conversion.scale;
+            }
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -91,6 +123,7 @@ impl Mesh {
             .chain(&mut self.strays)
             .for_each(|corner| *corner = conversion.apply(*corner));
         self.nodes.iter_mut().for_each(|node| node.origin = conversion.apply(node.origin));
+        self.animated.iter_mut().for_each(|(_, own)| own.convert(conversion));
     }
 
     pub fn colour(&self, triangle: usize) -> Option<Vec3> {

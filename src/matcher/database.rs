@@ -132,6 +132,13 @@ impl Database {
         self.own_walk.as_ref().map(|own| own.speed)
     }
 
+    /// In m/s, of a walk whose cue may have `asked` for one.
+    pub fn cruising_speed(&self, asked: Option<f32>) -> f32 {
+        /// An indoor pace, to scale.
+        const USUAL: f32 = 1.1;
+        asked.or(self.own_speed()).unwrap_or(self.body.scaled(USUAL))
+    }
+
     pub(super) fn is_borrowed(&self, cursor: Cursor) -> bool {
         self.own_walk.as_ref().is_some_and(|own| cursor.track >= own.tracks)
     }

@@ -19,9 +19,14 @@ const CLOSE_UP: [usize; 2] = [240, 320];
 const STRIP: [usize; 2] = [6, 2];
 const ANIMATION: [usize; 2] = [720, 450];
 const ROUTE_COLOUR: Vec3 = Vec3::new(0.05, 0.22, 0.6);
+/// Of the people after the first, in turn.
+const OTHERS: [Vec3; 4] =
+    [Vec3::new(0.1, 0.45, 0.3), Vec3::new(0.45, 0.15, 0.5), Vec3::new(0.7, 0.6, 0.1), Vec3::new(0.1, 0.45, 0.6)];
 
 pub(crate) struct Preview<'a> {
+    /// The first person's, whom the close-ups follow, and everyone else's.
     timeline: &'a Timeline,
+    others: Vec<&'a Timeline>,
     /// As it is in the first frame.
     scene: Scene,
     /// At `fps`; never none.
@@ -37,14 +42,27 @@ fn figure(body: &Body, frame: &Frame, colour: Vec3) -> impl Iterator<Item = Face
     })
 }
 
+/// A ribbon on the floor, under the hips.
+fn route(frames: &[Frame], colour: Vec3) -> Vec<Face> {
+    let mut points: Vec<Vec3> = frames.iter().map(|frame| frame.ground() + Vec3::Y * 0.02).collect();
+    points.dedup_by(|next, last| next.distance(*last) < 0.08);
+    let piece = |ends: &[Vec3]| {
+        let aside = (ends[1] - ends[0]).cross(Vec3::Y).normalize_or_zero() * 0.02;
+        let [a, b, c, d] = [ends[0] - aside, ends[0] + aside, ends[1] + aside, ends[1] - aside];
+        [[a, b, c], [a, c, d]].map(|corners| Face::flat(corners, colour))
+    };
+    points.windows(2).flat_map(piece).collect()
+}
+
 fn looking(heading: f32, slope: f32) -> Vec3 {
     raised(direction_of(heading), -slope).normalize()
 }
 
 impl<'a> Preview<'a> {
-    /// `frames` are the timeline's at `fps`.
-    pub fn new(timeline: &'a Timeline, frames: Vec<Frame>, fps: f32) -> Self {
-        Self { timeline, scene: timeline.scene_at(0), frames, fps }
+    /// There is at least one timeline, and `frames` are the first's at `fps`.
+    pub fn new(mut timelines: Vec<&'a Timeline>, frames: Vec<Frame>, fps: f32) -> Self {
+        let timeline = timelines.remove(0);
+        Self { timeline, others: timelines, scene: timeline.scene_at(0), frames, fps }
     }
 
     /// From our frames to the timeline's.
@@ -73,8 +91,9 @@ impl<'a> Preview<'a> {
 
     fn camera(&self, ahead: Vec3, size: [usize; 2]) -> Camera {
         let around = [Vec3::X * 1.3, Vec3::X * -1.3, Vec3::Z * 1.3, Vec3::Z * -1.3, Vec3::Y * 2.3];
-        let points: Vec<Vec3> =
-            self.spread(200).flat_map(|at| around.map(|offset| self.frames[at].ground() + offset)).collect();
+        let others = self.others.iter().flat_map(|other| other.frames().iter().step_by(other.len().div_ceil(50)));
+        let frames = self.spread(200).map(|at| &self.frames[at]).chain(others);
+        let points: Vec<Vec3> = frames.flat_map(|frame| around.map(|offset| frame.ground() + offset)).collect();
         Camera::framing(ahead, &points, size.map(|side| side * SAMPLES))
     }
 
@@ -128,9 +147,13 @@ impl<'a> Preview<'a> {
     fn moving(&self, time: f32) -> Vec<Face> {
         let (frame, scene) = (self.timeline.frame_at(self.time(time)), self.timeline.scene_between(self.time(time)));
         let (triangles, floor) = (scene.props.iter().flat_map(|prop| &prop.triangles), self.floors().0);
+        let other =
+            |(other, colour): (&&Timeline, &Vec3)| figure(other.body(), &other.frame_at(self.time(time)), *colour);
         triangles
+            .filter(|at| scene.prop_of(**at).is_some_and(|prop| scene.layout[prop].is_some()))
             .map(|at| super::face(&scene, *at, floor))
             .chain(figure(self.timeline.body(), &frame, COLOUR.into()))
+            .chain(self.others.iter().zip(OTHERS.iter().cycle()).flat_map(other))
             .collect()
     }
 
@@ -144,16 +167,11 @@ impl<'a> Preview<'a> {
             .collect()
     }
 
-    /// A ribbon on the floor, under the hips.
-    fn route(&self) -> Vec<Face> {
-        let mut points: Vec<Vec3> = self.frames.iter().map(|frame| frame.ground() + Vec3::Y * 0.02).collect();
-        points.dedup_by(|next, last| next.distance(*last) < 0.08);
-        let piece = |ends: &[Vec3]| {
-            let aside = (ends[1] - ends[0]).cross(Vec3::Y).normalize_or_zero() * 0.02;
-            let [a, b, c, d] = [ends[0] - aside, ends[0] + aside, ends[1] + aside, ends[1] - aside];
-            [[a, b, c], [a, c, d]].map(|corners| Face::flat(corners, ROUTE_COLOUR))
-        };
-        points.windows(2).flat_map(piece).collect()
+    /// Everyone's.
+    fn routes(&self) -> Vec<Face> {
+        let others =
+            self.others.iter().zip(OTHERS.iter().cycle()).flat_map(|(other, colour)| route(other.frames(), *colour));
+        route(&self.frames, ROUTE_COLOUR).into_iter().chain(others).collect()
     }
 
     fn close_up(&self, at: usize) -> Image {
@@ -187,7 +205,7 @@ impl<'a> Preview<'a> {
             .step_by(stride)
             .skip(1)
             .flat_map(faded)
-            .chain(self.route())
+            .chain(self.routes())
             .chain(self.moving(self.frames.len() as f32))
             .collect();
         let mut sheet = Image::filled(OVERVIEW[0], OVERVIEW[1] + STRIP[1] * CLOSE_UP[1], [255; 3]);

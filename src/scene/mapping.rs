@@ -5,6 +5,7 @@ use super::columns::{Columns, Grid, Span};
 use super::passage::{DUCKED, fits_near};
 use super::prop::Block;
 use super::steps::{risers_squared, steps};
+use super::traffic::{Ball, Traffic};
 use super::walkable::{CELL, DIRECTIONS, LOW_STEP, NARROWEST, Tile, Walkable};
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 use crate::body::Body;
@@ -176,6 +177,29 @@ impl Walkable {
         for (tile, wide) in self.tiles.iter_mut().zip(wide.tiles) {
             tile.clearance = tile.clearance.min((wide.clearance - added).max(0.1 * wide.clearance));
         }
+    }
+
+    /// The same, with the traffic's bystanders as furniture.
+    pub(super) fn around(&self, traffic: &Traffic) -> Self {
+        /// In metres: the room that is left around a body, and how far from that its being there matters.
+        const PERSONAL: f32 = 0.14;
+        const FELT: f32 = 0.8;
+        /// In metres over a tile: what is lower or higher is on another floor.
+        const HEIGHTS: std::ops::Range<f32> = -0.2..1.9;
+        let mut own = Self { tiles: self.tiles.clone(), firsts: self.firsts.clone(), ..*self };
+        for Ball { centre, radius } in traffic.bystanders() {
+            let (steps, middle) = (((radius + PERSONAL + FELT) / CELL) as isize, self.grid.index(centre.xz()));
+            let offsets = (-steps..=steps).flat_map(|z| (-steps..=steps).map(move |x| [x, z]));
+            for cell in offsets.filter_map(|offset| self.grid.shifted(middle?, offset)) {
+                let room =
+                    (self.grid.centre(cell).distance(centre.xz()) - radius - PERSONAL).max(0.0) / self.width_scale;
+                let tiles = &mut own.tiles[self.firsts[cell] as usize..self.firsts[cell + 1] as usize];
+                for tile in tiles.iter_mut().filter(|tile| HEIGHTS.contains(&(centre.y - tile.height))) {
+                    tile.clearance = tile.clearance.min(room);
+                }
+            }
+        }
+        own
     }
 
     /// Links the tiles, on the level and by steps.

@@ -25,6 +25,7 @@ mod seat_finder;
 mod steps;
 pub(crate) mod surface;
 pub(crate) mod survey;
+pub(crate) mod traffic;
 mod tree;
 pub(crate) mod units;
 pub(crate) mod walkable;

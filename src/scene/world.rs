@@ -5,6 +5,7 @@ use super::field::Field;
 use super::mapping::{self, Agent};
 use super::passage::{DUCKED, SIDEWAYS};
 use super::prop::{Block, Layout};
+use super::traffic::Traffic;
 use super::walkable::{NARROWEST, Walkable};
 use crate::anim::Vec3;
 use crate::body::Body;
@@ -18,7 +19,20 @@ const KEPT_MAPS: usize = 8;
 const KEPT_TILES: usize = 2_000_000;
 
 /// The newest first, each with the layout and the load that it is for.
-type Maps = VecDeque<(Layout, Option<Block>, Arc<Walkable>, Option<Arc<Walkable>>)>;
+type Maps = VecDeque<(Layout, Option<Block>, Surfaces)>;
+/// For walking upright, and for squeezing.
+type Surfaces = (Arc<Walkable>, Option<Arc<Walkable>>);
+
+fn recalled(maps: &Mutex<Maps>, layout: &Layout, load: Option<Block>, map: impl FnOnce() -> Surfaces) -> Surfaces {
+    let lock = || maps.lock().unwrap_or_else(PoisonError::into_inner);
+    let kept = lock().iter().find(|own| own.0 == *layout && own.1 == load).map(|own| own.2.clone());
+    kept.unwrap_or_else(|| {
+        let (surfaces, mut maps) = (map(), lock());
+        maps.push_front((layout.clone(), load, surfaces.clone()));
+        maps.truncate((KEPT_TILES / surfaces.0.tiles.len().max(1)).clamp(1, KEPT_MAPS));
+        surfaces
+    })
+}
 
 /// It is cheap to clone.
 #[derive(Clone)]
@@ -34,6 +48,9 @@ pub(crate) struct World {
     region: Aabb,
     /// A plan and its performance ask for the same few. What is kept never changes a result.
     maps: Arc<Mutex<Maps>>,
+    pub traffic: Arc<Traffic>,
+    /// The same as `maps`, with the room taken that the traffic's bystanders do.
+    crowded_maps: Arc<Mutex<Maps>>,
 }
 
 impl World {
@@ -49,13 +66,15 @@ impl World {
             squeezable: None,
             region,
             maps: Arc::default(),
+            traffic: Arc::default(),
+            crowded_maps: Arc::default(),
         }
         .with_props_of(scene))
     }
 
     /// For a scene that has other props, but has everything where this one does.
     pub fn with_props_of(self, scene: Scene) -> Self {
-        let maps = Maps::from([(scene.layout.clone(), self.load, self.walkable.clone(), self.squeezable.clone())]);
+        let maps = Maps::from([(scene.layout.clone(), self.load, (self.walkable.clone(), self.squeezable.clone()))]);
         Self { scene, maps: Arc::new(Mutex::new(maps)), ..self }
     }
 
@@ -73,20 +92,29 @@ impl World {
 
     /// The same part of a scene whose props have moved, for the same body with this load.
     pub fn with(&self, scene: Scene, load: Option<Block>) -> Self {
-        let lock = || self.maps.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept =
-            lock().iter().find(|map| map.0 == scene.layout && map.1 == load).map(|map| (map.2.clone(), map.3.clone()));
-        let (walkable, squeezable) = kept.unwrap_or_else(|| {
-            let agent = Agent::of(&self.body, load);
-            let walkable = Arc::new(mapping::map(&scene, &self.region, agent));
-            let squeezable =
-                self.squeezes().then(|| mapping::map_squeezing(&scene, &self.region, agent, &walkable).into());
-            let mut maps = lock();
-            maps.push_front((scene.layout.clone(), load, walkable.clone(), squeezable.clone()));
-            maps.truncate((KEPT_TILES / walkable.tiles.len().max(1)).clamp(1, KEPT_MAPS));
-            (walkable, squeezable)
-        });
+        let bare = || {
+            recalled(&self.maps, &scene.layout, load, || {
+                let agent = Agent::of(&self.body, load);
+                let walkable = Arc::new(mapping::map(&scene, &self.region, agent));
+                let squeezable =
+                    self.squeezes().then(|| mapping::map_squeezing(&scene, &self.region, agent, &walkable).into());
+                (walkable, squeezable)
+            })
+        };
+        let crowded = || {
+            let ((walkable, squeezable), around) = (bare(), |own: Arc<Walkable>| Arc::new(own.around(&self.traffic)));
+            (around(walkable), squeezable.map(around))
+        };
+        let (walkable, squeezable) = match self.traffic.bystanders().next() {
+            Some(_) => recalled(&self.crowded_maps, &scene.layout, load, crowded),
+            None => bare(),
+        };
         Self { scene, load, walkable, squeezable, ..self.clone() }
+    }
+
+    /// The same in other traffic. Its surface is that of before, until `with` is called.
+    pub fn among(&self, traffic: Traffic) -> Self {
+        Self { traffic: traffic.into(), crowded_maps: Arc::default(), ..self.clone() }
     }
 
     pub fn field_from(&self, source: Vec3) -> Field {

@@ -2,6 +2,7 @@
 
 use super::motion::Motion;
 use super::options::Options;
+use super::part::Part;
 use super::plan::{movers, read_step, sources_of};
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
@@ -12,12 +13,11 @@ use crate::cue::CueFile;
 use crate::error::Result;
 use crate::format::take_sources;
 use crate::library::{frames_in_place, read_main};
-use crate::quality::Metrics;
 use crate::scene::World;
 use std::path::Path;
 
 pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) -> Result<Motion> {
-    let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(cues)?);
+    let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read_for_one(cues)?);
     let file = SceneFile::read(scene, cue_file.conversion)?;
     let cue_file = cue_file.within(file.scene.space);
     let scene = cue_file.staged(&file.scene).map_err(|error| error.in_file(cues))?;
@@ -38,19 +38,18 @@ pub(crate) fn edit(scene: &Path, motion: &Path, cues: &Path, options: &Options) 
         (0..cue_file.cues.len()).map(edited).collect::<Result<Vec<Outcome>>>().map_err(|error| error.in_file(cues))?;
     let timeline = revision.finished()?;
     stopwatch.lap("motion");
-    let quality = Metrics::of(&timeline);
+    let part = Part::new(None, None, timeline, outcomes);
     let (library, warnings) =
-        (motion.display().to_string(), [notes, Vec::from_iter(manifold.note()), quality.faults()].concat());
+        (motion.display().to_string(), [notes, Vec::from_iter(manifold.note()), part.faults()].concat());
     let report = Report {
         seed: 0,
         library,
         device: manifold.device_name(),
-        cues: outcomes,
-        quality,
+        contacts: Vec::new(),
         warnings,
         seconds: stopwatch.laps,
     };
-    let mut edited = Motion::new(timeline, report, file, None);
+    let mut edited = Motion::new(vec![part], report, file);
     edited.sources.extend(
         [sources_of(cues, &cue_file), take_sources(motion)].concat().into_iter().chain(options.manifold.clone()),
     );

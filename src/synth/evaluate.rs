@@ -37,7 +37,7 @@ fn judge(plan: &Plan, globals: &[GlobalPose], met: &mut Vec<Outcome>) -> Result<
 pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Result<Evaluation> {
     let (take, note) = read_main(motion)?;
     let (frames, fps) = (take.frames.len(), take.fps);
-    let cue_file = cues.map(CueFile::read).transpose()?;
+    let cue_file = cues.map(CueFile::read_for_one).transpose()?;
     let scene = Scene::load(scene, cue_file.as_ref().map_or(Conversion::NONE, |cue_file| cue_file.conversion))?;
     let measured =
         Measured::new(take, scene.space, |foot| scene.floor_under(foot)).map_err(|error| error.in_file(motion))?;
@@ -45,8 +45,8 @@ pub(crate) fn evaluate(scene: &Path, motion: &Path, cues: Option<&Path>) -> Resu
     let (mut met, mut unmet) = (Vec::new(), None);
     let scene = match cues.zip(cue_file) {
         Some((cues, cue_file)) => {
-            let plan = Plan::new(&scene, &Arc::new(measured.body.clone()), &cue_file, None)
-                .map_err(|error| error.in_file(cues))?;
+            let plan =
+                Plan::new(&scene, &Arc::new(measured.body.clone()), &cue_file).map_err(|error| error.in_file(cues))?;
             unmet = judge(&plan, &globals, &mut met).err().map(|error| error.in_file(motion));
             // A motion's file does not say where the props are, so they are left out.
             let mut scene = plan.world.scene;

@@ -1,10 +1,13 @@
 //! The pipeline, from a scene and cues to finished motion.
 
 mod arrays;
+mod cast;
+mod company;
 pub(crate) mod edit;
 pub(crate) mod evaluate;
 mod motion;
 mod options;
+mod part;
 mod plan;
 pub(crate) mod policy;
 mod report;
@@ -14,10 +17,11 @@ mod synthesizer;
 mod tracks;
 pub(crate) mod training;
 
+pub(crate) use cast::Cast;
 pub use motion::Motion;
-pub(crate) use motion::{FORMATS, PREVIEWS};
+pub(crate) use motion::{FORMATS, PREVIEWS, infixes};
 pub use options::{Effort, Options};
-pub(crate) use plan::{Plan, sources_of};
+pub(crate) use plan::sources_of;
 pub(crate) use report::Stopwatch;
 pub use scene_file::SceneFile;
 pub use shot::Shot;

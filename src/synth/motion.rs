@@ -1,16 +1,16 @@
 //! A finished motion, and the forms that it is written in.
 
+use super::part::Part;
 use super::report::Report;
 use super::scene_file::SceneFile;
 use super::tracks::{self, MotionFrame, ObjectTrack};
+use crate::anim::FPS;
 use crate::anim::baked::BakedMotion;
-use crate::anim::{FPS, Frame};
-use crate::body::fingers;
+use crate::anim::take::Transform;
 use crate::character::Character;
 use crate::error::Error;
 use crate::format::{bvh_writer, glb};
 use crate::preview::Preview;
-use crate::timeline::Timeline;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,15 +18,30 @@ use std::sync::Arc;
 pub(crate) const FORMATS: [&str; 3] = ["bvh", "glb", "npz"];
 pub(crate) const PREVIEWS: [&str; 2] = ["png", "gif"];
 
-/// A finished shot.
+/// Those with a file for each person.
+const PERSONAL: [&str; 2] = ["bvh", "npz"];
+
+/// What comes between the stem of each file in a format and its extension, where the people have these names.
+pub(crate) fn infixes(format: &str, names: &[&str]) -> Vec<String> {
+    if names.is_empty() || !PERSONAL.contains(&format) {
+        vec![String::new()]
+    } else {
+        names.iter().map(|name| format!(".{name}")).collect()
+    }
+}
+
+/// A finished shot. With several [people](Self::people), what concerns one body is of the first.
 #[derive(Clone)]
 pub struct Motion {
-    timeline: Arc<Timeline>,
+    /// Never none, and all of one length.
+    parts: Arc<[Part]>,
+    shown: usize,
     /// Of what is written. The timeline's is always `FPS`.
     fps: f32,
     report: Report,
     file: SceneFile,
-    character: Option<Arc<Character>>,
+    /// The nodes that the scene's own animation moves.
+    pub(super) animated: Vec<usize>,
     /// Every file that was read to make it.
     pub(crate) sources: Vec<PathBuf>,
 }
@@ -42,30 +57,31 @@ impl fmt::Debug for Motion {
 }
 
 impl Motion {
-    pub(super) fn new(timeline: Timeline, report: Report, file: SceneFile, character: Option<Arc<Character>>) -> Self {
-        Self {
-            timeline: Arc::new(timeline),
-            fps: FPS,
-            report,
-            sources: file.sources(character.as_deref()),
-            file,
-            character,
+    pub(super) fn new(parts: Vec<Part>, report: Report, file: SceneFile) -> Self {
+        let mut sources = file.sources(None);
+        for source in parts.iter().filter_map(|part| part.character.as_ref()).flat_map(|character| &character.sources) {
+            sources.extend(Some(source.clone()).filter(|own| !sources.contains(own)));
         }
+        Self { parts: parts.into(), shown: 0, fps: FPS, report, file, animated: Vec::new(), sources }
+    }
+
+    /// The same shot as each of a cue file's `people` has it, by name. None if the file has no `people`.
+    pub fn people(&self) -> Vec<(String, Self)> {
+        let named = |(shown, part): (usize, &Part)| Some((part.name.clone()?, Self { shown, ..self.clone() }));
+        self.parts.iter().enumerate().filter_map(named).collect()
+    }
+
+    pub(crate) fn names(&self) -> Vec<&str> {
+        self.parts.iter().filter_map(|part| part.name.as_deref()).collect()
+    }
+
+    fn part(&self) -> &Part {
+        &self.parts[self.shown]
     }
 
     /// The same motion at another frame rate.
     pub(crate) fn resampled(self, fps: f32) -> Self {
         Self { fps, ..self }
-    }
-
-    /// Of each frame that is written, in the timeline's frames.
-    fn times(&self) -> Vec<f64> {
-        let stride = f64::from(FPS) / f64::from(self.fps);
-        (0..=((self.timeline.len() - 1) as f64 / stride + 1e-6) as usize).map(|index| index as f64 * stride).collect()
-    }
-
-    fn samples(&self) -> Vec<Frame> {
-        self.times().into_iter().map(|time| self.timeline.frame_at(time)).collect()
     }
 
     /// Frames a second.
@@ -75,85 +91,99 @@ impl Motion {
 
     /// The name of each joint of the mannequin or the character, with the index of its parent. Parents come first.
     pub fn joints(&self) -> Vec<(String, Option<usize>)> {
-        self.bake(&[]).bones.into_iter().map(|bone| (bone.name, bone.parent)).collect()
+        let bones = self.part().bake(&[], self.file.scene.space, self.fps).bones;
+        bones.into_iter().map(|bone| (bone.name, bone.parent)).collect()
     }
 
     /// The pose and the contacts in each frame.
     pub fn frames(&self) -> Vec<MotionFrame> {
-        let samples = self.samples();
-        tracks::frames(&self.bake(&samples), &samples)
+        tracks::frames(&self.bake(self.part()), &self.part().samples(self.fps))
     }
 
-    /// Whatever moves, whether or not a cue names it.
+    /// Whatever the people move, whether or not a cue names it.
     pub fn object_tracks(&self) -> Vec<ObjectTrack> {
-        tracks::objects(&self.timeline, &self.times())
+        tracks::objects(&self.part().timeline.scene_at(0), self.prop_tracks())
+    }
+
+    /// Without those of the scene's own animation, which the file has.
+    fn prop_tracks(&self) -> Vec<(usize, Vec<Transform>)> {
+        let mut tracks = self.part().timeline.prop_tracks(&self.part().times(self.fps));
+        tracks.retain(|(node, _)| !self.animated.contains(node));
+        tracks
     }
 
     /// The motion as the text of a BVH file, in metres.
     pub fn to_bvh(&self) -> String {
-        self.to_bvh_in(1.0)
+        bvh_writer::write(&self.bake(self.part()), 1.0)
     }
 
-    fn to_bvh_in(&self, units_per_metre: f32) -> String {
-        bvh_writer::write(&self.bake(&self.samples()), units_per_metre)
+    fn bake(&self, part: &Part) -> BakedMotion {
+        part.bake(&part.samples(self.fps), self.file.scene.space, self.fps)
     }
 
-    fn bake(&self, frames: &[Frame]) -> BakedMotion {
-        let space = self.file.scene.space;
-        match &self.character {
-            Some(character) => character.bake(frames, space, self.fps),
-            None => {
-                let body = self.timeline.body();
-                let curls = frames.iter().map(|frame| fingers::curls(frame, &body.global(&frame.pose))).collect();
-                BakedMotion { curls, ..body.bake(frames.iter().map(|frame| frame.pose), space, self.fps) }
-            }
-        }
-    }
-
-    /// The animated mannequin or character in its scene, as the bytes of a GLB file. A glTF scene is read again for its materials.
+    /// Everyone, animated in the scene, as the bytes of a GLB file. The scene is read again for its materials.
     pub fn to_glb(&self) -> Result<Vec<u8>, Error> {
         self.to_glb_with_warnings().map(|(bytes, _)| bytes)
     }
 
     fn to_glb_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
-        let (SceneFile { path, conversion, .. }, scene) = (&self.file, self.timeline.scene_at(0));
-        let props = self.timeline.prop_tracks(&self.times());
-        let source = glb::SceneSource { path, conversion: *conversion, mesh: &scene.mesh, space: scene.space, props };
-        glb::write(&source, self.character.as_deref().map(Character::as_skinned), &self.bake(&self.samples()))
+        let (SceneFile { path, conversion, .. }, scene) = (&self.file, self.part().timeline.scene_at(0));
+        let source = glb::SceneSource {
+            path,
+            conversion: *conversion,
+            mesh: &scene.mesh,
+            space: scene.space,
+            props: self.prop_tracks(),
+        };
+        let figures = self.parts.iter().map(|part| glb::Figure {
+            name: part.name.as_deref().unwrap_or(glb::LONE_NAME),
+            character: part.character.as_deref().map(Character::as_skinned),
+            scale: part.timeline.body().scale,
+            baked: self.bake(part),
+        });
+        glb::write(&source, &Vec::from_iter(figures))
     }
 
-    /// The bytes of a file in one of `FORMATS` or `PREVIEWS`, and any warnings. `units` are a BVH's in a metre.
-    pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<u8>, Vec<String>), Error> {
-        let bytes = match format {
-            "bvh" => self.to_bvh_in(units).into_bytes(),
-            "npz" => {
-                let samples = self.samples();
-                super::arrays::to_npz(&self.bake(&samples), &samples, &self.report.labels(samples.len(), self.fps))
-            }
-            "png" => Preview::new(&self.timeline, self.samples(), self.fps).png(),
-            "gif" => Preview::new(&self.timeline, self.samples(), self.fps).gif(),
-            _ => return self.to_glb_with_warnings(),
+    /// The bytes of each file in one of `FORMATS` or `PREVIEWS`, as `infixes` lists them, and any warnings. `units` are a
+    /// BVH's in a metre.
+    pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<Vec<u8>>, Vec<String>), Error> {
+        let each = |encode: &dyn Fn(&Part) -> Vec<u8>| self.parts.iter().map(encode).collect();
+        let preview = || {
+            Preview::new(
+                self.parts.iter().map(|part| &part.timeline).collect(),
+                self.part().samples(self.fps),
+                self.fps,
+            )
         };
-        Ok((bytes, Vec::new()))
+        let files = match format {
+            "bvh" => each(&|part| bvh_writer::write(&self.bake(part), units).into_bytes()),
+            "npz" => {
+                each(&|part| super::arrays::to_npz(&self.bake(part), &part.samples(self.fps), &part.labels(self.fps)))
+            }
+            "png" => vec![preview().png()],
+            "gif" => vec![preview().gif()],
+            _ => return self.to_glb_with_warnings().map(|(bytes, warnings)| (vec![bytes], warnings)),
+        };
+        Ok((files, Vec::new()))
     }
 
     /// A warning, if something moved and none of these formats shows it.
     pub(crate) fn unseen_in(&self, formats: &[String]) -> Option<String> {
-        let scene = self.timeline.scene_at(0);
-        let moved =
-            Vec::from_iter(self.timeline.moved_props().into_iter().map(|prop| format!("{:?}", scene.prop_name(prop))));
-        (!moved.is_empty() && !formats.iter().any(|format| format == "glb"))
+        let (timeline, scene) = (&self.part().timeline, self.part().timeline.scene_at(0));
+        let moved = timeline.moved_props().into_iter().filter(|prop| !self.animated.contains(&scene.props[*prop].node));
+        let moved = Vec::from_iter(moved.map(|prop| format!("{:?}", scene.prop_name(prop))));
+        (!moved.is_empty() && !formats.iter().any(|format| ["glb", "fbx"].contains(&format.as_str())))
             .then(|| format!("{} moved, and no output shows it; write a .glb too", moved.join(", ")))
     }
 
     /// The report without its timings, which is the same in every run.
     pub(crate) fn summary(&self) -> serde_json::Value {
-        self.report.summary(self.times().len(), self.fps)
+        self.report.summary(&self.parts, self.fps)
     }
 
     /// The report as JSON text, as `--report` writes it.
     pub fn report(&self) -> String {
-        self.report.to_json(&self.samples(), self.fps)
+        self.report.to_json(&self.parts, self.fps)
     }
 
     /// Takes that were skipped, and faults that a viewer might notice.

@@ -83,7 +83,10 @@ pub(super) fn body_of(character: Option<&Character>) -> &Arc<Body> {
 
 impl Options {
     pub(crate) fn open_character(&self) -> Result<Option<Arc<Character>>> {
-        self.character.as_deref().map(|path| Character::read(path, self.bone_map.as_deref()).map(Arc::new)).transpose()
+        self.character
+            .as_deref()
+            .map(|path| Character::read(path, self.bone_map.as_deref(), None).map(Arc::new))
+            .transpose()
     }
 
     pub(super) fn open_policy(&self) -> Result<Option<Policy>> {

@@ -3,7 +3,7 @@
 use crate::action::{Forecast, Outcome, Planner, Resources, Start, Step, Steps, clips_of, movers_of, start_movers};
 use crate::anim::Vec3;
 use crate::body::Body;
-use crate::cue::CueFile;
+use crate::cue::{CueFile, Fields};
 use crate::error::{Cause, Error, Result};
 use crate::learn::random::Random;
 use crate::scene::leaf::Leaf;
@@ -14,13 +14,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) struct Plan {
-    cue_file: CueFile,
+    pub(super) cue_file: CueFile,
     /// About the scene.
     pub warnings: Vec<String>,
     /// As the scene file has it.
     pub world: World,
     /// Those that may be opened with no cue.
-    doors: Arc<[Leaf]>,
+    pub(super) doors: Arc<[Leaf]>,
     pub start: Start,
     /// For each cue, with where the props were expected to be before it.
     pub cues: Vec<(Steps, Layout)>,
@@ -28,15 +28,32 @@ pub(crate) struct Plan {
     pub failure: Option<Error>,
 }
 
+/// The index of a cue, and that cue or what must be done before it.
+pub(super) type Errand<'a> = (usize, &'a Fields);
+
+/// What a plan leaves to others in the scene.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Shared {
+    /// The groups of nodes that anyone may move. Everyone has them as props, and so has the same props.
+    pub movers: Vec<Vec<usize>>,
+    /// Those that the scene's own animation moves. They are planned for as if they were not there.
+    pub animated: Vec<usize>,
+}
+
 /// For each cue that may move a node, that and those which go along with it.
 pub(super) fn movers(scene: &Scene, body: &Body, cue_file: &CueFile) -> Vec<Vec<usize>> {
     cue_file.cues.iter().filter_map(|cue| movers_of(cue, scene, body)).chain(start_movers(cue_file, scene)).collect()
 }
 
-/// A cue file, and the clips that it names.
+/// A cue file, and the clips and characters that it names.
 pub(crate) fn sources_of(path: &Path, cue_file: &CueFile) -> Vec<PathBuf> {
-    let clips = cue_file.cues.iter().flat_map(|cue| clips_of(cue, &cue_file.folder));
-    std::iter::once(path.to_owned()).chain(clips.flat_map(|clip| crate::format::take_sources(&clip))).collect()
+    let cast = cue_file.cast();
+    let clips = cast.iter().flat_map(|person| &person.cues).flat_map(|cue| clips_of(cue, &cue_file.folder));
+    let characters = cast.iter().filter_map(|person| Some(cue_file.folder.join(person.character.as_ref()?)));
+    std::iter::once(path.to_owned())
+        .chain(clips.flat_map(|clip| crate::format::take_sources(&clip)))
+        .chain(characters)
+        .collect()
 }
 
 pub(super) fn read_step(cue_file: &CueFile, index: usize, scene: &Scene, body: &Body) -> Result<Step> {
@@ -61,29 +78,35 @@ struct Resort<'a> {
 }
 
 impl Plan {
-    /// `mapped` is a world that has been made already for this body, of all of the scene as it is in its file. With
-    /// one, only open ways are taken.
-    pub fn new(scene: &Scene, body: &Arc<Body>, cue_file: &CueFile, mapped: Option<&World>) -> Result<Self> {
-        let plan = Self::as_far_as_it_goes(scene, body, cue_file, mapped)?;
+    /// For someone who is alone in a scene that keeps still.
+    pub fn new(scene: &Scene, body: &Arc<Body>, cue_file: &CueFile) -> Result<Self> {
+        let cue_file = cue_file.clone().within(scene.space);
+        let plan = Self::as_far_as_it_goes(&cue_file.staged(scene)?, body, &cue_file, None, &Shared::default())?;
         plan.failure.clone().map_or(Ok(plan), Err)
     }
 
-    /// The same up to the first cue that cannot be done. Bad input, or a start that cannot be, is still an error.
-    pub fn as_far_as_it_goes(
+    /// Up to the first cue that cannot be done. Bad input, or a start that cannot be, is an error. The scene is staged.
+    ///
+    /// `mapped` is a world that has been made already for this body, of all of the scene as it is in its file. With
+    /// one, only open ways are taken.
+    pub(super) fn as_far_as_it_goes(
         scene: &Scene,
         body: &Arc<Body>,
         cue_file: &CueFile,
         mapped: Option<&World>,
+        shared: &Shared,
     ) -> Result<Self> {
-        let cue_file = cue_file.clone().within(scene.space);
-        let scene = cue_file.staged(scene)?;
-        let with = |resort: Resort| Self::with(resort, &scene, body, &cue_file, mapped);
+        let with = |resort: Resort| Self::with(resort, scene, body, cue_file, mapped, shared);
         let plain = with(Resort::default());
         let failure = plain.as_ref().map_or_else(Some, |plan| plan.failure.as_ref());
         if mapped.is_some() || !failure.is_some_and(|own| matches!(own.cause(), Cause::NoRoute | Cause::OutOfReach)) {
             return plain;
         }
-        let doors = scene.doors();
+        let mut doors = scene.doors();
+        let is_animated = |node: &usize| {
+            shared.animated.iter().any(|own| own == node || scene.nodes_in(*own).any(|inner| inner == *node))
+        };
+        doors.retain(|door| !door.nodes.iter().any(is_animated));
         let resorts = [(true, &[][..]), (false, &doors), (true, &doors)];
         let mut best = plain?;
         for (squeezes, doors) in resorts.into_iter().take(if doors.is_empty() { 1 } else { 3 }) {
@@ -106,6 +129,7 @@ impl Plan {
         body: &Arc<Body>,
         cue_file: &CueFile,
         mapped: Option<&World>,
+        shared: &Shared,
     ) -> Result<Self> {
         let mut start = Start::read(cue_file, scene, body).map_err(|error| error.within("start"))?;
         let floored = scene.with_missing_floor(start.ground);
@@ -115,10 +139,14 @@ impl Plan {
         );
         let scene = floored.as_ref().unwrap_or(scene);
         let door_nodes = resort.doors.iter().map(|door| door.nodes.clone());
-        let scene = scene.with_props(&movers(scene, body, cue_file).into_iter().chain(door_nodes).collect::<Vec<_>>());
+        let others = shared.movers.iter().cloned().chain(shared.animated.iter().map(|node| vec![*node]));
+        let scene = scene
+            .with_props(&Vec::from_iter(movers(scene, body, cue_file).into_iter().chain(door_nodes).chain(others)));
+        let animated = Vec::from_iter(shared.animated.iter().filter_map(|node| scene.prop_for(*node)));
+        let scene = animated.into_iter().fold(scene, |scene, prop| scene.moving(prop, None));
         let drafts = drafts(cue_file, &scene, body)?;
         let points: Vec<Vec3> = drafts.iter().flatten().flat_map(Step::points).chain([start.ground]).collect();
-        let world = match mapped {
+        let world = match mapped.filter(|_| shared.animated.is_empty()) {
             Some(mapped) => mapped.clone().with_props_of(scene),
             None => World::around(scene, body, &points)?,
         };
@@ -143,11 +171,19 @@ impl Plan {
         Ok(Self { cue_file: cue_file.clone(), warnings, world, doors, start, cues, failure })
     }
 
-    /// Adds a cue's steps to a timeline. It is planned again whenever a prop was not left quite as expected, such as a
-    /// box that was put down from another side.
-    pub fn perform(
-        &mut self,
-        index: usize,
+    /// The steps of a cue with the index of `errand`, as things stand at the end of a timeline.
+    pub(super) fn steps(&self, (index, cue): Errand, timeline: &Timeline) -> Result<Steps> {
+        let (world, forecast) = (timeline.world_on_foot(), Forecast::after(timeline));
+        let (field, body) = (world.field_from(forecast.ground), world.body.clone());
+        let read = |scene: &Scene| Step::read(index + 1, cue, scene, &body, &self.cue_file.folder);
+        Planner::new(world, field, forecast, self.doors.clone()).plan(None, &read)
+    }
+
+    /// Adds a cue's steps to a timeline. It is planned again in traffic, and whenever a prop was not left quite as
+    /// expected, such as a box that was put down from another side.
+    pub(super) fn perform(
+        &self,
+        errand: Errand,
         timeline: &mut Timeline,
         resources: Resources,
         random: &Random,
@@ -156,15 +192,18 @@ impl Plan {
         const MOST_STEPS: u64 = 32;
         let first = timeline.len() - 1;
         for number in 1..=MOST_STEPS {
-            let (world, forecast) = (timeline.world_on_foot(), Forecast::after(timeline));
-            if self.cues[index].1 != world.scene.layout || forecast.held != [None; 2] {
-                let (layout, field, body) =
-                    (world.scene.layout.clone(), world.field_from(forecast.ground), world.body.clone());
-                let read = |scene: &Scene| read_step(&self.cue_file, index, scene, &body);
-                self.cues[index] =
-                    (Planner::new(world, field, forecast, self.doors.clone()).plan(None, &read)?, layout);
-            }
-            match &self.cues[index].0[..] {
+            let world = timeline.world_on_foot();
+            let is_as_expected = world.traffic.is_empty() && timeline.held().iter().all(Option::is_none);
+            let again;
+            let steps =
+                match self.cues.get(errand.0).filter(|(_, layout)| is_as_expected && *layout == world.scene.layout) {
+                    Some((steps, _)) => steps,
+                    None => {
+                        again = self.steps(errand, timeline)?;
+                        &again
+                    }
+                };
+            match &steps[..] {
                 [own] => {
                     let outcome = own.perform(timeline, resources, random)?;
                     return Ok(Outcome { frames: first..=*outcome.frames.end(), ..outcome });
@@ -172,6 +211,6 @@ impl Plan {
                 steps => steps[0].perform(timeline, resources, &random.stream(u64::MAX - number))?,
             };
         }
-        Err(Error::not_fulfilled(format!("needs more than {MOST_STEPS} doors opened")).in_cue(index + 1, None))
+        Err(Error::not_fulfilled(format!("needs more than {MOST_STEPS} doors opened")).in_cue(errand.0 + 1, None))
     }
 }

@@ -1,9 +1,9 @@
 //! What `--report` writes. `docs/quality.md` describes the format.
 
+use super::part::Part;
 use crate::action::Outcome;
 use crate::anim::curve::runs;
-use crate::anim::{FPS, Frame, Side};
-use crate::quality::Metrics;
+use crate::anim::{FPS, Side};
 use serde_json::{Map, Value, json};
 use std::time::Instant;
 
@@ -29,9 +29,9 @@ pub(super) struct Report {
     pub library: String,
     /// Where the editor ran.
     pub device: String,
-    pub cues: Vec<Outcome>,
-    pub quality: Metrics,
     pub warnings: Vec<String>,
+    /// Those of them that say who touches whom.
+    pub contacts: Vec<String>,
     pub seconds: Map<String, Value>,
 }
 
@@ -52,47 +52,59 @@ fn round(value: &mut Value) {
     }
 }
 
-impl Report {
-    /// The kind of cue in each of `count` frames at `fps`.
-    pub fn labels(&self, count: usize, fps: f32) -> Vec<&'static str> {
-        let kind = |frame: usize| {
-            let cue = self.cues.partition_point(|cue| (*cue.frames.end() as f32) < frame as f32 * FPS / fps);
-            self.cues.get(cue).or(self.cues.last()).map_or("wait", |cue| cue.kind)
+/// Adds each part's keys: to the top, or for `people` to a list of them.
+fn with_parts(mut top: Value, parts: &[Part], keys: impl Fn(&Part) -> Value) -> Value {
+    let extend = |value: &mut Value, part: &Part| {
+        keys(part).as_object().into_iter().flatten().for_each(|(key, own)| value[key] = own.clone())
+    };
+    if parts[0].name.is_none() {
+        extend(&mut top, &parts[0]);
+    } else {
+        let person = |part: &Part| {
+            let mut own = json!({"name": part.name});
+            extend(&mut own, part);
+            own
         };
-        (0..count).map(kind).collect()
+        top["people"] = parts.iter().map(person).collect();
     }
+    top
+}
 
-    pub fn summary(&self, frames: usize, fps: f32) -> Value {
-        let cues: Vec<Value> =
-            self.cues.iter().map(|cue| cue_json(&Outcome { training: None, ..cue.clone() }, fps / FPS)).collect();
-        let faults = self.quality.faults();
-        let mut value = json!({"device": self.device, "fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults, "quality": self.quality, "cues": cues});
+impl Report {
+    pub fn summary(&self, parts: &[Part], fps: f32) -> Value {
+        let faults: Vec<String> = parts.iter().flat_map(Part::faults).chain(self.contacts.iter().cloned()).collect();
+        let frames = parts[0].times(fps).len();
+        let top =
+            json!({"device": self.device, "fps": fps, "frames": frames, "clean": faults.is_empty(), "faults": faults});
+        let mut value = with_parts(top, parts, |part| {
+            let cues = part.cues.iter().map(|cue| cue_json(&Outcome { training: None, ..cue.clone() }, fps / FPS));
+            json!({"quality": part.quality, "cues": Vec::from_iter(cues)})
+        });
         round(&mut value);
         value
     }
 
-    /// `frames` are the output's, at `fps`.
-    pub fn to_json(&self, frames: &[Frame], fps: f32) -> String {
-        let planted = |side: Side| -> Vec<[usize; 2]> {
-            runs(frames.iter().map(|frame| frame.contacts[side as usize]))
-                .iter()
-                .map(|run| [run.start, run.end - 1])
-                .collect()
-        };
-        tidy(json!({
+    pub fn to_json(&self, parts: &[Part], fps: f32) -> String {
+        let top = json!({
             "version": VERSION,
             "lama": env!("CARGO_PKG_VERSION"),
             "seed": self.seed,
             "library": self.library,
             "device": self.device,
             "fps": fps,
-            "frames": frames.len(),
-            "cues": self.cues.iter().map(|cue| cue_json(cue, fps / FPS)).collect::<Vec<Value>>(),
-            "quality": self.quality,
+            "frames": parts[0].times(fps).len(),
             "warnings": self.warnings,
-            "contacts": {"left": planted(Side::Left), "right": planted(Side::Right)},
-            "seconds": self.seconds,
-        }))
+        });
+        let mut report = with_parts(top, parts, |part| {
+            let frames = part.samples(fps);
+            let stances = |side: Side| runs(frames.iter().map(|frame| frame.contacts[side as usize]));
+            let [left, right] =
+                Side::BOTH.map(|side| Vec::from_iter(stances(side).iter().map(|run| [run.start, run.end - 1])));
+            let cues = Vec::from_iter(part.cues.iter().map(|cue| cue_json(cue, fps / FPS)));
+            json!({"cues": cues, "quality": part.quality, "contacts": {"left": left, "right": right}})
+        });
+        report["seconds"] = self.seconds.clone().into();
+        tidy(report)
     }
 }
 

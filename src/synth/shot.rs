@@ -1,8 +1,9 @@
 //! One shot, from files.
 
+use super::cast::Cast;
 use super::motion::Motion;
-use super::options::{Effort, Options, body_of};
-use super::plan::{Plan, sources_of};
+use super::options::{Effort, Options};
+use super::plan::sources_of;
 use super::report::Stopwatch;
 use super::scene_file::SceneFile;
 use super::synthesizer::{Job, Progress, Synthesizer};
@@ -90,17 +91,17 @@ impl Shot {
         let (policy, character) = (self.options.open_policy()?, self.options.open_character()?);
         let plan = || {
             let file = SceneFile::read(&self.scene, cue_file.conversion)?;
-            let plan = if keeps_failed { Plan::as_far_as_it_goes } else { Plan::new };
-            let plan = plan(&file.scene, body_of(character.as_deref()), &cue_file, None);
-            Ok((plan.map_err(|error| file.explain(error).in_file(&self.cues))?, file))
+            let cast = Cast::new(&file.scene, &cue_file, character.as_ref(), None);
+            let cast = if keeps_failed { cast } else { cast.and_then(Cast::whole) };
+            Ok((cast.map_err(|error| file.explain(error).in_file(&self.cues))?, file))
         };
         let open = || Synthesizer::open(&self.options, character.clone());
         // A policy is for speed. With none, whatever is wrong with the cues is found before a long first read of the library.
         let (planned, synthesizer): (Result<_>, _) =
             if policy.is_some() { rayon::join(plan, open) } else { (Ok(plan()?), open()) };
-        let ((plan, file), synthesizer) = (planned?, synthesizer?);
+        let ((cast, file), synthesizer) = (planned?, synthesizer?);
         stopwatch.lap("load");
-        let job = Job { plan, file: &file, policy: policy.as_ref(), seed: self.seed, stopwatch };
+        let job = Job { cast, file: &file, policy: policy.as_ref(), seed: self.seed, stopwatch };
         let (mut motion, failure) = synthesizer.attempt(job, progress).map_err(|error| error.in_file(&self.cues))?;
         motion.sources.extend(sources_of(&self.cues, &cue_file));
         match failure.map(|error| error.in_file(&self.cues)) {

@@ -1,22 +1,24 @@
 //! What is loaded once for any number of shots, and the performing of a plan with it.
 
+use super::cast::Cast;
+use super::company::Company;
 use super::motion::Motion;
 use super::options::{Options, body_of};
-use super::plan::Plan;
+use super::part::Part;
 use super::policy::Policy;
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
-use crate::action::{FittedSits, Resources, keep_still, settle};
+use crate::action::{FittedSits, Resources};
 use crate::character::Character;
 use crate::controller::Budget;
 use crate::controller::{Rewards, style};
 use crate::cue::{CueFile, Cues};
 use crate::editor::manifold::Manifold;
 use crate::error::Error;
-use crate::learn::random::Random;
 use crate::library::Library;
 use crate::matcher::Database;
-use crate::quality::Metrics;
+use crate::scene::World;
+use rayon::prelude::*;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -51,7 +53,7 @@ pub struct Synthesizer {
 
 /// One shot, ready to be performed.
 pub(crate) struct Job<'a> {
-    pub plan: Plan,
+    pub cast: Cast,
     pub file: &'a SceneFile,
     pub policy: Option<&'a Policy>,
     pub seed: u64,
@@ -68,10 +70,28 @@ impl Synthesizer {
     /// The same scene, cues and seed give the same motion as `lama synth` does, on any number of threads.
     pub fn synthesize(&self, scene: &SceneFile, cues: &Cues, seed: u64) -> Result<Motion, Error> {
         let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::parse(&cues.to_text(serde_json::json!({})))?);
-        let plan =
-            Plan::new(&scene.scene, &self.database.body, &cue_file, None).map_err(|error| scene.explain(error))?;
+        let cast = self.cast(scene, &cue_file, None).map_err(|error| scene.explain(error))?;
         stopwatch.lap("load");
-        self.perform(Job { plan, file: scene, policy: self.policy.as_ref(), seed, stopwatch }, &())
+        self.perform(Job { cast, file: scene, policy: self.policy.as_ref(), seed, stopwatch }, &())
+    }
+
+    /// `mapped` is a world of all of the scene, for its own body.
+    pub(crate) fn cast(&self, scene: &SceneFile, cue_file: &CueFile, mapped: Option<&World>) -> Result<Cast, Error> {
+        Cast::new(&scene.scene, cue_file, self.character.as_ref(), mapped)?.whole()
+    }
+
+    /// The library on each other body that a cast has. It is read again, as few shots need it.
+    fn for_other_bodies(&self, cast: &Cast) -> Result<Vec<(Database, FittedSits)>, Error> {
+        let mut bodies = vec![&self.database.body];
+        for body in cast.members.iter().map(|member| &member.player.body) {
+            bodies.extend(Some(body).filter(|body| !bodies.iter().any(|known| Arc::ptr_eq(known, body))));
+        }
+        if bodies.len() == 1 {
+            return Ok(Vec::new());
+        }
+        let mut library = Library::open(&self.options.mocap)?;
+        library.fill_in();
+        bodies[1..].iter().map(|body| Ok((Database::new(&library, body)?, FittedSits::default()))).collect()
     }
 
     /// With the options' character already read, and without their policy.
@@ -116,36 +136,38 @@ impl Synthesizer {
 
     /// The motion as far as it gets, and why it stops there if a cue cannot be met.
     pub(crate) fn attempt(&self, job: Job, progress: &dyn Progress) -> Result<(Motion, Option<Error>), Error> {
-        let Job { mut plan, file, policy, seed, mut stopwatch } = job;
+        let Job { cast, file, policy, seed, mut stopwatch } = job;
         let mismatch = policy.and_then(|policy| policy.mismatch(file, (&self.options.mocap, &self.fingerprint)));
-        let resources = Resources {
-            database: &self.database,
-            sits: &self.sits,
-            manifold: &self.manifold,
-            budget: self.budget(policy, mismatch.is_none()),
-            on_update: &|| progress.update(),
+        let (others, on_update) = (self.for_other_bodies(&cast)?, || progress.update());
+        let resources = cast.members.iter().map(|member| {
+            let own = others.iter().find(|own| Arc::ptr_eq(&own.0.body, &member.player.body));
+            let (database, sits) = own.map_or((&self.database, &self.sits), |(database, sits)| (database, sits));
+            Resources {
+                database,
+                sits,
+                manifold: &self.manifold,
+                budget: self.budget(policy, mismatch.is_none()),
+                on_update: &on_update,
+            }
+        });
+        let mut company = Company::new(&cast.members, &cast.animated, resources.collect(), seed)?;
+        let failure = match company.perform(progress) {
+            Err(error) if !error.cause().is_unmet() => return Err(error),
+            result => result.err(),
         };
-        let (mut timeline, mut cues) = (plan.start.timeline(plan.world.clone(), resources)?, Vec::new());
-        let mut failure = plan.failure.take();
-        for index in 0..plan.cues.len() {
-            progress.begin(&plan.cues[index].0[0].label(), resources.budget.updates);
-            match plan.perform(index, &mut timeline, resources, &Random::new(seed).stream(index as u64 + 1)) {
-                Ok(outcome) => cues.push(outcome),
-                Err(error) if error.cause().is_unmet() => failure = Some(error),
-                Err(error) => return Err(error),
-            }
-            if cues.len() <= index {
-                break;
-            }
-        }
-        settle(&mut timeline, resources)?;
-        if failure.is_some() {
-            let missing = SHORTEST_FAILURE.saturating_sub(timeline.len());
-            keep_still(&mut timeline, resources, missing)?;
-        }
+        let contacts = company.finish(if failure.is_some() { SHORTEST_FAILURE } else { 0 })?;
         stopwatch.lap("motion");
-        let quality = Metrics::of(&timeline);
-        let faults = quality.faults().into_iter().map(|fault| format!("{fault}; try another --seed or --effort fine"));
+        let parts = company.actors.into_par_iter().map(|actor| {
+            Part::new(
+                actor.member.person.name.clone(),
+                actor.member.player.character.clone(),
+                actor.timeline,
+                actor.outcomes,
+            )
+        });
+        let parts: Vec<Part> = parts.collect();
+        let faults =
+            parts.iter().flat_map(Part::faults).map(|fault| format!("{fault}; try another --seed or --effort fine"));
         let warnings = self
             .warnings
             .iter()
@@ -153,22 +175,17 @@ impl Synthesizer {
             .chain(mismatch)
             .chain(self.manifold.note())
             .chain(file.scale_doubt())
-            .chain(plan.warnings)
+            .chain(cast.warnings)
             .chain(faults)
+            .chain(contacts.iter().cloned())
             .chain(failure.as_ref().map(|error| format!("the shot stops short: {error}")))
             .collect();
         stopwatch.lap("check");
         let library = self.options.mocap.display().to_string();
-        let report = Report {
-            seed,
-            library,
-            device: self.manifold.device_name(),
-            cues,
-            quality,
-            warnings,
-            seconds: stopwatch.laps,
-        };
-        let mut motion = Motion::new(timeline, report, file.clone(), self.character.clone());
+        let report =
+            Report { seed, library, device: self.manifold.device_name(), warnings, contacts, seconds: stopwatch.laps };
+        let mut motion = Motion::new(parts, report, file.clone());
+        motion.animated = cast.animated;
         motion.sources.extend(self.sources.iter().cloned().chain(policy.map(|policy| policy.path.clone())));
         Ok((motion, failure))
     }

@@ -3,7 +3,7 @@
 use crate::anim::Frame;
 use crate::anim::baked::BakedMotion;
 use crate::anim::take::Transform;
-use crate::timeline::Timeline;
+use crate::scene::Scene;
 
 /// The body in one frame. Joints are in the order of [`Motion::joints`](super::Motion::joints).
 #[derive(Debug, Clone, PartialEq)]
@@ -41,13 +41,11 @@ pub(super) fn frames(baked: &BakedMotion, frames: &[Frame]) -> Vec<MotionFrame> 
     frames.iter().enumerate().map(plain).collect()
 }
 
-/// `times` are in the timeline's frames.
-pub(super) fn objects(timeline: &Timeline, times: &[f64]) -> Vec<ObjectTrack> {
-    let scene = timeline.scene_at(0);
+pub(super) fn objects(scene: &Scene, tracks: Vec<(usize, Vec<Transform>)>) -> Vec<ObjectTrack> {
     let plain = |(node, track): (usize, Vec<Transform>)| ObjectTrack {
         name: scene.mesh.nodes[node].name.clone(),
         positions: track.iter().map(|at| scene.space.outward(at.point(scene.mesh.nodes[node].origin)).into()).collect(),
         rotations: track.iter().map(|at| at.rotation.normalize().to_array()).collect(),
     };
-    timeline.prop_tracks(times).into_iter().map(plain).collect()
+    tracks.into_iter().map(plain).collect()
 }

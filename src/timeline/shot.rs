@@ -7,6 +7,7 @@ use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::Body;
 use crate::scene::prop::{Layout, PropTrack};
+use crate::scene::traffic::Traffic;
 use crate::scene::{Scene, World};
 use std::sync::Arc;
 
@@ -166,12 +167,27 @@ impl Timeline {
 
     /// The props that ever leave the place where the file has them.
     pub fn moved_props(&self) -> Vec<usize> {
-        let moves = self.all.moves.until(self.len()).iter().map(|(first, own)| {
-            own.tracks.iter().map(|track| first + track.transforms.len() / 2).max().unwrap_or(*first)
+        /// In frames. Nothing is moved and put back in less.
+        const GLIMPSE: usize = 15;
+        let moves = self.all.moves.until(self.len()).iter().flat_map(|(first, own)| {
+            let longest = own.tracks.iter().map(|track| track.transforms.len()).max().unwrap_or(0);
+            (*first..=first + longest).step_by(GLIMPSE)
         });
         let scenes: Vec<Scene> = moves.chain([0, self.len()]).map(|frame| self.scene_at(frame)).collect();
         let has_moved = |prop: &usize| scenes.iter().any(|scene| scene.placement_of(*prop) != Transform::IDENTITY);
         (0..self.world.scene.props.len()).filter(has_moved).collect()
+    }
+
+    /// What follows is made in this traffic, and finds the props here: others may have moved them.
+    pub fn meet(&mut self, traffic: Traffic, layout: Layout) {
+        self.world = self.world.among(traffic);
+        self.all.moves.set(self.len() - 1, Move { before: layout, tracks: Vec::new() });
+    }
+
+    /// Takes these for all that the props ever do, whoever moves them. They begin in the first frame.
+    pub fn witness(&mut self, before: Layout, tracks: Vec<PropTrack>) {
+        self.world = self.world.among(Traffic::default());
+        self.all.moves.set(0, Move { before, tracks });
     }
 
     pub fn overlay(&self) -> Overlay {

@@ -51,6 +51,8 @@ const TOLERANCE: f32 = 0.05;
 const NEARLY_AS_GOOD: f32 = 0.5;
 /// Seats that differ by less than this distance and this angle are one.
 const SAME_SEAT: [f32; 2] = [0.03, 0.1];
+/// To scale: how near to the hips another body may be.
+const ELBOW_ROOM: f32 = 0.28;
 /// The seats among which one walk may choose.
 const SEATS_AT_A_TIME: usize = 2;
 /// The share of its length that a seated leg spans at most.
@@ -204,6 +206,12 @@ impl Action for Sit {
     }
 
     fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
+        let occupant = |seat: &Seat| world.traffic.occupant(seat.hips(&world.body), ELBOW_ROOM * world.body.width_scale);
+        let taken = occupant(&self.seats[0]).map(|own| Error::new(Cause::NoRoom, format!("{:?} is on the seat", own.name)));
+        self.seats.retain(|seat| occupant(seat).is_none());
+        if let Some(taken) = taken.filter(|_| self.seats.is_empty()) {
+            return Err(taken);
+        }
         let front = self.seats[0].front();
         self.seats.retain(|seat| field.spot_near(seat.front(), APPROACH, NARROWEST).is_some());
         let cut_off =

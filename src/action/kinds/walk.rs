@@ -101,7 +101,7 @@ impl Walk {
         }
         let database = self.style.database(attempt.resources.database, pacing.map(|pacing| pacing.speed))?;
         let via = &self.points()[..self.stops.len() - 1];
-        let way = Way { via, pacing, database: database.as_ref(), stretch: Stretch::Final, focus: None };
+        let way = Way { via, pacing, database: database.as_ref(), stretch: Stretch::Final, ..Way::default() };
         go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)?;
         hand_over_stopped(attempt);
         Ok(())

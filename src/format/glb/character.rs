@@ -1,7 +1,6 @@
 //! A user's character in a GLB: its document merged into the scene's, and its bones animated.
 
-use super::{Animation, Glb, scene};
-use crate::anim::baked::BakedMotion;
+use super::{Animation, Figure, Glb, scene};
 use crate::anim::space::narrow;
 use crate::anim::{Mat4, Quat};
 use crate::format::file;
@@ -11,6 +10,7 @@ use crate::format::gltf::{Document, index};
 use serde_json::{Value, json};
 use std::path::Path;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Skinned<'a> {
     pub path: &'a Path,
     pub document: &'a Document,
@@ -65,19 +65,23 @@ fn renumber(value: &mut Value, by: Option<usize>, lengths: &dyn Fn(&str) -> usiz
 }
 
 /// Returns the index of the character's first node.
-fn merge(glb: &mut Glb, mut own: Glb, unit: f32) -> usize {
+fn merge(glb: &mut Glb, mut own: Glb, name: &str, unit: f32, keeps_vrm: bool) -> usize {
     let (lengths, start) = (LISTS.map(|name| glb.list(name).len()), glb.append(&own.binary));
     let length = |name: &str| LISTS.iter().position(|list| *list == name).map_or(0, |at| lengths[at]);
     for view in own.list("bufferViews") {
         view["byteOffset"] = json!(start.saturating_add(index(&view["byteOffset"]).unwrap_or(0)));
     }
-    for name in LISTS {
-        own.list(name).iter_mut().for_each(|item| renumber(item, None, &length));
-        glb.list(name).append(own.list(name));
+    for list in LISTS {
+        own.list(list).iter_mut().for_each(|item| renumber(item, None, &length));
+        glb.list(list).append(own.list(list));
     }
+    let vrm = if keeps_vrm { super::vrm::extensions(&own.json, &length) } else { Vec::new() };
+    vrm.iter().for_each(|(key, value)| glb.json["extensions"][key] = value.clone());
     for list in ["extensionsUsed", "extensionsRequired"] {
         let is_kept = |name: &Value| {
-            name.as_str().is_some_and(|name| !name.starts_with("VRM") || name.starts_with("VRMC_materials"))
+            name.as_str().is_some_and(|name| {
+                !name.starts_with("VRM") || name.starts_with("VRMC_materials") || vrm.iter().any(|own| own.0 == name)
+            })
         };
         let new: Vec<Value> =
             own.list(list).iter().filter(|name| is_kept(name) && !glb.list(list).contains(name)).cloned().collect();
@@ -88,15 +92,22 @@ fn merge(glb: &mut Glb, mut own: Glb, unit: f32) -> usize {
     let (meshes, rest): (Vec<usize>, Vec<usize>) = roots.partition(|root| {
         glb.json["nodes"][root].get("skin").is_some() && glb.json["nodes"][root].get("children").is_none()
     });
-    let holder = glb.push("nodes", json!({"name": "Character", "scale": [unit, unit, unit], "children": rest}));
+    let holder = glb.push("nodes", json!({"name": name, "scale": [unit, unit, unit], "children": rest}));
     glb.roots.extend(meshes.into_iter().chain([holder]));
     glb.warnings.append(&mut own.warnings);
     length("nodes")
 }
 
-pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned, baked: &BakedMotion) {
-    let Skinned { path, document, rig, joints, turn, unit } = *character;
-    let first = merge(glb, scene::adopt(document.clone(), file::folder_of(path), "character"), unit);
+/// A document describes one VRM avatar at the most. With others beside it, each one's terms go with its own node.
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, character: &Skinned, figure: &Figure, is_alone: bool) {
+    let (Skinned { path, document, rig, joints, turn, unit }, baked) = (*character, &figure.baked);
+    let own = scene::adopt(document.clone(), file::folder_of(path), "character");
+    let first = merge(glb, own, figure.name, unit, is_alone);
+    if let Some((terms, holder)) =
+        super::vrm::terms(&document.json).filter(|_| !is_alone).zip(glb.roots.last().copied())
+    {
+        glb.list("nodes")[holder]["extras"] = json!({"vrm_meta": terms});
+    }
     for (bone, joint) in joints.iter().copied().enumerate() {
         let (node, own) = (first + rig.nodes[joint], local_matrix(&document.root.nodes[rig.nodes[joint]]));
         let (scale, rotation, translation) = own.to_scale_rotation_translation();

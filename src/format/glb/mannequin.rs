@@ -1,8 +1,7 @@
 //! The mannequin in a GLB: its joints, its skin and their animation.
 
-use super::{Animation, Glb, INDICES, UNSIGNED_BYTE, UNSIGNED_SHORT, VERTICES};
+use super::{Animation, Figure, Glb, INDICES, UNSIGNED_BYTE, UNSIGNED_SHORT, VERTICES};
 use crate::anim::Mat4;
-use crate::anim::baked::BakedMotion;
 use crate::anim::skeleton::{HIPS, JOINTS, NAMES, PARENTS, POINTS};
 use crate::anim::space::narrow;
 use crate::anim::{Quat, Vec3};
@@ -22,7 +21,7 @@ fn influences(vertex: &Vertex) -> ([u8; 4], [f32; 4]) {
     }
 }
 
-fn mesh(glb: &mut Glb) -> usize {
+pub(super) fn mesh(glb: &mut Glb) -> usize {
     let Mannequin { vertices, triangles } = Mannequin::get();
     let (joints, weights): (Vec<_>, Vec<_>) = vertices.iter().map(influences).unzip();
     let (positions, normals): (Vec<_>, Vec<_>) =
@@ -41,7 +40,7 @@ fn mesh(glb: &mut Glb) -> usize {
     glb.push("meshes", json!({"name": "Mannequin", "primitives": [primitive]}))
 }
 
-pub(super) fn add(glb: &mut Glb, animation: &mut Animation, baked: &BakedMotion) {
+pub(super) fn add(glb: &mut Glb, animation: &mut Animation, mesh: usize, Figure { name, scale, baked, .. }: &Figure) {
     let (first, rest) = (glb.list("nodes").len(), MANNEQUIN.rest_pose());
     // The end sites are joints too, so that importers give the last bones their true lengths.
     for (index, name) in NAMES.iter().enumerate() {
@@ -71,14 +70,15 @@ pub(super) fn add(glb: &mut Glb, animation: &mut Animation, baked: &BakedMotion)
         animation.rotate(glb, index, bends.map(Quat::from_scaled_axis));
         glb.push("nodes", node);
     }
-    animation.translate(glb, first + HIPS, baked.frames.iter().map(|frame| narrow(frame.0)));
+    animation.translate(glb, first + HIPS, baked.frames.iter().map(|frame| narrow(frame.0) / scale));
 
     let unbind =
         Vec::from_iter(rest_points().into_iter().map(|position| Mat4::from_translation(-position).to_cols_array()));
     let joints: Vec<usize> = (first..first + unbind.len()).collect();
-    let skin = json!({"name": "Character", "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
-    let figure = json!({"name": "Mannequin", "mesh": mesh(glb), "skin": glb.push("skins", skin)});
-    for root in [json!({"name": "Character", "children": [first + HIPS]}), figure] {
+    let skin = json!({"name": name, "joints": joints, "inverseBindMatrices": glb.floats(&unbind, None)});
+    let skin_name = if *name == super::LONE_NAME { "Mannequin".to_owned() } else { format!("{name} mannequin") };
+    let figure = json!({"name": skin_name, "mesh": mesh, "skin": glb.push("skins", skin)});
+    for root in [json!({"name": name, "scale": [scale, scale, scale], "children": [first + HIPS]}), figure] {
         let node = glb.push("nodes", root);
         glb.roots.push(node);
     }

@@ -7,6 +7,7 @@ mod mannequin;
 mod pieces;
 mod props;
 mod scene;
+mod vrm;
 
 pub(crate) use character::Skinned;
 pub(crate) use scene::SceneSource;
@@ -14,6 +15,7 @@ pub(crate) use scene::SceneSource;
 use crate::anim::baked::BakedMotion;
 use crate::anim::{Quat, Vec3};
 use crate::error::{Error, Result};
+use crate::format::gltf::index;
 use serde_json::{Value, json};
 
 /// The specification's codes for component types, and for what a buffer view holds.
@@ -24,6 +26,9 @@ const FLOAT: u32 = 5126;
 const VERTICES: Option<u32> = Some(34962);
 const INDICES: Option<u32> = Some(34963);
 
+/// Of a figure whose cue file gives it no name.
+pub(crate) const LONE_NAME: &str = "Character";
+
 struct Glb {
     /// An object.
     json: Value,
@@ -33,7 +38,7 @@ struct Glb {
     warnings: Vec<String>,
 }
 
-/// The one animation, as it grows. Every channel has a key in every frame.
+/// The one animation, as it grows. Each channel of ours has a key in every frame.
 struct Animation {
     times: usize,
     channels: Vec<Value>,
@@ -131,6 +136,24 @@ impl Animation {
         self.samplers.push(json!({"input": self.times, "output": values, "interpolation": "LINEAR"}));
     }
 
+    /// Takes over the channels of a scene's own animations, but none for a node that a cue moves, and none twice.
+    fn keep(&mut self, animations: &[Value]) {
+        let moved: Vec<Value> = self.channels.iter().map(|channel| channel["target"]["node"].clone()).collect();
+        let mut targets = std::collections::HashSet::new();
+        for animation in animations {
+            for channel in animation["channels"].as_array().into_iter().flatten() {
+                let sampler = index(&channel["sampler"]).and_then(|sampler| animation["samplers"].get(sampler));
+                let target = &channel["target"];
+                let is_new = !moved.contains(&target["node"])
+                    && targets.insert(format!("{}{}{}", target["node"], target["path"], target["extensions"]));
+                if let Some(sampler) = sampler.filter(|_| is_new) {
+                    self.channels.push(json!({"sampler": self.samplers.len(), "target": target}));
+                    self.samplers.push(sampler.clone());
+                }
+            }
+        }
+    }
+
     fn translate(&mut self, glb: &mut Glb, node: usize, positions: impl Iterator<Item = Vec3>) {
         self.add(node, "translation", glb.floats(&positions.map(|at| at.to_array()).collect::<Vec<_>>(), None));
     }
@@ -145,24 +168,41 @@ impl Animation {
     }
 }
 
-/// The file's bytes, and a warning for each thing of the scene's that had to be left out.
-pub(crate) fn write(
-    source: &SceneSource,
-    character: Option<Skinned>,
-    baked: &BakedMotion,
-) -> Result<(Vec<u8>, Vec<String>)> {
+/// One person of a shot.
+pub(crate) struct Figure<'a> {
+    /// Of the node that holds the skeleton.
+    pub name: &'a str,
+    /// `None` for the mannequin.
+    pub character: Option<Skinned<'a>>,
+    /// The mannequin's, against its usual size.
+    pub scale: f32,
+    pub baked: BakedMotion,
+}
+
+/// The file's bytes, and a warning for each thing of the scene's that had to be left out. There is at least one figure,
+/// and all have as many frames.
+pub(crate) fn write(source: &SceneSource, figures: &[Figure]) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut glb, movers) = scene::begin(source).map_err(|error| error.in_file(source.path))?;
-    let times: Vec<[f32; 1]> = (0..baked.frames.len()).map(|frame| [frame as f32 / baked.fps]).collect();
+    let BakedMotion { frames, fps, .. } = &figures[0].baked;
+    let times: Vec<[f32; 1]> = (0..frames.len()).map(|frame| [frame as f32 / fps]).collect();
     let times = glb.bounded_floats(&times, None);
-    let mut animation = Animation { times, channels: Vec::new(), samplers: Vec::new() };
+    let (mut animation, own) =
+        (Animation { times, channels: Vec::new(), samplers: Vec::new() }, std::mem::take(glb.list("animations")));
     for (node, track) in &source.props {
         for (_, own) in movers.iter().filter(|mover| mover.0 == *node) {
             props::animate(&mut glb, &mut animation, *own, &source.mesh.nodes[*node].name, track, source.space);
         }
     }
-    match character {
-        Some(character) => character::add(&mut glb, &mut animation, &character, baked),
-        None => mannequin::add(&mut glb, &mut animation, baked),
+    animation.keep(&own);
+    let mut mannequin = None;
+    for figure in figures {
+        match &figure.character {
+            Some(character) => character::add(&mut glb, &mut animation, character, figure, figures.len() == 1),
+            None => {
+                let mesh = *mannequin.get_or_insert_with(|| mannequin::mesh(&mut glb));
+                mannequin::add(&mut glb, &mut animation, mesh, figure);
+            }
+        }
     }
     glb.json["animations"] = json!([{"name": "Shot", "channels": animation.channels, "samplers": animation.samplers}]);
     glb.finish().map_err(|error| error.in_file(source.path))

@@ -38,6 +38,16 @@ impl Document {
         Ok(points)
     }
 
+    /// The same, each with the place in its skin's list of the joint that moves it most; `usize::MAX` for none.
+    pub(super) fn with_weightiest_joints(&self, node: &Node, primitive: &Primitive) -> Result<Vec<(Wide, usize)>> {
+        let points = self.morphed(node, primitive)?;
+        let mut weightiest = vec![(usize::MAX, 0.0); points.len()];
+        self.influences(primitive, |vertex, influence| {
+            weightiest.get_mut(vertex).into_iter().filter(|own| influence.1 >= own.1).for_each(|own| *own = influence);
+        })?;
+        Ok(points.into_iter().zip(weightiest.into_iter().map(|own| own.0)).collect())
+    }
+
     /// For each joint of a skin, from the mesh's space into the joint's.
     pub(super) fn inverse_binds(&self, skin: &Skin) -> Result<Vec<Mat4>> {
         let rows = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| self.rows::<16>(accessor))?;

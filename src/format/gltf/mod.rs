@@ -4,11 +4,13 @@ mod accessor;
 pub(super) mod animation;
 pub(crate) mod bind_pose;
 mod compression;
+mod curves;
 mod deformation;
 mod document;
 mod lenience;
 pub(crate) mod rig;
 pub(super) mod scene;
+mod scene_motion;
 
 pub(crate) use document::Document;
 pub(super) use document::load_uri;

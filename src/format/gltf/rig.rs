@@ -78,25 +78,15 @@ impl Rig {
             let matrices: Vec<Option<(usize, Mat4)>> =
                 skin.joints.iter().zip(document.inverse_binds(skin)?).map(skinning).collect();
             for primitive in &mesh.primitives {
-                let points = document.morphed(node, primitive)?;
-                let mut weightiest = vec![(usize::MAX, 0.0); points.len()];
-                document.influences(primitive, |vertex, influence| {
-                    weightiest
-                        .get_mut(vertex)
-                        .into_iter()
-                        .filter(|own| influence.1 >= own.1)
-                        .for_each(|own| *own = influence);
-                })?;
-                let placed = |(point, (joint, _)): (_, (usize, f64))| {
+                let points = document.with_weightiest_joints(node, primitive)?;
+                let placed = |(point, joint): (_, usize)| {
                     matrices
                         .get(joint)
                         .copied()
                         .flatten()
                         .map(|(joint, matrix)| (joint, matrix.transform_point3(narrow(point))))
                 };
-                vertices.extend(
-                    points.into_iter().zip(weightiest).filter_map(placed).filter(|(_, point)| point.is_finite()),
-                );
+                vertices.extend(points.into_iter().filter_map(placed).filter(|(_, point)| point.is_finite()));
             }
         }
         Ok(vertices)

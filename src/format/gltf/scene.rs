@@ -96,13 +96,14 @@ pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
     for (own, at) in placed.iter().enumerate().rev() {
         at.parent.inspect(|parent| spans[*parent].end = spans[*parent].end.max(spans[own].end));
     }
-    for (at, span) in placed.iter().zip(spans) {
+    for (at, span) in placed.iter().zip(spans.iter().cloned()) {
         if let Some(name) = root.nodes[at.node].name.clone().or(mesh_of(at)?.and_then(|mesh| mesh.name.clone())) {
             let triangles = std::iter::once(span).filter(|all| !all.is_empty()).collect();
             walk.mesh.nodes.push(Node { name, origin: walk.mesh.point(at.position), triangles });
             walk.mesh.gltf_nodes.push(at.node);
         }
     }
+    super::scene_motion::add(document, &placed, &spans, &mut walk.mesh);
     Ok(Mesh { sources: document.sources.clone(), ..walk.mesh })
 }
 
