@@ -76,6 +76,22 @@ def kitchen() -> list[Node]:
     ]
 
 
+def visit() -> list[Node]:
+    return [
+        *room(2.9, 3.6),
+        *doorway(1.2, 2.9, 1.5),
+        rug((-0.8, 0, -2.0), 1.6, 1.1, "#c9c2b0"),
+        sofa("Sofa", (-0.7, 0, -3.1), 0, 3, "#8a5f6b"),
+        sofa("Armchair", (-2.3, 0, -0.9), 110, 1, "#4f7391"),
+        table("Coffee table", (-0.6, 0, -1.4), 0, (0.9, 0.42, 0.5)),
+        counter("Counter", (2.0, 0, -3.3), 0),
+        mug("Mug", (1.9, 0.9, -3.15)),
+        lamp("Lamp", (-2.5, 0, -3.2)),
+        plant("Plant", (-2.4, 0, 3.0)),
+        picture("Picture", (-0.7, 1.6, -3.6), 0, "#5c8066"),
+    ]
+
+
 def loft() -> list[Node]:
     deck = 0.85
     return [
@@ -94,6 +110,6 @@ def loft() -> list[Node]:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    for scene in [lounge, kitchen, study, loft]:
+    for scene in [lounge, kitchen, study, loft, visit]:
         write_glb(folder / f"{scene.__name__}.glb", scene())
     (folder / "wave.bvh").write_text(wave())

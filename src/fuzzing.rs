@@ -1,4 +1,4 @@
-//! Every parser of ours behind four entry points, for the fuzz targets and for a seeded test. None may panic.
+//! Every parser of ours behind five entry points, for the fuzz targets and for a seeded test. None may panic.
 //!
 //! Where one takes several formats, the first byte picks which, and the rest is the file. Each returns whether it was read.
 
@@ -40,10 +40,19 @@ pub fn take(data: &[u8]) -> bool {
     takes.inspect(|takes| takes.iter().for_each(|(_, take)| _ = Roles::find(take))).is_ok()
 }
 
+/// As takes, and as a scene or a character.
 pub fn fbx(bytes: &[u8]) -> bool {
+    let is_a_scene = parse_mesh("fbx", bytes, Path::new(NOWHERE), Wide::zeros()).is_ok();
     parse_takes("fbx", bytes, Path::new(NOWHERE))
         .inspect(|takes| takes.iter().for_each(|(_, take)| _ = Roles::find(take)))
-        .is_ok()
+        .is_ok() || is_a_scene
+}
+
+/// Text, binary or a package. It goes by way of a file, as that is all that a stage opens.
+pub fn usd(bytes: &[u8]) -> bool {
+    let Ok(folder) = tempfile::tempdir() else { return false };
+    let path = folder.path().join(if bytes.starts_with(b"PK") { "scene.usdz" } else { "scene.usd" });
+    std::fs::write(&path, bytes).is_ok() && crate::format::read_mesh(&path, Wide::zeros()).is_ok()
 }
 
 /// Cue files, recipes and weights.
@@ -67,6 +76,7 @@ mod tests {
             ("scene", super::scene as fn(&[u8]) -> bool),
             ("take", super::take),
             ("fbx", super::fbx),
+            ("usd", super::usd),
             ("document", super::document),
         ] {
             let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name);

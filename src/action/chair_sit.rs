@@ -33,7 +33,7 @@ pub(super) struct ChairSit {
 
 impl ChairSit {
     fn stay(&self, attempt: &mut Attempt) -> Result<()> {
-        settle(attempt, self.manner.as_slice(), true)?;
+        settle(attempt, self.manner.as_slice(), true, false)?;
         stay(attempt, self.frames)
     }
 

@@ -21,6 +21,8 @@ use rayon::prelude::*;
 /// A rise is over once the hips are at this share of their standing height, and the trunk leans less than this angle.
 const RISEN: f32 = 0.94;
 const UPRIGHT: f32 = 0.33;
+/// Frames for which both feet have been down by then. A foot that has only just landed would slide on in what follows.
+const LANDED: usize = 3;
 /// To scale. A foot this near to where the clip has it stays where it is.
 const NEAR_ENOUGH: f32 = 0.07;
 /// The seat bears all the weight down to this share.
@@ -32,6 +34,8 @@ const SLOW_BLEND: f32 = 1.3;
 const HASTE_COST: f32 = 2.0;
 const TIME_COST: f32 = 0.5;
 const CLIPPING_COST: f32 = 0.5;
+/// That of a clip which ends before its feet have `LANDED`.
+const LANDING_COST: f32 = 2.0;
 
 /// A rise is fitted to a seat as a sit played backwards, and ends as soon as the body is up on both feet.
 fn fitted(body: &Body, track: &Track, seat: &Seat) -> Vec<Frame> {
@@ -39,11 +43,13 @@ fn fitted(body: &Body, track: &Track, seat: &Seat) -> Vec<Frame> {
         (0..track.len()).rev().map(|frame| (track.pose(frame), track.contacts[frame])).unzip();
     let mut frames = seating::fit(body, &poses, &contacts, seat);
     frames.reverse();
-    let is_up = |frame: &Frame| {
+    let is_up = |frames: &[Frame]| {
+        let frame = &frames[LANDED];
         let is_tall = frame.pose.hips.y - frame.floor > RISEN * body.hips_height();
-        frame.seated < 0.01 && is_tall && body.global(&frame.pose).lean() < UPRIGHT && frame.contacts == [true; 2]
+        let has_landed = frames.iter().all(|own| own.contacts == [true; 2]);
+        frame.seated < 0.01 && is_tall && body.global(&frame.pose).lean() < UPRIGHT && has_landed
     };
-    frames.truncate(frames.iter().position(is_up).map_or(frames.len(), |up| up + 1));
+    frames.truncate(frames.windows(LANDED + 1).position(is_up).map_or(frames.len(), |up| up + LANDED + 1));
     frames
 }
 
@@ -70,6 +76,7 @@ fn rise(timeline: &Timeline, world: &World, track: &Track, seat: &Seat) -> Candi
     let haste = end.distance(near_end) * FPS + seat.placement().local_point(end).x.abs();
     let cost = style_cost(body, track, 0)
         + (gap + HASTE_COST * haste) / body.scale
+        + LANDING_COST * f32::from(frames.iter().rev().take(LANDED).any(|frame| frame.contacts != [true; 2]))
         + TIME_COST * frames.len() as f32 / FPS
         + CLIPPING_COST * frames.iter().step_by(2).map(clipped).sum::<f32>();
     timeline.candidate(frames).costing(cost).ending(Posture::Standing)

@@ -2,9 +2,10 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::stillness::idling;
+use crate::anim::Frame;
 use crate::cue::Fields;
 use crate::editor::joining::joined;
-use crate::editor::posturing::{Manner, settle_into};
+use crate::editor::posturing::{Manner, settle_into, slides};
 use crate::error::{Cause, Error, Result};
 use crate::timeline::{Constraint, Posture};
 
@@ -16,8 +17,8 @@ const ODDS: [(Manner, f32); 5] = [
     (Manner::Crossed, 1.0),
     (Manner::Stretched, 0.8),
 ];
-/// To scale: how far the hips may slide ahead on a deep seat, for legs that a cue wants stretched to pass its edge.
-const SLIDES: [f32; 3] = [0.06, 0.12, 0.18];
+/// In radians from upright. A body that would lean further back than this moves into its seat first.
+const AT_EASE: f32 = 0.45;
 /// Frames of coming to rest, beyond a stay.
 const SETTLING: usize = 8;
 
@@ -35,16 +36,22 @@ pub(super) fn drawn_manners(attempt: &Attempt, allows: impl Fn(Manner) -> bool) 
 }
 
 /// Settles into the first of some manners that has room and no fault, and returns the frames that this took. With
-/// `is_asked`, the first is taken, and it is an error if that has no room.
-pub(super) fn settle(attempt: &mut Attempt, manners: &[Manner], is_asked: bool) -> Result<usize> {
+/// `is_asked`, the first is taken, and it is an error if that has no room. The hips leave their place only if they `may_slide`.
+pub(super) fn settle(attempt: &mut Attempt, manners: &[Manner], is_asked: bool, may_slide: bool) -> Result<usize> {
     let (from, mut random) = (attempt.timeline.posture(), attempt.random.stream(u64::MAX - 1));
     let Some(seat) = from.seat() else { return Ok(0) };
     for manner in manners {
         let timeline = &*attempt.timeline;
         let mut way = |slide: f32| settle_into(&timeline.world(), &seat, &timeline.last(), *manner, slide, &mut random);
-        let slides = SLIDES.into_iter().filter(|_| is_asked && *manner == Manner::Stretched);
         let in_place = way(0.0);
-        let way_down = match slides.fold(in_place, |found, slide| found.or_else(|_| way(slide))) {
+        let may_slide = may_slide && (is_asked || *manner == Manner::Back);
+        let lean = |way_down: &[Frame]| timeline.body().global(&way_down[way_down.len() - 1].pose).lean();
+        let further = |found: std::result::Result<Vec<Frame>, _>, slide: &f32| match found {
+            Ok(own) if *manner != Manner::Back || lean(&own) < AT_EASE => Ok(own),
+            Ok(own) => way(*slide).or(Ok(own)),
+            Err(lack) => way(*slide).or(Err(lack)),
+        };
+        let way_down = match slides(*manner).iter().skip(1).filter(|_| may_slide).fold(in_place, further) {
             Ok(way_down) => way_down,
             Err(lack) if is_asked => {
                 let detail = format!("it cannot sit {:?} there: {lack}; give another \"posture\"", manner.name());

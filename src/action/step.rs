@@ -206,7 +206,7 @@ mod tests {
         assert_eq!(schema["properties"]["cues"]["items"]["oneOf"].as_array().unwrap().len(), KINDS.len());
         for kind in KINDS {
             let listed: Vec<&String> = schema["$defs"][kind.name]["properties"].as_object().unwrap().keys().collect();
-            assert_eq!(listed, [&["do"], kind.keys, overlay::KEYS].concat());
+            assert_eq!(listed, [&["do"], kind.keys, overlay::KEYS, &["after"]].concat());
         }
     }
 }

@@ -51,8 +51,8 @@ pub(crate) struct Character {
 impl Character {
     /// With a `height`, in metres, it is scaled to that.
     pub fn read(path: &Path, bone_map: Option<&Path>, height: Option<f32>) -> Result<Self> {
-        file::check_extension(path, "a character", &["glb", "gltf", "vrm"])?;
-        let mut document = Document::open(path).map_err(|error| error.in_file(path))?;
+        file::check_extension(path, "a character", &["glb", "gltf", "vrm", "fbx"])?;
+        let mut document = crate::format::read_document(path).map_err(|error| error.in_file(path))?;
         let rig =
             bind_pose::restore(&mut document).and_then(|()| Rig::of(&document)).map_err(|error| error.in_file(path))?;
         let named = bone_map.map(|map| bone_map::read(map, &rig.rest.names)).transpose()?.unwrap_or_default();

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// The scene: .glb, .gltf, .obj, .ply or .stl
+    /// The scene: .glb, .gltf, .fbx, .usdz, .usdc, .usda, .obj, .ply or .stl
     scene: PathBuf,
     /// A motion in the scene's space, in metres or centimetres
     motion: PathBuf,

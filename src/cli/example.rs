@@ -17,6 +17,8 @@ const SCENES: &[(&str, &[u8])] = built_in!(
     "study.json",
     "loft.glb",
     "loft.json",
+    "visit.glb",
+    "visit.json",
     "wave.bvh"
 );
 const RECIPES: [(&str, &str); 2] = [

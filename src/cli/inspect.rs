@@ -23,7 +23,7 @@ const VERSION: u32 = 1;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// The scene: .glb, .gltf, .obj, .ply or .stl
+    /// The scene: .glb, .gltf, .fbx, .usdz, .usdc, .usda, .obj, .ply or .stl
     scene: PathBuf,
     /// Print JSON
     #[arg(long)]

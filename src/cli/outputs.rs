@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Outputs {
-    /// A .bvh, .glb or .npz file to write; may be repeated
+    /// A .bvh, .glb, .fbx or .npz file to write; may be repeated
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     /// Draw the shot: a .png with the route and a strip of poses, or an animated .gif; may be repeated

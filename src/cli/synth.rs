@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
-    /// The scene: .glb, .gltf, .obj, .ply or .stl
+    /// The scene: .glb, .gltf, .fbx, .usdz, .usdc, .usda, .obj, .ply or .stl
     scene: PathBuf,
     /// What the character does, as JSON
     cues: PathBuf,

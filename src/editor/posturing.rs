@@ -58,7 +58,7 @@ struct Settling<'a> {
     armrests: [Option<(Vec3, f32)>; 2],
     /// How much further ahead a crossed shin hangs, to pass the other; as a share of its length.
     dangle: f32,
-    /// Of the hips, towards the seat's edge.
+    /// Of the hips: towards the seat's edge, or back into it.
     slide: Vec3,
 }
 
@@ -200,7 +200,14 @@ impl Settling<'_> {
         let planted = match self.manner {
             Manner::Stretched => Side::BOTH.map(|side| self.stretch(&mut frame.pose, side, time)),
             Manner::Crossed => self.cross(&mut frame.pose, time),
-            _ => [true; 2],
+            // The feet stay, wherever the hips go.
+            _ => Side::BOTH.map(|side| {
+                if self.slide != Vec3::ZERO {
+                    let global = body.global(&frame.pose);
+                    place_foot(&mut frame.pose, &global, side, self.start.foot(side));
+                }
+                true
+            }),
         };
         frame.contacts = [0, 1].map(|side| frame.contacts[side] && planted[side]);
         let global = body.global(&frame.pose);
@@ -233,6 +240,16 @@ impl Settling<'_> {
     fn clips(&self, frames: &[Frame], part: Part) -> bool {
         let clips = |frame: &Frame| self.touches(&frame.pose, part, Depth::Pressed);
         !clips(self.seated) && frames.iter().rev().step_by(2).any(clips)
+    }
+}
+
+/// How far the hips may slide for a manner, ahead and to scale, the least first: legs must pass the edge of a deep seat,
+/// and a back must get to the back of one.
+pub(crate) fn slides(manner: Manner) -> &'static [f32] {
+    match manner {
+        Manner::Stretched => &[0.0, 0.06, 0.12, 0.18],
+        Manner::Back => &[0.0, -0.05, -0.1, -0.15, -0.2, -0.25],
+        _ => &[0.0],
     }
 }
 

@@ -1,10 +1,9 @@
 //! Writes BVH. Only the root has position channels, and its OFFSET is zero.
 
 use crate::anim::baked::{BakedMotion, Bone};
-use crate::anim::placement::wrap;
+use crate::anim::nearest_angles;
 use crate::anim::space::{Wide, wide};
-use crate::anim::{EulerRot, Quat, Vec3};
-use std::f32::consts::PI;
+use crate::anim::{EulerRot, Vec3};
 use std::fmt::Write;
 
 /// Each joint's order has as its middle axis one that it turns little about, far from gimbal lock.
@@ -70,17 +69,11 @@ fn write_bone(text: &mut String, bones: &[Bone], joint: usize, depth: usize, sca
     *text += &format!("{indent}}}\n");
 }
 
-/// Of all the Euler angles that give `rotation`, those nearest to the previous frame's.
-fn nearest_angles(rotation: Quat, order: EulerRot, previous: Vec3) -> Vec3 {
-    let principal = Vec3::from(rotation.normalize().to_euler(order));
-    let flipped = Vec3::new(principal.x + PI, PI - principal.y, principal.z + PI);
-    let [first, second] = [principal, flipped].map(|angles| (angles - previous).map(wrap));
-    previous + if first.length_squared() <= second.length_squared() { first } else { second }
-}
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::anim::Quat;
     use crate::anim::Pose;
     use crate::anim::pose::tests::contorted;
     use crate::anim::skeleton::{HIPS, NAMES};

@@ -4,7 +4,7 @@ pub(crate) mod acclaim;
 mod bvh_reader;
 pub(crate) mod bvh_writer;
 pub(crate) mod depfile;
-mod fbx;
+pub(crate) mod fbx;
 pub(crate) mod file;
 pub(crate) mod glb;
 pub(crate) mod gltf;
@@ -17,6 +17,7 @@ mod ply;
 mod stl;
 pub(crate) mod text;
 pub(crate) mod toml_text;
+mod usd;
 pub(crate) mod weights;
 
 use crate::anim::space::Wide;
@@ -34,11 +35,22 @@ pub(crate) const FRAME_RATES: std::ops::RangeInclusive<f32> = 1.0..=2_000.0;
 /// Reads a scene in the format that its extension names. `anchor` is taken from every point.
 pub(crate) fn read_mesh(path: &Path, anchor: Wide) -> Result<Mesh> {
     let format = file::extension(path);
-    let read = || match ["glb", "gltf", "obj", "ply", "stl"].contains(&format.as_str()) {
-        true => parse_mesh(&format, &file::read_filled(path)?, file::folder_of(path), anchor),
-        false => Err(Error::input("a scene must be a .glb, .gltf, .obj, .ply or .stl file")),
+    let read = || match format.as_str() {
+        "obj" | "ply" | "stl" => parse_mesh(&format, &file::read_filled(path)?, file::folder_of(path), anchor),
+        "glb" | "gltf" | "fbx" | "usd" | "usda" | "usdc" | "usdz" => gltf::scene::flatten(&read_document(path)?, anchor)?.checked(),
+        _ => Err(Error::input("a scene must be a .glb, .gltf, .fbx, .usdz, .usdc, .usda, .usd, .obj, .ply or .stl file")),
     };
     read().map_err(|error| error.in_file(path))
+}
+
+/// A file that has nodes, as glTF: whatever reads a scene or a character, or writes one out, then knows one format.
+pub(crate) fn read_document(path: &Path) -> Result<gltf::Document> {
+    let (bytes, folder) = (file::read_filled(path)?, file::folder_of(path));
+    match file::extension(path).as_str() {
+        "fbx" => fbx::document(&bytes, folder),
+        "usd" | "usda" | "usdc" | "usdz" => usd::document(&bytes, path),
+        _ => gltf::Document::parse(&bytes, folder),
+    }
 }
 
 /// Other files that it names are found from `folder`.
@@ -47,6 +59,7 @@ pub(crate) fn parse_mesh(format: &str, bytes: &[u8], folder: &Path, anchor: Wide
         "obj" => obj::parse(&text::decode(bytes), anchor),
         "ply" => ply::parse(bytes, anchor),
         "stl" => stl::parse(bytes, anchor),
+        "fbx" => gltf::scene::flatten(&fbx::document(bytes, folder)?, anchor),
         _ => gltf::scene::flatten(&gltf::Document::parse(bytes, folder)?, anchor),
     };
     mesh?.checked()
@@ -74,7 +87,7 @@ pub(crate) fn read_takes(path: &Path) -> Result<Vec<(String, Take)>> {
 pub(crate) fn parse_takes(format: &str, bytes: &[u8], folder: &Path) -> Result<Vec<(String, Take)>> {
     let takes = match format {
         "bvh" => vec![(String::new(), bvh_reader::parse(&text::decode(bytes))?)],
-        "fbx" => fbx::parse(bytes)?,
+        "fbx" => fbx::takes(bytes)?,
         _ => gltf::animation::takes(&gltf::Document::parse(bytes, folder)?)?,
     };
     let is_alone = takes.len() == 1;

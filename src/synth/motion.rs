@@ -9,13 +9,14 @@ use crate::anim::baked::BakedMotion;
 use crate::anim::take::Transform;
 use crate::character::Character;
 use crate::error::Error;
-use crate::format::{bvh_writer, glb};
+use crate::format::gltf::Document;
+use crate::format::{bvh_writer, fbx, glb};
 use crate::preview::Preview;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) const FORMATS: [&str; 3] = ["bvh", "glb", "npz"];
+pub(crate) const FORMATS: [&str; 4] = ["bvh", "glb", "npz", "fbx"];
 pub(crate) const PREVIEWS: [&str; 2] = ["png", "gif"];
 
 /// Those with a file for each person.
@@ -144,6 +145,18 @@ impl Motion {
         glb::write(&source, &Vec::from_iter(figures))
     }
 
+    /// Everyone and whatever else moves, without the rest of the scene, as the bytes of a binary FBX file.
+    pub fn to_fbx(&self) -> Result<Vec<u8>, Error> {
+        self.to_fbx_with_warnings().map(|(bytes, _)| bytes)
+    }
+
+    fn to_fbx_with_warnings(&self) -> Result<(Vec<u8>, Vec<String>), Error> {
+        let (glb, warnings) = self.to_glb_with_warnings()?;
+        let document = Document::parse(&glb, Path::new(""));
+        let bytes = document.and_then(|document| fbx::write(&document, self.part().times(self.fps).len(), self.fps));
+        Ok((bytes.map_err(|error| error.in_file(&self.file.path))?, warnings))
+    }
+
     /// The bytes of each file in one of `FORMATS` or `PREVIEWS`, as `infixes` lists them, and any warnings. `units` are a
     /// BVH's in a metre.
     pub(crate) fn encode(&self, format: &str, units: f32) -> Result<(Vec<Vec<u8>>, Vec<String>), Error> {
@@ -162,6 +175,7 @@ impl Motion {
             }
             "png" => vec![preview().png()],
             "gif" => vec![preview().gif()],
+            "fbx" => return self.to_fbx_with_warnings().map(|(bytes, warnings)| (vec![bytes], warnings)),
             _ => return self.to_glb_with_warnings().map(|(bytes, warnings)| (vec![bytes], warnings)),
         };
         Ok((files, Vec::new()))

@@ -99,6 +99,16 @@ fn chair_by_a_table(fields: &Fields, scene: &Scene, body: &Body) -> Option<usize
     scene.is_by_a_table(node).then_some(node)
 }
 
+/// The comfort that a seat lacks for one who wants to lean back.
+fn far_from_a_back(scene: &Scene, body: &Body, seat: &Seat) -> f32 {
+    /// To scale: the height of the shoulder blades' lower edge, and the furthest that a back counts; and for each metre.
+    const HEIGHT: f32 = 0.3;
+    const FURTHEST: f32 = 0.8;
+    const DISCOMFORT: f32 = 6.0;
+    let (from, back) = (seat.at + Vec3::Y * body.scaled(HEIGHT), seat.placement().rotation() * Vec3::NEG_Z);
+    DISCOMFORT * scene.cast(from, back, body.scaled(FURTHEST)).map_or(FURTHEST, |hit| hit.1 / body.scale)
+}
+
 fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> {
     /// To scale: the least gap before a seat in which one sits down, and how far from a chair's own seat another may be.
     const GAP: f32 = 0.25;
@@ -119,7 +129,11 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
         Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at), Some(node.clone())),
         None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point))), None),
     };
-    let sit = |seats: Vec<Seat>| {
+    let sit = |mut seats: Vec<Seat>| {
+        if manner == Some(Manner::Back) && object.is_some() {
+            seats.iter_mut().for_each(|seat| seat.comfort -= far_from_a_back(scene, body, seat));
+            seats.sort_by(|a, b| b.comfort.total_cmp(&a.comfort));
+        }
         let (asked, seats) = (seats[0].at, seats.into_iter().map(|own| seat::nudged(scene, body, own)).collect());
         Box::new(Sit { seats, object, asked, has_facing: facing.is_some(), feet, frames, manner }) as _
     };
@@ -170,7 +184,7 @@ impl Sit {
     fn stay(&self, attempt: &mut Attempt, just_sat_down: bool) -> Result<()> {
         let allows = |manner: Manner| just_sat_down && (self.feet == [None; 2] || !manner.moves_the_feet());
         let manners = self.manner.map_or_else(|| drawn_manners(attempt, allows), |manner| vec![manner]);
-        let spent = self.place_feet(attempt)? + settle(attempt, &manners, self.manner.is_some())? / 2;
+        let spent = self.place_feet(attempt)? + settle(attempt, &manners, self.manner.is_some(), self.object.is_some() && self.feet == [None; 2])? / 2;
         stay(attempt, self.frames.saturating_sub(spent))
     }
 

@@ -1,7 +1,8 @@
-//! The scene in a GLB: a glTF scene as it came, and any other as plain triangles.
+//! The scene in a GLB: one that has nodes and materials as it came, and any other as plain triangles.
 
 use super::pieces::Cuts;
-use super::{Glb, INDICES, UNSIGNED_INT, VERTICES};
+use super::Glb;
+use crate::format::gltf::builder::Surface;
 use crate::anim::space::Space;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
@@ -10,7 +11,7 @@ use crate::format::file;
 use crate::format::gltf::{Document, index, indices, load_uri};
 use crate::format::mesh::{Conversion, Mesh};
 use serde_json::{Value, json};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 /// A scene, and where it came from.
@@ -29,8 +30,8 @@ type Movers = Vec<(usize, usize)>;
 
 pub(super) fn begin(source: &SceneSource) -> Result<(Glb, Movers)> {
     match file::extension(source.path).as_str() {
-        "glb" | "gltf" => copied(source),
-        _ => Ok(rebuilt(source)),
+        "obj" | "ply" | "stl" => Ok(rebuilt(source)),
+        _ => copied(source),
     }
 }
 
@@ -51,7 +52,7 @@ pub(super) fn adopt(document: Document, folder: &Path, what: &str) -> Glb {
 }
 
 fn copied(source: &SceneSource) -> Result<(Glb, Movers)> {
-    let (document, mesh) = (Document::open(source.path)?, source.mesh);
+    let (document, mesh) = (crate::format::read_document(source.path)?, source.mesh);
     let pieces: Vec<usize> =
         source.props.iter().map(|prop| prop.0).filter(|node| *node >= mesh.gltf_nodes.len()).collect();
     let Some(cuts) = Cuts::of(&document, mesh, &pieces)? else {
@@ -72,7 +73,7 @@ fn copied(source: &SceneSource) -> Result<(Glb, Movers)> {
     Ok((glb, movers))
 }
 
-fn media_type(image: &[u8]) -> Option<&'static str> {
+pub(crate) fn media_type(image: &[u8]) -> Option<&'static str> {
     let signatures: [(usize, &[u8], &str); 4] = [
         (1, b"PNG", "image/png"),
         (0, b"\xFF\xD8", "image/jpeg"),
@@ -134,23 +135,9 @@ fn rebuilt(source: &SceneSource) -> (Glb, Movers) {
     let (mut glb, mut movers) = (Glb::new(json!({})), Movers::new());
     let material = glb.material("Set", [0.6, 0.6, 0.58], true);
     for (owner, corners) in parts {
-        let (mut known, mut positions) = (HashMap::new(), Vec::new());
-        let mut welded = |corner: &Vec3| {
-            *known.entry(corner.to_array().map(f32::to_bits)).or_insert_with(|| {
-                positions.push(corner.to_array());
-                positions.len() as u32 - 1
-            })
-        };
-        let indices: Vec<u8> = corners.iter().flat_map(|corner| welded(corner).to_le_bytes()).collect();
-        let primitive = json!({
-            "attributes": {"POSITION": glb.bounded_floats(&positions, VERTICES)},
-            "indices": glb.accessor(&indices, UNSIGNED_INT, 1, corners.len(), INDICES),
-            "material": material,
-        });
+        let own = glb.mesh(&[Surface { material: Some(material), ..Surface::welded(&corners) }]);
         let name = owner.map_or("Set", |node| &mesh.nodes[node].name);
-        let node = json!({"name": name, "translation": source.space.origin.as_slice(), "mesh": glb.push("meshes", json!({"name": name, "primitives": [primitive]}))});
-        let node = glb.push("nodes", node);
-        glb.roots.push(node);
+        let node = glb.node(None, json!({"name": name, "translation": source.space.origin.as_slice(), "mesh": own}));
         movers.extend(owner.map(|owner| (owner, node)));
     }
     (glb, movers)

@@ -7,7 +7,7 @@ use gltf::json::animation::{Animation, Interpolation, Property};
 use gltf::json::validation::Checked;
 
 /// One property of one node.
-pub(super) struct Curve {
+pub(crate) struct Curve {
     /// Its place among the nodes that were asked for.
     pub joint: usize,
     property: Property,
@@ -20,7 +20,7 @@ pub(super) struct Curve {
 }
 
 /// A node's scale, rotation and translation.
-pub(super) type Parts = (Vec3, Quat, Vec3);
+pub(crate) type Parts = (Vec3, Quat, Vec3);
 
 impl Curve {
     /// `time` is in seconds.
@@ -53,7 +53,7 @@ impl Curve {
 }
 
 /// Those of some nodes.
-pub(super) fn curves(document: &Document, nodes: &[usize], animation: &Animation) -> Result<Vec<Curve>> {
+pub(crate) fn curves(document: &Document, nodes: &[usize], animation: &Animation) -> Result<Vec<Curve>> {
     let mut curves = Vec::new();
     for channel in &animation.channels {
         let joint = nodes.iter().position(|node| *node == channel.target.node.value());

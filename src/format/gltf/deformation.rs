@@ -13,11 +13,11 @@ const MOST_SETS: u32 = 4;
 const MOST_MORPHS: usize = 256;
 
 /// A place in a skin's list of joints, and its weight.
-pub(super) type Influence = (usize, f64);
+pub(crate) type Influence = (usize, f64);
 
 impl Document {
     /// In the mesh's own space, under the morph weights of the node, or else of its mesh. None if it has no positions.
-    pub(super) fn morphed(&self, node: &Node, primitive: &Primitive) -> Result<Vec<Wide>> {
+    pub(crate) fn morphed(&self, node: &Node, primitive: &Primitive) -> Result<Vec<Wide>> {
         let Some(positions) = primitive.attributes.get(&Checked::Valid(Semantic::Positions)) else {
             return Ok(Vec::new());
         };
@@ -39,7 +39,7 @@ impl Document {
     }
 
     /// The same, each with the place in its skin's list of the joint that moves it most; `usize::MAX` for none.
-    pub(super) fn with_weightiest_joints(&self, node: &Node, primitive: &Primitive) -> Result<Vec<(Wide, usize)>> {
+    pub(crate) fn with_weightiest_joints(&self, node: &Node, primitive: &Primitive) -> Result<Vec<(Wide, usize)>> {
         let points = self.morphed(node, primitive)?;
         let mut weightiest = vec![(usize::MAX, 0.0); points.len()];
         self.influences(primitive, |vertex, influence| {
@@ -49,7 +49,7 @@ impl Document {
     }
 
     /// For each joint of a skin, from the mesh's space into the joint's.
-    pub(super) fn inverse_binds(&self, skin: &Skin) -> Result<Vec<Mat4>> {
+    pub(crate) fn inverse_binds(&self, skin: &Skin) -> Result<Vec<Mat4>> {
         let rows = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| self.rows::<16>(accessor))?;
         let matrix = |at: usize| {
             rows.get(at).map_or(Mat4::IDENTITY, |row| Mat4::from_cols_array(&row.map(|value| value as f32)))
@@ -58,7 +58,7 @@ impl Document {
     }
 
     /// Calls `visit` with each vertex's number and each of its influences that has weight.
-    pub(super) fn influences(&self, primitive: &Primitive, mut visit: impl FnMut(usize, Influence)) -> Result<()> {
+    pub(crate) fn influences(&self, primitive: &Primitive, mut visit: impl FnMut(usize, Influence)) -> Result<()> {
         for set in 0..MOST_SETS {
             let accessors = [Semantic::Joints(set), Semantic::Weights(set)]
                 .map(|kind| primitive.attributes.get(&Checked::Valid(kind)));

@@ -16,17 +16,15 @@ pub(crate) struct Document {
     pub buffers: Vec<Vec<u8>>,
     /// The files that it names, of those that exist.
     pub sources: Vec<std::path::PathBuf>,
+    /// About what was lost, where it was made from another format.
+    pub warnings: Vec<String>,
 }
 
-pub(super) fn lookup<'a, T>(items: &'a [T], index: json::Index<T>, kind: &str) -> Result<&'a T> {
+pub(crate) fn lookup<'a, T>(items: &'a [T], index: json::Index<T>, kind: &str) -> Result<&'a T> {
     items.get(index.value()).ok_or_else(|| Error::input(format!("there is no {kind} {index}")))
 }
 
 impl Document {
-    pub fn open(path: &Path) -> Result<Self> {
-        Self::parse(&file::read_filled(path)?, file::folder_of(path))
-    }
-
     /// Buffers in other files are found from `folder`.
     pub fn parse(bytes: &[u8], folder: &Path) -> Result<Self> {
         let (json, mut binary) = if bytes.starts_with(b"glTF") { glb_chunks(bytes)? } else { (bytes, None) };
@@ -58,7 +56,7 @@ impl Document {
             root = typed(&json).map_err(invalid)?;
         }
         lenience::check_required(&json)?;
-        Ok(Self { root, json, buffers, sources })
+        Ok(Self { root, json, buffers, sources, warnings: Vec::new() })
     }
 }
 

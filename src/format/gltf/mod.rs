@@ -3,17 +3,18 @@
 mod accessor;
 pub(super) mod animation;
 pub(crate) mod bind_pose;
+pub(crate) mod builder;
 mod compression;
-mod curves;
+pub(super) mod curves;
 mod deformation;
 mod document;
 mod lenience;
 pub(crate) mod rig;
 pub(super) mod scene;
-mod scene_motion;
+pub(super) mod scene_motion;
 
 pub(crate) use document::Document;
-pub(super) use document::load_uri;
+pub(super) use document::{load_uri, lookup};
 
 use serde_json::Value;
 

@@ -15,7 +15,7 @@ use std::collections::HashMap;
 const DEEPEST_NODE: usize = 256;
 
 /// A node of the default scene.
-pub(super) struct Placed {
+pub(crate) struct Placed {
     pub node: usize,
     /// Its place in the list, which has each node before all that are below it.
     pub parent: Option<usize>,
@@ -34,7 +34,7 @@ fn transformed(shape: Mat4, point: Wide) -> Wide {
     (0..3).map(|axis| wide(shape.col(axis).truncate()) * point[axis]).sum()
 }
 
-pub(super) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
+pub(crate) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
     let root = &document.root;
     let scene = lookup(&root.scenes, root.scene.unwrap_or(Index::new(0)), "scene")?;
     let (mut placed, mut visited) = (Vec::<Placed>::new(), vec![false; root.nodes.len()]);
@@ -65,7 +65,7 @@ pub(super) fn placed_nodes(document: &Document) -> Result<Vec<Placed>> {
 
 pub(crate) fn flatten(document: &Document, anchor: Wide) -> Result<Mesh> {
     let (root, placed) = (&document.root, placed_nodes(document)?);
-    let mut walk = Walk { document, mesh: Mesh::around(anchor) };
+    let mut walk = Walk { document, mesh: Mesh { warnings: document.warnings.clone(), ..Mesh::around(anchor) } };
     let mesh_of = |at: &Placed| root.nodes[at.node].mesh.map(|mesh| lookup(&root.meshes, mesh, "mesh")).transpose();
     // A small file can use one mesh a great many times, so all are counted before any is made.
     let mut declared = 0_usize;

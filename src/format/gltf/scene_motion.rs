@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// The most that are followed: seconds, nodes, and frames times the curves and points that are worked out.
-const LONGEST: f32 = 600.0;
+pub(crate) const LONGEST: f32 = 600.0;
 const MOST_NODES: usize = 64;
 const MOST_SAMPLES: usize = 26_000_000;
 /// The points that stand for a skin lie this many to its diagonal.
@@ -26,7 +26,7 @@ enum Mover {
 }
 
 /// Where several have the same property, the first counts, as it does in the GLB that is written.
-fn all_curves(document: &Document, placed: &[Placed]) -> Result<Vec<Curve>> {
+pub(crate) fn all_curves(document: &Document, placed: &[Placed]) -> Result<Vec<Curve>> {
     let (nodes, mut all) = (Vec::from_iter(placed.iter().map(|at| at.node)), Vec::new());
     for (number, animation) in document.root.animations.iter().enumerate().rev() {
         all.extend(curves(document, &nodes, animation).map_err(|error| error.within(format!("animation {number}")))?);

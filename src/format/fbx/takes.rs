@@ -1,93 +1,28 @@
 //! Reads each animation of an FBX file, through ufbx.
 
-use crate::anim::take::{Take, Transform};
-use crate::anim::{FPS, Mat4, Quat, Vec3};
+use super::hierarchy::Hierarchy;
+use super::{is_keyed, load};
+use crate::anim::FPS;
+use crate::anim::take::Take;
+use crate::format::{FRAME_RATES, check_take_size};
 use crate::error::{Error, Result};
 
-fn load(bytes: &[u8]) -> Result<ufbx::SceneRoot> {
-    /// In bytes. A small file can declare arrays of any size.
-    const MOST_MEMORY: usize = 2 << 30;
-    let limited = || ufbx::AllocatorOpts { memory_limit: MOST_MEMORY, ..Default::default() };
-    let options = ufbx::LoadOpts {
-        ignore_geometry: true,
-        ignore_embedded: true,
-        file_format: ufbx::FileFormat::Fbx,
-        temp_allocator: limited(),
-        result_allocator: limited(),
-        ..Default::default()
-    };
-    ufbx::load_memory(bytes, options).map_err(|error| {
-        Error::input(format!("is not a readable FBX file: {} {}", &*error.description, error.info()).trim())
-    })
-}
-
-/// A node at one time.
-struct Placed {
-    matrix: Mat4,
-    /// The same without its own scale, and the scale that it hands to children which do not take its whole matrix.
-    unscaled: Mat4,
-    scale: Vec3,
-    rotation: Quat,
-}
-
-/// Parents come before their children.
-struct Hierarchy<'a> {
-    nodes: Vec<&'a ufbx::Node>,
-    parents: Vec<Option<usize>>,
-    /// The ancestor whose scale each takes, where its inherit mode is not the normal one.
-    scale_parents: Vec<Option<usize>>,
-}
-
-impl<'a> Hierarchy<'a> {
-    fn of(scene: &'a ufbx::Scene) -> Self {
-        let mut nodes: Vec<&ufbx::Node> = scene.nodes.iter().map(|node| &**node).collect();
-        nodes.sort_by_key(|node| node.node_depth);
-        let index = |other: &Option<ufbx::Ref<ufbx::Node>>| {
-            other
-                .as_ref()
-                .and_then(|other| nodes.iter().position(|node| node.element.element_id == other.element.element_id))
-        };
-        let (parents, scale_parents) =
-            nodes.iter().map(|node| (index(&node.parent), index(&node.inherit_scale_node))).unzip();
-        Self { nodes, parents, scale_parents }
-    }
-
-    fn frame(&self, animation: &ufbx::Anim, time: f64) -> Vec<Transform> {
-        let root =
-            Placed { matrix: Mat4::IDENTITY, unscaled: Mat4::IDENTITY, scale: Vec3::ONE, rotation: Quat::IDENTITY };
-        let mut placed: Vec<Placed> = Vec::with_capacity(self.nodes.len());
-        for (index, node) in self.nodes.iter().enumerate() {
-            let ufbx::Transform { translation, rotation: q, scale } = node.evaluate_transform(animation, time);
-            let (translation, scale) = (vector(translation), vector(scale));
-            let rotation = Quat::from_xyzw(q.x as f32, q.y as f32, q.z as f32, q.w as f32);
-            let [parent, scale_parent] = [&self.parents, &self.scale_parents]
-                .map(|all| all[index].and_then(|at| placed.get(at)).unwrap_or(&root));
-            let (above, translation, scale) = match node.inherit_mode {
-                ufbx::InheritMode::Normal => (parent.matrix, translation, scale),
-                _ => (parent.unscaled, translation * parent.scale, scale * scale_parent.scale),
-            };
-            let unscaled = above * Mat4::from_rotation_translation(rotation, translation);
-            let rotation = (parent.rotation * rotation).normalize();
-            placed.push(Placed { matrix: unscaled * Mat4::from_scale(scale), unscaled, scale, rotation });
-        }
-        placed.iter().map(|own| Transform { position: own.matrix.w_axis.truncate(), rotation: own.rotation }).collect()
-    }
+fn for_takes() -> ufbx::LoadOpts<'static> {
+    ufbx::LoadOpts { ignore_geometry: true, ignore_embedded: true, ..Default::default() }
 }
 
 /// Each with its name; never none.
-pub(super) fn parse(bytes: &[u8]) -> Result<Vec<(String, Take)>> {
-    let scene = load(bytes)?;
-    super::check_take_size(1, scene.nodes.len())?;
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(String, Take)>> {
+    let scene = load(bytes, for_takes())?;
+    check_take_size(1, scene.nodes.len())?;
     let (hierarchy, stated) = (Hierarchy::of(&scene), scene.settings.frames_per_second as f32);
-    let fps = if super::FRAME_RATES.contains(&stated) { stated } else { FPS };
+    let fps = if FRAME_RATES.contains(&stated) { stated } else { FPS };
     let last = |stack: &ufbx::AnimStack| ((stack.time_end - stack.time_begin) * f64::from(fps)).round() as usize;
     let stacks = || scene.anim_stacks.iter().filter(|stack| stack.time_end > stack.time_begin);
-    // Exporters leave stacks with no keys behind, such as Mixamo's "Take 001".
-    let is_keyed = |stack: &ufbx::AnimStack| stack.layers.iter().any(|layer| !layer.anim_props.is_empty());
     let has_keys = stacks().any(|stack| is_keyed(stack));
     let stacks: Vec<&ufbx::AnimStack> =
         stacks().map(|stack| &**stack).filter(|stack| is_keyed(stack) || !has_keys).collect();
-    super::check_take_size(
+    check_take_size(
         stacks.iter().map(|stack| last(stack)).fold(stacks.len(), usize::saturating_add),
         scene.nodes.len(),
     )?;
@@ -103,16 +38,13 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Vec<(String, Take)>> {
     if stacks.is_empty() { Err(Error::input("has no animation")) } else { Ok(stacks.iter().map(take).collect()) }
 }
 
-fn vector(vector: ufbx::Vec3) -> Vec3 {
-    Vec3::new(vector.x as f32, vector.y as f32, vector.z as f32)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::anim::Vec3;
 
     /// A root that slides 10 units along X in a second (46,186,158,000 ticks), with a child 2 units above it.
-    const SLIDE: &str = include_str!("../../tests/samples/fbx/text");
+    const SLIDE: &str = include_str!("../../../tests/samples/fbx/text");
 
     #[test]
     fn an_animated_hierarchy_is_sampled_in_world_space() {
@@ -155,7 +87,7 @@ mod tests {
                     &format!("\"LimbNode\" {{ Properties70:  {{ {} }} }}\n{head}", vector("Scaling", "2,3,4")),
                 )
                 .replace("2,1\n", "2,1\n C: \"OO\",9,2\n");
-            let (scene, (_, take)) = (load(text.as_bytes()).unwrap(), parse(text.as_bytes()).unwrap().remove(0));
+            let (scene, (_, take)) = (load(text.as_bytes(), for_takes()).unwrap(), parse(text.as_bytes()).unwrap().remove(0));
             let wanted = scene.find_node("Head").unwrap().node_to_world;
             heads.push(take.frames[0][3].position);
             assert!(
