@@ -8,15 +8,16 @@ OUT ?= ../out/shots
 THREADS ?= 1
 FLAGS ?=
 
-shots := $(patsubst $(SCENES)/%.json,$(OUT)/%.bvh,$(wildcard $(SCENES)/*.json))
+shots := $(patsubst $(SCENES)/%.json,$(OUT)/%.glb,$(wildcard $(SCENES)/*.json))
 # A file's name as one word of the shell, whatever it holds.
 quote = '$(subst ','\'',$(1))'
 
 .PHONY: all
 all: $(shots)
 
-$(OUT)/%.bvh: $(SCENES)/%.glb $(SCENES)/%.json
-	$(LAMA) synth $(call quote,$<) $(call quote,$(word 2,$^)) -o $(call quote,$@) \
-	  --depfile $(call quote,$(@:.bvh=.d)) --threads $(THREADS) $(FLAGS)
+# The GLB is the target, as a shot with several people has a BVH for each.
+$(OUT)/%.glb: $(SCENES)/%.glb $(SCENES)/%.json
+	$(LAMA) synth $(call quote,$<) $(call quote,$(word 2,$^)) -o $(call quote,$@) -o $(call quote,$(@:.glb=.bvh)) \
+	  --depfile $(call quote,$(@:.glb=.d)) --threads $(THREADS) $(FLAGS)
 
--include $(shots:.bvh=.d)
+-include $(shots:.glb=.d)

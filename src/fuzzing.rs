@@ -45,7 +45,8 @@ pub fn fbx(bytes: &[u8]) -> bool {
     let is_a_scene = parse_mesh("fbx", bytes, Path::new(NOWHERE), Wide::zeros()).is_ok();
     parse_takes("fbx", bytes, Path::new(NOWHERE))
         .inspect(|takes| takes.iter().for_each(|(_, take)| _ = Roles::find(take)))
-        .is_ok() || is_a_scene
+        .is_ok()
+        || is_a_scene
 }
 
 /// Text, binary or a package. It goes by way of a file, as that is all that a stage opens.

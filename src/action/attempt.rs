@@ -20,15 +20,17 @@ pub(super) struct Travel {
     pub steps_clear: bool,
     /// Whether a goal close by is reached by generated steps, and not by the library's.
     pub takes_small_steps: bool,
+    /// Whether a walk in traffic may leave its route, or only waits.
+    pub swerves: bool,
     pub tuning: Tuning,
 }
 
 impl Travel {
     /// In the order in which they are tried.
     pub const ALL: [Self; 3] = [
-        Self { name: "direct", steps_clear: false, takes_small_steps: false, tuning: Tuning::None },
-        Self { name: "small steps", steps_clear: true, takes_small_steps: true, tuning: Tuning::Short },
-        Self { name: "full search", steps_clear: true, takes_small_steps: false, tuning: Tuning::Full },
+        Self { name: "direct", steps_clear: false, takes_small_steps: false, swerves: true, tuning: Tuning::None },
+        Self { name: "small steps", steps_clear: true, takes_small_steps: true, swerves: true, tuning: Tuning::Short },
+        Self { name: "full search", steps_clear: true, takes_small_steps: false, swerves: false, tuning: Tuning::Full },
     ];
 }
 

@@ -53,7 +53,7 @@ type Sequel<'a> = &'a (dyn Fn(usize, &[Frame; 2]) -> Result<(Vec<Frame>, Posture
 /// Walks on the level into one of the endings, and on as `then` gives it.
 pub(super) fn walk_into(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Sequel) -> Result<()> {
     let (world, now) = (attempt.timeline.world(), attempt.timeline.len());
-    let Some(ending) = endings.first().filter(|_| !world.traffic.is_empty()) else {
+    let Some(ending) = endings.first().filter(|_| attempt.travel.swerves && !world.traffic.is_empty()) else {
         return walk_as_steered(attempt, way, endings, then);
     };
     let speed = way.database.unwrap_or(attempt.resources.database).cruising_speed(way.pacing.map(|own| own.speed));

@@ -53,7 +53,11 @@ pub(crate) fn mean_rotation(rotations: impl IntoIterator<Item = (Quat, f32)>) ->
 /// Of all the Euler angles that give `rotation`, those nearest to the previous frame's.
 pub(crate) fn nearest_angles(rotation: Quat, order: EulerRot, previous: Vec3) -> Vec3 {
     let principal = Vec3::from(rotation.normalize().to_euler(order));
-    let flipped = Vec3::new(principal.x + std::f32::consts::PI, std::f32::consts::PI - principal.y, principal.z + std::f32::consts::PI);
+    let flipped = Vec3::new(
+        principal.x + std::f32::consts::PI,
+        std::f32::consts::PI - principal.y,
+        principal.z + std::f32::consts::PI,
+    );
     let [first, second] = [principal, flipped].map(|angles| (angles - previous).map(placement::wrap));
     previous + if first.length_squared() <= second.length_squared() { first } else { second }
 }

@@ -20,7 +20,9 @@ const FADE: f32 = 32.0;
 /// Frames between the tests of an idle against the scene, and the shares of its sway that are tried there. A back that
 /// cannot go further into its backrest comes off it instead.
 const TESTED: usize = 15;
-const SWAYS: [f32; 4] = [1.0, -1.0, 0.4, 0.0];
+const SWAYS: [f32; 4] = [1.0, -1.0, 0.4, -0.4];
+/// The same for a resting hand, whose elbow may be against the back or an armrest.
+const HAND_MOVES: [f32; 3] = [1.0, 0.5, -0.4];
 /// In radians, for each joint of a seated back: the most that a shift on the seat takes it ahead, and aside.
 const LEANS: [f32; 2] = [0.035, 0.045];
 /// In radians from upright.
@@ -64,21 +66,22 @@ fn sway(body: &Body, frame: &mut Frame, change: &Pose, [trunk, head]: [f32; 2]) 
     }
 }
 
-/// For each frame, the share of the idle's sway that has room.
-fn room(world: &World, frames: &[Frame], changes: &[Pose]) -> Vec<f32> {
-    let clipped = |frame: &Frame| {
-        let counts = |part: Part| part == Part::Trunk || (frame.seated == 0.0 && matches!(part, Part::Arm(_)));
-        world.obstacles().overlap(0, frame, &world.body.global(&frame.pose), counts).clipped
-    };
+/// For each frame, the first of some shares with which `changed` clips no more of the parts that `count` than it did.
+fn room(
+    world: &World,
+    frames: &[Frame],
+    shares: &[f32],
+    counts: impl Fn(Part) -> bool,
+    changed: impl Fn(usize, f32) -> Frame,
+) -> Vec<f32> {
+    let clipped = |frame: &Frame| world.obstacles().overlap(0, frame, &world.body.global(&frame.pose), &counts).clipped;
     let share = |first: usize| {
-        let has_room = |share: &f32| {
-            (first.saturating_sub(TESTED)..frames.len().min(first + TESTED + 1)).step_by(TESTED / 2).all(|at| {
-                let mut frame = frames[at];
-                sway(&world.body, &mut frame, &changes[at], [*share, 1.0]);
-                clipped(&frame) <= clipped(&frames[at])
-            })
-        };
-        SWAYS.into_iter().find(has_room).unwrap_or(0.0)
+        let tested = || (first.saturating_sub(TESTED)..frames.len().min(first + TESTED + 1)).step_by(TESTED / 2);
+        shares
+            .iter()
+            .copied()
+            .find(|share| tested().all(|at| clipped(&changed(at, *share)) <= clipped(&frames[at])))
+            .unwrap_or(0.0)
     };
     let shares: Vec<f32> = (0..frames.len()).step_by(TESTED).map(share).collect();
     smooth(&Vec::from_iter((0..frames.len()).map(|at| between(&shares, at as f32 / TESTED as f32))), 5.0)
@@ -135,17 +138,41 @@ pub(super) fn idle(context: &Context, candidate: &mut Candidate) -> Result<()> {
         (SPINE..=CHEST).for_each(|joint| change.rotations[joint] *= Quat::from_scaled_axis(lean));
         change.rotations[NECK] *= Quat::from_scaled_axis(-2.0 * lean);
     }
-    let (sways, breaths) =
-        (if is_lying { vec![0.0; count] } else { room(world, frames, &changes) }, breaths(count, &mut random));
-    let moves = Side::BOTH.map(|_| shifts(count, &mut random));
-    for (at, frame) in frames.iter_mut().enumerate() {
-        let fade = ramp(at.min(count - 1 - at) as f32, 0.0, FADE);
-        sway(body, frame, &changes[at], [sways[at] * fade, glances * fade * if is_lying { ON_A_PILLOW } else { 1.0 }]);
+    let (breaths, moves) = (breaths(count, &mut random), Side::BOTH.map(|_| shifts(count, &mut random)));
+    // With shares of the trunk's sway, and of each hand's move.
+    let alive = |at: usize, trunk: f32, hands: [f32; 2]| {
+        let (mut frame, fade) = (frames[at], ramp(at.min(count - 1 - at) as f32, 0.0, FADE));
+        sway(body, &mut frame, &changes[at], [trunk * fade, glances * fade * if is_lying { ON_A_PILLOW } else { 1.0 }]);
         breathe(&mut frame.pose, breaths[at] * fade);
         for side in Side::BOTH.into_iter().filter(|_| is_seated) {
-            rest_hand(&mut frame.pose, &resting[at], side, moves[side as usize][at] * Vec4::new(1.0, 1.0, fade, fade));
+            let share = fade * hands[side as usize];
+            rest_hand(
+                &mut frame.pose,
+                &resting[at],
+                side,
+                moves[side as usize][at] * Vec4::new(1.0, 1.0, share, share.abs()),
+            );
         }
-    }
+        frame
+    };
+    let sways = match is_lying {
+        true => vec![0.0; count],
+        false => {
+            room(world, frames, &SWAYS, |part| !matches!(part, Part::Leg(_)), |at, share| alive(at, share, [0.0; 2]))
+        }
+    };
+    let hands = Side::BOTH.map(|side| match is_seated {
+        true => room(
+            world,
+            frames,
+            &HAND_MOVES,
+            |part| part == Part::Arm(side),
+            |at, share| alive(at, sways[at], [share; 2]),
+        ),
+        false => vec![0.0; count],
+    });
+    let alive = Vec::from_iter((0..count).map(|at| alive(at, sways[at], [hands[0][at], hands[1][at]])));
+    frames.copy_from_slice(&alive);
     if !is_seated {
         keep_feet(frames, &resting);
     }

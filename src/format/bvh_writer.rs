@@ -69,12 +69,11 @@ fn write_bone(text: &mut String, bones: &[Bone], joint: usize, depth: usize, sca
     *text += &format!("{indent}}}\n");
 }
 
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::anim::Quat;
     use crate::anim::Pose;
+    use crate::anim::Quat;
     use crate::anim::pose::tests::contorted;
     use crate::anim::skeleton::{HIPS, NAMES};
     use crate::body::MANNEQUIN;

@@ -37,8 +37,12 @@ pub(crate) fn read_mesh(path: &Path, anchor: Wide) -> Result<Mesh> {
     let format = file::extension(path);
     let read = || match format.as_str() {
         "obj" | "ply" | "stl" => parse_mesh(&format, &file::read_filled(path)?, file::folder_of(path), anchor),
-        "glb" | "gltf" | "fbx" | "usd" | "usda" | "usdc" | "usdz" => gltf::scene::flatten(&read_document(path)?, anchor)?.checked(),
-        _ => Err(Error::input("a scene must be a .glb, .gltf, .fbx, .usdz, .usdc, .usda, .usd, .obj, .ply or .stl file")),
+        "glb" | "gltf" | "fbx" | "usd" | "usda" | "usdc" | "usdz" => {
+            gltf::scene::flatten(&read_document(path)?, anchor)?.checked()
+        }
+        _ => {
+            Err(Error::input("a scene must be a .glb, .gltf, .fbx, .usdz, .usdc, .usda, .usd, .obj, .ply or .stl file"))
+        }
     };
     read().map_err(|error| error.in_file(path))
 }

@@ -182,6 +182,12 @@ fn highest_seat(scene: &Scene, body: &Body, node: &Node, bounds: Aabb) -> f32 {
     if tops.is_empty() { f32::MAX } else { crate::anim::curve::percentile(tops, SHARE) + CUSHIONS }
 }
 
+/// To a tenth of a millimetre. Which cells are searched depends on it, and must not on how an exporter rounds.
+pub(super) fn settled(bounds: Aabb) -> Aabb {
+    let [mins, maxs] = [bounds.mins, bounds.maxs].map(|corner| (corner * 1e4).round() / 1e4);
+    Aabb::new(mins, maxs)
+}
+
 /// The ways to sit on a node that has triangles, best first. `facing` gives the facing wanted at a point, if any.
 pub(crate) fn on_node(
     scene: &Scene,
@@ -190,6 +196,7 @@ pub(crate) fn on_node(
     bounds: Aabb,
     facing: impl Fn(Vec3) -> Option<f32> + Sync,
 ) -> Result<Vec<Seat>> {
+    let bounds = settled(bounds);
     /// The search takes time and memory in proportion to the area.
     const WIDEST: f32 = 30.0;
     let no_seat = |cause: &str| {

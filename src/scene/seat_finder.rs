@@ -241,6 +241,8 @@ impl Finder {
             - comfort::SHALLOW * (AMPLE - depth).max(0.0)
             - comfort::CRAMPED * cramped
             - comfort::UNUSUAL_HEIGHT * (height - BEST_HEIGHT).abs();
+        // The places along a sofa are equal, and rounding must not decide between them.
+        let comfort = (comfort * 1e3).round() / 1e3;
         let near_fronts = fronts.iter().filter(|rim| !rim.rises && rim.distance < front.distance + 0.06);
         let edge = near_fronts.fold(front.distance, |most, rim| most.max(rim.distance));
         let profile = |side: Side| {

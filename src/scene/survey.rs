@@ -254,7 +254,7 @@ impl Survey {
         const TREAD: f32 = 0.3;
         let mut heights: Vec<f32> = self.floors.iter().map(|floor| floor.height).collect();
         heights.dedup_by(|a, b| (*a - *b).abs() < SAME_LEVEL);
-        let (origin, counts) = (scene.bounds.mins.xz(), (scene.bounds.extents().xz() / SQUARE).ceil());
+        let (origin, counts) = (seat::settled(scene.bounds).mins.xz(), (scene.bounds.extents().xz() / SQUARE).ceil());
         let squares =
             (0..counts.x as usize).flat_map(|x| (0..counts.y as usize).map(move |z| Vec2::new(x as f32, z as f32)));
         let mut seats: Vec<Seat> = Vec::new();

@@ -102,7 +102,10 @@ impl Cast {
             planned.iter().map(|plan| plan.doors.clone()).find(|doors| !doors.is_empty() && people.len() > 1)
         {
             shared.movers.extend(doors.iter().map(|door| door.nodes.clone()));
-            planned = plans(&shared)?;
+            let is_a_prop = |plan: &Plan| shared.movers.iter().flatten().all(|node| plan.world.scene.prop_for(*node).is_some());
+            if !planned.iter().all(is_a_prop) {
+                planned = plans(&shared)?;
+            }
             // A door that one opens or shuts is there for all.
             planned.iter_mut().for_each(|plan| plan.doors = doors.clone());
         }

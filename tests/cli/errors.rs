@@ -41,7 +41,7 @@ fn files_that_cannot_be_used_are_named() {
         ("synth absent.obj cues.json -o out.bvh", ["absent.obj", "cannot be read"]),
         ("synth torn.obj cues.json -o out.bvh", ["torn.obj", "line 3"]),
         ("synth room.obj room.obj -o out.bvh", ["room.obj", "line 1"]),
-        ("synth room.obj cues.json -o out.fbx", ["out.fbx", ".bvh"]),
+        ("synth room.obj cues.json -o out.abc", ["out.abc", ".bvh"]),
         ("synth room.obj cues.json -o out.bvh --report cues.json", ["cues.json", "also an input"]),
         ("synth room.obj cues.json -o out.bvh --mocap nowhere", ["nowhere", "cannot be listed"]),
     ] {

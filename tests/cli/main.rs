@@ -8,12 +8,14 @@ mod fetch;
 mod furnished;
 mod ground;
 mod hands;
+mod interchange;
 mod joints;
 mod life;
 #[cfg(unix)]
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod people;
 mod pictures;
 mod plans;
 mod proportions;

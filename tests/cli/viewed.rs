@@ -7,7 +7,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 
 /// Adds an accessor with a buffer of its own, and returns its index.
-fn accessor(gltf: &mut Value, kind: &str, width: usize, numbers: &[f32]) -> usize {
+pub fn accessor(gltf: &mut Value, kind: &str, width: usize, numbers: &[f32]) -> usize {
     let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
     let mut push = |list: &str, item: Value| {
         let mut items = gltf[list].as_array().cloned().unwrap_or_default();

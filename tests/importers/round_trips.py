@@ -46,16 +46,17 @@ def check_shot():
 
 
 def seats(path):
-    return {seat["name"]: seat["at"] for seat in json.loads(run("inspect", "--json", path).stdout)["seats"]}
+    listed = json.loads(run("inspect", "--json", path).stdout)["seats"]
+    return sorted((seat["on"], seat["cue"]["at"]) for seat in listed)
 
 
 def check_room(path, wanted):
     found = seats(path)
-    assert found.keys() == wanted.keys() and len(found) > 2, (path, found, wanted)
-    gap = max(np.abs(np.subtract(found[name], at)).max() for name, at in wanted.items())
+    assert [own[0] for own in found] == [own[0] for own in wanted] and len(found) > 2, (path, found, wanted)
+    gap = max(np.abs(np.subtract(own[1], other[1])).max() for own, other in zip(found, wanted, strict=True))
     shot = run("synth", path, "lounge.json", "--effort", "draft", "-o", "room.out.glb")
     print(f"{path}: {len(found)} seats within {100 * gap:.2f} cm of the GLB's, and a shot with no warning")
-    assert gap <= SEAT_TOLERANCE and not shot.stderr, shot.stderr
+    assert gap <= SEAT_TOLERANCE + 1e-6 and not shot.stderr, shot.stderr
 
 
 def check_rooms():

@@ -60,7 +60,7 @@ def check(lama, path, stage):
     for name in ("Floor", "Stool0", "Stool1", "Crates", "Post"):
         box = cache.ComputeWorldBound(stage.GetPrimAtPath(f"/Room/{name}")).ComputeAlignedRange()
         corners = np.array([box.GetMin(), box.GetMax()])[:, [0, 2, 1]] * [0.01, 0.01, -0.01]
-        own = [objects[name]["bounds"][end] for end in ("min", "max")]
+        own = [objects[name][end] for end in ("min", "max")]
         assert np.abs(np.sort(corners, axis=0) - own).max() < 0.011, (path, name, own, corners)
     assert "Hidden" not in objects
     print(f"{path}: the bounds agree with usd-core's")

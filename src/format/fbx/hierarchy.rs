@@ -26,7 +26,8 @@ impl<'a> Hierarchy<'a> {
     pub fn of(scene: &'a ufbx::Scene) -> Self {
         let mut nodes: Vec<&ufbx::Node> = scene.nodes.iter().map(|node| &**node).collect();
         nodes.sort_by_key(|node| node.node_depth);
-        let places: HashMap<u32, usize> = nodes.iter().enumerate().map(|(at, node)| (node.element.element_id, at)).collect();
+        let places: HashMap<u32, usize> =
+            nodes.iter().enumerate().map(|(at, node)| (node.element.element_id, at)).collect();
         let index = |other: &Option<ufbx::Ref<ufbx::Node>>| places.get(&other.as_ref()?.element.element_id).copied();
         let (parents, scale_parents) =
             nodes.iter().map(|node| (index(&node.parent), index(&node.inherit_scale_node))).unzip();
@@ -63,8 +64,9 @@ impl<'a> Hierarchy<'a> {
     /// The same, each in its parent's space as if it took its parent's whole matrix.
     pub fn locals(&self, animation: &ufbx::Anim, time: f64) -> Vec<Mat4> {
         let placed = self.placed(animation, time);
-        let local = |(own, parent): (&Placed, &Option<usize>)| parent.map_or(own.matrix, |parent| placed[parent].matrix.inverse() * own.matrix);
+        let local = |(own, parent): (&Placed, &Option<usize>)| {
+            parent.map_or(own.matrix, |parent| placed[parent].matrix.inverse() * own.matrix)
+        };
         placed.iter().zip(&self.parents).map(local).collect()
     }
 }
-

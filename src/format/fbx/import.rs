@@ -18,7 +18,10 @@ const MOST_NODES: usize = 200_000;
 const MOST_SAMPLES: usize = 4_000_000;
 
 fn matrix(own: &ufbx::Matrix) -> Mat4 {
-    let columns = [own.m00, own.m10, own.m20, 0.0, own.m01, own.m11, own.m21, 0.0, own.m02, own.m12, own.m22, 0.0, own.m03, own.m13, own.m23, 1.0];
+    let columns = [
+        own.m00, own.m10, own.m20, 0.0, own.m01, own.m11, own.m21, 0.0, own.m02, own.m12, own.m22, 0.0, own.m03,
+        own.m13, own.m23, 1.0,
+    ];
     Mat4::from_cols_array(&columns.map(|value| value as f32))
 }
 
@@ -27,7 +30,10 @@ fn address(texture: &ufbx::Texture, folder: &Path) -> String {
     if !texture.content.is_empty() {
         return format!("data:;base64,{}", base64::engine::general_purpose::STANDARD.encode(&*texture.content));
     }
-    let named = Some(&*texture.relative_filename).filter(|name| !name.is_empty()).unwrap_or(&texture.absolute_filename).replace('\\', "/");
+    let named = Some(&*texture.relative_filename)
+        .filter(|name| !name.is_empty())
+        .unwrap_or(&texture.absolute_filename)
+        .replace('\\', "/");
     // A network path is never looked at.
     let is_there = !named.starts_with("//") && folder.join(&named).is_file();
     (if is_there { &named } else { named.rsplit('/').next().unwrap_or_default() }).replace('%', "%25")
@@ -36,7 +42,10 @@ fn address(texture: &ufbx::Texture, folder: &Path) -> String {
 /// The four weightiest clusters of a vertex, with weights that add up to 1.
 fn influences(skin: &ufbx::SkinDeformer, vertex: usize) -> ([u16; 4], [f32; 4]) {
     let (mut joints, mut weights) = ([0; 4], [0.0; 4]);
-    let own = skin.vertices.get(vertex).and_then(|own| skin.weights.get(own.weight_begin as usize..)?.get(..own.num_weights as usize));
+    let own = skin
+        .vertices
+        .get(vertex)
+        .and_then(|own| skin.weights.get(own.weight_begin as usize..)?.get(..own.num_weights as usize));
     // ufbx lists the weightiest first.
     for (slot, own) in own.unwrap_or_default().iter().filter(|own| own.weight > 0.0).take(4).enumerate() {
         (joints[slot], weights[slot]) = (own.cluster_index as u16, own.weight as f32);
@@ -53,8 +62,12 @@ fn surface(mesh: &ufbx::Mesh, part: &ufbx::MeshPart, shape: Mat4, skin: Option<&
         ufbx::triangulate_face_vec(&mut corners, mesh, *face);
         for corner in corners.iter().map(|corner| *corner as usize) {
             let vertex = mesh.vertex_indices[corner] as usize;
-            let normal = mesh.vertex_normal.exists.then(|| (normal_shape * vector(mesh.vertex_normal[corner])).normalize_or(Vec3::Y).to_array());
-            let uv = mesh.vertex_uv.exists.then(|| [mesh.vertex_uv[corner].x as f32, 1.0 - mesh.vertex_uv[corner].y as f32]);
+            let normal = mesh
+                .vertex_normal
+                .exists
+                .then(|| (normal_shape * vector(mesh.vertex_normal[corner])).normalize_or(Vec3::Y).to_array());
+            let uv =
+                mesh.vertex_uv.exists.then(|| [mesh.vertex_uv[corner].x as f32, 1.0 - mesh.vertex_uv[corner].y as f32]);
             let key = (vertex, normal.map(|own| own.map(f32::to_bits)), uv.map(|own| own.map(f32::to_bits)));
             let index = *known.entry(key).or_insert_with(|| {
                 surface.positions.push(shape.transform_point3(vector(mesh.vertex_position[corner])).to_array());
@@ -85,7 +98,8 @@ impl Import<'_> {
         let Self { glb, folder, materials, .. } = self;
         *materials.entry(own.element.element_id).or_insert_with(|| {
             let (base, texture) = (&own.pbr.base_color, own.pbr.base_color.texture.as_ref().filter(|_| has_uvs));
-            let colour = [base.value_vec4.x, base.value_vec4.y, base.value_vec4.z].map(|value| (value as f32).clamp(0.0, 1.0));
+            let colour =
+                [base.value_vec4.x, base.value_vec4.y, base.value_vec4.z].map(|value| (value as f32).clamp(0.0, 1.0));
             let colour = if texture.is_some() || !base.has_value { [1.0; 3] } else { colour };
             let material = glb.material(&own.element.name, colour, true);
             if let Some(texture) = texture.map(|own| own.file_textures.first().map_or(&**own, |file| &**file)) {
@@ -98,9 +112,16 @@ impl Import<'_> {
     }
 
     fn skin(&mut self, skin: &ufbx::SkinDeformer) -> Option<usize> {
-        let joint = |cluster: &ufbx::SkinCluster| self.nodes.get(&cluster.bone_node.as_ref()?.element.element_id).copied();
-        let joints: Vec<usize> = skin.clusters.iter().map(|cluster| joint(cluster)).collect::<Option<_>>().filter(|_| !skin.clusters.is_empty())?;
-        let unbinds: Vec<[f32; 16]> = skin.clusters.iter().map(|cluster| matrix(&cluster.geometry_to_bone).to_cols_array()).collect();
+        let joint =
+            |cluster: &ufbx::SkinCluster| self.nodes.get(&cluster.bone_node.as_ref()?.element.element_id).copied();
+        let joints: Vec<usize> = skin
+            .clusters
+            .iter()
+            .map(|cluster| joint(cluster))
+            .collect::<Option<_>>()
+            .filter(|_| !skin.clusters.is_empty())?;
+        let unbinds: Vec<[f32; 16]> =
+            skin.clusters.iter().map(|cluster| matrix(&cluster.geometry_to_bone).to_cols_array()).collect();
         let unbinds = self.glb.floats(&unbinds, None);
         Some(self.glb.push("skins", json!({"joints": joints, "inverseBindMatrices": unbinds})))
     }
@@ -131,9 +152,13 @@ impl Import<'_> {
         let wanted = ((stack.time_end - stack.time_begin).clamp(0.0, 1e6) * f64::from(FPS)).round() as usize + 1;
         let count = wanted.min((LONGEST * FPS) as usize).min(MOST_SAMPLES / hierarchy.nodes.len());
         if count < wanted {
-            self.glb.warnings.push(format!("the scene's animation is read for its first {:.0} s only", count as f32 / FPS));
+            self.glb
+                .warnings
+                .push(format!("the scene's animation is read for its first {:.0} s only", count as f32 / FPS));
         }
-        let frames: Vec<Vec<Mat4>> = (0..count).map(|frame| hierarchy.locals(&stack.anim, stack.time_begin + frame as f64 / f64::from(FPS))).collect();
+        let frames: Vec<Vec<Mat4>> = (0..count)
+            .map(|frame| hierarchy.locals(&stack.anim, stack.time_begin + frame as f64 / f64::from(FPS)))
+            .collect();
         let mut animation = Animation::new(&mut self.glb, count, FPS);
         for node in 0..hierarchy.nodes.len() {
             animation.place(&mut self.glb, node, &Vec::from_iter(frames.iter().map(|frame| frame[node])));
@@ -144,20 +169,33 @@ impl Import<'_> {
 
 /// Textures are found from `folder`.
 pub(crate) fn document(bytes: &[u8], folder: &Path) -> Result<Document> {
-    let options = ufbx::LoadOpts { target_axes: ufbx::CoordinateAxes::right_handed_y_up(), target_unit_meters: 1.0, ..Default::default() };
+    let options = ufbx::LoadOpts {
+        target_axes: ufbx::CoordinateAxes::right_handed_y_up(),
+        target_unit_meters: 1.0,
+        ..Default::default()
+    };
     let scene = load(bytes, options)?;
     if scene.nodes.len() > MOST_NODES {
         return Err(Error::new(Cause::PastLimit, format!("has more than the limit of {MOST_NODES} nodes")));
     }
     let hierarchy = Hierarchy::of(&scene);
-    let shown = || hierarchy.nodes.iter().filter_map(|node| Some((*node, &**node.mesh.as_ref().filter(|_| node.visible)?)));
+    let shown =
+        || hierarchy.nodes.iter().filter_map(|node| Some((*node, &**node.mesh.as_ref().filter(|_| node.visible)?)));
     Mesh::default().check_room(shown().map(|(_, mesh)| mesh.num_triangles).fold(0, usize::saturating_add))?;
-    let mut import = Import { glb: Glb::new(json!({})), folder, nodes: HashMap::new(), materials: HashMap::new(), meshes: HashMap::new() };
+    let mut import = Import {
+        glb: Glb::new(json!({})),
+        folder,
+        nodes: HashMap::new(),
+        materials: HashMap::new(),
+        meshes: HashMap::new(),
+    };
     for (node, parent) in hierarchy.nodes.iter().zip(&hierarchy.parents) {
         // From the matrices in the world, so that each inherit mode comes out as glTF's one.
         let above = parent.map(|parent| ufbx::matrix_invert(&hierarchy.nodes[parent].node_to_world));
         let is_plain = node.inherit_mode == ufbx::InheritMode::Normal;
-        let local = above.filter(|_| !is_plain).map_or(node.node_to_parent, |above| ufbx::matrix_mul(&above, &node.node_to_world));
+        let local = above
+            .filter(|_| !is_plain)
+            .map_or(node.node_to_parent, |above| ufbx::matrix_mul(&above, &node.node_to_world));
         if !matrix(&local).is_finite() {
             return Err(Error::input(format!("the transform of {:?} is not finite", &*node.element.name)));
         }

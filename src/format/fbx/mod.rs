@@ -38,4 +38,3 @@ fn is_keyed(stack: &ufbx::AnimStack) -> bool {
 fn vector(vector: ufbx::Vec3) -> Vec3 {
     Vec3::new(vector.x as f32, vector.y as f32, vector.z as f32)
 }
-

@@ -37,6 +37,10 @@ impl Objects {
         self.objects.iter().for_each(|object| *counts.entry(object.name).or_default() += 1);
         let definitions = Record::new("Definitions").set("Version", 100).set("Count", counts.values().sum::<i32>());
         let kinds = counts.into_iter().map(|(kind, count)| Record::new("ObjectType").field(kind).set("Count", count));
-        [definitions.with(kinds), Record::new("Objects").with(self.objects), Record::new("Connections").with(self.connections)]
+        [
+            definitions.with(kinds),
+            Record::new("Objects").with(self.objects),
+            Record::new("Connections").with(self.connections),
+        ]
     }
 }

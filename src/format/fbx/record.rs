@@ -97,10 +97,24 @@ pub(super) fn property<T: Into<Field>>(name: &str, kind: [&str; 3], values: impl
 /// A whole file of version 7.4, with these records after its header.
 pub(super) fn to_bytes(records: &[Record]) -> Result<Vec<u8>> {
     let creator = concat!("lama ", env!("CARGO_PKG_VERSION"));
-    let stamp = [("Version", 1000), ("Year", 1970), ("Month", 1), ("Day", 1), ("Hour", 10), ("Minute", 0), ("Second", 0), ("Millisecond", 0)];
+    let stamp = [
+        ("Version", 1000),
+        ("Year", 1970),
+        ("Month", 1),
+        ("Day", 1),
+        ("Hour", 10),
+        ("Minute", 0),
+        ("Second", 0),
+        ("Millisecond", 0),
+    ];
     let stamp = stamp.into_iter().fold(Record::new("CreationTimeStamp"), |stamp, (name, value)| stamp.set(name, value));
     let header = [
-        Record::new("FBXHeaderExtension").set("FBXHeaderVersion", 1003).set("FBXVersion", 7400).set("EncryptionType", 0).with([stamp]).set("Creator", creator),
+        Record::new("FBXHeaderExtension")
+            .set("FBXHeaderVersion", 1003)
+            .set("FBXVersion", 7400)
+            .set("EncryptionType", 0)
+            .with([stamp])
+            .set("Creator", creator),
         Record::new("FileId").field(FILE_ID.to_be_bytes().to_vec()),
         Record::new("CreationTime").field(CREATION_TIME),
         Record::new("Creator").field(creator),
@@ -110,5 +124,7 @@ pub(super) fn to_bytes(records: &[Record]) -> Result<Vec<u8>> {
         header.iter().chain(records).try_for_each(|record| record.write(&mut writer))?;
         writer.finalize(&FbxFooter { unknown1: Some(&FOOTER_ID.to_be_bytes()), ..FbxFooter::default() })
     };
-    write().map(Cursor::into_inner).map_err(|cause| Error::input(format!("it does not fit the 4 GiB of an FBX file: {cause}")))
+    write()
+        .map(Cursor::into_inner)
+        .map_err(|cause| Error::input(format!("it does not fit the 4 GiB of an FBX file: {cause}")))
 }

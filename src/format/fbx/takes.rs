@@ -4,8 +4,8 @@ use super::hierarchy::Hierarchy;
 use super::{is_keyed, load};
 use crate::anim::FPS;
 use crate::anim::take::Take;
-use crate::format::{FRAME_RATES, check_take_size};
 use crate::error::{Error, Result};
+use crate::format::{FRAME_RATES, check_take_size};
 
 fn for_takes() -> ufbx::LoadOpts<'static> {
     ufbx::LoadOpts { ignore_geometry: true, ignore_embedded: true, ..Default::default() }
@@ -87,7 +87,8 @@ mod tests {
                     &format!("\"LimbNode\" {{ Properties70:  {{ {} }} }}\n{head}", vector("Scaling", "2,3,4")),
                 )
                 .replace("2,1\n", "2,1\n C: \"OO\",9,2\n");
-            let (scene, (_, take)) = (load(text.as_bytes(), for_takes()).unwrap(), parse(text.as_bytes()).unwrap().remove(0));
+            let (scene, (_, take)) =
+                (load(text.as_bytes(), for_takes()).unwrap(), parse(text.as_bytes()).unwrap().remove(0));
             let wanted = scene.find_node("Head").unwrap().node_to_world;
             heads.push(take.frames[0][3].position);
             assert!(

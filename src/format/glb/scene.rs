@@ -1,13 +1,13 @@
 //! The scene in a GLB: one that has nodes and materials as it came, and any other as plain triangles.
 
-use super::pieces::Cuts;
 use super::Glb;
-use crate::format::gltf::builder::Surface;
+use super::pieces::Cuts;
 use crate::anim::space::Space;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::error::Result;
 use crate::format::file;
+use crate::format::gltf::builder::Surface;
 use crate::format::gltf::{Document, index, indices, load_uri};
 use crate::format::mesh::{Conversion, Mesh};
 use serde_json::{Value, json};

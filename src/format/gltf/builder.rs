@@ -60,7 +60,9 @@ impl Surface {
 pub(crate) fn placement(shape: Mat4, translation: [f64; 3]) -> Value {
     let shape = Mat4 { w_axis: Mat4::IDENTITY.w_axis, ..shape };
     let (scale, rotation, _) = shape.to_scale_rotation_translation();
-    if Mat4::from_scale_rotation_translation(scale, rotation, Vec3::ZERO).abs_diff_eq(shape, 1e-4 * scale.abs().max_element()) {
+    if Mat4::from_scale_rotation_translation(scale, rotation, Vec3::ZERO)
+        .abs_diff_eq(shape, 1e-4 * scale.abs().max_element())
+    {
         return json!({"translation": translation, "rotation": rotation.normalize().to_array(), "scale": scale.to_array()});
     }
     let mut matrix = shape.to_cols_array().map(f64::from);
@@ -134,7 +136,9 @@ impl Glb {
     /// `None` if it has no triangles.
     pub fn mesh(&mut self, surfaces: &[Surface]) -> Option<usize> {
         let mut primitives = Vec::new();
-        for Surface { positions, indices, normals, uvs, joints, weights, material } in surfaces.iter().filter(|own| !own.indices.is_empty()) {
+        for Surface { positions, indices, normals, uvs, joints, weights, material } in
+            surfaces.iter().filter(|own| !own.indices.is_empty())
+        {
             let mut attributes = json!({"POSITION": self.bounded_floats(positions, VERTICES)});
             if !normals.is_empty() {
                 attributes["NORMAL"] = json!(self.floats(normals, VERTICES));
@@ -210,7 +214,10 @@ impl Animation {
     pub fn place(&mut self, glb: &mut Glb, node: usize, matrices: &[Mat4]) {
         let parts: Vec<_> = matrices.iter().map(Mat4::to_scale_rotation_translation).collect();
         let is_sound = parts.iter().all(|own| own.0.is_finite() && own.1.is_finite() && own.2.is_finite());
-        if is_sound && matrices.iter().any(|own| !own.abs_diff_eq(matrices[0], 1e-5)) && glb.json["nodes"][node].get("matrix").is_none() {
+        if is_sound
+            && matrices.iter().any(|own| !own.abs_diff_eq(matrices[0], 1e-5))
+            && glb.json["nodes"][node].get("matrix").is_none()
+        {
             self.translate(glb, node, parts.iter().map(|own| own.2));
             self.rotate(glb, node, parts.iter().map(|own| own.1));
             self.add(node, "scale", glb.floats(&Vec::from_iter(parts.iter().map(|own| own.0.to_array())), None));
@@ -253,4 +260,3 @@ impl Animation {
         self.add(node, "rotation", glb.floats(&keys.collect::<Vec<_>>(), None));
     }
 }
-

@@ -102,8 +102,8 @@ fn tracks(
     let points = |(_, mover): &(usize, Mover)| if let Mover::Skinned(points, _) = mover { points.len() } else { 1 };
     let each = curves.len() + placed.len() + movers.iter().map(points).sum::<usize>();
     let seconds = curves.iter().filter_map(|curve| curve.times.last()).fold(0.0, |last, time| time.max(last));
-    let count =
-        ((seconds.min(LONGEST) * FPS).ceil() as usize).min(MOST_SAMPLES / each) * usize::from(!movers.is_empty());
+    let count = ((seconds.min(LONGEST) * FPS).ceil() as usize).min(MOST_SAMPLES / each.max(1))
+        * usize::from(!movers.is_empty());
     if !movers.is_empty() && count as f32 + 1.0 < seconds * FPS {
         mesh.warnings
             .push(format!("the scene's animation is kept clear of for its first {:.0} s only", count as f32 / FPS));

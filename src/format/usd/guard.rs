@@ -52,7 +52,14 @@ impl Crate<'_> {
 
     /// Each section has some counts, and then some blocks that begin with their sizes.
     fn check_sections(&self) -> Option<()> {
-        const SECTIONS: [(&[u8], u64, usize); 6] = [(b"TOKENS", 2, 1), (b"STRINGS", 1, 0), (b"FIELDSETS", 1, 1), (b"FIELDS", 1, 2), (b"PATHS", 2, 3), (b"SPECS", 1, 3)];
+        const SECTIONS: [(&[u8], u64, usize); 6] = [
+            (b"TOKENS", 2, 1),
+            (b"STRINGS", 1, 0),
+            (b"FIELDSETS", 1, 1),
+            (b"FIELDS", 1, 2),
+            (b"PATHS", 2, 3),
+            (b"SPECS", 1, 3),
+        ];
         let table = self.plain(16)?;
         for entry in (0..self.plain(table)?).map(|number| table + 8 + 32 * number) {
             let (start, name) = (self.plain(entry + 16)?, self.0.get(entry as usize..)?);
@@ -66,7 +73,8 @@ impl Crate<'_> {
 
     /// `value` says what it is and where: flags in its top byte, a type in the next, and then an offset.
     fn check_value(&self, value: u64, depth: usize) -> Option<()> {
-        let ([is_array, is_inlined, is_packed], at) = ([63, 62, 61].map(|bit| value >> bit & 1 == 1), value & ((1 << 48) - 1));
+        let ([is_array, is_inlined, is_packed], at) =
+            ([63, 62, 61].map(|bit| value >> bit & 1 == 1), value & ((1 << 48) - 1));
         // An offset to what comes next, which may be further back.
         let beyond = |at: u64| at.checked_add_signed(self.word(at)? as i64).filter(|at| *at < self.0.len() as u64);
         let inner = |at: u64| self.check_value(self.word(at)?, depth.checked_sub(1)?);
@@ -79,11 +87,18 @@ impl Crate<'_> {
                 (..16, ..) => Some(()),
                 (_, 3..=6, _) => self.plain(at + 8).map(drop),
                 (_, _, b'i') => self.plain(at + 9).map(drop),
-                (_, kind, _) => self.plain(at + 13 + (self.word(at + 9)? & 0xFFFF_FFFF) * [2, 4, 8].get(usize::from(kind).checked_sub(7)?)?).map(drop),
+                (_, kind, _) => self
+                    .plain(
+                        at + 13
+                            + (self.word(at + 9)? & 0xFFFF_FFFF) * [2, 4, 8].get(usize::from(kind).checked_sub(7)?)?,
+                    )
+                    .map(drop),
             },
             _ if is_array => self.plain(at).map(drop),
             // A dictionary, lists of operations, plain lists, and time samples.
-            31 => (0..self.plain(at)?).try_fold(at + 8, |at, _| beyond(at + 4).filter(|at| inner(*at).is_some()).map(|at| at + 8)).map(drop),
+            31 => (0..self.plain(at)?)
+                .try_fold(at + 8, |at, _| beyond(at + 4).filter(|at| inner(*at).is_some()).map(|at| at + 8))
+                .map(drop),
             32..=39 | 55 => (self.0.get(at as usize)? & !1 == 0).then_some(0).or_else(|| self.plain(at + 1)).map(drop),
             40 | 41 | 45 | 48..=50 => self.plain(at).map(drop),
             46 => {
@@ -100,7 +115,9 @@ impl Crate<'_> {
         const NESTING: usize = 12;
         let damaged = || unreadable("it is cut short or damaged, as it counts more than it holds");
         self.check_sections().ok_or_else(damaged)?;
-        let file = without_panics(|| openusd::usdc::CrateFile::open(Cursor::new(self.0))).ok_or_else(damaged)?.map_err(unreadable)?;
+        let file = without_panics(|| openusd::usdc::CrateFile::open(Cursor::new(self.0)))
+            .ok_or_else(damaged)?
+            .map_err(unreadable)?;
         file.fields.iter().try_for_each(|field| self.check_value(field.value_rep.0, NESTING)).ok_or_else(damaged)
     }
 }
@@ -144,7 +161,10 @@ impl ar::Resolver for Resolver {
 
     fn resolve(&self, asset: &str) -> Option<ar::ResolvedPath> {
         // A network path is never looked at.
-        self.0.resolve(Some(asset).filter(|own| !own.starts_with("//") && (!own.starts_with("\\\\") || own.starts_with("\\\\?\\")))?)
+        self.0.resolve(
+            Some(asset)
+                .filter(|own| !own.starts_with("//") && (!own.starts_with("\\\\") || own.starts_with("\\\\?\\")))?,
+        )
     }
 
     fn resolve_for_new_asset(&self, _asset: &str) -> Option<ar::ResolvedPath> {

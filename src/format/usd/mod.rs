@@ -20,10 +20,13 @@ pub(super) fn document(bytes: &[u8], path: &Path) -> Result<Document> {
     let name = std::path::absolute(path).ok().and_then(|path| path.to_str().map(str::to_owned));
     let name = name.ok_or_else(|| Error::input("a USD file's path must be valid Unicode"))?;
     let read = || {
-        let stage = openusd::usd::Stage::builder().resolver(guard::Resolver::default()).open(&name).map_err(unreadable)?;
+        let stage =
+            openusd::usd::Stage::builder().resolver(guard::Resolver::default()).open(&name).map_err(unreadable)?;
         let mut document = stage::to_glb(&stage)?.into_document(file::folder_of(path))?;
         let layers = stage.layer_identifiers().into_iter().map(std::path::PathBuf::from);
-        document.sources.extend(layers.filter(|layer| layer.is_file() && file::resolved(layer) != file::resolved(path)));
+        document
+            .sources
+            .extend(layers.filter(|layer| layer.is_file() && file::resolved(layer) != file::resolved(path)));
         Ok(document)
     };
     guard::without_panics(read).unwrap_or_else(|| Err(unreadable("it is damaged")))

@@ -45,13 +45,17 @@ impl Source {
     }
 
     fn list<T>(&self, name: &str, convert: impl Fn(Value) -> Option<Vec<T>>) -> Result<Vec<T>> {
-        self.value(name)?.map_or(Ok(Vec::new()), |own| convert(own).ok_or_else(|| Error::input(format!("its {name} are of the wrong type"))))
+        self.value(name)?.map_or(Ok(Vec::new()), |own| {
+            convert(own).ok_or_else(|| Error::input(format!("its {name} are of the wrong type")))
+        })
     }
 
     pub fn vectors(&self, name: &str) -> Result<Vec<Vec3>> {
         self.list(name, |own| match own {
             Value::Vec3f(own) => Some(vec![Vec3::new(own.x, own.y, own.z)]),
-            list => Some(list.cast::<Vec<openusd::gf::Vec3f>>().ok()?.iter().map(|own| Vec3::new(own.x, own.y, own.z)).collect()),
+            list => Some(
+                list.cast::<Vec<openusd::gf::Vec3f>>().ok()?.iter().map(|own| Vec3::new(own.x, own.y, own.z)).collect(),
+            ),
         })
     }
 
@@ -66,7 +70,9 @@ impl Source {
     fn rotations(&self, name: &str) -> Result<Vec<Quat>> {
         self.list(name, |own| match own {
             Value::QuatfVec(list) => Some(list.iter().map(|own| Quat::from_xyzw(own.x, own.y, own.z, own.w)).collect()),
-            Value::QuathVec(list) => Some(list.iter().map(|own| Quat::from_array([own.x, own.y, own.z, own.w].map(f32::from))).collect()),
+            Value::QuathVec(list) => {
+                Some(list.iter().map(|own| Quat::from_array([own.x, own.y, own.z, own.w].map(f32::from))).collect())
+            }
             _ => None,
         })
     }
@@ -99,8 +105,10 @@ impl Source {
 
     /// That of the material that it is bound to, or else its own.
     fn colour(&self) -> Result<Option<Vec3>> {
-        let shaders = self.targets("material:binding")?.iter().flat_map(Self::children).flatten().collect::<Vec<Self>>();
-        let mut colours = shaders.iter().map(|own| own.vectors("inputs:diffuseColor")).chain([self.vectors("primvars:displayColor")]);
+        let shaders =
+            self.targets("material:binding")?.iter().flat_map(Self::children).flatten().collect::<Vec<Self>>();
+        let mut colours =
+            shaders.iter().map(|own| own.vectors("inputs:diffuseColor")).chain([self.vectors("primvars:displayColor")]);
         Ok(colours.find_map(|own| own.ok()?.first().copied()))
     }
 
@@ -135,7 +143,9 @@ impl Walk {
         if !self.meshes.contains_key(&key) {
             let (triangles, glb) = (shapes::triangles(source, kind)?, &mut self.glb);
             let colour = inherited.unwrap_or(Vec3::splat(0.6)).clamp(Vec3::ZERO, Vec3::ONE).to_array();
-            let material = (!triangles.is_empty()).then(|| *self.materials.entry(colour.map(f32::to_bits)).or_insert_with(|| glb.material("Set", colour, true)));
+            let material = (!triangles.is_empty()).then(|| {
+                *self.materials.entry(colour.map(f32::to_bits)).or_insert_with(|| glb.material("Set", colour, true))
+            });
             let surface = Surface { material, ..Surface::welded(triangles.as_flattened()) };
             self.meshes.insert(key.clone(), (glb.mesh(&[surface]), triangles.len()));
         }
@@ -145,7 +155,10 @@ impl Walk {
 
     fn node(&mut self, parent: usize, matrix: [f64; 16]) -> Result<usize> {
         if self.glb.list("nodes").len() >= MOST_PRIMS {
-            return Err(Error::new(Cause::PastLimit, format!("has more than the limit of {MOST_PRIMS} prims and instances")));
+            return Err(Error::new(
+                Cause::PastLimit,
+                format!("has more than the limit of {MOST_PRIMS} prims and instances"),
+            ));
         }
         if !narrowed(matrix).is_finite() {
             return Err(Error::input("its transform is not finite"));
@@ -154,15 +167,26 @@ impl Walk {
     }
 
     fn add_points(&mut self, source: &Source, node: usize, colour: Option<Vec3>, depth: usize) -> Result<()> {
-        let (prototypes, [positions, scales]) = (source.targets("prototypes")?, [source.vectors("positions")?, source.vectors("scales")?]);
-        let rotations = Some(source.rotations("orientationsf")?).filter(|own| !own.is_empty()).map_or_else(|| source.rotations("orientations"), Ok)?;
-        let (ids, hidden) = (source.integers("ids")?, std::collections::HashSet::<i64>::from_iter(source.integers("invisibleIds")?));
+        let (prototypes, [positions, scales]) =
+            (source.targets("prototypes")?, [source.vectors("positions")?, source.vectors("scales")?]);
+        let rotations = Some(source.rotations("orientationsf")?)
+            .filter(|own| !own.is_empty())
+            .map_or_else(|| source.rotations("orientations"), Ok)?;
+        let (ids, hidden) =
+            (source.integers("ids")?, std::collections::HashSet::<i64>::from_iter(source.integers("invisibleIds")?));
         for (at, (index, position)) in source.integers("protoIndices")?.into_iter().zip(positions).enumerate() {
             let prototype = usize::try_from(index).ok().and_then(|index| prototypes.get(index));
-            let prototype = prototype.ok_or_else(|| Error::input(format!("instance {at}: there is no prototype {index}")))?;
+            let prototype =
+                prototype.ok_or_else(|| Error::input(format!("instance {at}: there is no prototype {index}")))?;
             if !hidden.contains(ids.get(at).unwrap_or(&(at as i64))) {
-                let (scale, rotation) = (scales.get(at).copied().unwrap_or(Vec3::ONE), rotations.get(at).map_or(Quat::IDENTITY, |own| own.normalize()));
-                let instance = self.node(node, Mat4::from_scale_rotation_translation(scale, rotation, position).to_cols_array().map(f64::from))?;
+                let (scale, rotation) = (
+                    scales.get(at).copied().unwrap_or(Vec3::ONE),
+                    rotations.get(at).map_or(Quat::IDENTITY, |own| own.normalize()),
+                );
+                let instance = self.node(
+                    node,
+                    Mat4::from_scale_rotation_translation(scale, rotation, position).to_cols_array().map(f64::from),
+                )?;
                 self.add(prototype, instance, colour, depth + 1)?;
             }
         }
@@ -178,31 +202,49 @@ impl Walk {
             return Ok(());
         }
         let here = |error: Error| error.within(source.prim.path().as_str());
-        let (order, colour) = (source.xform_op_order().map_err(unreadable).map_err(here)?.unwrap_or_default(), source.colour()?.or(inherited));
+        let (order, colour) = (
+            source.xform_op_order().map_err(unreadable).map_err(here)?.unwrap_or_default(),
+            source.colour()?.or(inherited),
+        );
         let parent = if order.first().is_some_and(|first| first == "!resetXformStack!") { self.root } else { parent };
         let node = source.matrix(source.time).and_then(|matrix| self.node(parent, matrix)).map_err(here)?;
         source.name()?.inspect(|name| self.glb.json["nodes"][node]["name"] = json!(name));
-        self.mesh(source, &kind, colour).map_err(here)?.inspect(|mesh| self.glb.json["nodes"][node]["mesh"] = json!(mesh));
-        let keys = order.iter().filter_map(|name| source.prim.attribute(name.trim_start_matches("!invert!")).time_sample_times().ok());
+        self.mesh(source, &kind, colour)
+            .map_err(here)?
+            .inspect(|mesh| self.glb.json["nodes"][node]["mesh"] = json!(mesh));
+        let keys = order
+            .iter()
+            .filter_map(|name| source.prim.attribute(name.trim_start_matches("!invert!")).time_sample_times().ok());
         if let Some(last) = keys.flatten().reduce(f64::max).filter(|last| *last > source.time) {
             self.animated.push((source.other(source.prim.clone()), node, last));
         }
         if kind == "PointInstancer" {
-            return self.add_points(source, node, colour, depth).map_err(|error| if error.cause() == Cause::PastLimit { error } else { here(error) });
+            return self
+                .add_points(source, node, colour, depth)
+                .map_err(|error| if error.cause() == Cause::PastLimit { error } else { here(error) });
         }
-        source.children()?.iter().try_for_each(|child| if child.is_shown()? { self.add(child, node, colour, depth + 1) } else { Ok(()) })
+        source
+            .children()?
+            .iter()
+            .try_for_each(|child| if child.is_shown()? { self.add(child, node, colour, depth + 1) } else { Ok(()) })
     }
 
     fn add_animation(&mut self, codes_per_second: f64) -> Result<()> {
-        let Some(codes) = self.animated.iter().map(|(source, _, last)| last - source.time).reduce(f64::max) else { return Ok(()) };
+        let Some(codes) = self.animated.iter().map(|(source, _, last)| last - source.time).reduce(f64::max) else {
+            return Ok(());
+        };
         let wanted = ((codes / codes_per_second).clamp(0.0, 1e6) * f64::from(FPS)).ceil() as usize + 1;
         let count = wanted.min((LONGEST * FPS) as usize).min(MOST_SAMPLES / self.animated.len());
         if count < wanted {
-            self.glb.warnings.push(format!("the scene's animation is read for its first {:.0} s only", count as f32 / FPS));
+            self.glb
+                .warnings
+                .push(format!("the scene's animation is read for its first {:.0} s only", count as f32 / FPS));
         }
         let mut animation = Animation::new(&mut self.glb, count, FPS);
         for (source, node, _) in &self.animated {
-            let matrices = (0..count).map(|frame| source.matrix(source.time + frame as f64 / f64::from(FPS) * codes_per_second).map(narrowed));
+            let matrices = (0..count).map(|frame| {
+                source.matrix(source.time + frame as f64 / f64::from(FPS) * codes_per_second).map(narrowed)
+            });
             animation.place(&mut self.glb, *node, &matrices.collect::<Result<Vec<Mat4>>>()?);
         }
         animation.finish(&mut self.glb);
@@ -219,9 +261,11 @@ pub(super) fn to_glb(stage: &Stage) -> Result<Glb> {
         return Err(Error::input(format!("its metersPerUnit cannot be {unit}")));
     }
     let is_z_up = about("upAxis")?.and_then(|own| own.cast::<String>().ok()).as_deref() == Some("Z");
-    let (mut glb, turn) = (Glb::new(json!({})), Quat::from_rotation_arc(if is_z_up { Vec3::Z } else { Vec3::Y }, Vec3::Y));
+    let (mut glb, turn) =
+        (Glb::new(json!({})), Quat::from_rotation_arc(if is_z_up { Vec3::Z } else { Vec3::Y }, Vec3::Y));
     let root = glb.node(None, json!({"rotation": turn.to_array(), "scale": [unit, unit, unit]}));
-    let mut walk = Walk { glb, root, triangles: 0, meshes: HashMap::new(), materials: HashMap::new(), animated: Vec::new() };
+    let mut walk =
+        Walk { glb, root, triangles: 0, meshes: HashMap::new(), materials: HashMap::new(), animated: Vec::new() };
     for name in stage.root_prims().map_err(unreadable)? {
         let path = openusd::sdf::Path::abs_root().append_path(name.as_str()).map_err(unreadable)?;
         let source = Source { prim: stage.prim(path), time: stage.start_time_code() };

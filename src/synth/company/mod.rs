@@ -111,7 +111,12 @@ impl<'a> Company<'a> {
         while !self.actors.iter().all(Actor::is_done) {
             let free = (0..self.actors.len())
                 .filter(|own| !self.actors[*own].is_done() && self.actors[*own].hindrance.is_none());
-            match free.min_by_key(|own| self.actors[*own].timeline.len()) {
+            // At one time, whoever has just done something goes before whoever waited for that.
+            let soonest = |own: &usize| {
+                let (length, ordered) = (self.actors[*own].timeline.len(), self.ordered_from(*own).unwrap_or(0));
+                (length.max(ordered), ordered > length)
+            };
+            match free.min_by_key(soonest) {
                 Some(person) => {
                     self.take_turn(person, progress).map_err(|error| self.actors[person].member.person.blame(error))?
                 }

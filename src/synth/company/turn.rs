@@ -16,6 +16,9 @@ const SLACK: usize = 12;
 /// In metres. Someone who is further than this from a cue's places is not why it fails.
 const IN_THE_WAY: f32 = 1.3;
 
+/// Or what must first get out of the way.
+type Unless<T> = std::result::Result<T, Hindrance>;
+
 impl Company<'_> {
     /// The props that a person has in hand, or sits on at a table.
     fn in_use(&self, person: usize) -> (Vec<usize>, Option<usize>) {
@@ -79,7 +82,7 @@ impl Company<'_> {
         person: usize,
         errand: Errand,
         mut earliest: usize,
-    ) -> Result<std::result::Result<Outcome, Hindrance>> {
+    ) -> Result<Unless<Outcome>> {
         let (length, mut bumped) = (self.actors[person].timeline.len(), None);
         self.set_stage(person, false, |_| true);
         let passing = self.things.is_animated_after(length) && self.steps(person, errand).is_err();
@@ -118,6 +121,10 @@ impl Company<'_> {
                 Some((other, frame)) => {
                     bumped = Some((other.person, other.name.clone(), frame + length - 1));
                     let delay = traffic.least_delay(course(begins));
+                    // Someone who has yet to move on is waited for.
+                    if delay.is_none() && other.person.is_some_and(|other| !self.actors[other].is_done()) && number > 0 {
+                        break;
+                    }
                     earliest = delay.map_or(earliest, |delay| begins + delay + SLACK * (1 + number as usize));
                 }
                 None => {
@@ -141,7 +148,7 @@ impl Company<'_> {
         person: usize,
         errand: Errand,
         earliest: usize,
-    ) -> Result<std::result::Result<Outcome, Hindrance>> {
+    ) -> Result<Unless<Outcome>> {
         let actor = &self.actors[person];
         let bookmark =
             Bookmark { person, frames: actor.timeline.len(), cues: actor.outcomes.len(), things: self.things.clone() };
@@ -153,30 +160,30 @@ impl Company<'_> {
         Ok(outcome)
     }
 
-    /// The frame from which a person's next cue may begin.
-    fn earliest(&self, person: usize) -> std::result::Result<usize, Hindrance> {
+    /// The frame by which all that a person's next cue comes after is done.
+    pub(super) fn ordered_from(&self, person: usize) -> Unless<usize> {
         let (actor, index) = (&self.actors[person], self.actors[person].outcomes.len());
         let ordered = self.orders.iter().filter(|order| order[0] == (person, index)).map(|order| order[1]);
-        let done = |(other, cue): (usize, usize)| {
-            self.actors[other].outcomes.get(cue).map(|own| own.frames.end() + 1).ok_or(Hindrance::Order(other, cue))
-        };
-        let ends = actor.member.person.ties[index]
-            .after
-            .into_iter()
-            .chain(ordered)
-            .map(done)
-            .collect::<std::result::Result<Vec<usize>, _>>()?;
+        actor.member.person.ties[index].after.into_iter().chain(ordered).try_fold(0, |latest, (other, cue)| {
+            let done = self.actors[other].outcomes.get(cue).ok_or(Hindrance::Order(other, cue))?;
+            Ok(latest.max(done.frames.end() + 1))
+        })
+    }
+
+    /// The same, and by which what it moves is free.
+    fn earliest(&self, person: usize) -> Unless<usize> {
+        let (actor, index, ordered) = (&self.actors[person], self.actors[person].outcomes.len(), self.ordered_from(person)?);
         let scene = actor.timeline.scene_at(0).as_filed();
         let wanted = movers_of(&actor.member.person.cues[index], &scene, actor.timeline.body())
             .and_then(|nodes| scene.prop_for(nodes[0]));
-        let Some(wanted) = wanted else { return Ok(ends.into_iter().max().unwrap_or(0)) };
+        let Some(wanted) = wanted else { return Ok(ordered) };
         let has_it = |other: &usize| matches!(self.in_use(*other), (held, chair) if held.contains(&wanted) || chair == Some(wanted));
         match (0..self.actors.len()).filter(|other| *other != person).find(has_it) {
             Some(other) => {
                 let detail = format!("{:?} has {:?}", self.actors[other].name(), scene.prop_name(wanted));
                 Err(Hindrance::Blocked(other, Error::new(Cause::Obstructed, detail).in_cue(index + 1, None)))
             }
-            None => Ok(ends.into_iter().fold(self.things.rests_from(wanted) + 1, usize::max)),
+            None => Ok(ordered.max(self.things.rests_from(wanted) + 1)),
         }
     }
 
