@@ -23,7 +23,7 @@ pub(super) struct Outputs {
     /// Frames a second of the output
     #[arg(long, value_name = "N", default_value_t = 30.0, value_parser = frame_rate)]
     fps: f32,
-    /// Units of a BVH output; a GLB is always in metres
+    /// Units of a BVH output; a GLB is always in metres, and an FBX in centimetres
     #[arg(long, value_enum, ignore_case = true, default_value_t = Units::M)]
     units: Units,
 }

@@ -102,7 +102,8 @@ impl Cast {
             planned.iter().map(|plan| plan.doors.clone()).find(|doors| !doors.is_empty() && people.len() > 1)
         {
             shared.movers.extend(doors.iter().map(|door| door.nodes.clone()));
-            let is_a_prop = |plan: &Plan| shared.movers.iter().flatten().all(|node| plan.world.scene.prop_for(*node).is_some());
+            let is_a_prop =
+                |plan: &Plan| shared.movers.iter().flatten().all(|node| plan.world.scene.prop_for(*node).is_some());
             if !planned.iter().all(is_a_prop) {
                 planned = plans(&shared)?;
             }

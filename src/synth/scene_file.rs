@@ -18,7 +18,7 @@ pub struct SceneFile {
 }
 
 impl SceneFile {
-    /// A glTF, GLB, OBJ, PLY or STL file in metres, with Y up.
+    /// A glTF, GLB, OBJ, PLY or STL file in metres with Y up, or an FBX or a USD file in the units and axes that it states.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::read(path.as_ref(), Conversion::NONE)
     }

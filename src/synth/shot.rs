@@ -50,7 +50,7 @@ impl Shot {
         self
     }
 
-    /// PPO updates for each walk, in place of the effort's own; 0 runs the untrained policy.
+    /// PPO updates for each walk, in place of the effort's own; 0 runs the policy as it is.
     pub fn updates(mut self, updates: usize) -> Self {
         self.options.updates = Some(updates);
         self
@@ -68,7 +68,7 @@ impl Shot {
         self
     }
 
-    /// A skinned humanoid in glTF, GLB or VRM, to animate in place of the mannequin.
+    /// A skinned humanoid in glTF, GLB, VRM or FBX, to animate in place of the mannequin.
     pub fn character(mut self, file: impl Into<PathBuf>) -> Self {
         self.options.character = Some(file.into());
         self

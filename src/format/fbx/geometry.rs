@@ -26,8 +26,13 @@ struct Geometry {
     clusters: Vec<(Vec<i32>, Vec<f64>)>,
 }
 
-/// A joint of a skin: its model, and its matrix in the world at rest, in metres.
-pub(super) type Joint = (i64, Mat4);
+#[derive(Clone, Copy)]
+pub(super) struct Joint {
+    pub model: i64,
+    /// In the world at rest, in metres: as the document has it, and as it is written.
+    pub filed: Mat4,
+    pub bound: Mat4,
+}
 
 pub(super) fn in_units(matrix: Mat4) -> Vec<f64> {
     let w_axis = (matrix.w_axis.truncate() * UNITS_PER_METRE).extend(1.0);
@@ -49,8 +54,8 @@ impl Geometry {
             let (points, first) = (document.morphed(node, primitive)?, own.positions.len());
             let mut shapes = vec![Mat4::ZERO; points.len()];
             document.influences(primitive, |vertex, (joint, weight)| {
-                if let Some((shape, (_, world))) = shapes.get_mut(vertex).zip(joints.get(joint)) {
-                    *shape += *world * unbinds[joint] * weight as f32;
+                if let Some((shape, Joint { filed, .. })) = shapes.get_mut(vertex).zip(joints.get(joint)) {
+                    *shape += *filed * unbinds[joint] * weight as f32;
                     own.clusters[joint].0.push((first + vertex) as i32);
                     own.clusters[joint].1.push(weight);
                 }
@@ -204,7 +209,7 @@ pub(super) fn add(
         record.set("Version", 101).set("Link_DeformAcuracy", 50.0)
     });
     objects.connect(skin, own);
-    for ((bone, world), (vertices, weights)) in joints.iter().zip(geometry.clusters) {
+    for (Joint { model: bone, bound: world, .. }, (vertices, weights)) in joints.iter().zip(geometry.clusters) {
         let cluster = objects.add(["Deformer", "SubDeformer", "Cluster"], "", |record| {
             let record = if vertices.is_empty() {
                 record.set("Version", 100)

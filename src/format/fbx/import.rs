@@ -140,10 +140,15 @@ impl Import<'_> {
             let surfaces: Vec<Surface> = mesh.material_parts.iter().map(of_part).collect();
             self.meshes.insert(key.clone(), self.glb.mesh(&surfaces));
         }
-        if let Some(index) = self.meshes[&key] {
-            let own = &mut self.glb.json["nodes"][self.nodes[&node.element.element_id]];
-            own["mesh"] = json!(index);
-            skin.inspect(|(skin, _)| own["skin"] = json!(skin));
+        let own = &mut self.glb.json["nodes"][self.nodes[&node.element.element_id]];
+        match (self.meshes[&key], skin) {
+            // In glTF a skin goes with its bones alone, so it gets a node with no parent, which takes the name.
+            (Some(mesh), Some((skin, _))) => {
+                own.as_object_mut().map(|own| own.remove("name"));
+                self.glb.node(None, json!({"name": &*node.element.name, "mesh": mesh, "skin": skin}));
+            }
+            (Some(mesh), None) => own["mesh"] = json!(mesh),
+            (None, _) => {}
         }
     }
 

@@ -4,11 +4,11 @@ use super::geometry::{self, Joint, in_units};
 use super::objects::{Objects, ROOT, UNITS_PER_METRE};
 use super::record::{Record, property, to_bytes};
 use crate::anim::EulerRot;
-use crate::anim::space::narrow;
 use crate::anim::{Mat4, Vec3, nearest_angles};
 use crate::error::Result;
 use crate::format::gltf::Document;
 use crate::format::gltf::curves::{Curve, Parts};
+use crate::format::gltf::rig::rigid;
 use crate::format::gltf::scene::{Placed, local_matrix, placed_nodes};
 use crate::format::gltf::scene_motion::all_curves;
 use std::collections::HashMap;
@@ -136,6 +136,37 @@ fn roles(document: &Document, placed: &[Placed], curves: &[Curve]) -> [Vec<bool>
     [is_joint, moves, is_needed]
 }
 
+/// For each placed node, at a time in seconds or else at rest.
+fn world_matrices(document: &Document, placed: &[Placed], curves: &[Curve], time: Option<f32>) -> Vec<Mat4> {
+    let mut parts: HashMap<usize, Parts> = HashMap::new();
+    let filed = |at: usize| local_matrix(&document.root.nodes[placed[at].node]);
+    for (curve, time) in curves.iter().filter_map(|curve| Some((curve, time?))) {
+        curve.apply(
+            time,
+            parts.entry(curve.joint).or_insert_with(|| filed(curve.joint).to_scale_rotation_translation()),
+        );
+    }
+    (0..placed.len()).fold(Vec::new(), |mut world: Vec<Mat4>, at| {
+        let own =
+            parts.get(&at).map_or_else(|| filed(at), |own| Mat4::from_scale_rotation_translation(own.0, own.1, own.2));
+        world.push(placed[at].parent.map_or(own, |parent| world[parent] * own));
+        world
+    })
+}
+
+/// Importers each do something else with a scale on a bone or above it. The skins are bound anew, and so need none.
+fn without_scaled_bones(placed: &[Placed], is_joint: &[bool], mut world: Vec<Mat4>) -> Vec<Mat4> {
+    let mut holds_a_joint = is_joint.to_vec();
+    for at in (0..placed.len()).rev() {
+        if holds_a_joint[at] {
+            let own = rigid(world[at]);
+            world[at] = Mat4::from_rotation_translation(own.rotation, own.position);
+            placed[at].parent.inspect(|parent| holds_a_joint[*parent] = true);
+        }
+    }
+    world
+}
+
 /// The document's animations play at once, for so many frames.
 pub(crate) fn write(document: &Document, frames: usize, fps: f32) -> Result<Vec<u8>> {
     let (placed, mut objects) = (placed_nodes(document)?, Objects::default());
@@ -154,12 +185,21 @@ pub(crate) fn write(document: &Document, frames: usize, fps: f32) -> Result<Vec<
     });
     let layer = objects.add(["AnimationLayer", "AnimLayer", ""], TAKE, |record| record);
     objects.connect(layer, stack);
+    let world_at =
+        |time: Option<f32>| without_scaled_bones(&placed, &is_joint, world_matrices(document, &placed, &curves, time));
+    let as_filed = world_matrices(document, &placed, &curves, None);
+    let (filed, worlds) = (world_at(None), Vec::from_iter((0..frames).map(|frame| world_at(Some(frame as f32 / fps)))));
+    let local = |world: &[Mat4], at: usize| {
+        placed[at]
+            .parent
+            .map_or(world[at], |parent| world[parent].inverse() * world[at])
+            .to_scale_rotation_translation()
+    };
     let (mut models, mut materials) = (HashMap::<usize, Joint>::new(), HashMap::new());
     for (at, own) in placed.iter().enumerate().filter(|(at, _)| is_needed[*at]) {
         let node = &document.root.nodes[own.node];
         let has_mesh = moves[at] && node.mesh.is_some() && node.skin.is_none() && !own.is_hidden;
-        let (name, at_rest) =
-            (node.name.as_deref().unwrap_or("Node"), local_matrix(node).to_scale_rotation_translation());
+        let (name, at_rest) = (node.name.as_deref().unwrap_or("Node"), local(&filed, at));
         let model = add_model(
             &mut objects,
             name,
@@ -172,8 +212,8 @@ pub(crate) fn write(document: &Document, frames: usize, fps: f32) -> Result<Vec<
             },
             at_rest,
         );
-        objects.connect(model, own.parent.map_or(ROOT, |parent| models[&placed[parent].node].0));
-        models.insert(own.node, (model, Mat4::from_translation(narrow(own.position)) * own.shape));
+        objects.connect(model, own.parent.map_or(ROOT, |parent| models[&placed[parent].node].model));
+        models.insert(own.node, Joint { model, filed: as_filed[at], bound: filed[at] });
         if has_mesh {
             let holder = if is_joint[at] {
                 add_model(
@@ -188,14 +228,8 @@ pub(crate) fn write(document: &Document, frames: usize, fps: f32) -> Result<Vec<
             is_joint[at].then(|| objects.connect(holder, model));
             geometry::add(&mut objects, document, node, holder, &[], &mut materials)?;
         }
-        let curves: Vec<&Curve> = curves.iter().filter(|curve| curve.joint == at).collect();
-        if !curves.is_empty() {
-            let parts = (0..frames).map(|frame| {
-                let mut parts = at_rest;
-                curves.iter().for_each(|curve| curve.apply(frame as f32 / fps, &mut parts));
-                parts
-            });
-            add_curves(&mut objects, [model, layer], &keys(parts), &ticks);
+        if curves.iter().any(|curve| curve.joint == at) {
+            add_curves(&mut objects, [model, layer], &keys(worlds.iter().map(|world| local(world, at))), &ticks);
         }
     }
     for node in placed.iter().filter(|at| !at.is_hidden).map(|at| &document.root.nodes[at.node]) {
@@ -215,7 +249,7 @@ pub(crate) fn write(document: &Document, frames: usize, fps: f32) -> Result<Vec<
         geometry::add(&mut objects, document, node, model, &joints, &mut materials)?;
         let bound = joints
             .iter()
-            .copied()
+            .map(|joint| (joint.model, joint.bound))
             .chain([(model, Mat4::IDENTITY)])
             .map(|(model, world)| Record::new("PoseNode").set("Node", model).set("Matrix", in_units(world)));
         objects.add(["Pose", "Pose", "BindPose"], "Bind", |record| {

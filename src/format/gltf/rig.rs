@@ -21,7 +21,7 @@ fn matrix(at: &Placed) -> Mat4 {
     Mat4::from_translation(narrow(at.position)) * at.shape
 }
 
-pub(super) fn rigid(matrix: Mat4) -> Transform {
+pub(crate) fn rigid(matrix: Mat4) -> Transform {
     let (_, rotation, position) = matrix.to_scale_rotation_translation();
     Transform { position, rotation: if rotation.is_finite() { rotation.normalize() } else { Default::default() } }
 }

@@ -104,7 +104,9 @@ impl Things {
     /// A body's shapes from that frame on, with what it moves.
     pub fn laden(&self, shapes: Vec<Shape>, handled: &[PropTrack]) -> Vec<Shape> {
         // Until it moves, a prop is part of the scene, or someone else's.
-        let firsts = Vec::from_iter(handled.iter().map(|own| own.transforms.iter().take_while(|at| **at == own.transforms[0]).count()));
+        let firsts = Vec::from_iter(
+            handled.iter().map(|own| own.transforms.iter().take_while(|at| **at == own.transforms[0]).count()),
+        );
         let blocks = |frame: usize| {
             let moved = handled.iter().zip(&firsts).filter(|(_, first)| frame >= **first);
             moved.map(|(own, _)| self.scene.props[own.prop].block.moved(own.at(frame))).collect()

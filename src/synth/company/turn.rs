@@ -77,12 +77,7 @@ impl Company<'_> {
     }
 
     /// Adds an errand to a person's timeline, from a frame on at the earliest.
-    fn fit_in(
-        &mut self,
-        person: usize,
-        errand: Errand,
-        mut earliest: usize,
-    ) -> Result<Unless<Outcome>> {
+    fn fit_in(&mut self, person: usize, errand: Errand, mut earliest: usize) -> Result<Unless<Outcome>> {
         let (length, mut bumped) = (self.actors[person].timeline.len(), None);
         self.set_stage(person, false, |_| true);
         let passing = self.things.is_animated_after(length) && self.steps(person, errand).is_err();
@@ -122,7 +117,8 @@ impl Company<'_> {
                     bumped = Some((other.person, other.name.clone(), frame + length - 1));
                     let delay = traffic.least_delay(course(begins));
                     // Someone who has yet to move on is waited for.
-                    if delay.is_none() && other.person.is_some_and(|other| !self.actors[other].is_done()) && number > 0 {
+                    if delay.is_none() && other.person.is_some_and(|other| !self.actors[other].is_done()) && number > 0
+                    {
                         break;
                     }
                     earliest = delay.map_or(earliest, |delay| begins + delay + SLACK * (1 + number as usize));
@@ -143,12 +139,7 @@ impl Company<'_> {
     }
 
     /// The same, on record, so that it can be taken back. Whoever waited for this person may then try again.
-    pub(super) fn run_errand(
-        &mut self,
-        person: usize,
-        errand: Errand,
-        earliest: usize,
-    ) -> Result<Unless<Outcome>> {
+    pub(super) fn run_errand(&mut self, person: usize, errand: Errand, earliest: usize) -> Result<Unless<Outcome>> {
         let actor = &self.actors[person];
         let bookmark =
             Bookmark { person, frames: actor.timeline.len(), cues: actor.outcomes.len(), things: self.things.clone() };
@@ -172,7 +163,8 @@ impl Company<'_> {
 
     /// The same, and by which what it moves is free.
     fn earliest(&self, person: usize) -> Unless<usize> {
-        let (actor, index, ordered) = (&self.actors[person], self.actors[person].outcomes.len(), self.ordered_from(person)?);
+        let (actor, index, ordered) =
+            (&self.actors[person], self.actors[person].outcomes.len(), self.ordered_from(person)?);
         let scene = actor.timeline.scene_at(0).as_filed();
         let wanted = movers_of(&actor.member.person.cues[index], &scene, actor.timeline.body())
             .and_then(|nodes| scene.prop_for(nodes[0]));
