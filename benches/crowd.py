@@ -37,7 +37,7 @@ def main(lama: str, folder: Path) -> None:
     def seconds(cues: str, output: str, threads: int) -> float:
         return measure(lama, "synth", folder / "hall.glb", folder / cues, "-o", folder / output, "--threads", threads)[0]
 
-    pairs = [(seconds(f"alone{number}.json", "alone.bvh", 2), seconds("crowd.json", "two.bvh", 2)) for number in range(ROUNDS)]
+    pairs = [(seconds(f"alone{at}.json", "alone.bvh", 2), seconds("crowd.json", "two.bvh", 2)) for at in range(ROUNDS)]
     seconds("crowd.json", "one.bvh", 1)
     one, two = ([(folder / f"{stem}.P{number}.bvh").read_bytes() for number in range(PEOPLE)] for stem in ("one", "two"))
     alone, crowd = (statistics.median(times) for times in zip(*pairs, strict=True))

@@ -34,7 +34,7 @@ pub(super) struct Making {
     /// Start from a policy made by `lama train`
     #[arg(long, value_name = "FILE")]
     policy: Option<PathBuf>,
-    /// A skinned humanoid to animate in place of the mannequin: .glb, .gltf or .vrm
+    /// A skinned humanoid to animate in place of the mannequin: .glb, .gltf, .vrm or .fbx
     #[arg(long, value_name = "RIG")]
     character: Option<PathBuf>,
     /// Names the character's bones, where lama cannot tell them

@@ -1,6 +1,6 @@
 //! Keeps the feet and the shins out of each other, as sharp turns and blends would not. Whichever foot moved last gives way.
 
-use super::planting::bridge_swings;
+use super::stances::bridge_swings;
 use crate::anim::curve::{envelope, ramp, runs};
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::GlobalPose;

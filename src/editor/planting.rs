@@ -3,9 +3,9 @@
 use super::Context;
 use super::heels::{EASY_STRETCH, longest_span, raise_heels, roll_off};
 use super::parting::part_feet;
-use super::stances::{let_go_of_stragglers, mend_stances};
+use super::stances::{bridge_swings, let_go_of_stragglers, mend_stances, swings};
 use super::straightening::walking_heights;
-use crate::anim::curve::{Linear, ease, mean, ramp, runs, smooth, soft_positive, unwound};
+use crate::anim::curve::{mean, ramp, runs, smooth, soft_positive, unwound};
 use crate::anim::placement::direction_of;
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Frame, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised, rotation_vector};
@@ -104,22 +104,6 @@ fn rolled(world: &World, raw: &[Foot], rough_floor: f32, is_fixed: bool) -> Vec<
     feet.iter()
         .map(|foot| Foot { ankle: onto.point(foot.ankle + shift), rotation: onto.rotation * foot.rotation, ..*foot })
         .collect()
-}
-
-/// The stretches between stances, and before the first and after the last.
-fn swings(stances: &[Range<usize>], length: usize) -> Vec<Range<usize>> {
-    runs((0..length).map(|frame| !stances.iter().any(|stance| stance.contains(&frame))))
-}
-
-/// Fills in a value over each swing, from the stance before it to the one after.
-pub(super) fn bridge_swings<T: Linear>(values: &mut [T], stances: &[Range<usize>]) {
-    for swing in swings(stances, values.len()) {
-        let (before, after) = (swing.start.checked_sub(1).map(|frame| values[frame]), values.get(swing.end).copied());
-        let (from, to) = (before.or(after).unwrap_or_default(), after.or(before).unwrap_or_default());
-        for frame in swing.clone() {
-            values[frame] = from + (to - from) * ease((frame + 1 - swing.start) as f32 / (swing.len() + 1) as f32);
-        }
-    }
 }
 
 /// Raises each step until it clears the floor, so that no foot is dragged.
@@ -284,12 +268,5 @@ mod tests {
                 "{left} {right}"
             );
         }
-    }
-
-    #[test]
-    fn a_value_changes_only_between_stances() {
-        let mut values = [0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 3.0, 0.0];
-        bridge_swings(&mut values, &[1..3, 6..7]);
-        assert_eq!([values[0], values[2], values[4], values[7]], [1.0, 1.0, 2.0, 3.0]);
     }
 }

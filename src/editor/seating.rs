@@ -2,7 +2,7 @@
 //!
 //! The work is done in the seat's frame: the hips end over the origin, facing +Z, and the floor is Y = 0.
 
-use super::planting::bridge_swings;
+use super::stances::bridge_swings;
 use crate::anim::curve::{ease, envelope, ramp, runs, smooth, soft_positive};
 use crate::anim::skeleton::{HEAD, HIPS, NECK};
 use crate::anim::{Contacts, Frame, Pose, Quat, Side, Vec2, Vec3};

@@ -1,6 +1,6 @@
 //! Mends which foot is planted when, where labels are ragged or a cut has joined two stances into one.
 
-use crate::anim::curve::{drop_short_runs, runs};
+use crate::anim::curve::{Linear, drop_short_runs, ease, runs};
 use crate::anim::{FPS, Frame, Side, Vec3Swizzles};
 use crate::body::GlobalPose;
 use crate::body::foot::Foot;
@@ -62,4 +62,32 @@ pub(super) fn let_go_of_stragglers(frames: &mut [Frame], globals: &[GlobalPose],
         }
     }
     has_changed
+}
+
+/// The stretches between stances, and before the first and after the last.
+pub(super) fn swings(stances: &[Range<usize>], length: usize) -> Vec<Range<usize>> {
+    runs((0..length).map(|frame| !stances.iter().any(|stance| stance.contains(&frame))))
+}
+
+/// Fills in a value over each swing, from the stance before it to the one after.
+pub(super) fn bridge_swings<T: Linear>(values: &mut [T], stances: &[Range<usize>]) {
+    for swing in swings(stances, values.len()) {
+        let (before, after) = (swing.start.checked_sub(1).map(|frame| values[frame]), values.get(swing.end).copied());
+        let (from, to) = (before.or(after).unwrap_or_default(), after.or(before).unwrap_or_default());
+        for frame in swing.clone() {
+            values[frame] = from + (to - from) * ease((frame + 1 - swing.start) as f32 / (swing.len() + 1) as f32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_changes_only_between_stances() {
+        let mut values = [0.0, 1.0, 1.0, 0.0, 0.0, 0.0, 3.0, 0.0];
+        bridge_swings(&mut values, &[1..3, 6..7]);
+        assert_eq!([values[0], values[2], values[4], values[7]], [1.0, 1.0, 2.0, 3.0]);
+    }
 }

@@ -185,7 +185,10 @@ impl<'a> Preview<'a> {
         let ahead = if from_right > from_left { right } else { left };
         let corners = [-0.25, 2.0].map(|height| frame.ground() + Vec3::Y * height);
         let view = self.view(Camera::framing(ahead, &corners, CLOSE_UP.map(|side| side * SAMPLES)), cutaway(ahead));
-        let mut image = view.with(&self.moving(at as f32));
+        let mut moving = self.moving(at as f32);
+        // A door or another person may stand between the viewer and the figure.
+        moving.retain(|face| (face.corners[0] - frame.pose.hips).xz().dot(ahead.xz()) > -1.0);
+        let mut image = view.with(&moving);
         INK.write(&mut image, &at.to_string(), Vec2::new(26.0, 14.0));
         image
     }

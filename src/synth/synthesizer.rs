@@ -6,6 +6,7 @@ use super::motion::Motion;
 use super::options::{Options, body_of};
 use super::part::Part;
 use super::policy::Policy;
+use super::progress::Progress;
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
 use crate::action::{FittedSits, Resources};
@@ -25,15 +26,6 @@ use std::sync::Arc;
 
 /// In frames. A failed attempt is made this long, so that there is something to look at.
 const SHORTEST_FAILURE: usize = 78;
-
-/// Hears how a shot is getting on.
-pub(crate) trait Progress: Sync {
-    /// A cue begins, and each of its walks may take this many PPO updates.
-    fn begin(&self, _label: &str, _updates: usize) {}
-    fn update(&self) {}
-}
-
-impl Progress for () {}
 
 /// A motion library, a body and an editor, loaded once for any number of shots. Threads may share it.
 pub struct Synthesizer {

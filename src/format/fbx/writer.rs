@@ -8,8 +8,8 @@ use crate::anim::{Mat4, Vec3, nearest_angles};
 use crate::error::Result;
 use crate::format::gltf::Document;
 use crate::format::gltf::curves::{Curve, Parts};
-use crate::format::gltf::rig::rigid;
-use crate::format::gltf::scene::{Placed, local_matrix, placed_nodes};
+use crate::format::gltf::nodes::rigid;
+use crate::format::gltf::nodes::{Placed, local_matrix, placed_nodes};
 use crate::format::gltf::scene_motion::all_curves;
 use std::collections::HashMap;
 

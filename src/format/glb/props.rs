@@ -4,7 +4,7 @@ use super::{Animation, Glb};
 use crate::anim::space::{Space, narrow, wide};
 use crate::anim::take::Transform;
 use crate::anim::{Mat4, Quat, Vec3};
-use crate::format::gltf::scene::local_matrix;
+use crate::format::gltf::nodes::local_matrix;
 use crate::format::gltf::{index, indices};
 use serde_json::{Value, json};
 

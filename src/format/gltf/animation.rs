@@ -2,8 +2,9 @@
 
 use super::curves::curves;
 use super::document::Document;
-use super::rig::{Rig, rigid};
-use super::scene::local_matrix;
+use super::nodes::local_matrix;
+use super::nodes::rigid;
+use super::rig::Rig;
 use crate::anim::take::Take;
 use crate::anim::{FPS, Mat4};
 use crate::error::{Error, Result};

@@ -3,8 +3,8 @@
 //! Only rotations change. Bones that were lengthened or scaled since then stay so, as that is the character.
 
 use super::document::Document;
+use super::nodes::local_matrix;
 use super::rig::Rig;
-use super::scene::local_matrix;
 use crate::anim::{Mat3, Quat, Vec3};
 use crate::error::Result;
 use gltf::json::scene::UnitQuaternion;

@@ -9,6 +9,7 @@ pub(super) mod curves;
 mod deformation;
 mod document;
 mod lenience;
+pub(super) mod nodes;
 pub(crate) mod rig;
 pub(super) mod scene;
 pub(super) mod scene_motion;

@@ -1,10 +1,10 @@
 //! The skeleton of a skinned character, at rest.
 
 use super::document::{Document, lookup};
-use super::scene::{Placed, placed_nodes};
+use super::nodes::{Placed, placed_nodes, rigid};
 use super::{index, indices};
 use crate::anim::space::narrow;
-use crate::anim::take::{Take, Transform};
+use crate::anim::take::Take;
 use crate::anim::{FPS, Mat4, Vec3};
 use crate::error::{Error, Result};
 
@@ -19,11 +19,6 @@ pub(crate) struct Rig {
 
 fn matrix(at: &Placed) -> Mat4 {
     Mat4::from_translation(narrow(at.position)) * at.shape
-}
-
-pub(crate) fn rigid(matrix: Mat4) -> Transform {
-    let (_, rotation, position) = matrix.to_scale_rotation_translation();
-    Transform { position, rotation: if rotation.is_finite() { rotation.normalize() } else { Default::default() } }
 }
 
 impl Rig {

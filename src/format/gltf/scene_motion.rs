@@ -2,8 +2,8 @@
 
 use super::curves::{Curve, Parts, curves};
 use super::document::{Document, lookup};
-use super::rig::rigid;
-use super::scene::{Placed, local_matrix};
+use super::nodes::rigid;
+use super::nodes::{Placed, local_matrix};
 use crate::anim::space::{Wide, narrow};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Mat4, Vec3};

@@ -2,6 +2,7 @@
 
 mod guard;
 mod shapes;
+mod source;
 mod stage;
 
 use crate::error::{Error, Result};

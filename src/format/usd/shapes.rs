@@ -1,6 +1,6 @@
 //! The triangles of a USD mesh or solid, in its own space.
 
-use super::stage::Source;
+use super::source::Source;
 use crate::anim::Vec3;
 use crate::error::{Error, Result};
 use crate::format::mesh::Mesh;

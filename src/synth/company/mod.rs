@@ -9,7 +9,7 @@ mod things;
 mod turn;
 
 use super::cast::Member;
-use super::synthesizer::Progress;
+use super::progress::Progress;
 use crate::action::{Outcome, Resources};
 use crate::error::{Cause, Error, Result};
 use crate::learn::random::Random;

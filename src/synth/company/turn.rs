@@ -6,7 +6,7 @@ use crate::anim::Vec3;
 use crate::error::{Cause, Error, Result};
 use crate::scene::traffic::{Berth, Course, Presence, Shape, Traffic};
 use crate::synth::plan::Errand;
-use crate::synth::synthesizer::Progress;
+use crate::synth::progress::Progress;
 use std::sync::Arc;
 
 /// How often a cue is made again, each time later. The last sets off when everyone else has come to rest.
