@@ -67,6 +67,8 @@ impl Support {
     fn read(name: &str, scene: &Scene, body: &Body, facing: impl Fn(Vec3) -> Option<f32> + Sync) -> Result<Self> {
         /// To scale. With a back this near behind its edge, it is a sofa and no bed.
         const BACK: f32 = 0.6;
+        /// In metres, between two who start on one sofa.
+        const SIDE_BY_SIDE: f32 = 0.7;
         /// How many ways to lie are compared.
         const SPOTS: usize = 3;
         let place = Place::Node(name.to_owned());
@@ -84,7 +86,9 @@ impl Support {
             scene.cast(over, spot.seat.placement().rotation() * Vec3::NEG_Z, body.scaled(BACK)).is_some()
         };
         let spots: Vec<LyingSpot> = spots_at(&place, scene, body)?.0.into_iter().take(SPOTS).collect();
-        Ok(if spots.first().is_some_and(|best| !has_back(best)) { Self::Bed(spots) } else { Self::Seat(seats[0]) })
+        let is_free = |seat: &&Seat| scene.reserved.seats.iter().all(|other| other.distance(seat.at) > SIDE_BY_SIDE);
+        let seat = *seats.iter().find(is_free).unwrap_or(&seats[0]);
+        Ok(if spots.first().is_some_and(|best| !has_back(best)) { Self::Bed(spots) } else { Self::Seat(seat) })
     }
 
     /// Where one sits down.
@@ -118,6 +122,11 @@ impl Start {
             }
             _ => Err(Error::input("needs either \"at\", a point on the floor, or \"on\", the name of a seat or a bed")),
         }
+    }
+
+    /// The point of its seat, if it has one.
+    pub fn seat(&self) -> Option<Vec3> {
+        self.support.as_ref().map(|support| support.seat().at)
     }
 
     /// Finds the floor. Returns the world once the character is on its feet, a field from there, and the forecast.

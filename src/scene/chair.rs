@@ -117,7 +117,7 @@ impl Scene {
             |chair: &Chair| self.is_in(chair.node, node) || chair.table.is_some_and(|table| own.owns(table.triangle));
         self.chairs_at_tables(body, near).into_iter().filter(is_its).min_by_key(|chair| {
             let free = chair.first_hit(self, chair.pulled(1.5 * WIDEST, 0.0)).map_or(1.0, |hit| hit.0);
-            (self.is_fixed(chair.node), std::cmp::Reverse(free.to_bits()))
+            (self.is_fixed(chair.node), self.reserved.nodes.contains(&chair.node), std::cmp::Reverse(free.to_bits()))
         })
     }
 

@@ -60,6 +60,15 @@ pub(crate) struct Scene {
     pub layout: Layout,
     /// The nodes that must not be moved.
     fixed: Arc<[usize]>,
+    pub reserved: Arc<Reserved>,
+}
+
+/// What other people have. Where a name leaves a choice, it falls on something else.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Reserved {
+    /// The nodes that their cues move, and the points of the seats that they start on.
+    pub nodes: Vec<usize>,
+    pub seats: Vec<Vec3>,
 }
 
 impl Scene {
@@ -117,7 +126,7 @@ impl Scene {
             [(low.x, low.z), (low.x, high.z), (high.x, high.z), (high.x, low.z)].map(|(x, z)| Vec3::new(x, start.y, z));
         let mut mesh = Mesh::clone(&self.mesh);
         mesh.triangles.extend([[a, b, c], [a, c, d]]);
-        Some(Self { space: self.space, fixed: self.fixed.clone(), ..Self::new(mesh) })
+        Some(Self { space: self.space, fixed: self.fixed.clone(), reserved: self.reserved.clone(), ..Self::new(mesh) })
     }
 
     pub fn new(mesh: Mesh) -> Self {
@@ -129,6 +138,7 @@ impl Scene {
             props: Arc::new([]),
             layout: Vec::new(),
             fixed: Arc::new([]),
+            reserved: Arc::default(),
             space: Space::default(),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::options::body_of;
 use super::plan::{Plan, Shared, movers};
+use crate::action::Start;
 use crate::body::Body;
 use crate::character::Character;
 use crate::cue::{CueFile, Person};
@@ -55,6 +56,29 @@ fn players(people: &[Person], folder: &Path, usual: Option<&Arc<Character>>) -> 
     Ok(players)
 }
 
+/// The scene as each person finds it, with what those before have reserved; and the groups of nodes that anyone may move.
+fn shared_out(
+    scene: &Scene,
+    cue_file: &CueFile,
+    people: &[Person],
+    players: &[Player],
+) -> (Vec<Scene>, Vec<Vec<usize>>) {
+    let (mut scenes, mut all, mut scene) = (Vec::new(), Vec::new(), scene.clone());
+    for (person, Player { body, .. }) in people.iter().zip(players) {
+        let cue_file = cue_file.of(person);
+        let own = movers(&scene, body, &cue_file);
+        scenes.push(scene.clone());
+        if scenes.len() < people.len() {
+            let seat = Start::read(&cue_file, &scene, body).ok().and_then(|start| start.seat());
+            let reserved = Arc::make_mut(&mut scene.reserved);
+            reserved.nodes.extend(own.iter().flatten());
+            reserved.seats.extend(seat);
+        }
+        all.extend(own);
+    }
+    (scenes, all)
+}
+
 /// The animated nodes that are followed, and a warning for each that is not.
 fn animated(scene: &Scene, movers: &[Vec<usize>]) -> (Vec<usize>, Vec<String>) {
     let (mut followed, mut warnings) = (Vec::new(), scene.mesh.warnings.clone());
@@ -83,19 +107,24 @@ impl Cast {
         let cue_file = cue_file.clone().within(scene.space);
         let (scene, people) = (&cue_file.staged(scene)?, cue_file.cast());
         let players = players(&people, &cue_file.folder, usual)?;
-        let each =
-            people.iter().zip(&players).flat_map(|(person, player)| movers(scene, &player.body, &cue_file.of(person)));
-        let movers: Vec<Vec<usize>> = each.collect();
+        let (scenes, movers) = shared_out(scene, &cue_file, &people, &players);
         let (animated, mut warnings) = animated(scene, &movers);
         let mut shared = Shared { movers, animated };
         let plans = |shared: &Shared| {
-            let plan = |(person, player): (&Person, &Player)| {
+            let plan = |((person, player), scene): ((&Person, &Player), &Scene)| {
                 let mapped = mapped.filter(|world| Arc::ptr_eq(&world.body, &player.body));
                 Plan::as_far_as_it_goes(scene, &player.body, &cue_file.of(person), mapped, shared)
                     .map_err(|error| person.blame(error))
             };
             // The first error in the list's order, whichever thread finds it.
-            people.par_iter().zip(&players).map(plan).collect::<Vec<_>>().into_iter().collect::<Result<Vec<Plan>>>()
+            people
+                .par_iter()
+                .zip(&players)
+                .zip(&scenes)
+                .map(plan)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .collect::<Result<Vec<Plan>>>()
         };
         let mut planned = plans(&shared)?;
         if let Some(doors) =

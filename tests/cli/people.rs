@@ -106,6 +106,25 @@ fn two_change_seats_and_cannot_both_stay_on_one() {
 }
 
 #[test]
+fn two_who_name_one_table_or_start_on_one_sofa_get_a_place_each() {
+    let sandbox = Sandbox::new();
+    sandbox.run("example .");
+    let ends = |scene: &str, [ann, bob]: [Value; 2]| {
+        sandbox.write("cues.json", json!({"people": [ann, bob]}).to_string());
+        sandbox.run(&format!("synth {scene} cues.json -o out.bvh --effort draft"));
+        ["Ann", "Bob"].map(|name| Vec3::from(end(&Joints::read(&sandbox.read(&format!("out.{name}.bvh"))))))
+    };
+    let dines = json!([{"do": "sit", "on": "Table"}]);
+    let seated = |name: &str| json!({"name": name, "start": {"on": "Sofa"}, "cues": [{"do": "wait", "seconds": 1}]});
+    for [ann, bob] in [
+        ends("kitchen.glb", [person("Ann", [1.5, 0.5], dines.clone()), person("Bob", [1.6, -1.0], dines)]),
+        ends("lounge.glb", [seated("Ann"), seated("Bob")]),
+    ] {
+        assert!(ann.y < 0.65 && bob.y < 0.65 && (0.6..2.0).contains(&ann.distance(bob)), "{ann} {bob}");
+    }
+}
+
+#[test]
 fn a_thing_goes_from_one_to_the_other_by_way_of_a_table() {
     let blocks = [
         ("Near", [-1.8, 0.0, -0.3], [-1.2, 0.85, 0.3]),

@@ -104,17 +104,13 @@ impl Company<'_> {
             let handled = things.handled(&actor.timeline, length - 1);
             let shapes = Shape::of_frames(actor.timeline.body(), &actor.timeline.frames()[length - 1..]);
             let laden = things.laden(shapes.clone(), &handled);
-            let course = |first: usize| Course {
-                shapes: &laden[first - length..],
-                first: first - 1,
-                stays: true,
-                berth: Berth::None,
-            };
+            let course =
+                |first: usize| Course { shapes: &laden[first + 1 - length..], first, stays: true, berth: Berth::None };
             let is_free = handled.iter().map(|own| things.rests_from(own.prop) + 1).max().unwrap_or(0);
             match traffic.bump(course(length)) {
                 _ if is_free > begins => earliest = is_free,
                 Some((other, frame)) => {
-                    bumped = Some((other.person, other.name.clone(), frame + length - 1));
+                    bumped = Some((other.person, other.name.clone(), frame + length));
                     let delay = traffic.least_delay(course(begins));
                     // Someone who has yet to move on is waited for.
                     if delay.is_none() && other.person.is_some_and(|other| !self.actors[other].is_done()) && number > 0
