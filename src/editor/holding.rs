@@ -2,8 +2,7 @@
 
 use super::Context;
 use crate::anim::FPS;
-use crate::anim::curve::Spring;
-use crate::anim::curve::envelope;
+use crate::anim::curve::{Spring, envelope, ramp};
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::hand::{Arm, ELBOW_OUT};
@@ -77,18 +76,38 @@ pub(super) fn held_track(
     frames.iter().enumerate().map(own).collect()
 }
 
-fn lay_palm(context: &Context, held: &Attachment, side: Side, frame: &mut Frame, at: Transform) {
+/// `swivel` is added to the elbow's usual one, in radians.
+fn lay_palm(context: &Context, held: &Attachment, side: Side, frame: &mut Frame, at: Transform, swivel: f32) {
     let (global, touch) = (context.world.body.global(&frame.pose), held.touches[side as usize].moved(at));
-    Arm::touching(&global, side, touch, ELBOW_OUT + held.elbow_spread).set(&mut frame.pose, &global, side);
+    Arm::touching(&global, side, touch, ELBOW_OUT + held.elbow_spread + swivel).set(&mut frame.pose, &global, side);
     frame.grips[side as usize] = 1.0;
     frame.close_hand(side, curl_on(context.world, held));
+}
+
+/// A lift may hand over while an elbow is still swung out of something's way. This is by how much, for the first frame.
+fn swivel_left_over(context: &Context, held: &Attachment, side: Side, first: &Frame, at: Transform) -> f32 {
+    /// In radians: the steps in which it is looked for, and how many to either side. In metres: a jump that does not show.
+    const STEPS: (f32, i8) = (0.05, 30);
+    const UNSEEN: f32 = 0.015;
+    let elbow = |frame: &Frame| context.world.body.global(&frame.pose).positions[side.elbow()];
+    let expected = 2.0 * elbow(&context.previous[1]) - elbow(&context.previous[0]);
+    let jump = |swivel: &f32| {
+        let mut frame = *first;
+        lay_palm(context, held, side, &mut frame, at, *swivel);
+        elbow(&frame).distance(expected)
+    };
+    let swivels = (-STEPS.1..=STEPS.1).map(|step| STEPS.0 * f32::from(step));
+    swivels.min_by_key(|swivel| jump(swivel).to_bits()).filter(|best| jump(best) + UNSEEN < jump(&0.0)).unwrap_or(0.0)
 }
 
 pub(super) fn carry_props(context: &Context, candidate: &mut Candidate) -> Result<()> {
     for held in candidate.carried().filter(|_| !candidate.frames.is_empty()).collect::<Vec<Attachment>>() {
         let transforms = held_track(context, &held, &candidate.frames, &candidate.tracks);
-        for (frame, at) in candidate.frames.iter_mut().zip(&transforms) {
-            held.sides().for_each(|side| lay_palm(context, &held, side, frame, *at));
+        for side in held.sides() {
+            let swivel = swivel_left_over(context, &held, side, &candidate.frames[0], transforms[0]);
+            for (index, (frame, at)) in candidate.frames.iter_mut().zip(&transforms).enumerate() {
+                lay_palm(context, &held, side, frame, *at, swivel * ramp(index as f32, EASING as f32, 0.0));
+            }
         }
         candidate.tracks.push(PropTrack { prop: held.prop, transforms });
     }
