@@ -35,8 +35,8 @@ pub(super) fn drawn_manners(attempt: &Attempt, allows: impl Fn(Manner) -> bool) 
     clocks.into_iter().map(|clock| clock.0).filter(|manner| allows(*manner)).collect()
 }
 
-/// Settles into the first of some manners that has room and no fault, and returns the frames that this took. With
-/// `is_asked`, the first is taken, and it is an error if that has no room. The hips leave their place only if they `may_slide`.
+/// Settles into the first of some manners that has room and no fault, and returns the frames of this in which the hips
+/// rested. With `is_asked`, the first is taken, and it is an error if that has no room. The hips move only if they `may_slide`.
 pub(super) fn settle(attempt: &mut Attempt, manners: &[Manner], is_asked: bool, may_slide: bool) -> Result<usize> {
     let (from, mut random) = (attempt.timeline.posture(), attempt.random.stream(u64::MAX - 1));
     let Some(seat) = from.seat() else { return Ok(0) };
@@ -59,7 +59,9 @@ pub(super) fn settle(attempt: &mut Attempt, manners: &[Manner], is_asked: bool, 
             }
             Err(_) => continue,
         };
-        let (count, frames) = (way_down.len(), joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat()));
+        let has_slid = way_down[0].pose.hips != way_down[way_down.len() - 1].pose.hips;
+        let count = if has_slid { 0 } else { way_down.len() };
+        let frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
         let settled = Posture::Settled { from: from.clone().into(), way_down: way_down.into() };
         let candidate = timeline.candidate(frames).with(Constraint::RestArms).ending(settled);
         if is_asked {

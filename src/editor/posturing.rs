@@ -274,7 +274,14 @@ pub(crate) fn settle_into(
     let mut spread = |most: f32| most * (2.0 * random.uniform() - 1.0);
     let lean = Lean { ahead: LEANS[manner as usize] + spread(SPREAD[0]), aside: spread(SPREAD[1]) };
     let (body, leading) = (&*world.body, Side::BOTH[random.below(2)]);
-    let slide = raised(seat.placement().forward(), 0.0) * body.scaled(slide);
+    let level = raised(seat.placement().forward(), 0.0) * body.scaled(slide);
+    let drop = |from: Vec3| world.scene.cast(from, Vec3::NEG_Y, 2.0 * body.hips_above_seat()).map(|hit| hit.1);
+    // A seat slopes, and the hips stay on it.
+    let slide = match (drop(seated.pose.hips), drop(seated.pose.hips + level)) {
+        (Some(before), Some(after)) if slide < 0.0 => level + Vec3::Y * (before - after).min(0.0),
+        (Some(_), None) if slide < 0.0 => return Err("the seat ends before its back"),
+        _ => level,
+    };
     let mut own = Settling {
         world,
         seat,

@@ -184,7 +184,8 @@ impl Sit {
     fn stay(&self, attempt: &mut Attempt, just_sat_down: bool) -> Result<()> {
         let allows = |manner: Manner| just_sat_down && (self.feet == [None; 2] || !manner.moves_the_feet());
         let manners = self.manner.map_or_else(|| drawn_manners(attempt, allows), |manner| vec![manner]);
-        let spent = self.place_feet(attempt)? + settle(attempt, &manners, self.manner.is_some(), self.object.is_some() && self.feet == [None; 2])? / 2;
+        let may_slide = self.object.is_some() && self.feet == [None; 2];
+        let spent = self.place_feet(attempt)? + settle(attempt, &manners, self.manner.is_some(), may_slide)? / 2;
         stay(attempt, self.frames.saturating_sub(spent))
     }
 
@@ -220,8 +221,10 @@ impl Action for Sit {
     }
 
     fn plan(&mut self, Site { world, field }: Site, forecast: &mut Forecast) -> Result<()> {
-        let occupant = |seat: &Seat| world.traffic.occupant(seat.hips(&world.body), ELBOW_ROOM * world.body.width_scale);
-        let taken = occupant(&self.seats[0]).map(|own| Error::new(Cause::NoRoom, format!("{:?} is on the seat", own.name)));
+        let occupant =
+            |seat: &Seat| world.traffic.occupant(seat.hips(&world.body), ELBOW_ROOM * world.body.width_scale);
+        let taken =
+            occupant(&self.seats[0]).map(|own| Error::new(Cause::NoRoom, format!("{:?} is on the seat", own.name)));
         self.seats.retain(|seat| occupant(seat).is_none());
         if let Some(taken) = taken.filter(|_| self.seats.is_empty()) {
             return Err(taken);
