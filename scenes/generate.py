@@ -108,8 +108,21 @@ def loft() -> list[Node]:
     ]
 
 
+def store() -> list[Node]:
+    return [
+        *room(2.8, 3.0),
+        carton((-1.5, 0, 1.0), 70),
+        table("Table", (1.5, 0, -2.4), 0, (1.2, 0.74, 0.7)),
+        sofa("Armchair", (-1.6, 0, -2.1), 30, 1, "#5c8066"),
+        lamp("Lamp", (-2.5, 0, -2.7)),
+        plant("Plant", (2.4, 0, 2.5)),
+        picture("Picture", (0.0, 1.6, -3.0), 0, "#a4513f"),
+        Node("Entrance", (1.2, 0, 2.3)),
+    ]
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    for scene in [lounge, kitchen, study, loft, visit]:
+    for scene in [lounge, kitchen, study, loft, visit, store]:
         write_glb(folder / f"{scene.__name__}.glb", scene())
     (folder / "wave.bvh").write_text(wave())

@@ -47,6 +47,7 @@ mod gait;
 mod learn;
 mod library;
 mod matcher;
+mod physics;
 mod preview;
 mod quality;
 mod scene;

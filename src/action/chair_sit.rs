@@ -96,12 +96,12 @@ impl Action for ChairSit {
     }
 
     /// A motion's file does not say where the chair is, so the hips may rest anywhere that it can have been drawn to.
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         /// In metres: across the floor, and in height.
         const NEAR: [f32; 2] = [1.3, 0.05];
         let is_seated = |at: usize| {
             let off = globals[at].positions[HIPS] - self.chair.seat.hips(globals[at].body);
-            off.xz().length() < NEAR[0] && off.y.abs() < NEAR[1] && hips_speed(globals, at) < AT_REST
+            off.xz().length() < NEAR[0] && off.y.abs() < NEAR[1] && hips_speed(globals, at) < AT_REST * slack
         };
         let least = least_stay(self.frames).max(1);
         let drawn_in = || {
@@ -109,6 +109,6 @@ impl Action for ChairSit {
             let stay = stay.ok_or_else(|| Error::not_fulfilled("never rests on the seat for long enough"))?;
             Ok(Fulfilment { frame: stay.start + least - 1, error: None })
         };
-        self.in_place.as_ref().and_then(|sit| sit.judge(scene, globals, from).ok()).map_or_else(drawn_in, Ok)
+        self.in_place.as_ref().and_then(|sit| sit.judge(scene, globals, from, slack).ok()).map_or_else(drawn_in, Ok)
     }
 }

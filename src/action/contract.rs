@@ -103,6 +103,7 @@ pub(super) trait Action: Send + Sync {
         Ok(())
     }
 
-    /// Whether a motion from anywhere does what the cue asks, at or after the frame `from`.
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment>;
+    /// Whether a motion from anywhere does what the cue asks, at or after the frame `from`. Every tolerance is
+    /// `slack` times its usual size.
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment>;
 }

@@ -163,14 +163,14 @@ impl Action for FloorRest {
         Ok(Strategy::walking_to("facing", &self.spots, |attempt, at| self.rest(attempt, *at)))
     }
 
-    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         let off = |global: &GlobalPose| {
             global.positions[HIPS].distance(self.place.point + Vec3::Y * global.body.hips_above_seat())
         };
         let is_resting = |at: usize| {
             let global = &globals[at];
             let is_lying = global.positions[HEAD].y - global.positions[HIPS].y < global.body.over_hips(HEAD).y / 3.0;
-            off(global) < THERE + self.place.reach && is_lying == self.lies && hips_speed(globals, at) < AT_REST
+            off(global) < THERE + self.place.reach && is_lying == self.lies && hips_speed(globals, at) < AT_REST * slack
         };
         let least = least_stay(self.frames).max(1);
         let stay = first_run(from, globals.len(), least, is_resting);

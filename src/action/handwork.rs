@@ -303,7 +303,7 @@ impl Action for Handwork {
         Ok(())
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         let with = |side: &Side| {
             let (mut frame, mut errors) = (from, Vec::new());
             for point in &self.checkpoints {
@@ -311,12 +311,12 @@ impl Action for Handwork {
                 let missed = || {
                     Error::not_fulfilled(format!(
                         "never has the palm within {} m of {}",
-                        self.tolerance,
+                        self.tolerance * slack,
                         scene.written(*point)
                     ))
                 };
-                let near =
-                    first_run(frame, globals.len(), 1, |at| distance(at) <= self.tolerance).ok_or_else(missed)?;
+                let near = first_run(frame, globals.len(), 1, |at| distance(at) <= self.tolerance * slack)
+                    .ok_or_else(missed)?;
                 frame = near.start;
                 errors.push(near.map(distance).fold(f32::MAX, f32::min));
             }

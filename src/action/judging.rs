@@ -53,8 +53,8 @@ pub(super) fn facing_error(global: &GlobalPose, heading: f32) -> f32 {
     wrap(heading_of((left - right).cross(Vec3::Y).xz()) - heading).abs()
 }
 
-pub(super) fn check_facing(error: f32) -> Result<()> {
-    if error <= FACING_TOLERANCE {
+pub(super) fn check_facing(error: f32, slack: f32) -> Result<()> {
+    if error <= FACING_TOLERANCE * slack {
         Ok(())
     } else {
         Err(Error::not_fulfilled(format!("faces {:.0} degrees off", error.to_degrees())))

@@ -23,6 +23,7 @@ pub(crate) struct Kind {
     pub(super) read: Reader,
     pub(super) movers: Movers,
     pub(super) draw: Option<Drawer>,
+    pub(super) needs_fingers: bool,
 }
 
 /// For a kind that moves the node which its `object` names.
@@ -33,7 +34,7 @@ pub(super) fn named_object(fields: &Fields, scene: &Scene, _body: &Body) -> Opti
 impl Kind {
     /// One that moves nothing, and that no sampler draws.
     pub(super) const fn new(name: &'static str, keys: &'static [&'static str], read: Reader) -> Self {
-        Self { name, keys, read, movers: |_, _, _| None, draw: None }
+        Self { name, keys, read, movers: |_, _, _| None, draw: None, needs_fingers: false }
     }
 
     pub fn can_be_drawn(&self) -> bool {

@@ -207,8 +207,8 @@ impl Action for Leafwork {
         free.min_by_key(awkwardness).map_or(Ok(()), |way| way.edit(revision))
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
-        let judged = self.ways.iter().map(|way| way.0.judge(scene, globals, from));
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
+        let judged = self.ways.iter().map(|way| way.0.judge(scene, globals, from, slack));
         judged.reduce(Result::or).unwrap_or(Ok(Fulfilment { frame: from, error: None }))
     }
 }

@@ -11,6 +11,8 @@ pub(crate) struct Resources<'a> {
     pub sits: &'a FittedSits,
     pub manifold: &'a Manifold,
     pub budget: Budget<'a>,
+    /// Whether a simulated body is to follow the motion.
+    pub is_simulated: bool,
     /// Marks progress.
     pub on_update: &'a (dyn Fn() + Sync),
 }

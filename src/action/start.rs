@@ -227,6 +227,6 @@ impl Start {
         if seat.is_some_and(|seat| hips.y > seat.hips(first.body).y + TOLERANCE) {
             return Err(Error::not_fulfilled("does not begin on it"));
         }
-        check_facing(self.facing.map_or(0.0, |facing| facing_error(first, facing)))
+        check_facing(self.facing.map_or(0.0, |facing| facing_error(first, facing)), 1.0)
     }
 }

@@ -64,6 +64,15 @@ pub(crate) fn movers_of(fields: &Fields, scene: &Scene, body: &Body) -> Option<V
     (kind_of(fields).ok()?.movers)(fields, scene, body)
 }
 
+/// Refuses a cue that a simulated body cannot do. What else is wrong with it is left for its reader to report.
+pub(crate) fn check_for_physics(number: usize, fields: &Fields) -> Result<()> {
+    let refusal = |kind: &Kind| {
+        Error::input("needs fingers, which the simulated body lacks; make this shot without physics")
+            .in_cue(number, Some(kind.name))
+    };
+    kind_of(fields).ok().filter(|kind| kind.needs_fingers).map(refusal).map_or(Ok(()), Err)
+}
+
 /// The files that a cue names, from the cue file's `folder`.
 pub(crate) fn clips_of(fields: &Fields, folder: &Path) -> Vec<PathBuf> {
     let parts = overlay::clips(fields, folder).unwrap_or_default().into_iter().map(|(_, clip)| clip);
@@ -108,16 +117,22 @@ impl Step {
         Ok(self.action.moves())
     }
 
-    /// Whether a motion from anywhere fulfils it, at or after the frame `from`.
-    pub fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Outcome> {
-        self.judge_part(scene, globals, 0, from)
+    /// Whether a motion from anywhere fulfils it, at or after the frame `from`, with tolerances `slack` times the usual.
+    pub fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Outcome> {
+        self.judge_part(scene, globals, [0, from], slack)
     }
 
     /// `globals` begin at the frame `first` of the shot.
-    fn fulfilment(&self, scene: &Scene, globals: &[GlobalPose], first: usize, from: usize) -> Result<Fulfilment> {
+    fn fulfilment(
+        &self,
+        scene: &Scene,
+        globals: &[GlobalPose],
+        [first, from]: [usize; 2],
+        slack: f32,
+    ) -> Result<Fulfilment> {
         /// In frames.
         const LATE: usize = 7;
-        let fulfilment = self.action.judge(scene, globals, from)?;
+        let fulfilment = self.action.judge(scene, globals, from, slack)?;
         match self.action.due().filter(|due| due.abs_diff(first + fulfilment.frame) > LATE) {
             Some(_) => {
                 Err(Error::not_fulfilled(format!("arrives at {:.2} s", (first + fulfilment.frame) as f32 / FPS)))
@@ -126,8 +141,14 @@ impl Step {
         }
     }
 
-    fn judge_part(&self, scene: &Scene, globals: &[GlobalPose], first: usize, from: usize) -> Result<Outcome> {
-        let fulfilment = self.fulfilment(scene, globals, first, from).map_err(|error| self.blame(error))?;
+    fn judge_part(
+        &self,
+        scene: &Scene,
+        globals: &[GlobalPose],
+        [first, from]: [usize; 2],
+        slack: f32,
+    ) -> Result<Outcome> {
+        let fulfilment = self.fulfilment(scene, globals, [first, from], slack).map_err(|error| self.blame(error))?;
         Ok(Outcome {
             kind: self.kind,
             frames: from..=fulfilment.frame,
@@ -142,7 +163,8 @@ impl Step {
     fn try_out(&self, strategy: Strategy, timeline: &mut Timeline, resources: Resources, random: Random) -> Trial {
         let length = timeline.len();
         timeline.set_overlay(self.overlay.clone());
-        let goal = Goal { first: length - 1, judge: &|scene, globals| self.fulfilment(scene, globals, length - 1, 0) };
+        let goal =
+            Goal { first: length - 1, judge: &|scene, globals| self.fulfilment(scene, globals, [length - 1, 0], 1.0) };
         let mut attempt =
             Attempt { timeline, resources, travel: strategy.travel, goal, random, fault_cost: 0.0, training: None };
         let prepared = match strategy.needs {
@@ -175,8 +197,8 @@ impl Step {
         let judged = self.judge_part(
             &timeline.scene_at(first),
             &timeline.body().globals(&timeline.frames()[first..]),
-            first,
-            0,
+            [first, 0],
+            1.0,
         )?;
         Ok(Outcome { frames: first..=timeline.len() - 1, strategy: Some(strategy), attempts, training, ..judged })
     }
@@ -186,7 +208,7 @@ impl Step {
         let (first, scene) = (revision.cursor, revision.timeline.world().scene);
         self.action.edit(revision).map_err(|error| self.blame(error))?;
         let frames = revision.timeline.frames();
-        let judged = self.judge(&scene, &revision.timeline.body().globals(frames), first)?;
+        let judged = self.judge(&scene, &revision.timeline.body().globals(frames), first, 1.0)?;
         let holding = revision.timeline.held().map(|held| held.is_some());
         let is_busy = |frame: &&Frame| (0..2).any(|side| frame.grips[side] > 0.0 && !holding[side]);
         let busy = frames[judged.fulfilment.frame..].iter().take_while(is_busy).count();

@@ -29,10 +29,15 @@ pub(super) struct Keys {
 
 impl Keys {
     pub fn new(recipe: &Recipe, Synthesizer { options, fingerprint, .. }: &Synthesizer) -> Result<Self> {
+        let physics = if options.physics {
+            format!(" physics {}", hash_files(options.physics_policy.clone()))
+        } else {
+            String::new()
+        };
         Ok(Self {
             before: format!("{SCHEME:?}, {fingerprint:?}, {:?}, {:?}", options.effort, options.updates),
             // Any library takes steps on stairs, and whatever it lacks, from the starter's model.
-            after: hash_files(options.manifold.clone()) + &refit_mark(),
+            after: hash_files(options.manifold.clone()) + &refit_mark() + &physics,
             stated: recipe.stated_device()?,
         })
     }

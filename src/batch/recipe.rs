@@ -72,6 +72,9 @@ pub(crate) struct Recipe {
     manifold: Option<PathBuf>,
     character: Option<PathBuf>,
     bone_map: Option<PathBuf>,
+    #[serde(default)]
+    physics: bool,
+    physics_policy: Option<PathBuf>,
     pub(super) policy: Option<PathBuf>,
     pub(super) fps: Option<f32>,
     units: Option<String>,
@@ -223,6 +226,8 @@ impl Recipe {
             manifold: self.manifold.as_ref().map(|path| self.resolve(path)),
             character: self.character.as_ref().map(|path| self.resolve(path)),
             bone_map: self.bone_map.as_ref().map(|path| self.resolve(path)),
+            physics: self.physics || self.physics_policy.is_some(),
+            physics_policy: self.physics_policy.as_ref().map(|path| self.resolve(path)),
             ..Options::default()
         })
     }

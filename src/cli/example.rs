@@ -19,6 +19,8 @@ const SCENES: &[(&str, &[u8])] = built_in!(
     "loft.json",
     "visit.glb",
     "visit.json",
+    "store.glb",
+    "store.json",
     "wave.bvh"
 );
 const RECIPES: [(&str, &str); 2] = [

@@ -12,6 +12,7 @@ mod manual;
 mod mocap;
 mod options;
 mod outputs;
+mod physics;
 mod synth;
 mod train;
 
@@ -59,6 +60,9 @@ enum Command {
     /// Train the editor's autoencoder
     #[command(subcommand)]
     Manifold(manifold::Command),
+    /// Train the simulated body
+    #[command(subcommand)]
+    Physics(physics::Command),
     /// Write the demo scenes and their cues to a folder
     Example(example::Arguments),
     /// Print a completion script for a shell
@@ -81,6 +85,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<()> {
         Command::Bench(arguments) => bench::run(arguments),
         Command::Mocap(command) => mocap::run(command),
         Command::Manifold(command) => manifold::run(command),
+        Command::Physics(command) => physics::run(command),
         Command::Example(arguments) => example::run(arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),

@@ -40,6 +40,12 @@ pub(super) struct Making {
     /// Names the character's bones, where lama cannot tell them
     #[arg(long, value_name = "FILE.json", requires = "character")]
     bone_map: Option<PathBuf>,
+    /// Simulate the body, as "physics": {} in the cue file does
+    #[arg(long)]
+    physics: bool,
+    /// A policy from `lama physics train`, in place of the built-in one; it implies --physics
+    #[arg(long, value_name = "FILE")]
+    physics_policy: Option<PathBuf>,
     /// Leave collisions out of the reward, to measure what that term is worth
     #[arg(long)]
     no_collision_reward: bool,
@@ -98,6 +104,8 @@ impl Making {
             character: self.character.clone(),
             bone_map: self.bone_map.clone(),
             updates: self.updates.map(|updates| updates as usize),
+            physics: self.physics || self.physics_policy.is_some(),
+            physics_policy: self.physics_policy.clone(),
             collision_reward: !self.no_collision_reward,
             style_reward: !self.no_style_reward,
             warm_start: !self.no_policy,
@@ -112,7 +120,7 @@ pub(super) fn inputs<'a>(options: &'a Options, others: &[&'a Path]) -> Vec<&'a P
         .iter()
         .copied()
         .chain(
-            [&options.manifold, &options.policy, &options.character, &options.bone_map]
+            [&options.manifold, &options.policy, &options.character, &options.bone_map, &options.physics_policy]
                 .into_iter()
                 .filter_map(Option::as_deref),
         )

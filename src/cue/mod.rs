@@ -2,11 +2,13 @@
 
 mod fields;
 mod people;
+mod physics;
 mod place;
 mod values;
 
 pub(crate) use fields::Fields;
 pub(crate) use people::{MOST_PEOPLE, Person};
+pub(crate) use physics::{Physics, Shift};
 pub(crate) use place::Place;
 pub use values::{Argument, Cue, Cues};
 
@@ -35,6 +37,8 @@ pub(crate) struct CueFile {
     pub people: Vec<Person>,
     /// The names of the nodes that must not be moved.
     pub fixed: Vec<String>,
+    /// If the body is simulated.
+    pub physics: Option<Physics>,
     /// Where the files that it names are found from.
     pub folder: PathBuf,
 }
@@ -84,6 +88,11 @@ impl CueFile {
         Ok(Self { folder: path.parent().unwrap_or(path).to_owned(), ..cue_file })
     }
 
+    /// With a simulated body if it has none and that `is_wanted`.
+    pub fn simulated(self, is_wanted: bool) -> Self {
+        Self { physics: self.physics.or(is_wanted.then(Physics::default)), ..self }
+    }
+
     /// With its points read into a scene's space.
     pub fn within(mut self, space: Space) -> Self {
         let others = self.people.iter_mut().flat_map(|person| person.start.iter_mut().chain(&mut person.cues));
@@ -129,7 +138,7 @@ impl CueFile {
         }
         let top = Fields::parse(text)?;
         top.check_version(VERSION)?;
-        top.allow(&["$schema", "version", "axes", "scene", "fixed", "start", "cues", "people"])?;
+        top.allow(&["$schema", "version", "axes", "scene", "fixed", "start", "cues", "people", "physics"])?;
         let z_is_up = top.choice("axes", &[("scene", false), ("blender", true)])?.unwrap_or(false);
         let top = top.in_axes(Conversion { z_is_up, scale: 1.0 });
         let ((start, cues), people) = match top.value("people")? {
@@ -145,10 +154,12 @@ impl CueFile {
             ));
         }
         let scene = top.value("scene")?.map(|value| conversion(&top.inner(value)?)).transpose();
+        let physics = top.object("physics")?.as_ref().map(Physics::read).transpose();
         Ok(Self {
             conversion: scene.map_err(|error| error.within("scene"))?.unwrap_or(Conversion::NONE),
             start,
             fixed: top.texts("fixed")?,
+            physics: physics.map_err(|error| error.within("physics"))?,
             folder: PathBuf::new(),
             cues,
             people,

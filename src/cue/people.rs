@@ -111,8 +111,16 @@ impl CueFile {
 
     /// The file as it would be with one person only.
     pub fn of(&self, person: &Person) -> Self {
-        let (fixed, folder) = (self.fixed.clone(), self.folder.clone());
-        Self { start: person.start.clone(), cues: person.cues.clone(), people: Vec::new(), fixed, folder, ..*self }
+        let (fixed, folder, physics) = (self.fixed.clone(), self.folder.clone(), self.physics.clone());
+        Self {
+            start: person.start.clone(),
+            cues: person.cues.clone(),
+            people: Vec::new(),
+            fixed,
+            physics,
+            folder,
+            ..*self
+        }
     }
 
     /// For a command that takes one motion.

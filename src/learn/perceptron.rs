@@ -2,6 +2,7 @@
 
 use super::adam::{Adam, Parameters, clip_norm};
 use super::backend::{Activation, Cpu};
+use super::mirror::Mirror;
 use super::network::{Connection, Layer, Network};
 use super::random::Random;
 use std::f32::consts::SQRT_2;
@@ -33,6 +34,8 @@ pub(super) fn evaluate(layers: &[Layer], tensors: &[Vec<f32>], inputs: &Vec<f32>
 pub(super) struct Perceptron {
     pub layers: [Layer; 3],
     pub parameters: Parameters<Cpu>,
+    /// Of its inputs and its outputs. With these, a mirrored input gives the mirrored output.
+    pub mirrors: Option<[Mirror; 2]>,
 }
 
 impl Perceptron {
@@ -41,19 +44,25 @@ impl Perceptron {
         let (layers, gains) = (layers(widths, activation), [SQRT_2, SQRT_2, SQRT_2 * output_gain]);
         let values: Vec<Vec<f32>> =
             layers.iter().zip(gains).flat_map(|(layer, gain)| layer.initial(gain, random)).collect();
-        Self { layers, parameters: Parameters::new(&Cpu, &values) }
+        Self { layers, parameters: Parameters::new(&Cpu, &values), mirrors: None }
     }
 
     pub fn evaluate(&self, inputs: &Vec<f32>) -> Vec<f32> {
-        evaluate(&self.layers, &self.parameters.values, inputs)
+        let plain = |inputs: &Vec<f32>| evaluate(&self.layers, &self.parameters.values, inputs);
+        self.mirrors.map_or_else(|| plain(inputs), |[input, output]| output.folded(&plain(&input.doubled(inputs, 1.0))))
     }
 
     /// Sets the gradients to those of a loss. `gradient` gives its gradient over the outputs.
     pub fn differentiate(&mut self, inputs: &Vec<f32>, gradient: impl FnOnce(&[f32]) -> Vec<f32>) {
-        self.differentiate_through(inputs, None, gradient);
+        match self.mirrors {
+            None => self.differentiate_through(inputs, None, gradient),
+            Some([input, output]) => self.differentiate_through(&input.doubled(inputs, 1.0), None, |both| {
+                output.doubled(&gradient(&output.folded(both)), 0.5)
+            }),
+        }
     }
 
-    /// The same, and the gradient over the inputs too.
+    /// The same with no mirrors, and the gradient over the inputs too.
     pub fn differentiate_through(
         &mut self,
         inputs: &Vec<f32>,

@@ -4,6 +4,7 @@
 
 use super::adam::Parameters;
 use super::backend::{Activation, Cpu};
+use super::mirror::Mirror;
 use super::perceptron::{Perceptron, descend};
 use super::random::Random;
 
@@ -133,7 +134,7 @@ impl Batch {
 pub(crate) struct Learner {
     pub policy: Policy,
     values: Perceptron,
-    hyperparameters: Hyperparameters,
+    pub hyperparameters: Hyperparameters,
     random: Random,
 }
 
@@ -162,6 +163,14 @@ impl Learner {
         let values = Perceptron::new([observations, first, second, 1], Activation::Relu, 0.1, &mut random);
         let log_deviations = Parameters::new(&Cpu, &[vec![hyperparameters.exploration.ln(); actions]]);
         Self { policy: Policy { means, log_deviations }, values, hyperparameters, random }
+    }
+
+    /// For a task that is the same in a mirror.
+    pub fn symmetric(observation: Mirror, action: Mirror, hyperparameters: Hyperparameters, random: Random) -> Self {
+        let mut own = Self::new(observation.width(), action.width(), hyperparameters, random);
+        own.policy.means.mirrors = Some([observation, action]);
+        own.values.mirrors = Some([observation, Mirror::SCALAR]);
+        own
     }
 
     /// The parameters of the means, the deviations and the values, each as one list.

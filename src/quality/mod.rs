@@ -44,6 +44,9 @@ pub(crate) struct Metrics {
     oversize: f32,
     #[serde(skip)]
     stepping_frames: usize,
+    /// Times the limits of footing and of acceleration.
+    #[serde(skip)]
+    leeway: [f32; 2],
 }
 
 /// Where the body `bounds`, only a share of it counts.
@@ -115,6 +118,7 @@ impl Metrics {
             foot_slip_cm: 100.0 * footing::slip(globals),
             self_clipping_percent: 100.0 * mean(globals.iter().map(|global| f32::from(global.is_inside_itself()))),
             stepping_frames,
+            leeway: [1.0; 2],
             oversize: globals.first().map_or(1.0, |global| global.body.scale.max(global.body.arm_scale).max(1.0)),
             worst_clipping: tallies.into_iter().max_by_key(|(_, tally)| tally.0).map(|(name, tally)| (name, tally.1)),
         }
@@ -127,14 +131,19 @@ impl Metrics {
         Self { skate_cm_per_s: self.skate_cm_per_s * (self.stepping_frames as f32 / FEWEST_FRAMES).min(1.0), ..self }
     }
 
+    /// Its feet are not pinned, and its heels strike. One that `is_struck` may be jolted by any amount.
+    pub fn of_a_simulated_body(self, is_struck: bool) -> Self {
+        Self { leeway: if is_struck { [4.0, f32::INFINITY] } else { [2.0, 1.6] }, ..self }
+    }
+
     /// Each figure that has a limit: what it shows, its value, the limit and the unit.
     fn limited(&self) -> [(&'static str, f32, f32, &'static str); 5] {
         [
             ("the body passes through the scene", self.clipping_percent, CLIPPING_LIMIT, "% of frames"),
-            ("the feet skate", self.skate_cm_per_s, SKATE_LIMIT, "cm/s"),
-            ("the feet hover", self.hover_cm, HOVER_LIMIT, "cm"),
-            ("the trunk jolts", self.trunk_acceleration_m_per_s2, TRUNK_LIMIT * self.oversize, "m/s²"),
-            ("a limb jolts", self.limb_acceleration_m_per_s2, LIMB_LIMIT * self.oversize, "m/s²"),
+            ("the feet skate", self.skate_cm_per_s, SKATE_LIMIT * self.leeway[0], "cm/s"),
+            ("the feet hover", self.hover_cm, HOVER_LIMIT * self.leeway[0], "cm"),
+            ("the trunk jolts", self.trunk_acceleration_m_per_s2, TRUNK_LIMIT * self.oversize * self.leeway[1], "m/s²"),
+            ("a limb jolts", self.limb_acceleration_m_per_s2, LIMB_LIMIT * self.oversize * self.leeway[1], "m/s²"),
         ]
     }
 

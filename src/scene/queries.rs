@@ -128,7 +128,7 @@ impl Scene {
     }
 
     /// Some that are not near are among them, such as every prop's.
-    pub(super) fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = [Vec3; 3]> + 'a {
+    pub fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = [Vec3; 3]> + 'a {
         let fixed = self
             .tree
             .bvh

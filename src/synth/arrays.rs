@@ -1,17 +1,17 @@
 //! A motion as NumPy arrays. `docs/datasets.md` describes them.
 
+use super::part::Part;
 use crate::action::KINDS;
-use crate::anim::Frame;
-use crate::anim::baked::BakedMotion;
-use crate::anim::space::narrow;
+use crate::anim::space::{Space, narrow};
 use crate::format::npz::Archive;
 
 const VERSION: i32 = 1;
 /// Those of the first release. Later ones are named only as far as a clip needs, so that a resumed data set stays alike.
 const FIRST_KINDS: usize = 8;
 
-/// `labels` are each frame's kind of cue.
-pub(super) fn to_npz(baked: &BakedMotion, frames: &[Frame], labels: &[&str]) -> Vec<u8> {
+pub(super) fn to_npz(part: &Part, space: Space, fps: f32) -> Vec<u8> {
+    let (frames, labels) = (part.samples(fps), part.labels(fps));
+    let baked = part.bake(&frames, space, fps);
     let (mut archive, count, bones) = (Archive::new(), frames.len(), &baked.bones);
     let last_used = KINDS.iter().rposition(|kind| labels.contains(&kind.name)).unwrap_or(0);
     let kinds: Vec<&str> = KINDS.iter().take(FIRST_KINDS.max(last_used + 1)).map(|kind| kind.name).collect();
@@ -35,5 +35,6 @@ pub(super) fn to_npz(baked: &BakedMotion, frames: &[Frame], labels: &[&str]) -> 
         bones.iter().map(|bone| bone.parent.map_or(-1, |parent| parent as i32)),
     );
     archive.floats("offsets", &[bones.len(), 3], bones.iter().flat_map(|bone| bone.offset.to_array()));
+    part.dynamics.iter().for_each(|dynamics| dynamics.add_arrays(&mut archive, &part.times(fps), space));
     archive.finish()
 }

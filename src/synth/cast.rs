@@ -2,11 +2,12 @@
 
 use super::options::body_of;
 use super::plan::{Plan, Shared, movers};
+use super::simulated;
 use crate::action::Start;
 use crate::body::Body;
 use crate::character::Character;
-use crate::cue::{CueFile, Person};
-use crate::error::Result;
+use crate::cue::{CueFile, Person, Physics};
+use crate::error::{Error, Result};
 use crate::scene::{Scene, World};
 use rayon::prelude::*;
 use std::path::Path;
@@ -33,6 +34,7 @@ pub(crate) struct Cast {
     pub(super) members: Vec<Member>,
     /// The nodes that the scene's own animation moves, and that no cue does.
     pub(super) animated: Vec<usize>,
+    pub(super) physics: Option<Physics>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -107,8 +109,13 @@ impl Cast {
         let cue_file = cue_file.clone().within(scene.space);
         let (scene, people) = (&cue_file.staged(scene)?, cue_file.cast());
         let players = players(&people, &cue_file.folder, usual)?;
-        let (scenes, movers) = shared_out(scene, &cue_file, &people, &players);
+        let (scenes, mut movers) = shared_out(scene, &cue_file, &people, &players);
+        movers.extend(simulated::movers(&cue_file, scene)?);
         let (animated, mut warnings) = animated(scene, &movers);
+        if let Some(node) = animated.first().filter(|_| cue_file.physics.is_some()) {
+            let name = &scene.mesh.nodes[*node].name;
+            return Err(Error::input(format!("physics needs a scene that keeps still, and {name:?} is animated")));
+        }
         let mut shared = Shared { movers, animated };
         let plans = |shared: &Shared| {
             let plan = |((person, player), scene): ((&Person, &Player), &Scene)| {
@@ -142,7 +149,8 @@ impl Cast {
         for warning in planned.iter().flat_map(|plan| &plan.warnings) {
             warnings.extend(Some(warning.clone()).filter(|own| !warnings.contains(own)));
         }
-        if !shared.animated.is_empty() || (people.len() > 1 && !shared.movers.is_empty()) {
+        let has_moves = cue_file.physics.as_ref().is_some_and(|own| !own.moves.is_empty());
+        if has_moves || !shared.animated.is_empty() || (people.len() > 1 && !shared.movers.is_empty()) {
             // What is in the way at first may have been moved by the time that it matters.
             planned.iter_mut().for_each(|plan| plan.failure = None);
         }
@@ -151,7 +159,7 @@ impl Cast {
             player,
             plan,
         });
-        Ok(Self { members: members.collect(), animated: shared.animated, warnings })
+        Ok(Self { members: members.collect(), animated: shared.animated, physics: cue_file.physics, warnings })
     }
 
     /// Refuses it if a cue is known to be one that cannot be done.

@@ -27,7 +27,7 @@ fn judge(plan: &Plan, globals: &[GlobalPose], met: &mut Vec<Outcome>) -> Result<
     for (step, layout) in plan.cues.iter().filter_map(|(steps, layout)| Some((steps.last()?, layout))) {
         let mut scene = plan.world.scene.clone();
         scene.layout.clone_from(layout);
-        let outcome = step.judge(&scene, globals, from)?;
+        let outcome = step.judge(&scene, globals, from, 1.0)?;
         from = outcome.fulfilment.frame;
         met.push(outcome);
     }

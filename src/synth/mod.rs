@@ -14,6 +14,7 @@ mod progress;
 mod report;
 mod scene_file;
 mod shot;
+pub(crate) mod simulated;
 mod synthesizer;
 mod tracks;
 pub(crate) mod training;

@@ -11,6 +11,7 @@ use crate::character::Character;
 use crate::error::Error;
 use crate::format::gltf::Document;
 use crate::format::{bvh_writer, fbx, glb};
+use crate::physics::BALL_RADIUS;
 use crate::preview::Preview;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -142,7 +143,8 @@ impl Motion {
             scale: part.timeline.body().scale,
             baked: self.bake(part),
         });
-        glb::write(&source, &Vec::from_iter(figures))
+        let tracks = self.part().dynamics.as_ref().map_or(Vec::new(), |own| own.balls(&self.part().times(self.fps)));
+        glb::write(&source, &Vec::from_iter(figures), &glb::Balls { radius: BALL_RADIUS, tracks })
     }
 
     /// Everyone and whatever else moves, without the rest of the scene, as the bytes of a binary FBX file.
@@ -170,9 +172,7 @@ impl Motion {
         };
         let files = match format {
             "bvh" => each(&|part| bvh_writer::write(&self.bake(part), units).into_bytes()),
-            "npz" => {
-                each(&|part| super::arrays::to_npz(&self.bake(part), &part.samples(self.fps), &part.labels(self.fps)))
-            }
+            "npz" => each(&|part| super::arrays::to_npz(part, self.file.scene.space, self.fps)),
             "png" => vec![preview().png()],
             "gif" => vec![preview().gif()],
             "fbx" => return self.to_fbx_with_warnings().map(|(bytes, warnings)| (vec![bytes], warnings)),

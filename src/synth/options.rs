@@ -51,6 +51,10 @@ pub struct Options {
     pub device: Device,
     /// A manifold from `lama manifold train`, in place of the built-in one.
     pub manifold: Option<PathBuf>,
+    /// Whether the body is simulated in every shot, and not only where a cue file has `physics`.
+    pub physics: bool,
+    /// A policy from `lama physics train`, in place of the built-in one.
+    pub physics_policy: Option<PathBuf>,
     /// Each is off only to measure what it is worth.
     pub(crate) collision_reward: bool,
     pub(crate) style_reward: bool,
@@ -69,6 +73,8 @@ impl Default for Options {
             bone_map: None,
             device: Device::Auto,
             manifold: None,
+            physics: false,
+            physics_policy: None,
             collision_reward: true,
             style_reward: true,
             warm_start: true,

@@ -1,5 +1,6 @@
 //! One person's part of a finished shot.
 
+use super::simulated::Dynamics;
 use crate::action::Outcome;
 use crate::anim::baked::BakedMotion;
 use crate::anim::space::Space;
@@ -18,6 +19,8 @@ pub(super) struct Part {
     pub timeline: Timeline,
     pub cues: Vec<Outcome>,
     pub quality: Metrics,
+    /// If the body was simulated.
+    pub dynamics: Option<Arc<Dynamics>>,
 }
 
 impl Part {
@@ -27,7 +30,7 @@ impl Part {
         timeline: Timeline,
         cues: Vec<Outcome>,
     ) -> Self {
-        Self { quality: Metrics::of(&timeline), name, character, timeline, cues }
+        Self { quality: Metrics::of(&timeline), name, character, timeline, cues, dynamics: None }
     }
 
     /// What a viewer would notice, in words.

@@ -80,6 +80,7 @@ impl Report {
             let cues = part.cues.iter().map(|cue| cue_json(&Outcome { training: None, ..cue.clone() }, fps / FPS));
             json!({"quality": part.quality, "cues": Vec::from_iter(cues)})
         });
+        parts[0].dynamics.iter().for_each(|dynamics| value["physics"] = dynamics.summary());
         round(&mut value);
         value
     }
@@ -103,6 +104,9 @@ impl Report {
             let cues = Vec::from_iter(part.cues.iter().map(|cue| cue_json(cue, fps / FPS)));
             json!({"cues": cues, "quality": part.quality, "contacts": {"left": left, "right": right}})
         });
+        if let Some(dynamics) = &parts[0].dynamics {
+            report["physics"] = dynamics.to_json(&parts[0].times(fps), parts[0].timeline.scene_at(0).space);
+        }
         report["seconds"] = self.seconds.clone().into();
         tidy(report)
     }

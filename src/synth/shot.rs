@@ -75,6 +75,12 @@ impl Shot {
         self
     }
 
+    /// Whether the body is simulated, even if the cue file has no `physics`.
+    pub fn physics(mut self, physics: bool) -> Self {
+        self.options.physics = physics;
+        self
+    }
+
     /// Where the editor runs.
     pub fn device(mut self, device: Device) -> Self {
         self.options.device = device;
@@ -88,7 +94,8 @@ impl Shot {
 
     /// If it `keeps_failed`, a cue that cannot be met gives the motion up to there, with its error.
     pub(crate) fn run(&self, progress: &dyn Progress, keeps_failed: bool) -> Result<(Motion, Option<Error>)> {
-        let (mut stopwatch, cue_file) = (Stopwatch::start(), CueFile::read(&self.cues)?);
+        let (mut stopwatch, cue_file) =
+            (Stopwatch::start(), CueFile::read(&self.cues)?.simulated(self.options.physics));
         let (policy, character) = (self.options.open_policy()?, self.options.open_character()?);
         let plan = || {
             let file = SceneFile::read(&self.scene, cue_file.conversion)?;

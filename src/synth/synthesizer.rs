@@ -1,7 +1,7 @@
 //! What is loaded once for any number of shots, and the performing of a plan with it.
 
 use super::cast::Cast;
-use super::company::Company;
+use super::company::{Actor, Company};
 use super::motion::Motion;
 use super::options::{Options, body_of};
 use super::part::Part;
@@ -9,6 +9,7 @@ use super::policy::Policy;
 use super::progress::Progress;
 use super::report::{Report, Stopwatch};
 use super::scene_file::SceneFile;
+use super::simulated;
 use crate::action::{FittedSits, Resources};
 use crate::character::Character;
 use crate::controller::Budget;
@@ -18,7 +19,9 @@ use crate::editor::manifold::Manifold;
 use crate::error::Error;
 use crate::library::Library;
 use crate::matcher::Database;
+use crate::physics;
 use crate::scene::World;
+use crate::timeline::Timeline;
 use rayon::prelude::*;
 use std::fmt;
 use std::path::PathBuf;
@@ -36,6 +39,7 @@ pub struct Synthesizer {
     pub(crate) manifold: Manifold,
     /// For a program's shots. Those of a command bring their own.
     policy: Option<Policy>,
+    physics_policy: Option<physics::Policy>,
     /// About the library, and a hash of it.
     pub(crate) warnings: Vec<String>,
     pub(crate) fingerprint: String,
@@ -69,7 +73,8 @@ impl Synthesizer {
 
     /// `mapped` is a world of all of the scene, for its own body.
     pub(crate) fn cast(&self, scene: &SceneFile, cue_file: &CueFile, mapped: Option<&World>) -> Result<Cast, Error> {
-        Cast::new(&scene.scene, cue_file, self.character.as_ref(), mapped)?.whole()
+        Cast::new(&scene.scene, &cue_file.clone().simulated(self.options.physics), self.character.as_ref(), mapped)?
+            .whole()
     }
 
     /// The library on each other body that a cast has. It is read again, as few shots need it.
@@ -100,9 +105,15 @@ impl Synthesizer {
             sits: FittedSits::default(),
             manifold,
             policy: None,
+            physics_policy: options.physics_policy.as_deref().map(simulated::read_policy).transpose()?,
             warnings,
             fingerprint: library.fingerprint,
-            sources: library.sources.into_iter().chain(options.manifold.clone()).collect(),
+            sources: library
+                .sources
+                .into_iter()
+                .chain(options.manifold.clone())
+                .chain(options.physics_policy.clone())
+                .collect(),
         })
     }
 
@@ -119,6 +130,20 @@ impl Synthesizer {
             policy: policy.map(|policy| policy.networks.as_slice()),
             is_trusted,
         }
+    }
+
+    /// The kinematic shot that the simulated body would follow.
+    pub(super) fn plan_alone(&self, cast: &Cast, seed: u64) -> Result<Timeline, Error> {
+        let (Self { database, sits, manifold, .. }, budget) = (self, self.budget(None, true));
+        let mut company = Company::new(
+            &cast.members,
+            &[],
+            vec![Resources { database, sits, manifold, budget, is_simulated: true, on_update: &|| () }],
+            seed,
+        )?;
+        company.perform_for_physics(&[], &[], &())?;
+        company.finish(0)?;
+        Ok(company.actors.swap_remove(0).timeline)
     }
 
     /// Errors name the cue, and not its file.
@@ -139,25 +164,44 @@ impl Synthesizer {
                 sits,
                 manifold: &self.manifold,
                 budget: self.budget(policy, mismatch.is_none()),
+                is_simulated: cast.physics.is_some(),
                 on_update: &on_update,
             }
         });
-        let mut company = Company::new(&cast.members, &cast.animated, resources.collect(), seed)?;
-        let failure = match company.perform(progress) {
-            Err(error) if !error.cause().is_unmet() => return Err(error),
-            result => result.err(),
+        let resources: Vec<Resources> = resources.collect();
+        let plan = |setbacks: &[usize]| {
+            let mut company = Company::new(&cast.members, &cast.animated, resources.clone(), seed)?;
+            let performed = match &cast.physics {
+                Some(physics) => company.perform_for_physics(&physics.moves, setbacks, progress),
+                None => company.perform(progress),
+            };
+            let failure = match performed {
+                Err(error) if !error.cause().is_unmet() => return Err(error),
+                result => result.err(),
+            };
+            let contacts = company.finish(if failure.is_some() { SHORTEST_FAILURE } else { 0 })?;
+            Ok((company.actors, contacts, failure))
         };
-        let contacts = company.finish(if failure.is_some() { SHORTEST_FAILURE } else { 0 })?;
+        let (actors, contacts, mut failure) = plan(&[])?;
         stopwatch.lap("motion");
-        let parts = company.actors.into_par_iter().map(|actor| {
-            Part::new(
-                actor.member.person.name.clone(),
-                actor.member.player.character.clone(),
-                actor.timeline,
-                actor.outcomes,
-            )
-        });
-        let parts: Vec<Part> = parts.collect();
+        let (mut parts, mut notes) = (Vec::new(), Vec::new());
+        // A plan that stops short is shown as it is.
+        if let Some(physics) = cast.physics.as_ref().filter(|_| failure.is_none()) {
+            let policy = self.physics_policy.as_ref().unwrap_or_else(|| simulated::built_in());
+            let simulate = |actor: &Actor| {
+                progress.begin("physics", 0);
+                simulated::simulate(actor, physics, policy, SHORTEST_FAILURE, seed)
+            };
+            let again =
+                |setbacks: &[usize]| plan(setbacks).ok().filter(|own| own.2.is_none()).map(|own| simulate(&own.0[0]));
+            let shot = simulate(&actors[0])?.or_replanned(physics.retries, again)?;
+            (parts, notes, failure) = (vec![shot.part], shot.warnings, shot.failure);
+            stopwatch.lap("physics");
+        } else {
+            parts.par_extend(actors.into_par_iter().map(|Actor { member, timeline, outcomes, .. }| {
+                Part::new(member.person.name.clone(), member.player.character.clone(), timeline, outcomes)
+            }));
+        }
         let faults =
             parts.iter().flat_map(Part::faults).map(|fault| format!("{fault}; try another --seed or --effort fine"));
         let warnings = self
@@ -168,6 +212,7 @@ impl Synthesizer {
             .chain(self.manifold.note())
             .chain(file.scale_doubt())
             .chain(cast.warnings)
+            .chain(notes)
             .chain(faults)
             .chain(contacts.iter().cloned())
             .chain(failure.as_ref().map(|error| format!("the shot stops short: {error}")))

@@ -16,6 +16,7 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod people;
+mod physics;
 mod pictures;
 mod plans;
 mod proportions;

@@ -22,8 +22,8 @@ fn every_command_in_the_manual_works() {
     let sandbox = Sandbox::new();
     sandbox.run("example .");
     let mut count = 0;
-    for page in
-        ["commands", "mocap", "characters", "datasets", "editor", "importing"].map(|name| format!("docs/{name}.md"))
+    for page in ["commands", "mocap", "characters", "datasets", "editor", "importing", "physics"]
+        .map(|name| format!("docs/{name}.md"))
     {
         for block in blocks(&page, "sh") {
             succeed(&mut sandbox.shell(&block));

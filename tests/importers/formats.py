@@ -27,6 +27,14 @@ CUES = [
     {"do": "take", "object": "Laptop", "hand": "left"},
     {"do": "put", "object": "Laptop", "to": "Desk"},
 ]
+PHYSICS = {
+    "pushes": [{"time": 1, "impulse": [9, 0, 0]}],
+    "throws": [{"time": 1, "velocity": [5, 0, 0], "kg": 1}],
+    "moves": [{"time": 1, "object": "Chair", "by": [1, 0, 0]}],
+    "friction": 1,
+    "strength": 1,
+    "retries": 2,
+}
 
 
 def variants(value):
@@ -46,6 +54,7 @@ def check_schema(lama, schema):
     base = {"version": 1, "axes": "scene", "scene": {"up": "y", "scale": 1}, "start": {"at": "Entrance", "facing": 0}}
     sheets = [base | {"cues": [changed]} for cue in CUES for changed in [cue, *variants(cue)]]
     sheets += variants(copy.deepcopy(base) | {"cues": [{"do": "stand"}]})
+    sheets += [base | {"cues": [{"do": "stand"}], "physics": changed} for changed in [PHYSICS, *variants(PHYSICS)]]
     for sheet in sheets:
         Path("variant.cues").write_text(json.dumps(sheet))
         run = subprocess.run([lama, "eval", "study.glb", "wave.bvh", "--cues", "variant.cues"], capture_output=True)

@@ -149,7 +149,7 @@ impl Action for Carry {
     }
 
     /// A motion's file does not say where the prop is, so this goes by the palms.
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, _slack: f32) -> Result<Fulfilment> {
         /// In metres: a palm this near to the prop's box is on it, and palms that part by this much have let go.
         const NEAR: f32 = 0.06;
         const LET_GO: f32 = 0.01;

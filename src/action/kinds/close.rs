@@ -9,7 +9,8 @@ use crate::cue::{Cue, Fields};
 use crate::error::Result;
 use crate::scene::Scene;
 
-pub(super) const KIND: Kind = Kind { movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
+pub(super) const KIND: Kind =
+    Kind { needs_fingers: true, movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
 
 impl Cue {
     /// Shuts a door, a lid or a drawer.

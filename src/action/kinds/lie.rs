@@ -131,7 +131,7 @@ impl Action for Lie {
         Ok(Strategy::walking_to("side", &spots, |attempt, spot| self.lie_down(attempt, spot)))
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         /// To scale: how far from a spot the hips may be, how far below the mattress a heel, and how far over it any joint.
         const NEAR: f32 = 0.6;
         const SUNK: f32 = 0.1;
@@ -145,7 +145,7 @@ impl Action for Lie {
                 spot.hips.distance(points[0]) < body.scaled(NEAR) && points[2].y > spot.hips.y - body.scaled(SUNK)
             };
             let rests = |point: &Vec3| scene.height_below(*point, RESTING * body.scale.max(body.girth(HEAD))).is_some();
-            self.spots.iter().any(is_on) && hips_speed(globals, at) < AT_REST && points.iter().all(rests)
+            self.spots.iter().any(is_on) && hips_speed(globals, at) < AT_REST * slack && points.iter().all(rests)
         };
         let least = least_stay(self.frames).max(1);
         let stay = first_run(from, globals.len(), least, is_lying)

@@ -22,7 +22,8 @@ use crate::scene::prop::Block;
 use crate::scene::surface::{free_places, in_the_way};
 use crate::timeline::Timeline;
 
-pub(super) const KIND: Kind = Kind { movers: named_object, ..Kind::new("put", &["object", "to", "hand"], read) };
+pub(super) const KIND: Kind =
+    Kind { needs_fingers: true, movers: named_object, ..Kind::new("put", &["object", "to", "hand"], read) };
 
 /// Of the free places on a node, how many are tried for a stance.
 const TRIED: usize = 10;
@@ -175,7 +176,7 @@ impl Action for Put {
     }
 
     /// A motion's file does not say where the thing is, so this goes by the palms.
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, _slack: f32) -> Result<Fulfilment> {
         /// In metres, beyond the thing's own reach.
         const NEAR: f32 = 0.06;
         let half = self.block.half.xz().length();

@@ -280,10 +280,10 @@ impl Action for Sit {
         )
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         let least = least_stay(self.frames).max(1);
         let stay = first_run(from, globals.len(), least, |at| {
-            hips_speed(globals, at) < AT_REST && self.is_seated(scene, &globals[at])
+            hips_speed(globals, at) < AT_REST * slack && self.is_seated(scene, &globals[at])
         })
         .ok_or_else(|| Error::not_fulfilled("never rests on the seat for long enough"))?;
         let (middle, misses) = (&globals[stay.start + stay.len() / 2], globals[stay.clone()].iter());
@@ -292,16 +292,16 @@ impl Action for Sit {
             0.5,
         );
         let error = Some(error).filter(|_| self.object.is_none());
-        if let Some(error) = error.filter(|error| *error > TOLERANCE) {
+        if let Some(error) = error.filter(|error| *error > TOLERANCE * slack) {
             return Err(Error::not_fulfilled(format!("sits {:.1} cm off", 100.0 * error)));
         }
         if self.has_facing {
             let pose = Pose::from_world(middle.positions[HIPS], &middle.rotations);
-            check_facing(facing_error(middle, nearest(&self.seats, &pose).facing))?;
+            check_facing(facing_error(middle, nearest(&self.seats, &pose).facing), slack)?;
         }
         for (side, point) in self.placed_feet() {
             let off = (middle.positions[side.ankle()] - point).xz().length();
-            if off > TOLERANCE {
+            if off > TOLERANCE * slack {
                 return Err(Error::not_fulfilled(format!("has its {} foot {:.1} cm off", side.name(), 100.0 * off)));
             }
         }

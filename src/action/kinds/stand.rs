@@ -36,7 +36,7 @@ impl Action for Stand {
         Ok(vec![Strategy::in_place("stand up", Needs::Standing, |_| Ok(()))])
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, _slack: f32) -> Result<Fulfilment> {
         let is_straight = |global: &GlobalPose, side: Side| {
             global.positions[HIPS].y - global.positions[side.ankle()].y > UP * global.body.leg_length(side)
         };

@@ -21,7 +21,8 @@ use crate::scene::prop::Block;
 use crate::scene::{Scene, World};
 use crate::timeline::Timeline;
 
-pub(super) const KIND: Kind = Kind { movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
+pub(super) const KIND: Kind =
+    Kind { needs_fingers: true, movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
 
 impl Cue {
     /// Takes an object in one hand, where it stays until it is put down.
@@ -117,7 +118,7 @@ impl Action for Take {
             .edit(revision, nearest)
     }
 
-    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize, _slack: f32) -> Result<Fulfilment> {
         /// In metres. A palm this near to the thing's box is on it.
         const NEAR: f32 = 0.05;
         let is_on = |at: usize| {

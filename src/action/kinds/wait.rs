@@ -40,7 +40,7 @@ impl Action for Wait {
         })])
     }
 
-    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, _scene: &Scene, globals: &[GlobalPose], from: usize, _slack: f32) -> Result<Fulfilment> {
         let least = least_stay(self.frames);
         let still = first_run(from, globals.len(), least, |at| hips_speed(globals, at) < STILL)
             .or((least == 0).then_some(from..from));

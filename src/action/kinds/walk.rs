@@ -19,6 +19,7 @@ use crate::cue::{Argument, Cue, Fields, Place};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::route::Route;
+use crate::scene::walkable::STANDING_ROOM;
 use crate::timeline::Timeline;
 use std::ops::Range;
 
@@ -100,11 +101,25 @@ impl Walk {
             pacing = Some(own);
         }
         let database = self.style.database(attempt.resources.database, pacing.map(|pacing| pacing.speed))?;
-        let via = &self.points()[..self.stops.len() - 1];
+        let via = &self.via(attempt);
         let way = Way { via, pacing, database: database.as_ref(), stretch: Stretch::Final, ..Way::default() };
         go_to(attempt, way, self.goal(), |timeline, via| self.heading(timeline, via), SETTLING)?;
         hand_over_stopped(attempt);
         Ok(())
+    }
+
+    /// A body with weight leans into a turn, and cuts it more than its plan does. So that plan swings wide, given room.
+    fn via(&self, attempt: &Attempt) -> Vec<Vec3> {
+        /// To scale, in a full about-turn.
+        const WIDER: f32 = 0.2;
+        let (world, points) = (attempt.timeline.world(), [vec![attempt.timeline.ground()], self.points()].concat());
+        let aim = |corner: &[Vec3]| {
+            let [back, on] = [0, 2].map(|end| (corner[end] - corner[1]).with_y(0.0).normalize_or_zero());
+            let wide = corner[1] - back.midpoint(on) * world.body.scaled(WIDER);
+            let has_room = || world.walkable.clearance(wide) >= STANDING_ROOM;
+            if attempt.resources.is_simulated && has_room() { wide } else { corner[1] }
+        };
+        points.windows(3).map(aim).collect()
     }
 
     fn goal(&self) -> Vec3 {
@@ -166,10 +181,10 @@ impl Action for Walk {
         Ok(Travel::ALL.map(|travel| Strategy::walking(travel, |attempt| self.walk(attempt))).into())
     }
 
-    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize) -> Result<Fulfilment> {
+    fn judge(&self, scene: &Scene, globals: &[GlobalPose], from: usize, slack: f32) -> Result<Fulfilment> {
         let (mut frame, mut error, mut near) = (from, 0.0, 0..0);
         for (number, stop) in (1..).zip(&self.stops) {
-            let tolerance = if number == self.stops.len() { ARRIVED } else { VIA_TOLERANCE };
+            let tolerance = if number == self.stops.len() { ARRIVED * slack } else { VIA_TOLERANCE };
             let distance = |at: usize| (globals[at].positions[HIPS] - stop.point).xz().length();
             let missed =
                 || Error::not_fulfilled(format!("never comes within {tolerance} m of {}", scene.written(stop.point)));
@@ -190,19 +205,20 @@ impl Action for Walk {
         if let Some(facing) = &self.facing {
             check_facing(
                 near.clone().map(|at| facing_error(&globals[at], facing(self.goal()))).fold(f32::MAX, f32::min),
+                slack,
             )?;
         }
         let (pace, way) =
             pace_and_way(&Vec::from_iter(globals[from..=frame].iter().map(|global| global.positions[HIPS])));
         // Stairs set their own pace.
         let is_level = globals[from..=frame].iter().all(|global| is_on_foot(global, self.goal()));
-        let is_off = |speed: f32| (pace / speed - 1.0).abs() > SPEED_TOLERANCE && way > SHORT_WALK * speed;
+        let is_off = |speed: f32| (pace / speed - 1.0).abs() > SPEED_TOLERANCE * slack && way > SHORT_WALK * speed;
         if is_level && self.speed.is_some_and(is_off) {
             return Err(Error::not_fulfilled(format!("walks at {pace:.2} m/s")));
         }
         Ok(Fulfilment {
             frame: if self.due.is_some() { near.start } else { frame },
-            error: Some(error).filter(|error| *error <= ARRIVED),
+            error: Some(error).filter(|error| *error <= ARRIVED * slack),
         })
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The document is kept as plain JSON, so that a scene's materials and extensions pass through unread.
 
+mod balls;
 mod character;
 mod mannequin;
 mod pieces;
@@ -9,6 +10,7 @@ mod props;
 mod scene;
 mod vrm;
 
+pub(crate) use balls::Balls;
 pub(crate) use character::Skinned;
 pub(crate) use scene::{SceneSource, media_type};
 
@@ -32,7 +34,7 @@ pub(crate) struct Figure<'a> {
 
 /// The file's bytes, and a warning for each thing of the scene's that had to be left out. There is at least one figure,
 /// and all have as many frames.
-pub(crate) fn write(source: &SceneSource, figures: &[Figure]) -> Result<(Vec<u8>, Vec<String>)> {
+pub(crate) fn write(source: &SceneSource, figures: &[Figure], balls: &Balls) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut glb, movers) = scene::begin(source).map_err(|error| error.in_file(source.path))?;
     let BakedMotion { frames, fps, .. } = &figures[0].baked;
     let (mut animation, own) = (Animation::new(&mut glb, frames.len(), *fps), std::mem::take(glb.list("animations")));
@@ -52,6 +54,7 @@ pub(crate) fn write(source: &SceneSource, figures: &[Figure]) -> Result<(Vec<u8>
             }
         }
     }
+    balls.add(&mut glb, &mut animation, source.space);
     animation.finish(&mut glb);
     glb.finish().map_err(|error| error.in_file(source.path))
 }

@@ -7,6 +7,7 @@ mod deadlock;
 mod finish;
 mod things;
 mod turn;
+mod upsets;
 
 use super::cast::Member;
 use super::progress::Progress;
@@ -38,6 +39,8 @@ pub(super) struct Actor<'a> {
     pub member: &'a Member,
     resources: Resources<'a>,
     random: Random,
+    /// The index of a cue, once for each plan of it that a simulated body could not follow.
+    setbacks: Vec<usize>,
     pub timeline: Timeline,
     /// Of each frame so far; only in traffic.
     shapes: Arc<Vec<Shape>>,
@@ -49,6 +52,11 @@ pub(super) struct Actor<'a> {
 impl Actor<'_> {
     fn is_done(&self) -> bool {
         self.outcomes.len() == self.member.person.cues.len()
+    }
+
+    fn random_for(&self, cue: usize) -> Random {
+        let setbacks = self.setbacks.iter().filter(|own| **own == cue);
+        setbacks.fold(self.random.stream(cue as u64 + 1), |random, _| random.stream(u64::MAX / 2))
     }
 
     fn name(&self) -> &str {
@@ -95,6 +103,7 @@ impl<'a> Company<'a> {
                 member,
                 resources,
                 random,
+                setbacks: Vec::new(),
                 timeline,
                 shapes: shapes.into(),
                 outcomes: Vec::new(),

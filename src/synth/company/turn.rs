@@ -182,15 +182,10 @@ impl Company<'_> {
         if let Some(failure) = member.plan.failure.as_ref().filter(|_| index == member.plan.cues.len()) {
             return Err(failure.clone());
         }
-        let errand = (index, &member.person.cues[index]);
+        let (errand, random) = ((index, &member.person.cues[index]), actor.random_for(index));
         progress.begin(format!("{} cue {}", actor.name(), index + 1).trim_start(), actor.resources.budget.updates);
         let outcome = match self.is_solo {
-            true => Ok(member.plan.perform(
-                errand,
-                &mut actor.timeline,
-                actor.resources,
-                &actor.random.stream(index as u64 + 1),
-            )?),
+            true => Ok(member.plan.perform(errand, &mut actor.timeline, actor.resources, &random)?),
             false => match self.earliest(person) {
                 Ok(earliest) => self.run_errand(person, errand, earliest)?,
                 Err(hindrance) => Err(hindrance),

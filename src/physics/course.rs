@@ -1,0 +1,315 @@
+//! What the simulated body is to do, and among what: the kinematic shot on its links, with the forces that it needs.
+
+use super::anatomy::{Anatomy, GRAVITY, LINKS, TORSO};
+use super::handling::{Handling, handlings};
+use super::load::Load;
+use super::state::{Rigid, State};
+use super::{balance, pacing};
+use crate::anim::curve::{Linear, around, ramp, smooth, unwound, velocities};
+use crate::anim::placement::heading_of;
+use crate::anim::take::Transform;
+use crate::anim::{FPS, Frame, Mat3, Quat, Side, Vec3, Vec3Swizzles, rotation_vector};
+use parry3d::query::Ray;
+use parry3d::shape::SharedShape;
+use std::sync::Arc;
+
+/// To scale, aside and ahead of the hips: where the height map has its points.
+pub(super) const MAP_ASIDE: [f32; 3] = [0.0, 0.28, -0.28];
+pub(super) const MAP_AHEAD: [f32; 4] = [-0.4, -0.1, 0.25, 0.6];
+/// In frames.
+const SMOOTHING: f32 = 1.2;
+/// The share of its own weight that a body tries to lift, at most.
+const HEAVIEST: f32 = 0.6;
+
+/// One frame of the plan, in the world's space.
+#[derive(Debug, Clone)]
+pub(super) struct Key {
+    pub state: State,
+    /// Of each link's centre of mass, and of the load.
+    pub accelerations: [Vec3; LINKS],
+    pub load_acceleration: Vec3,
+    /// The body's centre of mass, and its velocity.
+    pub centre: Vec3,
+    pub velocity: Vec3,
+    /// What the floor must give, in newtons, and where: the zero-moment point.
+    pub reaction: Vec3,
+    pub pressure: Vec3,
+    /// For each foot: the most of the weight that it may bear, its pitch, the seconds until it next lands or lifts, and
+    /// the height of its floor.
+    pub planted: [f32; 2],
+    pub pitches: [f32; 2],
+    pub until_change: [f32; 2],
+    pub floors: [f32; 2],
+    /// From 0 to 1: whether the body is on its way to a seat or a bed, and whether that bears it.
+    pub seated: f32,
+    pub rested: f32,
+    pub grips: [f32; 2],
+    /// From 0 to 1: whether each palm is on the bed that the body lies down on.
+    pub propped: [f32; 2],
+    /// Where a hand that grips belongs, whether or not its arm reaches.
+    pub wrists: [Transform; 2],
+    pub handling: Option<Handling>,
+    pub heading: f32,
+    /// Over the floor, by `MAP_ASIDE` and then `MAP_AHEAD`.
+    pub heights: [[f32; 4]; 3],
+}
+
+#[derive(Clone)]
+pub(crate) struct Course {
+    pub anatomy: Arc<Anatomy>,
+    pub(super) solids: SharedShape,
+    pub loads: Vec<Load>,
+    /// Never none.
+    pub(super) keys: Vec<Key>,
+    /// For each key, its time in the frames that the course was made from.
+    pub(super) times: Vec<f32>,
+}
+
+/// The motion along a track. `centre` is in its own frame.
+fn motion(track: &[Transform], centre: Vec3) -> (Vec<Rigid>, Vec<Vec3>) {
+    let velocity = velocities(&Vec::from_iter(track.iter().map(|at| at.point(centre))));
+    let rigid = |frame: usize| {
+        let (before, after) = (frame.saturating_sub(1), (frame + 1).min(track.len() - 1));
+        let turn = rotation_vector(track[after].rotation * track[before].rotation.inverse());
+        Rigid { at: track[frame], velocity: velocity[frame], spin: turn * FPS / (after - before).max(1) as f32 }
+    };
+    ((0..track.len()).map(rigid).collect(), smooth(&velocities(&velocity), SMOOTHING))
+}
+
+/// For each frame: the share of the weight that a foot may bear, and the seconds until it next lands or lifts.
+fn stances(contacts: &[bool]) -> Vec<(f32, f32)> {
+    /// In frames: of taking the weight, or of giving it up.
+    const TRANSFER: f32 = 3.0;
+    let (mut all, mut first) = (Vec::new(), 0);
+    for run in contacts.chunk_by(|a, b| a == b) {
+        let since = |step: usize| if first == 0 { f32::MAX } else { step as f32 + 1.0 };
+        let until =
+            |step: usize| if first + run.len() == contacts.len() { f32::MAX } else { (run.len() - step) as f32 };
+        let share = |step: usize| f32::from(run[0]) * (since(step).min(until(step)) / TRANSFER).min(1.0);
+        all.extend((0..run.len()).map(|step| (share(step), (until(step) / FPS).min(1.0))));
+        first += run.len();
+    }
+    all
+}
+
+impl Key {
+    pub fn load(&self) -> Option<(Handling, &Rigid)> {
+        self.handling.map(|handling| (handling, &self.state.loads[handling.load]))
+    }
+
+    /// Of the body as an upturned pendulum, in rad/s.
+    pub fn frequency(&self) -> f32 {
+        /// In metres. A body that is lower than this does not balance.
+        const LOWEST: f32 = 0.4;
+        (-GRAVITY.y / (self.centre.y - self.pressure.y).max(LOWEST)).sqrt()
+    }
+
+    /// From 0 to 1: whether it is borne with both feet off the floor, as on a bed.
+    pub fn lying(&self) -> f32 {
+        self.rested * (1.0 - self.planted[0].max(self.planted[1]))
+    }
+
+    /// From 0 when the trunk is up to 1 when it lies on something.
+    pub fn reclined(&self) -> f32 {
+        self.rested * ramp((self.state.links[TORSO].at.rotation * Vec3::Y).y, 0.45, 0.15)
+    }
+}
+
+impl Course {
+    /// There is at least one frame.
+    pub fn new(anatomy: Arc<Anatomy>, frames: &[Frame], solids: SharedShape, mut loads: Vec<Load>) -> Self {
+        /// To scale: the gap under the hips, beyond that of sitting, at which a seat begins to bear them and bears all.
+        const RESTING: [f32; 2] = [0.04, 0.012];
+        /// The same under a palm.
+        const PROPPING: [f32; 2] = [0.1, 0.05];
+        /// In metres, under a sole.
+        const TOUCHING: f32 = 0.012;
+        let times = pacing::times(&anatomy, frames, &loads);
+        let around_time = |time: &f32| (*time as usize, time.ceil() as usize, time.fract());
+        let frames =
+            &Vec::from_iter(times.iter().map(around_time).map(|(a, b, share)| frames[a].blend(&frames[b], share)));
+        for Load { track, .. } in &mut loads {
+            *track = times.iter().map(around_time).map(|(a, b, share)| track[a].blend(track[b], share)).collect();
+        }
+        let mut course = Self { anatomy, solids, loads, keys: Vec::new(), times };
+        let (anatomy, body) = (&course.anatomy, &course.anatomy.body);
+        let globals = body.globals(frames);
+        let stances = Side::BOTH.map(|side| {
+            // A heel is down, and the toes still are, a little outside of the frames in which the foot keeps still.
+            let is_down = |index: usize| {
+                let gap =
+                    globals[index].foot(side).sole_height() - frames[index].floor - frames[index].treads[side as usize];
+                let reach = usize::from(gap < TOUCHING);
+                frames[around(index, reach, frames.len())].iter().any(|frame| frame.contacts[side as usize])
+            };
+            stances(&Vec::from_iter((0..frames.len()).map(is_down)))
+        });
+        let ahead = |frame: &Frame| {
+            let hips = frame.pose.rotations[0];
+            heading_of(((hips * Vec3::X).cross(Vec3::Y) + hips * Vec3::Z * (hips * Vec3::X).y.abs()).xz())
+        };
+        let (headings, handlings) = (smooth(&unwound(frames.iter().map(ahead)), 3.0), handlings(frames, &course.loads));
+        let key = |index: usize| {
+            let (frame, global) = (&frames[index], &globals[index]);
+            let links = anatomy.fitted(global, frame.grips.map(|grip| grip.max(frame.seated)));
+            let (hips, turn) = (frame.pose.hips, Quat::from_rotation_y(headings[index]));
+            let gap = course.drop_from(index, hips, body.hips_height()) - body.hips_above_seat();
+            let height = |aside: f32, ahead: f32| {
+                let from = hips + turn * Vec3::new(aside, 0.35, ahead) * body.scale;
+                from.y - course.drop_from(index, from, body.height()) - frame.floor
+            };
+            Key {
+                state: State {
+                    links: links.map(|at| Rigid { at, ..Rigid::STILL }),
+                    loads: course.loads.iter().map(|load| Rigid { at: load.track[index], ..Rigid::STILL }).collect(),
+                },
+                accelerations: [Vec3::ZERO; LINKS],
+                load_acceleration: Vec3::ZERO,
+                centre: Vec3::ZERO,
+                velocity: Vec3::ZERO,
+                reaction: Vec3::ZERO,
+                pressure: Vec3::ZERO,
+                planted: [0, 1].map(|side| stances[side][index].0),
+                pitches: global.feet().map(|foot| foot.pitch()),
+                until_change: [0, 1].map(|side| stances[side][index].1),
+                floors: frame.treads.map(|tread| frame.floor + tread),
+                seated: frame.seated,
+                rested: ramp(gap / body.scale, RESTING[0], RESTING[1]).max(f32::from(frame.contacts == [false; 2]))
+                    * f32::from(frame.seated > 0.0),
+                grips: frame.grips,
+                propped: Side::BOTH.map(|side| {
+                    let gap = course.drop_from(index, global.palm(side), body.scaled(PROPPING[0])) / body.scale;
+                    ramp(gap, PROPPING[0], PROPPING[1]) * f32::from(frame.contacts == [false; 2]) * frame.seated
+                }),
+                wrists: Side::BOTH.map(|side| Transform {
+                    position: global.positions[side.wrist()],
+                    rotation: global.rotations[side.wrist()],
+                }),
+                handling: handlings[index],
+                heading: headings[index],
+                heights: MAP_ASIDE.map(|aside| MAP_AHEAD.map(|ahead| height(aside, ahead))),
+            }
+        };
+        course.keys = (0..frames.len()).map(key).collect();
+        balance::make_feasible(&mut course);
+        course
+    }
+
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// The kilograms that a body would try to lift of a load, and half its size along the axes of a key's heading.
+    pub(super) fn heft(&self, load: usize, key: &Key) -> (f32, Vec3) {
+        let turn = Quat::from_rotation_y(-key.heading) * key.state.loads[load].at.rotation;
+        (
+            self.loads[load].kilograms.min(HEAVIEST * self.anatomy.kilograms),
+            Mat3::from_quat(turn).abs() * self.loads[load].half,
+        )
+    }
+
+    /// How far it is to the scene along a way of length 1, up to `reach`.
+    pub(super) fn clearance(&self, from: Vec3, way: Vec3, reach: f32) -> f32 {
+        self.solids.cast_local_ray(&Ray::new(from, way), reach, false).unwrap_or(reach)
+    }
+
+    /// The same straight down, with the furniture where it is in a frame.
+    fn drop_from(&self, frame: usize, point: Vec3, reach: f32) -> f32 {
+        let onto = |load: &Load| {
+            let Transform { position, rotation } = load.track[frame].inverse();
+            load.shape.cast_local_ray(&Ray::new(position + rotation * point, rotation * Vec3::NEG_Y), reach, false)
+        };
+        self.loads
+            .iter()
+            .filter(|load| !load.is_free)
+            .filter_map(onto)
+            .fold(self.clearance(point, Vec3::NEG_Y, reach), f32::min)
+    }
+
+    /// Sets all in the keys that follows from where the links and the loads are.
+    pub(super) fn differentiate(&mut self) {
+        let Self { anatomy, loads, keys, .. } = self;
+        for link in 0..LINKS {
+            let track = Vec::from_iter(keys.iter().map(|key| key.state.links[link].at));
+            let (rigids, accelerations) = motion(&track, anatomy.links[link].centre);
+            for ((key, rigid), acceleration) in keys.iter_mut().zip(rigids).zip(accelerations) {
+                (key.state.links[link], key.accelerations[link]) = (rigid, acceleration);
+            }
+        }
+        for load in 0..loads.len() {
+            let (rigids, accelerations) =
+                motion(&Vec::from_iter(keys.iter().map(|key| key.state.loads[load].at)), Vec3::ZERO);
+            for ((key, rigid), acceleration) in keys.iter_mut().zip(rigids).zip(accelerations) {
+                key.state.loads[load] = rigid;
+                if key.handling.is_some_and(|own| own.load == load) {
+                    key.load_acceleration = acceleration;
+                }
+            }
+        }
+        for key in keys {
+            let centres = anatomy.centres(&key.state.placements());
+            (key.centre, key.velocity) =
+                (anatomy.mean(&centres), anatomy.mean(&key.state.links.map(|link| link.velocity)));
+            let weights = key.planted.map(|planted| planted + 1e-3);
+            let ground = key
+                .centre
+                .with_y((key.floors[0] * weights[0] + key.floors[1] * weights[1]) / (weights[0] + weights[1]));
+            let masses = (0..LINKS).map(|link| (anatomy.links[link].kilograms, centres[link], key.accelerations[link]));
+            let load = key.load().map(|(own, at)| {
+                (
+                    own.borne * loads[own.load].kilograms.min(HEAVIEST * anatomy.kilograms),
+                    at.at.position,
+                    key.load_acceleration,
+                )
+            });
+            let (mut force, mut moment) = (Vec3::ZERO, Vec3::ZERO);
+            for (kilograms, centre, acceleration) in masses.chain(load) {
+                force += kilograms * (acceleration - GRAVITY);
+                moment += (centre - ground).cross(kilograms * (acceleration - GRAVITY));
+            }
+            // In flight there is no such point.
+            let weight = force.y.max(-0.3 * anatomy.kilograms * GRAVITY.y);
+            (key.reaction, key.pressure) = (force, ground + Vec3::Y.cross(moment) / weight);
+        }
+    }
+
+    /// The plan at any time, in frames. What cannot be blended is the nearer key's.
+    pub(super) fn at(&self, time: f32) -> Key {
+        let time = time.clamp(0.0, (self.len() - 1) as f32);
+        let (before, after, share) = (&self.keys[time as usize], &self.keys[time.ceil() as usize], time.fract());
+        fn mix<T: Linear>(before: T, after: T, share: f32) -> T {
+            before + (after - before) * share
+        }
+        let pair = |of: fn(&Key) -> [f32; 2]| [0, 1].map(|side| mix(of(before)[side], of(after)[side], share));
+        let nearer = if share < 0.5 { before } else { after };
+        let handling = match (before.handling, after.handling) {
+            (Some(a), Some(b)) if a.load == b.load => Some(Handling {
+                squeezed: mix(a.squeezed, b.squeezed, share),
+                borne: mix(a.borne, b.borne, share),
+                away: mix(a.away, b.away, share),
+                ..a
+            }),
+            _ => nearer.handling,
+        };
+        Key {
+            state: State {
+                links: std::array::from_fn(|link| before.state.links[link].blend(&after.state.links[link], share)),
+                loads: before.state.loads.iter().zip(&after.state.loads).map(|(a, b)| a.blend(b, share)).collect(),
+            },
+            accelerations: std::array::from_fn(|link| {
+                mix(before.accelerations[link], after.accelerations[link], share)
+            }),
+            centre: mix(before.centre, after.centre, share),
+            velocity: mix(before.velocity, after.velocity, share),
+            reaction: mix(before.reaction, after.reaction, share),
+            pressure: mix(before.pressure, after.pressure, share),
+            planted: pair(|key| key.planted),
+            pitches: pair(|key| key.pitches),
+            grips: pair(|key| key.grips),
+            rested: mix(before.rested, after.rested, share),
+            heading: mix(before.heading, after.heading, share),
+            handling,
+            ..*nearer
+        }
+    }
+}

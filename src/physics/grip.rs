@@ -1,0 +1,99 @@
+//! Makes a plan's hold on a load one that friction can keep: flat, near to its middle, and the same from lift to put-down.
+
+use super::anatomy::{Anatomy, arm};
+use super::course::{Course, Key};
+use crate::anim::curve::{envelope, runs};
+use crate::anim::take::Transform;
+use crate::anim::{Quat, Side, Vec3, mean_rotation};
+
+/// Each hand in the frame of a load, for the keys in which it is held.
+fn hands_on(anatomy: &Anatomy, keys: &[Key], load: usize) -> [Transform; 2] {
+    /// To scale: the furthest that the palms are moved along the load.
+    const FURTHEST: f32 = 0.07;
+    // A wrist bends as far one way where the load is low as the other way where it is carried.
+    let moments = [0, keys.len() / 2, keys.len() / 2, keys.len() - 1].map(|at| &keys[at]);
+    let inward = moments.map(|key| key.state.loads[load].at.inverse());
+    let to_palm = |side: Side| anatomy.body.offsets[side.fingertip()] / 2.0;
+    let palms = Side::BOTH.map(|side| inward[0].then(moments[0].wrists[side as usize]).point(to_palm(side)));
+    let (across, up) = ((palms[0] - palms[1]).normalize_or(Vec3::X), inward[0].rotation * Vec3::Y);
+    let further = -palms[0]
+        .midpoint(palms[1])
+        .reject_from(across)
+        .reject_from(up)
+        .clamp_length_max(anatomy.body.scaled(FURTHEST));
+    Side::BOTH.map(|side| {
+        let turns =
+            moments.iter().zip(inward).map(|(key, inward)| (inward.rotation * key.wrists[side as usize].rotation, 1.0));
+        let (turn, to_palm) = (mean_rotation(turns), to_palm(side));
+        let fingers = turn * to_palm.normalize();
+        let rotation = Quat::from_rotation_arc(fingers, fingers.reject_from(across).normalize_or(fingers)) * turn;
+        Transform { position: palms[side as usize] + further - rotation * to_palm, rotation }
+    })
+}
+
+pub(super) fn secure(anatomy: &Anatomy, keys: &mut [Key]) {
+    for touch in runs(
+        keys.iter().map(|key| key.handling.is_some() && key.grips.iter().any(|grip| *grip > 0.0)).collect::<Vec<_>>(),
+    ) {
+        let keys = &mut keys[touch];
+        let Some(hold) = runs(keys.iter().map(|key| key.handling.is_some_and(|own| own.squeezed > 0.0))).pop() else {
+            continue;
+        };
+        let load = keys[hold.start].handling.map_or(0, |own| own.load);
+        let hands = hands_on(anatomy, &keys[hold.clone()], load);
+        // As the hands come and go, they are off by what they are at either end of the hold.
+        let ends = [hold.start, hold.end - 1].map(|at| (keys[at].state.loads[load].at, keys[at].wrists));
+        for (index, key) in keys.iter_mut().enumerate() {
+            let (at, planned) = if hold.contains(&index) {
+                (key.state.loads[load].at, key.wrists)
+            } else {
+                ends[usize::from(index >= hold.end)]
+            };
+            for (own, wrist) in key.wrists.iter_mut().enumerate() {
+                let secure = at.then(hands[own]);
+                let moved = Transform {
+                    position: wrist.position + secure.position - planned[own].position,
+                    rotation: secure.rotation * planned[own].rotation.inverse() * wrist.rotation,
+                };
+                *wrist = wrist.blend(moved, key.grips[own].powi(2));
+            }
+        }
+    }
+}
+
+/// Swings the elbows out until the forearms pass a load's corners.
+pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
+    /// In radians: the step of the search, and the most steps. In metres: the room that a forearm's bone needs.
+    const STEP: f32 = 0.12;
+    const STEPS: u8 = 12;
+    const ROOM: f32 = 0.03;
+    let swung = |key: &Key, side: Side, angle: f32| {
+        let (mut links, [upper, _, hand]) = (key.state.placements(), arm(side));
+        let span = (links[hand].position - links[upper].position).normalize_or(Vec3::NEG_Y);
+        let (wrist, hinge) =
+            (links[hand], Quat::from_axis_angle(span, angle * side.sign()) * anatomy.hinge(&links, arm(side)));
+        anatomy.reach(&mut links, arm(side), wrist, hinge);
+        links
+    };
+    for side in Side::BOTH {
+        let needed = |key: &Key| {
+            let Some((handling, load)) = key.load().filter(|_| key.grips[side as usize] > 0.0) else { return 0.0 };
+            let cost = |angle: &f32| {
+                let [_, elbow, wrist] =
+                    arm(side).map(|link| load.at.inverse().point(swung(key, side, *angle)[link].position));
+                let outside = |share: f32| (elbow.lerp(wrist, share).abs() - loads[handling.load].half).max_element();
+                [0.0, 0.2, 0.4, 0.6, 0.8]
+                    .map(|share| (anatomy.body.scaled(ROOM) - outside(share)).max(0.0))
+                    .iter()
+                    .sum::<f32>()
+                    + 0.01 * angle
+            };
+            (0..=STEPS).map(|step| STEP * f32::from(step)).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0.0)
+        };
+        let angles = envelope(&Vec::from_iter(keys.iter().map(needed)), 8);
+        for (key, angle) in keys.iter_mut().zip(angles).filter(|own| own.1 > 0.0) {
+            let links = swung(key, side, angle);
+            key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! When a plan's palms press on a load, bear it and carry it away.
+
+use super::load::Load;
+use crate::anim::Frame;
+use crate::anim::curve::{ramp, runs};
+
+/// What the hands have to do with the load that is nearest in time.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Handling {
+    pub load: usize,
+    /// From 0 to 1: whether the palms press on it, whether they bear it, and whether it is far from its resting places.
+    pub squeezed: f32,
+    pub borne: f32,
+    pub away: f32,
+}
+
+pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling>> {
+    /// In frames: over which the palms press and let go, over which they take the weight, and how long ahead they know.
+    const PRESSING: f32 = 4.0;
+    const BEARING: f32 = 2.0;
+    const NOTICE: usize = 45;
+    /// In metres from a resting place.
+    const AWAY: [f32; 2] = [0.05, 0.45];
+    let mut all = vec![None; frames.len()];
+    for hold in runs(frames.iter().map(|frame| frame.grips.iter().all(|grip| *grip >= 0.999))) {
+        let travel = |load: &Load| load.track[hold.start].position.distance(load.track[hold.end - 1].position);
+        let Some((load, Load { track, .. })) =
+            loads.iter().enumerate().find(|(_, load)| load.is_free && travel(load) > 1e-3)
+        else {
+            continue;
+        };
+        let rests = [track[hold.start].position, track[hold.end - 1].position];
+        let gap = |frame: usize| rests.iter().map(|rest| rest.distance(track[frame].position)).fold(f32::MAX, f32::min);
+        let is_lifted = |frame: &usize| {
+            rests.iter().all(|rest| {
+                (rest.y - track[*frame].position.y).abs() > 1e-3 || rest.distance(track[*frame].position) > AWAY[1]
+            })
+        };
+        let (up, down) = (hold.clone().find(is_lifted), hold.clone().rfind(is_lifted));
+        for (frame, slot) in
+            all.iter_mut().enumerate().take(hold.end + NOTICE / 3).skip(hold.start.saturating_sub(NOTICE))
+        {
+            let within = |first: usize, last: usize, edge: f32| {
+                ramp(frame as f32 - first as f32, -edge, edge).min(ramp(last as f32 - frame as f32, -edge, edge))
+            };
+            let own = Handling {
+                load,
+                squeezed: within(
+                    hold.start + PRESSING as usize / 2,
+                    hold.end.saturating_sub(PRESSING as usize),
+                    PRESSING / 2.0,
+                ),
+                borne: up.zip(down).map_or(0.0, |(up, down)| within(up, down, BEARING)),
+                away: ramp(gap(frame.clamp(hold.start, hold.end - 1)), AWAY[0], AWAY[1]),
+            };
+            *slot = Some(slot.filter(|other: &Handling| other.squeezed > 0.0).unwrap_or(own));
+        }
+    }
+    all
+}

@@ -1,0 +1,52 @@
+//! The shapes that the body meets: the scene, which keeps still, and the things in it that may move.
+
+use crate::anim::Vec3;
+use crate::anim::take::Transform;
+use parry3d::shape::{SharedShape, TriMeshFlags};
+
+/// A thing that may move. Its frame is at the middle of its box.
+#[derive(Clone)]
+pub(crate) struct Load {
+    pub(super) shape: SharedShape,
+    pub(super) half: Vec3,
+    /// Otherwise it is furniture, which only a `Move` shifts.
+    pub is_free: bool,
+    pub kilograms: f32,
+    pub friction: f32,
+    /// Where it is meant to be in each frame.
+    pub(super) track: Vec<Transform>,
+}
+
+/// `None` if no triangle has an area.
+pub(crate) fn solids(triangles: &[[Vec3; 3]]) -> Option<SharedShape> {
+    let has_area = |[a, b, c]: &&[Vec3; 3]| (b - a).cross(c - a).length_squared() > 1e-16;
+    let corners: Vec<Vec3> = triangles.iter().filter(has_area).flatten().copied().collect();
+    let faces = (0..corners.len() as u32 / 3).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect();
+    // A foot would trip on the seams of a flat floor otherwise.
+    let flags = TriMeshFlags::FIX_INTERNAL_EDGES_TWO_SIDED | TriMeshFlags::DELETE_DUPLICATE_TRIANGLES;
+    SharedShape::trimesh_with_flags(corners, faces, flags).ok()
+}
+
+impl Load {
+    /// A free body in the convex hull of some triangles, with a mass that goes by its size.
+    pub fn free(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        /// In kg/m³ and kg: a carton of clothes, and the least that anything weighs.
+        const DENSITY: f32 = 60.0;
+        const LIGHTEST: f32 = 0.5;
+        const FRICTION: f32 = 0.6;
+        /// A hull with this share of its box's volume is that box, which is steadier to stand and to hold.
+        const BOXLIKE: f32 = 0.9;
+        let volume = |shape: &SharedShape| shape.mass_properties(1.0).mass();
+        let half = half.max(Vec3::splat(0.002));
+        let block = SharedShape::cuboid(half.x, half.y, half.z);
+        let is_solid = |hull: &SharedShape| (0.05 * volume(&block)..BOXLIKE * volume(&block)).contains(&volume(hull));
+        let shape = SharedShape::convex_hull(triangles.as_flattened()).filter(is_solid).unwrap_or(block);
+        Self { kilograms: LIGHTEST + DENSITY * volume(&shape), shape, half, is_free: true, friction: FRICTION, track }
+    }
+
+    /// With all its own shape.
+    pub fn furniture(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        let hull = Self::free(triangles, half, track);
+        Self { shape: solids(triangles).unwrap_or(hull.shape), is_free: false, ..hull }
+    }
+}

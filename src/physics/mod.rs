@@ -1,0 +1,40 @@
+//! A body with weight, which follows a kinematic shot by its motors and contacts alone. `docs/physics.md` has the method.
+//!
+//! A `Course` is the shot made feasible. In a `Run`, the `servo` drives the `simulation` along it, the `Policy` adds to the
+//! servo's aims, and the `search` rewinds what goes wrong.
+
+mod action;
+mod anatomy;
+mod balance;
+mod conditions;
+mod course;
+mod drills;
+mod grip;
+mod handling;
+mod load;
+mod observation;
+mod pacing;
+mod performance;
+mod policy;
+mod reward;
+mod run;
+mod search;
+mod servo;
+mod simulation;
+mod state;
+mod support;
+#[cfg(test)]
+mod tests;
+mod training;
+
+pub(crate) use anatomy::{Anatomy, LINK_JOINTS, LINK_PARENTS, LINKS};
+pub(crate) use conditions::{Conditions, Move, Push, Throw};
+pub(crate) use course::Course;
+pub(crate) use drills::Drill;
+pub(crate) use load::{Load, solids};
+pub(crate) use performance::{Effort, Performance};
+pub(crate) use policy::{Omission, Policy};
+pub(crate) use reward::Mishap;
+pub(crate) use search::perform;
+pub(crate) use simulation::BALL_RADIUS;
+pub(crate) use training::{Progress, Trainer};

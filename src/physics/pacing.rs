@@ -1,0 +1,44 @@
+//! Slows a plan where weight takes time: in a sharp turn, as the palms take hold and let go, and under a load.
+
+use super::anatomy::Anatomy;
+use super::handling::{Handling, handlings};
+use super::load::Load;
+use crate::anim::Frame;
+use crate::anim::curve::{between, envelope, smooth, unwound, velocities};
+
+/// For each frame at the new pace, its time in the old frames.
+pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<f32> {
+    /// How much longer a frame lasts while a grip is made or undone, and while a load is lifted.
+    const GRIPPING: f32 = 1.2;
+    const LIFTING: f32 = 0.1;
+    /// What a load as heavy as the body would add to that as it is lifted, and as it is borne at all.
+    const FOR_WEIGHT: [f32; 2] = [1.0, 0.6];
+    /// In rad/s, with free hands and with a load: a sole can put only so much twist on the floor. In m/s, up or down.
+    const FASTEST_TURNS: [f32; 2] = [2.6, 1.6];
+    const FASTEST_LIFT: f32 = 0.65;
+    /// In frames: over which a slowing spreads, and what is added at the end for the body to come to rest.
+    const EASING: usize = 8;
+    const SETTLING: usize = 12;
+    let handlings = handlings(frames, loads);
+    let turning = velocities(&smooth(&unwound(frames.iter().map(|frame| frame.pose.placement().heading)), 2.0));
+    let rising =
+        Vec::from_iter(loads.iter().map(|load| velocities(&Vec::from_iter(load.track.iter().map(|at| at.position.y)))));
+    let haste = |frame: usize| {
+        let Handling { load, borne, .. } = handlings[frame].unwrap_or_default();
+        let turn = turning[frame].abs() / (FASTEST_TURNS[0] + (FASTEST_TURNS[1] - FASTEST_TURNS[0]) * borne);
+        let lift = rising.get(load).map_or(0.0, |own| borne * own[frame].abs() / FASTEST_LIFT);
+        ((turn * (1.0 - frames[frame].seated)).max(lift) - 1.0).clamp(0.0, 1.0)
+    };
+    let burden = |Handling { load, squeezed, borne, away }: Handling| {
+        let (weight, is_gripping) =
+            ((loads[load].kilograms / anatomy.kilograms).min(0.5), squeezed > 0.0 && squeezed < 1.0);
+        GRIPPING * f32::from(is_gripping)
+            + squeezed * (1.0 - away) * (LIFTING + FOR_WEIGHT[0] * weight)
+            + borne * FOR_WEIGHT[1] * weight
+    };
+    let hastes = envelope(&Vec::from_iter((0..frames.len()).map(haste)), EASING);
+    let slowness = handlings.iter().zip(hastes).map(|(handling, haste)| handling.map_or(0.0, burden).max(haste));
+    let (slowness, last) = (smooth(&Vec::from_iter(slowness), 2.5), (frames.len() - 1) as f32);
+    let next = |time: &f32| (*time < last).then(|| (time + 1.0 / (1.0 + between(&slowness, *time).max(0.0))).min(last));
+    std::iter::successors(Some(0.0), next).chain([last; SETTLING]).collect()
+}

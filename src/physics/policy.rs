@@ -1,0 +1,78 @@
+//! The simulated body's policy, with the critic and the discriminator that its training goes on from.
+
+use super::{action, observation};
+use crate::learn::discriminator::Discriminator;
+use crate::learn::ppo::{Hyperparameters, Learner};
+use crate::learn::random::Random;
+use serde::{Deserialize, Serialize};
+
+/// The first step sizes of the policy and of the critic.
+const RATES: [f32; 2] = [1.6e-4, 4e-4];
+
+/// A part of the method that is left out, to measure what it is worth.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Omission {
+    /// The discriminator's view of the load and the seat
+    SceneView,
+    /// The policy's view of the load's size and of the height map
+    Size,
+    /// The end of a try that has rested at its target
+    EarlyEnd,
+}
+
+pub(crate) struct Policy {
+    pub(super) learner: Learner,
+    pub(super) discriminator: Discriminator,
+    /// That it has learnt from.
+    pub frames: u64,
+    pub without: Option<Omission>,
+}
+
+impl Policy {
+    /// It leaves all to the servo.
+    pub fn untrained(random: &Random) -> Self {
+        let hyperparameters = Hyperparameters {
+            hidden: [256, 128],
+            exploration: 0.35,
+            discount: 0.96,
+            trace_decay: 0.88,
+            clip: 0.2,
+            epochs: 3,
+            minibatch: 1024,
+            policy_rate: RATES[0],
+            deviation_rate: 2e-4,
+            value_rate: RATES[1],
+            most_divergence: 0.05,
+        };
+        Self {
+            learner: Learner::symmetric(observation::LAYOUT, action::LAYOUT, hyperparameters, random.stream(0)),
+            discriminator: Discriminator::new(observation::STYLE_LAYOUT.width(), &mut random.stream(1)),
+            frames: 0,
+            without: None,
+        }
+    }
+
+    /// Sets the step sizes for a training of which a share is `done`.
+    pub(super) fn slow_down(&mut self, done: f32) {
+        /// The share of the first step size that is left at the end.
+        const LAST: f32 = 0.12;
+        let (own, share) = (&mut self.learner.hyperparameters, 1.0 - (1.0 - LAST) * done.clamp(0.0, 1.0));
+        (own.policy_rate, own.value_rate) = (share * RATES[0], share * RATES[1]);
+    }
+
+    pub fn tensors(&self) -> Vec<Vec<f32>> {
+        [&self.learner.networks(), self.discriminator.tensors()].concat()
+    }
+
+    pub fn load(&mut self, tensors: &[Vec<f32>]) {
+        let (networks, discriminator) = tensors.split_at(tensors.len() - self.discriminator.tensors().len());
+        self.learner.load(networks);
+        self.discriminator.load(discriminator);
+    }
+
+    /// Its likeliest action.
+    pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
+        self.learner.policy.act(&observation::observe(run, self.without), None)
+    }
+}

@@ -1,0 +1,163 @@
+//! How far a frame is from what was asked: its cost for learning and for search, and whether the try is lost.
+
+use super::anatomy::{PELVIS, SKULL, TORSO, arm, foot, hand, leg};
+use super::observation::angle_between;
+use super::run::Run;
+use crate::anim::curve::ramp;
+use crate::anim::{FPS, Side, Vec3, Vec3Swizzles};
+
+/// Why a try cannot go on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mishap {
+    Fell,
+    Strayed,
+    /// With the index of the load.
+    Dropped(usize),
+    NotLifted(usize),
+}
+
+/// One frame's faults. Lengths are to scale, and angles in radians.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Faults {
+    /// Of the centre of mass: on the level, in height and in velocity.
+    pub place: f32,
+    pub height: f32,
+    pub velocity: f32,
+    /// The mean over the knees, the feet, the hands and the head, from the centre of mass.
+    pub posture: f32,
+    /// Of the pelvis and the torso together.
+    pub tilt: f32,
+    /// The speed of the stillest point of a foot that bears weight, and how far a foot that should is over its floor.
+    pub skate: f32,
+    pub hover: f32,
+    /// In m/s²: the greater of the hips' and the head's acceleration, and the greatest of a limb's joint.
+    pub jolts: [f32; 2],
+    /// The load's distance from its place, its angle, and how far a palm that should be on it is off.
+    pub load: [f32; 3],
+    /// From 0 to 1: whether the plan is at rest, where its place matters most.
+    pub stillness: f32,
+    pub lying: f32,
+}
+
+impl Faults {
+    pub fn of(run: &Run) -> Self {
+        /// In newtons: a foot with more than this bears weight.
+        const BEARING: f32 = 60.0;
+        /// In m/s: the plan moves, and is at rest.
+        const RESTING: [f32; 2] = [0.6, 0.15];
+        let (Run { course, state, key, .. }, drift) = (run, run.drift());
+        let (anatomy, body, links) = (&course.anatomy, &course.anatomy.body, state.placements());
+        let astray = |link: usize| {
+            let centre = anatomy.links[link].centre;
+            (links[link].point(centre) - key.state.links[link].at.point(centre) - drift.position).length()
+        };
+        let ends = Side::BOTH.map(|side| astray(leg(side)[1]) + astray(foot(side)) + astray(hand(side)));
+        let jolt = |link: usize| {
+            (links[link].position - 2.0 * run.earlier[0][link].position + run.earlier[1][link].position).length()
+        };
+        let limbs = Side::BOTH.map(|side| [arm(side), leg(side)].map(|limb| jolt(limb[1]).max(jolt(limb[2]))));
+        let (mut skate, mut hover) = (0.0_f32, f32::MAX);
+        for (own, side) in Side::BOTH.into_iter().enumerate() {
+            let [now, before] = [links, run.earlier[0]]
+                .map(|links| body.foot(side, links[foot(side)].position, links[foot(side)].rotation));
+            let slide = |point: Vec3| (now.point(point) - before.point(point)).xz().length() * FPS;
+            if run.force(foot(side)).y > BEARING {
+                skate = skate.max(slide(now.heel).min(slide(now.ball)));
+            }
+            hover = hover.min(now.sole_height() - key.floors[own]);
+        }
+        let load = key.load().map_or([0.0; 3], |(handling, planned)| {
+            let own = &state.loads[handling.load];
+            let off = own.at.position - planned.at.position - drift.position.with_y(0.0) * handling.away;
+            let gap = |side: Side| {
+                let [palm, meant] = [(&links, own), (&key.state.placements(), planned)]
+                    .map(|(links, load)| load.at.inverse().point(anatomy.palm(links, side)));
+                palm.distance(meant) * handling.squeezed
+            };
+            [
+                off.length() / body.scale,
+                angle_between(own, planned).length(),
+                gap(Side::Left).max(gap(Side::Right)) / body.scale,
+            ]
+        });
+        Self {
+            place: drift.position.xz().length() / body.scale,
+            height: drift.position.y.abs() / body.scale,
+            velocity: drift.velocity.length() / body.scale,
+            posture: (ends[0] + ends[1] + astray(SKULL)) / (7.0 * body.scale),
+            tilt: [PELVIS, TORSO]
+                .map(|link| angle_between(&state.links[link], &key.state.links[link]).length())
+                .iter()
+                .sum(),
+            skate,
+            hover: hover.max(0.0) * (1.0 - key.seated) * (key.planted[0] + key.planted[1]).min(1.0),
+            jolts: [jolt(PELVIS).max(jolt(SKULL)), limbs.as_flattened().iter().copied().fold(0.0, f32::max)]
+                .map(|own| own * FPS * FPS),
+            load,
+            stillness: ramp(key.velocity.length(), RESTING[0], RESTING[1]) * (1.0 - key.lying()),
+            lying: key.lying(),
+        }
+    }
+
+    /// About 0.5 for a fair frame.
+    pub fn cost(&self) -> f32 {
+        /// In m/s²: what people's trunks and limbs do in any walk.
+        const USUAL: [f32; 2] = [4.0, 25.0];
+        let jolts = 0.012 * (self.jolts[0] - USUAL[0]).max(0.0) + 0.004 * (self.jolts[1] - USUAL[1]).max(0.0);
+        // On a bed, the limbs matter more than the place, which no one hits.
+        (1.6 + 1.6 * self.stillness - 0.8 * self.lying) * self.place
+            + 2.0 * self.height
+            + 0.35 * self.velocity
+            + 2.5 * self.posture
+            + (0.4 - 0.2 * self.lying) * self.tilt
+            + 0.7 * self.skate.min(0.6)
+            + 4.0 * self.hover
+            + jolts.min(0.6)
+            + 2.5 * self.load[0]
+            + 0.4 * self.load[1]
+            + 1.5 * self.load[2]
+    }
+
+    /// How far it is past what a viewer or a cue would let pass; 0 if it is not. A blow excuses the frames after it.
+    pub fn blemish(&self, run: &Run) -> f32 {
+        /// To scale, on the move and at rest; in m/s²; and for a load at a resting place, to scale and in radians.
+        const PLACE: [f32; 2] = [0.16, 0.06];
+        const POSTURE: f32 = 0.14;
+        const JOLTS: [f32; 2] = [22.0, 100.0];
+        const LOAD: [f32; 2] = [0.06, 0.45];
+        /// In frames.
+        const RECOVERY: usize = 45;
+        let place = self.place / (PLACE[0] + (PLACE[1] - PLACE[0]) * self.stillness + 0.15 * self.lying);
+        let load = self.load[0] / (LOAD[0] * (1.0 + run.key.handling.map_or(0.0, |own| own.away)));
+        let shares = [
+            place,
+            self.posture / POSTURE,
+            self.jolts[0] / JOLTS[0],
+            self.jolts[1] / JOLTS[1],
+            load,
+            self.load[1] / LOAD[1],
+        ];
+        let is_excused = run.surprised.is_some_and(|frame| run.frame < frame + RECOVERY);
+        if is_excused { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
+    }
+
+    pub fn mishap(&self, run: &Run) -> Option<Mishap> {
+        /// To scale, and in radians. On a bed there is no falling, and little that can be done about one's place.
+        const SUNK: f32 = 0.17;
+        const TOPPLED: f32 = 1.7;
+        const STRAYED: f32 = 0.5;
+        const ASKEW: f32 = 0.3;
+        const DROPPED: [f32; 2] = [0.25, 0.9];
+        let leeway = 1.0 + 0.6 * run.key.rested;
+        // Not a number passes no test, and is a fall.
+        let is_up = self.height < SUNK * leeway && self.tilt < TOPPLED * leeway;
+        match run.key.handling.filter(|_| self.load[0] > DROPPED[0] || self.load[1] > DROPPED[1]) {
+            _ if !is_up => Some(Mishap::Fell),
+            Some(own) if run.state.loads[own.load].velocity.length() < 0.05 && own.borne > 0.0 => {
+                Some(Mishap::NotLifted(own.load))
+            }
+            Some(own) => Some(Mishap::Dropped(own.load)),
+            None => (self.place > STRAYED || self.posture > ASKEW).then_some(Mishap::Strayed),
+        }
+    }
+}

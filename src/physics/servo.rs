@@ -1,0 +1,272 @@
+//! The controller that needs no training: the plan's joint angles, torques from inverse dynamics, and balance by where
+//! the soles press and where the next foot lands (Coros and others, 2010; Englsberger and others, 2015).
+
+use super::action::Action;
+use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
+use super::course::{Course, Key};
+use super::observation::angle_between;
+use super::simulation::{Drive, PALM, STEP};
+use super::state::{Contact, State};
+use super::support::WHOLE_SOLE;
+use crate::anim::take::Transform;
+use crate::anim::{Quat, Side, Vec3};
+
+/// How far the body's centre of mass is from the plan's.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Drift {
+    pub position: Vec3,
+    pub velocity: Vec3,
+    /// Of the capture point, on the level: where a foot would have to be for the body to come to rest.
+    pub capture: Vec3,
+}
+
+impl Drift {
+    /// The plan is played at `rate`.
+    pub fn new(anatomy: &Anatomy, state: &State, key: &Key, rate: f32) -> Self {
+        let position = anatomy.mean(&anatomy.centres(&state.placements())) - key.centre;
+        let velocity = anatomy.mean(&state.links.map(|link| link.velocity)) - key.velocity * rate;
+        Self { position, velocity, capture: (position + velocity / key.frequency()).with_y(0.0) }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Servo {
+    /// From each foot of the plan to where the foot is aimed, on the level.
+    pub footing: [Vec3; 2],
+    departures: [Vec3; LINKS],
+}
+
+/// What one step of the servo works from.
+#[derive(Clone, Copy)]
+struct Moment<'a> {
+    course: &'a Course,
+    state: &'a State,
+    key: &'a Key,
+    action: &'a Action,
+    drift: Drift,
+    /// From the plan's heading to the world.
+    heading: Quat,
+}
+
+impl Moment<'_> {
+    /// What the floor and the load should put on each link.
+    fn contacts(&self, links: &[Transform; LINKS]) -> ([Contact; LINKS], Vec3) {
+        /// How fast the capture point is brought back, against how fast it would run off.
+        const RECOVERY: f32 = 0.7;
+        /// The share of the body's weight that a foot bears when seated.
+        const SEATED_FOOT: f32 = 0.08;
+        /// The squeeze against the least that would hold, and the least that is used, in newtons.
+        const SAFETY: f32 = 2.6;
+        const LIGHTEST: f32 = 35.0;
+        /// The most of the weight that a palm bears on a bed.
+        const PROPPED: f32 = 0.5;
+        let Self { course, key, drift, .. } = self;
+        let (anatomy, mut contacts) = (&course.anatomy, [Contact::default(); LINKS]);
+        let wanted = key.pressure + (1.0 + RECOVERY) * drift.capture;
+        let pressure = anatomy.pressure(links, (key.planted, key.pitches), wanted, WHOLE_SOLE);
+        let lean = (drift.position - (pressure.centre() - key.pressure)).with_y(0.0);
+        let extra = lean * key.frequency().powi(2) * (1.0 - key.rested);
+        let standing = (key.reaction + anatomy.kilograms * extra)
+            * (1.0 - key.rested)
+            * (key.planted[0] + key.planted[1]).min(1.0);
+        for (own, side) in Side::BOTH.into_iter().enumerate() {
+            let seated = -GRAVITY * anatomy.kilograms * SEATED_FOOT * key.rested * key.planted[own];
+            contacts[foot(side)] = Contact::at(pressure.points[own], standing * pressure.shares[own])
+                + Contact::at(links[foot(side)].position, seated);
+        }
+        for (own, side) in Side::BOTH.into_iter().enumerate().filter(|(own, _)| key.propped[*own] > 0.0) {
+            // A palm on a bed shares the weight with the hips, as two feet do.
+            let (palm, hips) = (anatomy.palm(links, side), links[PELVIS].position);
+            let (way, wanted) = ((palm - hips).with_y(0.0), key.centre + 2.0 * drift.capture - hips);
+            let share = (wanted.dot(way) / way.length_squared().max(0.04)).clamp(0.0, PROPPED);
+            contacts[hand(side)] =
+                Contact::at(palm, Vec3::Y * anatomy.weight() * share * key.propped[own] * (1.0 - key.reclined()));
+        }
+        if let Some(handling) = key.handling {
+            let kilograms = course.heft(handling.load, key).0;
+            let needed = SAFETY * kilograms * -GRAVITY.y / (2.0 * PALM) + LIGHTEST;
+            let squeeze = needed * handling.squeezed * (1.0 + self.action.squeeze).max(0.0);
+            let weight = kilograms * handling.borne * (GRAVITY - key.load_acceleration) / 2.0;
+            let palms = Side::BOTH.map(|side| anatomy.palm(links, side));
+            for side in Side::BOTH {
+                let outward = (palms[0] - palms[1]).normalize_or_zero() * side.sign();
+                let (palm, off_centre) =
+                    (palms[side as usize], self.state.loads[handling.load].at.position - palms[0].midpoint(palms[1]));
+                contacts[hand(side)] = Contact::at(palm, squeeze * outward)
+                    + Contact::at(palm + off_centre.clamp_length_max(0.15), weight);
+            }
+        }
+        (contacts, extra)
+    }
+
+    /// On each link from its parent, in the world's axes, by Newton and Euler's recursion without the links' own spin.
+    fn torques(&self, links: &[Transform; LINKS]) -> [Vec3; LINKS] {
+        let (anatomy, (contacts, extra)) = (&self.course.anatomy, self.contacts(links));
+        let (centres, mut needs, mut torques) =
+            (anatomy.centres(links), contacts.map(|own| own * -1.0), [Vec3::ZERO; LINKS]);
+        // What lies on a bed is borne by that.
+        let unborne = 1.0 - self.key.reclined();
+        for link in (1..LINKS).rev() {
+            let force = anatomy.links[link].kilograms * (self.key.accelerations[link] + extra - GRAVITY * unborne);
+            let own = needs[link] + Contact::at(centres[link], force);
+            torques[link] = own.moment_about(links[link].position);
+            needs[LINK_PARENTS[link]] = needs[LINK_PARENTS[link]] + own;
+        }
+        torques
+    }
+
+    /// A leg's aim, in a pelvis's frame.
+    fn leg(&self, aims: &mut [Transform; LINKS], side: Side, footing: Vec3) {
+        /// In radians: the most that a hip makes up for a foot that points astray.
+        const TWIST: f32 = 0.7;
+        /// On a bed: the share by which the foot, and the way that the knee points, go along with the pelvis.
+        const WITH_THE_PELVIS: [f32; 2] = [0.6, 0.5];
+        let Self { course, state, key, action, .. } = self;
+        let (own, planned, actual) = (side as usize, key.state.links[PELVIS].at, state.links[PELVIS].at);
+        // A leg that stands holds the pelvis at its height and upright, and leaves it free to sway.
+        let height = actual.position.y + (planned.position.y - actual.position.y) * (1.0 - key.rested);
+        let rotation = Quat::from_scaled_axis(self.heading * action.pelvis) * planned.rotation;
+        let bearing = (key.planted[own] * 1.5).min(1.0);
+        let base = actual.blend(Transform { position: actual.position.with_y(height), rotation }, bearing);
+        let ankle = key.state.links[foot(side)].at;
+        // Its heel may be higher or lower than the plan has it.
+        let over_sole =
+            |at: Transform| at.position.y - course.anatomy.body.foot(side, at.position, at.rotation).sole_height();
+        let raised = (over_sole(state.links[foot(side)].at) - over_sole(ankle)) * bearing;
+        // And it may point another way, which the hip must make up for.
+        let astray = angle_between(&state.links[foot(side)], &key.state.links[foot(side)]).y;
+        let twist = Quat::from_rotation_y(astray.clamp(-TWIST, TWIST) * bearing * (1.0 - key.rested));
+        let in_place = base.inverse().then(Transform {
+            position: ankle.position + footing + Vec3::Y * raised,
+            rotation: twist * ankle.rotation,
+        });
+        let mut end =
+            in_place.blend(planned.inverse().then(ankle), key.rested * (1.0 - key.planted[own]) * WITH_THE_PELVIS[0]);
+        end.position += planned.rotation.inverse() * self.heading * action.ankles[own] * course.anatomy.body.scale;
+        end.rotation *= Quat::from_scaled_axis(action.feet[own]);
+        let hinge = planned.rotation.lerp(actual.rotation, key.lying() * (1.0 - WITH_THE_PELVIS[1])).inverse()
+            * twist
+            * course.anatomy.hinge(&key.state.placements(), leg(side));
+        course.anatomy.reach(aims, leg(side), end, hinge);
+    }
+
+    /// From where the plan has the palms to where they should be: on a load as it lies, and with the body as it is carried.
+    fn palm_offset(&self, links: &[Transform; LINKS]) -> Vec3 {
+        /// In metres: the most of a slip that the arms go along with.
+        const SLIP: f32 = 0.03;
+        let Some((handling, planned)) = self.key.load() else { return Vec3::ZERO };
+        let middle = |links: &[Transform; LINKS]| {
+            self.course.anatomy.palm(links, Side::Left).midpoint(self.course.anatomy.palm(links, Side::Right))
+        };
+        let astray = self.state.loads[handling.load].at.position - planned.at.position;
+        let slip = middle(links) - middle(&self.key.state.placements()) - astray;
+        let carried = slip.clamp_length_max(SLIP) + self.drift.position.with_y(0.0) * handling.away;
+        (astray * (1.0 - handling.squeezed) + carried * handling.squeezed).clamp_length_max(0.3)
+    }
+
+    /// An arm's aim, in the frame in which `aims` have the torso.
+    fn arm(&self, aims: &mut [Transform; LINKS], side: Side, offset: Vec3, press: f32) {
+        /// The share by which a hand keeps its place in the world, and not against the trunk, as it carries or props.
+        const STEADY: f32 = 0.3;
+        let Self { course, state, key, action, .. } = self;
+        let (planned, wrist) = (key.state.links[TORSO].at, key.state.links[hand(side)].at);
+        let in_place = state.links[TORSO].at.inverse().then(Transform { position: wrist.position + offset, ..wrist });
+        let gripping = key.grips[side as usize]
+            * (1.0 - key.rested)
+            * (1.0 - (1.0 - STEADY) * key.handling.map_or(0.0, |own| own.away));
+        let mut end = planned.inverse().then(wrist).blend(in_place, gripping + STEADY * key.propped[side as usize]);
+        end.position += planned.rotation.inverse()
+            * (key.state.links[hand(side.other())].at.position - wrist.position).normalize_or_zero()
+            * press;
+        end.position +=
+            planned.rotation.inverse() * self.heading * action.wrists[side as usize] * course.anatomy.body.scale;
+        let hinge = planned.rotation.inverse() * course.anatomy.hinge(&key.state.placements(), arm(side));
+        course.anatomy.reach(aims, arm(side), aims[TORSO].then(end), aims[TORSO].rotation * hinge);
+    }
+}
+
+impl Servo {
+    /// Aims each swinging foot so as to catch the body, and leaves each planted one where it is.
+    fn place_feet(&mut self, Moment { course, state, key, drift, heading, .. }: Moment) {
+        /// How far a step is moved for each metre that the capture point is off; past 1, it brings the body back.
+        const CATCHING: f32 = 1.1;
+        /// To scale: the furthest that a step is moved, and the least that it stays to its own side of the other foot.
+        const FURTHEST: f32 = 0.4;
+        const APART: f32 = 0.1;
+        /// To scale: how far off a capture point the standing sole can hold.
+        const HELD: f32 = 0.04;
+        /// In seconds: until a foot that has landed bears, the furthest that is foreseen, and the range of an aim's lag.
+        const LOADING: f32 = 0.03;
+        const FORESIGHT: f32 = 0.17;
+        const LAG: [f32; 2] = [0.05, 0.2];
+        let body = &course.anatomy.body;
+        for (own, side) in Side::BOTH.into_iter().enumerate() {
+            let [planned, other] = [side, side.other()].map(|side| key.state.links[foot(side)].at.position);
+            if key.planted[own] > 0.0 {
+                self.footing[own] = (state.links[foot(side)].at.position - planned).with_y(0.0);
+                continue;
+            }
+            // What the other sole cannot hold grows until this foot lands.
+            let unheld = drift.capture - self.footing[1 - own];
+            let unheld = unheld - unheld.clamp_length_max(body.scaled(HELD));
+            let growth = (key.frequency() * (key.until_change[own] + LOADING).min(FORESIGHT)).exp() - 1.0;
+            let aim = (CATCHING * (drift.capture + growth * unheld))
+                .clamp_length_max(body.scaled(FURTHEST))
+                .lerp(drift.position.with_y(0.0), key.seated);
+            let outward = heading * Vec3::X * side.sign();
+            let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0);
+            let aim = aim + outward * ((self.footing[1 - own] - aim).dot(outward) - spare).max(0.0);
+            self.footing[own] = self.footing[own].lerp(aim, STEP / (0.4 * key.until_change[own]).clamp(LAG[0], LAG[1]));
+        }
+    }
+
+    /// For the step that begins at `key`, with the plan played at `rate`.
+    pub fn drives(&mut self, course: &Course, state: &State, key: &Key, action: &Action, rate: f32) -> [Drive; LINKS] {
+        /// Times their usual gains: an arm that holds something.
+        const HOLDING: f32 = 2.5;
+        /// In metres: how far into a load a palm is aimed.
+        const PRESS: f32 = 0.012;
+        /// On a bed: the share by which the torso keeps its attitude in the world, and not against the pelvis.
+        const UPRIGHT: f32 = 0.8;
+        /// The share of its aim's own speed that a leg is given as it swings and as it stands, up to so many rad/s.
+        const EAGERNESS: [f32; 2] = [0.6, 0.3];
+        const FASTEST: f32 = 3.0;
+        /// In steps. A motor runs ahead of a target that stays for a whole one.
+        const TRAIL: f32 = 0.3;
+        let drift = Drift::new(&course.anatomy, state, key, rate);
+        let moment = Moment { course, state, key, action, drift, heading: Quat::from_rotation_y(key.heading) };
+        self.place_feet(moment);
+        let (links, mut aims) = (state.placements(), [Transform::IDENTITY; LINKS]);
+        aims[TORSO].rotation = Quat::from_scaled_axis(action.waist)
+            * key
+                .state
+                .local(TORSO)
+                .slerp(links[PELVIS].rotation.inverse() * key.state.links[TORSO].at.rotation, key.lying() * UPRIGHT);
+        aims[SKULL].rotation = aims[TORSO].rotation * key.state.local(SKULL);
+        let squeezed = key.handling.map_or(0.0, |own| own.squeezed);
+        let (offset, torques, mut firmness) = (moment.palm_offset(&links), moment.torques(&links), [1.0; LINKS]);
+        for (own, side) in Side::BOTH.into_iter().enumerate() {
+            moment.leg(&mut aims, side, self.footing[own]);
+            moment.arm(&mut aims, side, offset, squeezed * PRESS);
+            arm(side).into_iter().for_each(|link| {
+                firmness[link] += (HOLDING - 1.0) * (key.grips[own] * (1.0 - key.rested)).max(key.propped[own])
+            });
+        }
+        std::array::from_fn(|link| {
+            let (parent, spin) = (LINK_PARENTS[link], key.state.local_spin(link) * rate);
+            let aim = aims[parent].rotation.inverse() * aims[link].rotation;
+            let departure = crate::anim::rotation_vector(aim * key.state.local(link).inverse());
+            let change = (departure - self.departures[link]) / 2.0;
+            self.departures[link] += change;
+            let side = Side::BOTH.into_iter().position(|side| leg(side).contains(&link));
+            let share = side.map_or(0.0, |side| EAGERNESS[0] + (EAGERNESS[1] - EAGERNESS[0]) * key.planted[side]);
+            let spin = spin + (change / STEP * share).clamp_length_max(FASTEST);
+            Drive {
+                target: Quat::from_scaled_axis(spin * STEP * -TRAIL) * aim,
+                spin,
+                torque: links[parent].rotation.inverse() * torques[link],
+                firmness: firmness[link],
+            }
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! A kinematic shot, done again by a body with weight.
+
+mod dynamics;
+mod policy;
+mod staging;
+pub(crate) mod training;
+mod verdict;
+
+pub(super) use dynamics::Dynamics;
+pub(crate) use policy::{built_in, read_policy};
+
+use super::company::Actor;
+use super::part::Part;
+use crate::action::check_for_physics;
+use crate::anim::Frame;
+use crate::cue::{CueFile, Physics};
+use crate::error::{Error, Result};
+use crate::learn::random::Random;
+use crate::physics::{self, Performance, Policy};
+use crate::quality::Metrics;
+use crate::scene::Scene;
+use crate::scene::prop::PropTrack;
+use crate::timeline::Timeline;
+use staging::Stage;
+
+/// The nodes that a cue file's `physics` moves, each as a group. It refuses what a simulated body cannot do.
+pub(super) fn movers(cue_file: &CueFile, scene: &Scene) -> Result<Vec<Vec<usize>>> {
+    let Some(physics) = &cue_file.physics else { return Ok(Vec::new()) };
+    if !cue_file.people.is_empty() {
+        return Err(Error::input("physics is for one person; give \"start\" and \"cues\" in place of \"people\""));
+    }
+    (1..).zip(&cue_file.cues).try_for_each(|(number, cue)| check_for_physics(number, cue))?;
+    let nodes = || {
+        physics.objects.iter().try_for_each(|own| scene.node(&own.object).map(drop))?;
+        physics.moves.iter().map(|own| Ok(vec![scene.object(&own.object)?])).collect::<Result<_>>()
+    };
+    nodes().map_err(|error: Error| error.within("physics"))
+}
+
+/// The simulated frames and props, in the plan's world.
+fn timeline(plan: &Timeline, stage: &Stage, performance: &Performance) -> Timeline {
+    let frame = |index: usize| {
+        let (pose, contacts) = performance.pose(index);
+        Frame { pose, contacts, ..plan.frame_at(performance.planned_time(index).into()) }
+    };
+    let (mut timeline, scene) =
+        (Timeline::new(plan.world_at(0), (0..performance.samples.len()).map(frame).collect()), plan.scene_at(0));
+    let track = |(load, prop): (usize, &usize)| {
+        let inward = scene.props[*prop].block.frame().inverse();
+        PropTrack {
+            prop: *prop,
+            transforms: performance.samples.iter().map(|sample| sample.loads[load].then(inward)).collect(),
+        }
+    };
+    timeline.witness(scene.layout.clone(), stage.props.iter().enumerate().map(track).collect());
+    timeline
+}
+
+/// An actor's part as the simulated body does it.
+pub(super) struct Simulated {
+    pub part: Part,
+    pub warnings: Vec<String>,
+    /// Why it stops short, if it does.
+    pub failure: Option<Error>,
+}
+
+impl Simulated {
+    /// Has each cue that fails planned another way, as `retries` allows. `again` simulates a plan with those setbacks, if
+    /// there is one. Of shots that get as far, the first is kept.
+    pub fn or_replanned(mut self, retries: usize, again: impl Fn(&[usize]) -> Option<Result<Self>>) -> Result<Self> {
+        /// The retries that one more plan of a cue counts for.
+        const WORTH: usize = 4;
+        let mut setbacks = Vec::new();
+        while self.failure.is_some() {
+            let cue = self.part.cues.len();
+            if setbacks.iter().filter(|own| **own == cue).count() >= retries / WORTH {
+                break;
+            }
+            setbacks.push(cue);
+            self = again(&setbacks).transpose()?.filter(|other| other.part.cues.len() > cue).unwrap_or(self);
+        }
+        Ok(self)
+    }
+}
+
+/// After a mishap it has at least `shortest` frames.
+pub(super) fn simulate(
+    actor: &Actor,
+    physics: &Physics,
+    policy: &Policy,
+    shortest: usize,
+    seed: u64,
+) -> Result<Simulated> {
+    let (stage, course, conditions) = Stage::set(&actor.timeline, physics)?;
+    let random = Random::new(seed).stream(u64::MAX);
+    let performance = physics::perform(course, conditions, policy, (physics.retries, shortest), &random);
+    let timeline = timeline(&actor.timeline, &stage, &performance);
+    let (cues, failure) = verdict::judge(actor, &stage, &performance, &timeline, physics);
+    let is_struck = !physics.conditions.pushes.is_empty() || !physics.conditions.throws.is_empty();
+    let part = Part {
+        name: None,
+        character: actor.member.player.character.clone(),
+        quality: Metrics::of(&timeline).of_a_simulated_body(is_struck),
+        dynamics: Some(Dynamics::new(&performance, &stage, physics.conditions.throws.len()).into()),
+        timeline,
+        cues,
+    };
+    Ok(Simulated { part, warnings: stage.warnings, failure })
+}

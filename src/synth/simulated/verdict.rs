@@ -1,0 +1,120 @@
+//! Whether a simulated body did its cues, and if not, when and why it failed.
+
+use super::staging::Stage;
+use crate::action::{Fulfilment, Outcome};
+use crate::anim::{FPS, Vec3};
+use crate::body::GlobalPose;
+use crate::cue::Physics;
+use crate::error::{Error, Result};
+use crate::physics::{Mishap, Performance};
+use crate::synth::company::Actor;
+use crate::timeline::Timeline;
+
+/// A simulated body's tolerances, against the usual ones.
+const SLACK: f32 = 2.0;
+
+fn explain(mishap: Mishap, frame: usize, stage: &Stage, performance: &Performance, physics: &Physics) -> Error {
+    /// In seconds: a push this long before may be the cause.
+    const AFTERMATH: f32 = 3.0;
+    let (time, conditions, usual) = (frame as f32 / FPS, &physics.conditions, Physics::default());
+    let load = |load: usize| {
+        format!("{:?}, which weighs {:.1} kg,", stage.names[load], performance.course.loads[load].kilograms)
+    };
+    let what = match mishap {
+        Mishap::Fell => "the body falls".to_owned(),
+        Mishap::Strayed => "the body loses its way".to_owned(),
+        Mishap::Dropped(own) => format!("{} is dropped", load(own)),
+        Mishap::NotLifted(own) => format!("{} does not come up", load(own)),
+    };
+    let push = conditions.pushes.iter().rfind(|push| (0.0..AFTERMATH).contains(&(time - push.time)));
+    let cause = match push {
+        Some(push) => format!(", after a push of {:.0} N s", push.impulse.length()),
+        None if conditions.strength < usual.conditions.strength => {
+            format!(", with a strength of {}", conditions.strength)
+        }
+        None if conditions.friction < usual.conditions.friction / 2.0 => {
+            format!(", on a floor with a friction of {}", conditions.friction)
+        }
+        None => String::new(),
+    };
+    let advice = if physics.retries == 0 { "allow some \"retries\"" } else { "try more \"retries\" or another --seed" };
+    Error::not_fulfilled(format!("{what} at {time:.1} s{cause}")).noting(format!("--keep-failed shows it; {advice}"))
+}
+
+/// A load is judged by where it ends, which is known here, and not by the palms.
+fn delivery(
+    planned: &Timeline,
+    simulated: &Timeline,
+    prop: usize,
+    [planned_end, end]: [usize; 2],
+) -> Result<Fulfilment> {
+    /// In metres, and the cosine of a tilt.
+    const TOLERANCE: f32 = 0.05 * SLACK;
+    const UPRIGHT: f32 = 0.95;
+    let (scene, meant) = (simulated.scene_at(end), planned.scene_at(planned_end).block_of(prop));
+    let (name, own) = (scene.prop_name(prop), scene.block_of(prop));
+    match own.centre.distance(meant.centre) {
+        _ if (own.rotation * Vec3::Y).dot(meant.rotation * Vec3::Y) < UPRIGHT => {
+            Err(Error::not_fulfilled(format!("leaves {name:?} tipped over")))
+        }
+        off if off > TOLERANCE => Err(Error::not_fulfilled(format!("leaves {name:?} {:.0} cm off", 100.0 * off))),
+        off => Ok(Fulfilment { frame: end, error: Some(off) }),
+    }
+}
+
+fn judge_cue(
+    actor: &Actor,
+    index: usize,
+    [first, last]: [usize; 2],
+    simulated: &Timeline,
+    globals: &[GlobalPose],
+) -> Result<Fulfilment> {
+    /// In frames: what a load takes to come to rest.
+    const SETTLING: usize = 10;
+    let (Actor { member, timeline, outcomes, .. }, end) = (actor, *actor.outcomes[index].frames.end());
+    if let Some(held) = outcomes[index].frames.clone().find_map(|frame| timeline.attachments(frame).first()) {
+        let ends = [end, (last + SETTLING).min(simulated.len() - 1)];
+        return delivery(timeline, simulated, held.prop, ends)
+            .map_err(|error| error.in_cue(index + 1, Some(outcomes[index].kind)));
+    }
+    let (scene, again) = (timeline.scene_at(end), std::cell::OnceCell::new());
+    let steps = match member.plan.cues.get(index).filter(|(_, layout)| *layout == scene.layout) {
+        Some((steps, _)) => steps,
+        None => {
+            let mut then = timeline.clone();
+            then.split_off(end + 1);
+            let steps = member.plan.steps((index, &member.person.cues[index]), &then)?;
+            again.get_or_init(|| steps)
+        }
+    };
+    steps[steps.len() - 1].judge(&scene, globals, first, SLACK).map(|outcome| outcome.fulfilment)
+}
+
+/// The cues that are done, in the simulation's frames, and why the next is not.
+pub(super) fn judge(
+    actor: &Actor,
+    stage: &Stage,
+    performance: &Performance,
+    simulated: &Timeline,
+    physics: &Physics,
+) -> (Vec<Outcome>, Option<Error>) {
+    let times: Vec<f32> = (0..simulated.len()).map(|frame| performance.planned_time(frame)).collect();
+    let frame_of = |planned: &usize| times.partition_point(|time| *time < *planned as f32).min(times.len() - 1);
+    let (globals, mut done) = (simulated.body().globals(simulated.frames()), Vec::new());
+    for (index, outcome) in actor.outcomes.iter().enumerate() {
+        let is_last = index + 1 == actor.outcomes.len();
+        let (first, last) =
+            (if index == 0 { 0 } else { frame_of(outcome.frames.start()) }, frame_of(outcome.frames.end()));
+        let fulfilment = match performance.mishap.filter(|(frame, _)| *frame <= last || is_last) {
+            Some((frame, mishap)) => {
+                Err(explain(mishap, frame, stage, performance, physics).in_cue(index + 1, Some(outcome.kind)))
+            }
+            None => judge_cue(actor, index, [first, last], simulated, &globals),
+        };
+        match fulfilment {
+            Ok(fulfilment) => done.push(Outcome { frames: first..=last, fulfilment, ..outcome.clone() }),
+            Err(error) => return (done, Some(error)),
+        }
+    }
+    (done, None)
+}
