@@ -145,7 +145,7 @@ impl Faults {
         /// To scale, and in radians. On a bed there is no falling, and little that can be done about one's place.
         const SUNK: f32 = 0.17;
         const TOPPLED: f32 = 1.7;
-        const STRAYED: f32 = 0.5;
+        const STRAYED: f32 = 1.2;
         const ASKEW: f32 = 0.3;
         const DROPPED: [f32; 2] = [0.25, 0.9];
         let leeway = 1.0 + 0.6 * run.key.rested;

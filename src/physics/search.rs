@@ -31,6 +31,8 @@ struct Take<'a> {
     /// The latest places to rewind to, in order; never none.
     bookmarks: VecDeque<Arc<Run<'a>>>,
     mishap: Option<Mishap>,
+    /// Whether it is far from the plan, and goes on all the same.
+    is_astray: bool,
 }
 
 fn step(run: &mut Run, policy: &Policy, offset: &[f32; action::SIZE]) -> Faults {
@@ -93,7 +95,9 @@ impl<'a> Take<'a> {
     fn play(&mut self, policy: &Policy, offset: &[f32; action::SIZE]) -> f32 {
         let faults = step(&mut self.run, policy, offset);
         let blemish = faults.blemish(&self.run);
-        self.mishap = faults.mishap(&self.run);
+        let mishap = faults.mishap(&self.run);
+        self.is_astray &= mishap.is_some();
+        self.mishap = mishap.filter(|own| !self.is_astray || *own != Mishap::Strayed);
         self.samples.push(Sample::of(&self.run));
         if self.run.frame.is_multiple_of(BLOCK) && self.mishap.is_none() {
             self.bookmarks.push_back(Arc::new(self.run.clone()));
@@ -113,7 +117,7 @@ impl<'a> Take<'a> {
         let is_before_a_blow = early > 0 && self.bookmarks[early - 1].surprised != self.run.surprised;
         let kept = (early + usize::from(is_before_a_blow)).clamp(1, self.bookmarks.len());
         let bookmarks: VecDeque<_> = self.bookmarks.iter().take(kept).cloned().collect();
-        Self { run: Run::clone(&bookmarks[kept - 1]), samples: Vec::new(), bookmarks, mishap: None }
+        Self { run: Run::clone(&bookmarks[kept - 1]), samples: Vec::new(), bookmarks, mishap: None, is_astray: false }
     }
 
     /// Goes on under search, with `count` samples at a time, until the plan is at `goal`.
@@ -194,12 +198,18 @@ pub(crate) fn perform(
 ) -> Performance {
     let run = Run::new(&course, Arc::new(conditions), 0);
     let (samples, bookmarks) = (vec![Sample::of(&run)], [Arc::new(run.clone())].into());
-    let (mut take, mut rewinds, mut searched_to) = (Take { run, samples, bookmarks, mishap: None }, 0, 0.0);
+    let (mut take, mut rewinds, mut searched_to) =
+        (Take { run, samples, bookmarks, mishap: None, is_astray: false }, 0, 0.0);
     while take.is_under_way() {
-        let is_blemished = take.play(policy, &[0.0; action::SIZE]) > 0.0 && take.run.clock > searched_to;
+        let is_blemished =
+            take.play(policy, &[0.0; action::SIZE]) > 0.0 && take.run.clock > searched_to && !take.is_astray;
         if is_blemished || take.mishap.is_some() {
             let (spent, end) = take.retry(policy, retries, &random.stream(rewinds as u64));
             (rewinds, searched_to) = (rewinds + spent, end);
+        }
+        // It may yet do its cues in its own way, and is judged by those.
+        if take.mishap == Some(Mishap::Strayed) {
+            (take.mishap, take.is_astray) = (None, true);
         }
     }
     let mishap = take.mishap.map(|mishap| (take.run.frame, mishap));

@@ -190,9 +190,11 @@ impl Servo {
     fn place_feet(&mut self, Moment { course, state, key, drift, heading, .. }: Moment) {
         /// How far a step is moved for each metre that the capture point is off; past 1, it brings the body back.
         const CATCHING: f32 = 1.1;
-        /// To scale: the furthest that a step is moved, and the least that it stays to its own side of the other foot.
-        const FURTHEST: f32 = 0.4;
+        /// To scale: the most that a step is moved beyond the last, and the least that it stays to its own side of that.
+        const FURTHEST: f32 = 0.65;
         const APART: f32 = 0.1;
+        /// A foot may cross over once it is this far ahead of the other, to scale, and by so many times the rest.
+        const CROSSING: [f32; 2] = [0.05, 1.5];
         /// To scale: how far off a capture point the standing sole can hold.
         const HELD: f32 = 0.04;
         /// In seconds: until a foot that has landed bears, the furthest that is foreseen, and the range of an aim's lag.
@@ -210,11 +212,12 @@ impl Servo {
             let unheld = drift.capture - self.footing[1 - own];
             let unheld = unheld - unheld.clamp_length_max(body.scaled(HELD));
             let growth = (key.frequency() * (key.until_change[own] + LOADING).min(FORESIGHT)).exp() - 1.0;
-            let aim = (CATCHING * (drift.capture + growth * unheld))
-                .clamp_length_max(body.scaled(FURTHEST))
-                .lerp(drift.position.with_y(0.0), key.seated);
-            let outward = heading * Vec3::X * side.sign();
-            let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0);
+            let step = CATCHING * (drift.capture + growth * unheld) - self.footing[1 - own];
+            let aim = self.footing[1 - own] + step.clamp_length_max(body.scaled(FURTHEST));
+            let (aim, outward) = (aim.lerp(drift.position.with_y(0.0), key.seated), heading * Vec3::X * side.sign());
+            let lead = state.links[foot(side)].at.position - state.links[foot(side.other())].at.position;
+            let crossing = CROSSING[1] * (lead.dot(heading * Vec3::Z) - body.scaled(CROSSING[0])).max(0.0);
+            let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0) + crossing;
             let aim = aim + outward * ((self.footing[1 - own] - aim).dot(outward) - spare).max(0.0);
             self.footing[own] = self.footing[own].lerp(aim, STEP / (0.4 * key.until_change[own]).clamp(LAG[0], LAG[1]));
         }

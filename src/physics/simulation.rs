@@ -12,6 +12,7 @@ use rapier3d::prelude::{
     InteractionTestMode, JointAxesMask, MassProperties, MotorModel, PhysicsWorld, Pose, RigidBody, RigidBodyBuilder,
     RigidBodyHandle, SharedShape,
 };
+use rapier3d::utils::OrthonormalBasis;
 
 /// Of the motors' targets and of finding contacts, in each frame.
 pub(super) const STEPS: usize = 2;
@@ -253,13 +254,11 @@ impl<'a> Simulation<'a> {
             };
             for manifold in pair.solver_manifolds() {
                 let inward = -manifold.data.normal;
+                // The solver's own first axis of friction.
+                let across = inward.orthonormal_vector();
                 for solved in &manifold.data.solver_contacts {
                     let data = &manifold.points[solved.contact_indices()[0] as usize].data;
-                    // The axes of friction are not kept. Its last part is, in them and in the world's.
-                    let (whole, last, way) =
-                        (data.tangent_impulse, data.warmstart_tangent_impulse, data.warmstart_tangent_world);
-                    let friction = (way * whole.dot(&last) + inward.cross(way) * last.perp(&whole))
-                        / last.norm_squared().max(1e-20);
+                    let friction = across * data.tangent_impulse.x + inward.cross(across) * data.tangent_impulse.y;
                     let force = sign * (inward * data.impulse + friction) / STEP;
                     let point = manifold.data.solver_contact_world_points(solved, &self.world.bodies).0;
                     contacts[link] = contacts[link] + Contact::at(point, force);

@@ -61,25 +61,35 @@ fn peak_acceleration(globals: &[GlobalPose], bounds: &[bool], joints: &[usize]) 
 }
 
 /// The names of the volumes that the scene is inside of. Flesh gives wherever the legs do not carry the body, and
-/// beside a palm that is on something.
-fn clipped_volumes<'a>(scene: &'a Scene, global: &'a GlobalPose) -> impl Iterator<Item = String> + 'a {
+/// beside a palm that is on something; and all over a body that `is_simulated`, whose every touch presses.
+fn clipped_volumes<'a>(
+    scene: &'a Scene,
+    global: &'a GlobalPose,
+    is_simulated: bool,
+) -> impl Iterator<Item = String> + 'a {
     let touches = |volume: &Volume, depth: Depth| scene.touches_oriented(global.boxed(volume, depth), f32::MIN);
     let is_at_work = |side: Side| scene.nearest(global.palm(side), global.body.palm_offset(side), f32::MIN).is_some();
-    let gives = move |volume: &Volume| volume.forearm_of().is_some_and(is_at_work) || !is_upright(scene, global);
+    let gives = move |volume: &Volume| {
+        is_simulated || volume.forearm_of().is_some_and(is_at_work) || !is_upright(scene, global)
+    };
     let is_clipped =
         move |volume: &&Volume| touches(volume, Depth::Inside) && (touches(volume, Depth::Pressed) || !gives(volume));
     global.body.volumes.iter().filter(is_clipped).map(Volume::label)
 }
 
 impl Metrics {
-    /// With the props where the timeline has them. What is held must not pass through the scene either.
     pub fn of(timeline: &Timeline) -> Self {
+        Self::among_props(timeline, false)
+    }
+
+    /// With the props where the timeline has them. What is held must not pass through the scene either.
+    fn among_props(timeline: &Timeline, is_simulated: bool) -> Self {
         let globals = timeline.body().globals(timeline.frames());
         let clipped = |frame: usize| {
             let scene = timeline.scene_at(frame);
             let is_through = |prop: usize| scene.is_through(prop, LOAD_GIVE);
             let load = timeline.attachments(frame).iter().any(|held| is_through(held.prop)).then(|| "load".to_owned());
-            clipped_volumes(&scene, &globals[frame]).chain(load).collect()
+            clipped_volumes(&scene, &globals[frame], is_simulated).chain(load).collect()
         };
         let floor =
             timeline.moved_props().into_iter().fold(timeline.scene_at(0), |scene, prop| scene.moving(prop, None));
@@ -88,7 +98,7 @@ impl Metrics {
 
     /// `globals` are in world space, at `FPS`.
     pub fn measure(scene: &Scene, globals: &[GlobalPose]) -> Self {
-        let clipped = |frame: usize| clipped_volumes(scene, &globals[frame]).collect();
+        let clipped = |frame: usize| clipped_volumes(scene, &globals[frame], false).collect();
         Self::with(scene, globals, clipped, |frame| is_upright(scene, &globals[frame]))
     }
 
@@ -132,8 +142,8 @@ impl Metrics {
     }
 
     /// Its feet are not pinned, and its heels strike. One that `is_struck` may be jolted by any amount.
-    pub fn of_a_simulated_body(self, is_struck: bool) -> Self {
-        Self { leeway: if is_struck { [4.0, f32::INFINITY] } else { [2.0, 1.6] }, ..self }
+    pub fn of_a_simulated_body(timeline: &Timeline, is_struck: bool) -> Self {
+        Self { leeway: if is_struck { [4.0, f32::INFINITY] } else { [2.0, 1.6] }, ..Self::among_props(timeline, true) }
     }
 
     /// Each figure that has a limit: what it shows, its value, the limit and the unit.

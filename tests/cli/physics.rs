@@ -117,7 +117,7 @@ fn mistakes_and_cues_that_need_fingers_are_refused() {
 
 #[test]
 fn a_policy_is_tuned_for_a_scene_from_a_checkpoint_and_used_in_a_recipe() {
-    let sandbox = Sandbox::with_cues(WALK.replace("0.2, 0, -3", "2, 0, 2").as_str());
+    let sandbox = Sandbox::with_cues(WALK.replace("0.2, 0, -3", "2, 0, 1").as_str());
     let train = "physics train --scene room.obj --shots 2 -o own.policy --frames";
     assert_mentions(&succeed(&mut sandbox.command(&format!("{train} 1"))).1, &["6144 frames", "mishaps a minute"]);
     let first = sandbox.read("own.policy");

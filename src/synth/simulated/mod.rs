@@ -100,7 +100,7 @@ pub(super) fn simulate(
     let part = Part {
         name: None,
         character: actor.member.player.character.clone(),
-        quality: Metrics::of(&timeline).of_a_simulated_body(is_struck),
+        quality: Metrics::of_a_simulated_body(&timeline, is_struck),
         dynamics: Some(Dynamics::new(&performance, &stage, physics.conditions.throws.len()).into()),
         timeline,
         cues,

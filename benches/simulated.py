@@ -1,0 +1,73 @@
+"""Makes simulated shots, and gives the share that lama finds done, their precision and their time against their length.
+
+Each CUES file has `physics`, and its scene beside it as NAME.scene.glb. Arguments after `--` go to `lama synth`.
+
+usage: python3 benches/simulated.py LAMA CUES... [--retries N] [--move] [-- ARGUMENTS]
+"""
+
+import argparse
+import json
+import math
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+# In seconds and metres: when the first cue's seat or box is moved, and how far.
+MOVED_AT, MOVED_BY = 1.0, 0.5
+
+
+class Shot(NamedTuple):
+    seconds: float
+    length: float
+    error_cm: float | None
+
+
+def move_of(cue: dict[str, Any], name: str) -> dict[str, Any]:
+    """A box stays on its stand, so it goes a fifth as far as a seat."""
+    angle, metres = random.Random(name).uniform(0, math.tau), MOVED_BY / (5 if "object" in cue else 1)
+    by = [metres * math.cos(angle), 0, metres * math.sin(angle)]
+    return {"time": MOVED_AT, "object": cue.get("object") or cue["on"], "by": by}
+
+
+def make(options: argparse.Namespace, extra: list[str], path: Path, folder: Path) -> Shot | None:
+    sheet, cues, report = json.loads(path.read_text()), folder / "cues.json", folder / "report.json"
+    if options.retries is not None:
+        sheet["physics"]["retries"] = options.retries
+    if options.move:
+        sheet["physics"]["moves"] = [move_of(sheet["cues"][0], path.name)]
+    cues.write_text(json.dumps(sheet))
+    command = [options.lama, "synth", path.with_suffix(".scene.glb"), cues, "-o", folder / "shot.glb", "--report", report]
+    began = time.perf_counter()
+    result = subprocess.run(command + extra, capture_output=True, text=True, check=False)
+    seconds = time.perf_counter() - began
+    if result.returncode:
+        print(f"{path.name}: {result.stderr.strip()}", file=sys.stderr)
+        return None
+    own = json.loads(report.read_text())
+    return Shot(seconds, own["frames"] / own["fps"], own["cues"][0]["error_cm"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lama")
+    parser.add_argument("cues", type=Path, nargs="+")
+    parser.add_argument("--retries", type=int)
+    parser.add_argument("--move", action="store_true", help="move the first cue's seat or box during the approach")
+    split = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
+    options, extra = parser.parse_args(sys.argv[1:split]), sys.argv[split + 1 :]
+    with tempfile.TemporaryDirectory() as folder:
+        shots = [shot for path in options.cues if (shot := make(options, extra, path, Path(folder)))]
+    print(f"{len(shots)} of {len(options.cues)} done")
+    if shots:
+        print(f"median {statistics.median(shot.seconds / shot.length for shot in shots):.2f} s for each second of motion")
+    if errors := [shot.error_cm for shot in shots if shot.error_cm is not None]:
+        print(f"the first cue is met to {statistics.mean(errors):.1f} cm on average")
+
+
+if __name__ == "__main__":
+    main()
