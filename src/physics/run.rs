@@ -68,6 +68,14 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// A copy with no blow to come, for a search to look ahead in.
+    pub fn unwarned(&self) -> Self {
+        let conditions = Conditions { pushes: Vec::new(), throws: Vec::new(), ..Conditions::clone(&self.conditions) };
+        let mut copy = Self { conditions: Arc::new(conditions), balls: Vec::new(), ..self.clone() };
+        self.balls.iter().for_each(|(_, ball)| copy.simulation.remove(*ball));
+        copy
+    }
+
     pub fn is_over(&self) -> bool {
         self.clock >= (self.course.len() - 1) as f32
     }

@@ -71,7 +71,7 @@ fn improve(
     const PERSISTENCE: f32 = 0.7;
     /// A try that costs this many times as much as the one that it came from is given up.
     const HOPELESS: f32 = 1.3;
-    let rated = |offsets: Offsets| (offsets, cost(run.clone(), policy, &offsets, HOPELESS * from.1.0));
+    let rated = |offsets: Offsets| (offsets, cost(run.unwarned(), policy, &offsets, HOPELESS * from.1.0));
     let sample = |number: usize| {
         // Each two are opposite, so that one of them is likely to be downhill.
         let (mut random, sign) = (random.stream(number as u64 / 2), 1.0 - 2.0 * (number % 2) as f32);
@@ -126,7 +126,7 @@ impl<'a> Take<'a> {
         const ROUNDS: u64 = 2;
         let mut offsets = [[0.0; action::SIZE]; HORIZON];
         while self.is_under_way() && self.run.clock < goal {
-            let mut best = (offsets, cost(self.run.clone(), policy, &offsets, f32::MAX));
+            let mut best = (offsets, cost(self.run.unwarned(), policy, &offsets, f32::MAX));
             for round in 0..ROUNDS {
                 if !best.1.1 {
                     best =
@@ -135,8 +135,9 @@ impl<'a> Take<'a> {
             }
             offsets = best.0;
             let is_through = best.1.1 && self.run.clock + (HORIZON * BLOCK) as f32 >= goal + BLOCK as f32;
+            let surprised = self.run.surprised;
             for frame in 0..if is_through { HORIZON * BLOCK } else { BLOCK } {
-                if self.is_under_way() {
+                if self.is_under_way() && (frame < BLOCK || self.run.surprised == surprised) {
                     self.play(policy, &offsets[frame / BLOCK]);
                 }
             }
