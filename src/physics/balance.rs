@@ -2,11 +2,14 @@
 
 use super::anatomy::{Anatomy, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
 use super::course::{Course, Key};
+use super::load::Load;
 use super::support::MIDDLE_OF_THE_SOLE;
 use crate::anim::curve::{envelope, ramp, runs, smooth};
 use crate::anim::take::Transform;
-use crate::anim::{FPS, Quat, Side, Vec2, Vec3};
+use crate::anim::{FPS, Frame, Quat, Side, Vec2, Vec3};
 use crate::body::legs::hip_drops;
+use parry3d::shape::SharedShape;
+use std::sync::Arc;
 
 /// To scale: how far the centre of mass goes for each radian that the trunk leans.
 const WITH_THE_TRUNK: f32 = 0.2;
@@ -114,7 +117,7 @@ fn shifts(gaps: &[Vec3], frequency: f32) -> Vec<Vec3> {
     backwards.iter().rev().scan(backwards[gaps.len() - 1], filter).collect()
 }
 
-pub(super) fn make_feasible(course: &mut Course) {
+fn make_feasible(course: &mut Course) {
     /// To scale: what a swinging foot is lifted by.
     const CLEARANCE: f32 = 0.015;
     /// Of shifting the weight; and the share of its length that a standing leg spans at most.
@@ -174,4 +177,13 @@ pub(super) fn make_feasible(course: &mut Course) {
     counter_legs(&anatomy, &mut course.keys);
     super::grip::spread_elbows(course);
     course.differentiate();
+}
+
+impl Course {
+    /// There is at least one frame.
+    pub fn new(anatomy: Arc<Anatomy>, frames: &[Frame], solids: SharedShape, loads: Vec<Load>) -> Self {
+        let mut course = Self::unbalanced(anatomy, frames, solids, loads);
+        make_feasible(&mut course);
+        course
+    }
 }

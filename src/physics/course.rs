@@ -3,8 +3,8 @@
 use super::anatomy::{Anatomy, GRAVITY, LINKS, TORSO};
 use super::handling::{Handling, handlings};
 use super::load::Load;
+use super::pacing;
 use super::state::{Rigid, State};
-use super::{balance, pacing};
 use crate::anim::curve::{Linear, around, ramp, smooth, unwound, velocities};
 use crate::anim::placement::heading_of;
 use crate::anim::take::Transform;
@@ -116,8 +116,13 @@ impl Key {
 }
 
 impl Course {
-    /// There is at least one frame.
-    pub fn new(anatomy: Arc<Anatomy>, frames: &[Frame], solids: SharedShape, mut loads: Vec<Load>) -> Self {
+    /// Slowed for its weight, but not yet balanced.
+    pub(super) fn unbalanced(
+        anatomy: Arc<Anatomy>,
+        frames: &[Frame],
+        solids: SharedShape,
+        mut loads: Vec<Load>,
+    ) -> Self {
         /// To scale: the gap under the hips, beyond that of sitting, at which a seat begins to bear them and bears all.
         const RESTING: [f32; 2] = [0.04, 0.012];
         /// The same under a palm.
@@ -191,7 +196,6 @@ impl Course {
             }
         };
         course.keys = (0..frames.len()).map(key).collect();
-        balance::make_feasible(&mut course);
         course
     }
 

@@ -3,9 +3,9 @@
 use super::action;
 use super::anatomy::{Anatomy, GRAVITY, PELVIS, SKULL, TORSO, foot, hand, leg};
 use super::course::{Course, Key};
-use super::policy::Omission;
+use super::omission::Omission;
 use super::run::Run;
-use super::state::{Rigid, State};
+use super::state::{Rigid, State, angle_between};
 use crate::anim::{Quat, Side, Vec3, rotation_vector};
 use crate::learn::mirror::Mirror;
 
@@ -73,10 +73,6 @@ impl Row {
         );
         self.numbers
     }
-}
-
-pub(super) fn angle_between(actual: &Rigid, planned: &Rigid) -> Vec3 {
-    rotation_vector(actual.at.rotation * planned.at.rotation.inverse())
 }
 
 /// The body against the plan, the plan to come, the load and the height map.

@@ -1,25 +1,13 @@
 //! The simulated body's policy, with the critic and the discriminator that its training goes on from.
 
+use super::omission::Omission;
 use super::{action, observation};
 use crate::learn::discriminator::Discriminator;
 use crate::learn::ppo::{Hyperparameters, Learner};
 use crate::learn::random::Random;
-use serde::{Deserialize, Serialize};
 
 /// The first step sizes of the policy and of the critic.
 const RATES: [f32; 2] = [1.6e-4, 4e-4];
-
-/// A part of the method that is left out, to measure what it is worth.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Omission {
-    /// The discriminator's view of the load and the seat
-    SceneView,
-    /// The policy's view of the load's size and of the height map
-    Size,
-    /// The end of a try that has rested at its target
-    EarlyEnd,
-}
 
 pub(crate) struct Policy {
     pub(super) learner: Learner,

@@ -1,8 +1,8 @@
 //! How far a frame is from what was asked: its cost for learning and for search, and whether the try is lost.
 
 use super::anatomy::{PELVIS, SKULL, TORSO, arm, foot, hand, leg};
-use super::observation::angle_between;
 use super::run::Run;
+use super::state::angle_between;
 use crate::anim::curve::ramp;
 use crate::anim::{FPS, Side, Vec3, Vec3Swizzles};
 

@@ -4,9 +4,8 @@
 use super::action::Action;
 use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
 use super::course::{Course, Key};
-use super::observation::angle_between;
 use super::simulation::{Drive, PALM, STEP};
-use super::state::{Contact, State};
+use super::state::{Contact, State, angle_between};
 use super::support::WHOLE_SOLE;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3};

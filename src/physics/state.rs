@@ -2,7 +2,7 @@
 
 use super::anatomy::{LINK_PARENTS, LINKS};
 use crate::anim::take::Transform;
-use crate::anim::{Quat, Vec3};
+use crate::anim::{Quat, Vec3, rotation_vector};
 use std::ops::{Add, Mul};
 
 /// In the world's axes. The velocity is that of the centre of mass.
@@ -84,4 +84,8 @@ impl Mul<f32> for Contact {
     fn mul(self, factor: f32) -> Self {
         Self { force: self.force * factor, moment: self.moment * factor }
     }
+}
+
+pub(super) fn angle_between(actual: &Rigid, planned: &Rigid) -> Vec3 {
+    rotation_vector(actual.at.rotation * planned.at.rotation.inverse())
 }

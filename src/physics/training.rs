@@ -4,7 +4,8 @@ use super::action;
 use super::conditions::{Conditions, Push, Throw};
 use super::course::Course;
 use super::observation::{observe, style};
-use super::policy::{Omission, Policy};
+use super::omission::Omission;
+use super::policy::Policy;
 use super::reward::Faults;
 use super::run::Run;
 use crate::anim::{FPS, Quat, Vec3};
@@ -101,7 +102,7 @@ impl<'a> Trainer<'a> {
     /// Anywhere on a course, whether on foot, seated or lying; and more often shortly before where tries go wrong.
     fn start(&self, random: &mut Random) -> Try<'a> {
         /// The odds of a stretch where nothing goes wrong, against 1 for the worst that counts.
-        const EASY: f32 = 0.2;
+        const EASY: f32 = 0.1;
         const WORST: f32 = 0.35;
         loop {
             let index = random.below(self.courses.len());

@@ -2,8 +2,7 @@
 
 use super::options::body_of;
 use super::plan::{Plan, Shared, movers};
-use super::simulated;
-use crate::action::Start;
+use crate::action::{Start, check_for_physics};
 use crate::body::Body;
 use crate::character::Character;
 use crate::cue::{CueFile, Person, Physics};
@@ -98,6 +97,20 @@ fn animated(scene: &Scene, movers: &[Vec<usize>]) -> (Vec<usize>, Vec<String>) {
     (followed, warnings)
 }
 
+/// The nodes that a cue file's `physics` moves, each as a group. It refuses what a simulated body cannot do.
+fn shifted(cue_file: &CueFile, scene: &Scene) -> Result<Vec<Vec<usize>>> {
+    let Some(physics) = &cue_file.physics else { return Ok(Vec::new()) };
+    if !cue_file.people.is_empty() {
+        return Err(Error::input("physics is for one person; give \"start\" and \"cues\" in place of \"people\""));
+    }
+    (1..).zip(&cue_file.cues).try_for_each(|(number, cue)| check_for_physics(number, cue))?;
+    let nodes = || {
+        physics.objects.iter().try_for_each(|own| scene.node(&own.object).map(drop))?;
+        physics.moves.iter().map(|own| Ok(vec![scene.object(&own.object)?])).collect::<Result<_>>()
+    };
+    nodes().map_err(|error: Error| error.within("physics"))
+}
+
 impl Cast {
     /// Each plan goes as far as it can. `mapped` is as for a `Plan`, for the body of `usual`.
     pub fn new(
@@ -110,7 +123,7 @@ impl Cast {
         let (scene, people) = (&cue_file.staged(scene)?, cue_file.cast());
         let players = players(&people, &cue_file.folder, usual)?;
         let (scenes, mut movers) = shared_out(scene, &cue_file, &people, &players);
-        movers.extend(simulated::movers(&cue_file, scene)?);
+        movers.extend(shifted(&cue_file, scene)?);
         let (animated, mut warnings) = animated(scene, &movers);
         if let Some(node) = animated.first().filter(|_| cue_file.physics.is_some()) {
             let name = &scene.mesh.nodes[*node].name;

@@ -1,6 +1,6 @@
 //! One person's part of a finished shot.
 
-use super::simulated::Dynamics;
+use super::simulated::dynamics::Dynamics;
 use crate::action::Outcome;
 use crate::anim::baked::BakedMotion;
 use crate::anim::space::Space;

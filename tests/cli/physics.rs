@@ -91,8 +91,8 @@ fn it_follows_a_chair_that_is_moved_as_it_comes() {
 #[test]
 fn what_no_body_can_do_fails_with_its_time_and_cause_and_can_be_watched() {
     for (cues, physics, words) in [
-        (WALK, json!({"friction": 0}), &["cue 1 (walk)", "friction of 0"][..]),
-        (WALK, json!({"strength": 0}), &["the body falls at 0.", "strength of 0"]),
+        (WALK, json!({"friction": 0, "retries": 1}), &["cue 1 (walk)", "friction of 0"][..]),
+        (WALK, json!({"strength": 0, "retries": 4}), &["the body falls at 0.", "strength of 0"]),
         (WALK, json!({"pushes": [{"time": 1, "impulse": [350, 0, 0]}], "retries": 1}), &["at 1.", "push of 350 N s"]),
         (CARRY, json!({"objects": {"Box": {"kg": 400}}, "retries": 0}), &["cue 1 (carry)", "400.0 kg"]),
     ] {

@@ -1,41 +1,25 @@
 //! A kinematic shot, done again by a body with weight.
 
-mod dynamics;
+pub(super) mod dynamics;
 mod policy;
 mod staging;
 pub(crate) mod training;
 mod verdict;
 
-pub(super) use dynamics::Dynamics;
 pub(crate) use policy::{built_in, read_policy};
 
 use super::company::Actor;
 use super::part::Part;
-use crate::action::check_for_physics;
 use crate::anim::Frame;
-use crate::cue::{CueFile, Physics};
+use crate::cue::Physics;
 use crate::error::{Error, Result};
 use crate::learn::random::Random;
 use crate::physics::{self, Performance, Policy};
 use crate::quality::Metrics;
-use crate::scene::Scene;
 use crate::scene::prop::PropTrack;
 use crate::timeline::Timeline;
+use dynamics::Dynamics;
 use staging::Stage;
-
-/// The nodes that a cue file's `physics` moves, each as a group. It refuses what a simulated body cannot do.
-pub(super) fn movers(cue_file: &CueFile, scene: &Scene) -> Result<Vec<Vec<usize>>> {
-    let Some(physics) = &cue_file.physics else { return Ok(Vec::new()) };
-    if !cue_file.people.is_empty() {
-        return Err(Error::input("physics is for one person; give \"start\" and \"cues\" in place of \"people\""));
-    }
-    (1..).zip(&cue_file.cues).try_for_each(|(number, cue)| check_for_physics(number, cue))?;
-    let nodes = || {
-        physics.objects.iter().try_for_each(|own| scene.node(&own.object).map(drop))?;
-        physics.moves.iter().map(|own| Ok(vec![scene.object(&own.object)?])).collect::<Result<_>>()
-    };
-    nodes().map_err(|error: Error| error.within("physics"))
-}
 
 /// The simulated frames and props, in the plan's world.
 fn timeline(plan: &Timeline, stage: &Stage, performance: &Performance) -> Timeline {
