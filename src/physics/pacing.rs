@@ -1,10 +1,26 @@
-//! Slows a plan where weight takes time: in a sharp turn, as the palms take hold and let go, and under a load.
+//! Slows a plan where weight takes time: in a sharp turn, as the palms take hold and let go, under a load and on a bed.
 
 use super::anatomy::Anatomy;
 use super::handling::{Handling, handlings};
 use super::load::Load;
-use crate::anim::Frame;
-use crate::anim::curve::{between, envelope, smooth, unwound, velocities};
+use crate::anim::curve::{between, envelope, runs, smooth, unwound, velocities};
+use crate::anim::skeleton::HIPS;
+use crate::anim::{Frame, Vec3};
+
+/// Whether each frame is among the first of a rest on a bed, where a body comes to rest later than its plan.
+fn settling(frames: &[Frame]) -> Vec<bool> {
+    /// In frames; and in m/s.
+    const FIRST: usize = 15;
+    const AT_REST: f32 = 0.03;
+    let speeds = velocities(&Vec::from_iter(frames.iter().map(|frame| frame.pose.hips)));
+    let is_flat = |frame: &Frame| frame.seated > 0.0 && (frame.pose.rotations[HIPS] * Vec3::Y).y < 0.4;
+    let rests = runs(frames.iter().zip(speeds).map(|(frame, speed)| is_flat(frame) && speed.length() < AT_REST));
+    let mut all = vec![false; frames.len()];
+    for rest in rests.iter().filter(|rest| rest.start > 0 && rest.len() >= FIRST) {
+        all[rest.start..][..FIRST].fill(true);
+    }
+    all
+}
 
 /// For each frame at the new pace, its time in the old frames.
 pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<f32> {
@@ -37,6 +53,7 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
             + borne * FOR_WEIGHT[1] * weight
     };
     let hastes = envelope(&Vec::from_iter((0..frames.len()).map(haste)), EASING);
+    let hastes = hastes.into_iter().zip(settling(frames)).map(|(haste, is_settling)| haste.max(f32::from(is_settling)));
     let slowness = handlings.iter().zip(hastes).map(|(handling, haste)| handling.map_or(0.0, burden).max(haste));
     let (slowness, last) = (smooth(&Vec::from_iter(slowness), 2.5), (frames.len() - 1) as f32);
     let next = |time: &f32| (*time < last).then(|| (time + 1.0 / (1.0 + between(&slowness, *time).max(0.0))).min(last));

@@ -39,6 +39,13 @@ pub(super) struct Faults {
     pub lying: f32,
 }
 
+/// Whether it is still getting over a blow.
+fn is_excused(run: &Run) -> bool {
+    /// In frames.
+    const RECOVERY: usize = 45;
+    run.surprised.is_some_and(|frame| run.frame < frame + RECOVERY)
+}
+
 impl Faults {
     pub fn of(run: &Run) -> Self {
         /// In newtons: a foot with more than this bears weight.
@@ -118,16 +125,15 @@ impl Faults {
             + 1.5 * self.load[2]
     }
 
-    /// How far it is past what a viewer or a cue would let pass; 0 if it is not. A blow excuses the frames after it.
+    /// How far it is past what a viewer or a cue would let pass; 0 if it is not.
     pub fn blemish(&self, run: &Run) -> f32 {
-        /// To scale, on the move and at rest; in m/s²; and for a load at a resting place, to scale and in radians.
+        /// To scale, on the move and at rest; in m/s²; and for a load at a resting place, its angle and the palms.
         const PLACE: [f32; 2] = [0.16, 0.06];
         const POSTURE: f32 = 0.14;
         const JOLTS: [f32; 2] = [22.0, 100.0];
-        const LOAD: [f32; 2] = [0.06, 0.45];
-        /// In frames.
-        const RECOVERY: usize = 45;
-        let place = self.place / (PLACE[0] + (PLACE[1] - PLACE[0]) * self.stillness + 0.15 * self.lying);
+        const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
+        let place = self.place
+            / (PLACE[0] + (PLACE[1] - PLACE[0]) * self.stillness + 0.15 * (self.lying - run.key.reclined()).max(0.0));
         let load = self.load[0] / (LOAD[0] * (1.0 + run.key.handling.map_or(0.0, |own| own.away)));
         let shares = [
             place,
@@ -136,9 +142,18 @@ impl Faults {
             self.jolts[1] / JOLTS[1],
             load,
             self.load[1] / LOAD[1],
+            self.load[2] / LOAD[2],
         ];
-        let is_excused = run.surprised.is_some_and(|frame| run.frame < frame + RECOVERY);
-        if is_excused { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
+        if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
+    }
+
+    /// A blemish that would spoil the shot: a hard knock, a load that is let fall, or a palm that has come off it.
+    pub fn is_glaring(&self, run: &Run) -> bool {
+        /// In m/s²; and to scale.
+        const JOLTS: [f32; 2] = [26.0, 108.0];
+        const LOAD: [f32; 2] = [0.15, 0.08];
+        let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1];
+        !is_excused(run) && (is_knocked || self.load[0] > LOAD[0] || self.load[2] > LOAD[1])
     }
 
     pub fn mishap(&self, run: &Run) -> Option<Mishap> {

@@ -33,6 +33,8 @@ struct Take<'a> {
     mishap: Option<Mishap>,
     /// Whether it is far from the plan, and goes on all the same.
     is_astray: bool,
+    /// The frames with a glaring fault, since it was rewound.
+    glaring: usize,
 }
 
 fn step(run: &mut Run, policy: &Policy, offset: &[f32; action::SIZE]) -> Faults {
@@ -53,7 +55,10 @@ fn cost(mut run: Run, policy: &Policy, offsets: &Offsets, bound: f32) -> (f32, b
             return (sum + MISHAP[0] + MISHAP[1] * (HORIZON * BLOCK - frame) as f32, false);
         }
         let blemish = faults.blemish(&run);
-        (sum, is_clean) = (sum + faults.cost() + BLEMISH * blemish, is_clean && blemish == 0.0);
+        (sum, is_clean) = (
+            sum + faults.cost() + BLEMISH * (blemish + f32::from(faults.is_glaring(&run))),
+            is_clean && blemish == 0.0,
+        );
     }
     (sum, is_clean)
 }
@@ -95,6 +100,7 @@ impl<'a> Take<'a> {
     fn play(&mut self, policy: &Policy, offset: &[f32; action::SIZE]) -> f32 {
         let faults = step(&mut self.run, policy, offset);
         let blemish = faults.blemish(&self.run);
+        self.glaring += usize::from(faults.is_glaring(&self.run));
         let mishap = faults.mishap(&self.run);
         self.is_astray &= mishap.is_some();
         self.mishap = mishap.filter(|own| !self.is_astray || *own != Mishap::Strayed);
@@ -117,7 +123,14 @@ impl<'a> Take<'a> {
         let is_before_a_blow = early > 0 && self.bookmarks[early - 1].surprised != self.run.surprised;
         let kept = (early + usize::from(is_before_a_blow)).clamp(1, self.bookmarks.len());
         let bookmarks: VecDeque<_> = self.bookmarks.iter().take(kept).cloned().collect();
-        Self { run: Run::clone(&bookmarks[kept - 1]), samples: Vec::new(), bookmarks, mishap: None, is_astray: false }
+        Self {
+            run: Run::clone(&bookmarks[kept - 1]),
+            samples: Vec::new(),
+            bookmarks,
+            mishap: None,
+            is_astray: false,
+            glaring: 0,
+        }
     }
 
     /// Goes on under search, with `count` samples at a time, until the plan is at `goal`.
@@ -157,19 +170,25 @@ impl<'a> Take<'a> {
     fn retry(&mut self, policy: &Policy, retries: usize, random: &Random) -> (usize, f32) {
         /// The samples of the first retry, what each further one adds, and the most.
         const SAMPLES: [usize; 3] = [12, 8, 64];
-        /// The retries that a mere blemish is worth.
-        const POLISHING: usize = 2;
-        let (goal, most) =
-            (self.run.clock + BEYOND, if self.mishap.is_some() { retries } else { retries.min(POLISHING) });
-        for retry in 0..most {
-            let mut other = self.rewound(REWIND[0] + REWIND[1] * retry);
-            other.steer(policy, goal, (SAMPLES[0] + SAMPLES[1] * retry).min(SAMPLES[2]), &random.stream(retry as u64));
-            if other.mishap.is_none() {
-                self.splice(other);
-                return (retry + 1, self.run.clock);
+        /// The retries that a blemish is worth, and a glaring one.
+        const POLISHING: [usize; 2] = [2, 4];
+        let (goal, mut best, mut spent) = (self.run.clock + BEYOND, None::<Self>, 0);
+        while spent < retries {
+            let mut other = self.rewound(REWIND[0] + REWIND[1] * spent);
+            other.steer(policy, goal, (SAMPLES[0] + SAMPLES[1] * spent).min(SAMPLES[2]), &random.stream(spent as u64));
+            best = best.into_iter().chain(other.mishap.is_none().then_some(other)).min_by_key(|own| own.glaring);
+            spent += 1;
+            let is_enough = match &best {
+                Some(own) => own.glaring == 0 || spent >= POLISHING[1],
+                None => self.mishap.is_none() && spent >= POLISHING[0],
+            };
+            if is_enough {
+                break;
             }
         }
-        (most, goal)
+        let Some(best) = best else { return (spent, goal) };
+        self.splice(best);
+        (spent, self.run.clock)
     }
 
     /// Shows what comes of a mishap, until there are at least so many frames.
@@ -200,7 +219,7 @@ pub(crate) fn perform(
     let run = Run::new(&course, Arc::new(conditions), 0);
     let (samples, bookmarks) = (vec![Sample::of(&run)], [Arc::new(run.clone())].into());
     let (mut take, mut rewinds, mut searched_to) =
-        (Take { run, samples, bookmarks, mishap: None, is_astray: false }, 0, 0.0);
+        (Take { run, samples, bookmarks, mishap: None, is_astray: false, glaring: 0 }, 0, 0.0);
     while take.is_under_way() {
         let is_blemished =
             take.play(policy, &[0.0; action::SIZE]) > 0.0 && take.run.clock > searched_to && !take.is_astray;
