@@ -34,6 +34,10 @@ def move_of(cue: dict[str, Any], name: str) -> dict[str, Any]:
     return {"time": MOVED_AT, "object": cue.get("object") or cue["on"], "by": by}
 
 
+def names_a_thing(path: Path) -> bool:
+    return not {"object", "on"}.isdisjoint(json.loads(path.read_text())["cues"][0])
+
+
 def make(options: argparse.Namespace, extra: list[str], path: Path, folder: Path) -> Shot | None:
     sheet, cues, report = json.loads(path.read_text()), folder / "cues.json", folder / "report.json"
     if options.retries is not None:
@@ -60,9 +64,10 @@ def main() -> None:
     parser.add_argument("--move", action="store_true", help="move the first cue's seat or box during the approach")
     split = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
     options, extra = parser.parse_args(sys.argv[1:split]), sys.argv[split + 1 :]
+    paths = [path for path in options.cues if not options.move or names_a_thing(path)]
     with tempfile.TemporaryDirectory() as folder:
-        shots = [shot for path in options.cues if (shot := make(options, extra, path, Path(folder)))]
-    print(f"{len(shots)} of {len(options.cues)} done")
+        shots = [shot for path in paths if (shot := make(options, extra, path, Path(folder)))]
+    print(f"{len(shots)} of {len(paths)} done")
     if shots:
         print(f"median {statistics.median(shot.seconds / shot.length for shot in shots):.2f} s for each second of motion")
     if errors := [shot.error_cm for shot in shots if shot.error_cm is not None]:

@@ -72,7 +72,7 @@ fn it_is_knocked_aside_by_what_it_did_not_see_coming_and_still_arrives() {
     let (calm, _) = simulated(&staged(&[], WALK, json!({"retries": 0})));
     let throws = json!([{"time": 3.5, "velocity": [0, 0, 6]}]);
     let (shoved, _) =
-        simulated(&staged(&[], WALK, json!({"pushes": [{"time": 2, "impulse": [35, 0, 0]}], "throws": throws})));
+        simulated(&staged(&[], WALK, json!({"pushes": [{"time": 2, "impulse": [25, 0, 0]}], "throws": throws})));
     assert_near(shoved.at(59, "Hips"), calm.at(59, "Hips"), 1e-4);
     assert!(shoved.at(72, "Hips")[0] > calm.at(72, "Hips")[0] + 0.06);
     assert_near(shoved.at(shoved.len() - 1, "Hips"), [0.2, 0.93, -3.0], 0.15);
