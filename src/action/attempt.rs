@@ -22,15 +22,38 @@ pub(super) struct Travel {
     pub takes_small_steps: bool,
     /// Whether a walk in traffic may leave its route, or only waits.
     pub swerves: bool,
+    /// Whether a walk to or from the work of the hands shuns turns on the spot, which may leave the feet less square.
+    pub is_brisk: bool,
     pub tuning: Tuning,
 }
 
 impl Travel {
     /// In the order in which they are tried.
     pub const ALL: [Self; 3] = [
-        Self { name: "direct", steps_clear: false, takes_small_steps: false, swerves: true, tuning: Tuning::None },
-        Self { name: "small steps", steps_clear: true, takes_small_steps: true, swerves: true, tuning: Tuning::Short },
-        Self { name: "full search", steps_clear: true, takes_small_steps: false, swerves: false, tuning: Tuning::Full },
+        Self {
+            name: "direct",
+            steps_clear: false,
+            takes_small_steps: false,
+            swerves: true,
+            is_brisk: true,
+            tuning: Tuning::None,
+        },
+        Self {
+            name: "small steps",
+            steps_clear: true,
+            takes_small_steps: true,
+            swerves: true,
+            is_brisk: true,
+            tuning: Tuning::Short,
+        },
+        Self {
+            name: "full search",
+            steps_clear: true,
+            takes_small_steps: false,
+            swerves: false,
+            is_brisk: false,
+            tuning: Tuning::Full,
+        },
     ];
 }
 

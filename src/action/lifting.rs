@@ -21,8 +21,8 @@ const TOLERANCE: f32 = 0.025;
 const PAUSE: usize = 2;
 /// Frames for any lift, and for each metre of it, to scale.
 const LIFTING: [f32; 2] = [17.0, 22.0];
-/// How many times as long it is done over, if it has a fault at that pace.
-const CAREFUL: f32 = 1.4;
+/// How many times as long it takes: the first that has no fault, or else the last.
+const PACES: [f32; 3] = [1.0, 1.17, 1.4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -105,12 +105,16 @@ impl Lifting {
         let timeline = &*attempt.timeline;
         let timing = self.timing(&timeline.scene_at(0), timeline.body(), &at_ease(attempt)?);
         let steps = LastSteps::take_back(attempt, timing[usize::from(self.direction == Direction::Down)]);
-        let timed = |attempt: &Attempt, timing: [usize; 2]| -> Result<Candidate> {
+        let timed = |attempt: &Attempt, pace: f32| -> Result<Candidate> {
+            let timing = timing.map(|frames| (pace * frames as f32) as usize);
             let count = timing[0] + timing[1] + 2 * PAUSE + self.slides_to().map_or(0, |_| timing[0]);
             Ok(self.laid_on(attempt.timeline.candidate(steps.then_still(attempt, count)?), timing))
         };
-        if !attempt.add_if_faultless(stretch, timed(attempt, timing)?)? {
-            attempt.add(stretch, timed(attempt, timing.map(|frames| (CAREFUL * frames as f32) as usize))?)?;
+        let [brisk, easy, careful] = PACES;
+        if !attempt.add_if_faultless(stretch, timed(attempt, brisk)?)?
+            && !attempt.add_if_faultless(stretch, timed(attempt, easy)?)?
+        {
+            attempt.add(stretch, timed(attempt, careful)?)?;
         }
         hand_over(attempt);
         Ok(())

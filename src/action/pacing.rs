@@ -1,7 +1,8 @@
 //! Keeping to a `speed` or a time to `arrive`. The controller comes near, and the walk is then played a little faster or slower.
 
-use crate::anim::curve::percentile;
+use crate::anim::curve::{percentile, ramp};
 use crate::anim::{FPS, Frame, Vec3Swizzles};
+use crate::body::Body;
 use crate::error::{Cause, Error, Result};
 use std::ops::RangeInclusive;
 
@@ -68,6 +69,18 @@ impl Pacing {
     }
 }
 
+/// The seconds up to the last step in which the hips hardly get anywhere, as in a turn on the spot.
+pub(super) fn creeping_seconds(body: &Body, frames: &[Frame]) -> f32 {
+    /// In m/s and to scale: a creep, and a walk. Over so many frames, which takes out the sway.
+    const SPEEDS: [f32; 2] = [0.2, 0.45];
+    const SPAN: usize = 7;
+    let stepping = frames.iter().rposition(|frame| frame.contacts != [true; 2]).unwrap_or(0);
+    let creeps = |span: &[Frame]| {
+        let speed = span[0].ground().distance(span[SPAN - 1].ground()) * FPS / (SPAN - 1) as f32;
+        ramp(speed / body.scale, SPEEDS[1], SPEEDS[0]) * f32::from(span[0].seated == 0.0)
+    };
+    frames[..stepping].windows(SPAN).map(creeps).sum::<f32>() / FPS
+}
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -20,6 +20,9 @@ const BUMP_COST: f32 = 20.0;
 /// How much more the manifold's fit may cost and still be taken: it answers to the scene in ways that no figure shows.
 const FIT_ALLOWANCE: f32 = 0.15;
 
+/// The share of a stretch, in percent, in which a limb may be inside the body before another way is tried.
+const MOST_SELF_CLIPPING: f32 = 12.0;
+
 /// What a cue asks of the frames from its first on.
 #[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
@@ -59,7 +62,7 @@ impl Selector<'_> {
             let shapes = &Shape::of_frames(self.timeline.body(), &candidate.frames);
             traffic.bump(Course { shapes, first, stays: self.goal.is_some(), berth: Berth::None }).is_some()
         };
-        let has_faults = bumps || !metrics.faults().is_empty();
+        let has_faults = bumps || metrics.self_clipping_percent > MOST_SELF_CLIPPING || !metrics.faults().is_empty();
         let cost = metrics.penalty() + ERROR_COST * error.unwrap_or(0.0) + BUMP_COST * f32::from(bumps);
         Ok(Checked {
             cost: candidate.cost + cost,

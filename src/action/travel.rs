@@ -3,7 +3,7 @@
 use super::attempt::{Attempt, Stretch};
 use super::crossing::Crossing;
 use super::giving_way::{Sketch, wait_for_a_gap};
-use super::pacing::Pacing;
+use super::pacing::{Pacing, creeping_seconds};
 use super::sidestep::{is_still, step_clear, step_onto};
 use super::squeezing::ways_through;
 use super::stairs::{climbs, is_on_stairs, turns_on_a_tread};
@@ -31,6 +31,8 @@ const SMALL_STEPS: f32 = 0.45;
 const LONG_WALK: f32 = 1.0;
 /// Frames in which a body that must give way comes to rest.
 const HALTING: usize = 20;
+/// The cost of each second in which a walk gets nowhere.
+const CREEPING: f32 = 2.0;
 
 /// How a cue wants the way to be walked.
 #[derive(Clone, Copy, Default)]
@@ -41,6 +43,7 @@ pub(super) struct Way<'a> {
     pub database: Option<&'a Database>,
     /// What it leads to, which the eyes find first.
     pub focus: Option<Vec3>,
+    pub leads_to_work: bool,
     pub stretch: Stretch,
     /// In traffic: whether it has been to a waiting place, and whether it has halted where it was. Each is done once.
     pub has_made_way: bool,
@@ -100,6 +103,11 @@ fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Se
         Ok(([frames, after].concat(), posture))
     };
     let (mut rollouts, mut wait) = (Vec::from_iter(&rollouts), 0);
+    // Hands at work hold a shot up long enough, without a turn on the spot before or after that.
+    let is_at_work = way.leads_to_work || start[1].grips.iter().any(|grip| *grip > 0.0);
+    let is_brisk = is_at_work && attempt.travel.is_brisk;
+    let cost = |own: &Rollout| own.cost + CREEPING * f32::from(is_brisk) * creeping_seconds(&world.body, &own.frames);
+    rollouts.sort_by_cached_key(|own| (1e4 * cost(own)) as i64);
     if !world.traffic.is_empty() && pacing.is_none_or(|own| own.due.is_none()) {
         let motions: Vec<_> = rollouts.iter().map(|own| Ok((played(own)?.0, own.cost))).collect::<Result<_>>()?;
         let is_free;
@@ -117,7 +125,7 @@ fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Se
     attempt.choose(stretch, &rollouts, |timeline, rollout| {
         let (frames, posture) = played(rollout)?;
         let frames = if wait > 0 { joined(&timeline.last_two(), &[&start[..], &frames].concat()) } else { frames };
-        Ok(timeline.candidate(frames).with(Constraint::Attend(focus)).costing(rollout.cost).ending(posture))
+        Ok(timeline.candidate(frames).with(Constraint::Attend(focus)).costing(cost(rollout)).ending(posture))
     })
 }
 
@@ -234,5 +242,11 @@ fn stop_on_the_level(attempt: &mut Attempt, way: Way, ground: Vec3, heading: f32
 
 /// Walks to where the hands are to work, on something at `focus`.
 pub(super) fn stand_at(attempt: &mut Attempt, at: Placement, floor: f32, focus: Vec3) -> Result<()> {
-    go_to(attempt, Way { focus: Some(focus), ..Way::default() }, raised(at.position, floor), |_, _| at.heading, 2)
+    go_to(
+        attempt,
+        Way { focus: Some(focus), leads_to_work: true, ..Way::default() },
+        raised(at.position, floor),
+        |_, _| at.heading,
+        2,
+    )
 }
