@@ -6,6 +6,7 @@ usage: python3 scenes/generate.py [FOLDER]
 import sys
 from pathlib import Path
 
+from equipment import barbell, cart, high_bar, rope
 from furniture import (
     bed,
     carton,
@@ -121,8 +122,20 @@ def store() -> list[Node]:
     ]
 
 
+def gym() -> list[Node]:
+    return [
+        *room(3.6, 3.6, 4.6),
+        cart((2.4, 0, 0.9), 0),
+        barbell((0.2, 0, -1.3), 0),
+        high_bar((-1.6, 0, -2.6), 0),
+        rope((-2.2, 0, 0.6), 4.6),
+        Node("Store", (2.0, 0, -2.6)),
+        Node("Entrance", (0.8, 0, 2.8)),
+    ]
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
-    for scene in [lounge, kitchen, study, loft, visit, store]:
+    for scene in [lounge, kitchen, study, loft, visit, store, gym]:
         write_glb(folder / f"{scene.__name__}.glb", scene())
     (folder / "wave.bvh").write_text(wave())

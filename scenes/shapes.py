@@ -56,6 +56,19 @@ class Node:
         closed = [(profile[0][0], 0.0), *profile, (profile[-1][0], 0.0)]
         return self._sheet(colour, [[(x + r * math.sin(a), y, z + r * math.cos(a)) for a in angles] for y, r in closed])
 
+    def rod(self, colour: Colour, first: Point, second: Point, radius: float) -> "Node":
+        """A cylinder between two points that differ along X alone, or in Y and Z alone."""
+        along = [(b - a) / math.dist(first, second) for a, b in zip(first, second, strict=True)]
+        u, v = ((0, 1, 0), (0, 0, along[0])) if along[0] else ((1, 0, 0), (0, along[2], -along[1]))
+
+        def ring(centre: Point, size: float) -> list[Point]:
+            angles = [math.tau * (step + 0.5) / 16 for step in range(16)]
+            axes = list(zip(centre, u, v, strict=True))
+            points = [[c + size * (math.cos(a) * p + math.sin(a) * q) for c, p, q in axes] for a in angles]
+            return [(x, y, z) for x, y, z in points]
+
+        return self._sheet(colour, [ring(first, 0), ring(first, radius), ring(second, radius), ring(second, 0)])
+
     def legs(self, colour: Colour, half_width: float, half_depth: float, height: float) -> "Node":
         for x, z in product((-half_width, half_width), (-half_depth, half_depth)):
             self.turned(colour, x, z, [(0, 0.014), (height, 0.022)])

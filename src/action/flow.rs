@@ -49,7 +49,7 @@ pub(super) struct LastSteps {
     /// Of these, or of the timeline.
     pub last_two: [Frame; 2],
     /// Where the walk would have come to rest.
-    goal: Placement,
+    pub goal: Placement,
 }
 
 impl LastSteps {

@@ -17,7 +17,7 @@ use crate::timeline::Attachment;
 use std::f32::consts::FRAC_PI_2;
 
 /// The cost of each metre that a load reaches away from the body.
-const DEPTH_COST: f32 = 4.0;
+const DEPTH_COST: f32 = 9.0;
 /// To scale: from the hips to a load that has been drawn towards them, which leaves room for the feet or the chin.
 const DRAWN_TO: f32 = 0.27;
 

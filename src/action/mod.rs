@@ -12,6 +12,8 @@ mod footroom;
 mod giving_way;
 mod grasp;
 mod handwork;
+mod haul;
+mod haul_holds;
 mod judging;
 mod kind;
 mod kinds;
@@ -38,6 +40,7 @@ mod stillness;
 mod strategy;
 mod table;
 mod travel;
+mod two_handed;
 mod walking_style;
 mod workplace;
 

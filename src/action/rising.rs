@@ -1,4 +1,4 @@
-//! Changes of posture that need no cue: sitting up from lying, and standing up from a seat or the floor.
+//! Changes of posture that need no cue: sitting up from lying, and standing up from a seat, the floor or a rope.
 
 use super::attempt::{Attempt, Stretch};
 use super::fitted_sits::style_cost;
@@ -101,8 +101,8 @@ pub(super) fn sit_up(attempt: &mut Attempt) -> Result<()> {
 pub(super) fn stand_up(attempt: &mut Attempt) -> Result<()> {
     sit_up(attempt)?;
     push_back(attempt)?;
-    if let Posture::OnFloor(way_down) = attempt.timeline.posture() {
-        return play_backwards(attempt, &way_down, Posture::Standing);
+    if let Posture::OnFloor(way) | Posture::Aloft(way) = attempt.timeline.posture() {
+        return play_backwards(attempt, &way, Posture::Standing);
     }
     let (timeline, world) = (&*attempt.timeline, attempt.timeline.world());
     let Some(seat) = timeline.posture().seat() else { return Ok(()) };

@@ -67,10 +67,10 @@ pub(crate) fn movers_of(fields: &Fields, scene: &Scene, body: &Body) -> Option<V
 /// Refuses a cue that a simulated body cannot do. What else is wrong with it is left for its reader to report.
 pub(crate) fn check_for_physics(number: usize, fields: &Fields) -> Result<()> {
     let refusal = |kind: &Kind| {
-        Error::input("needs fingers, which the simulated body lacks; make this shot without physics")
+        Error::input("the simulated body cannot do this; make this shot without physics")
             .in_cue(number, Some(kind.name))
     };
-    kind_of(fields).ok().filter(|kind| kind.needs_fingers).map(refusal).map_or(Ok(()), Err)
+    kind_of(fields).ok().filter(|kind| !kind.can_be_simulated).map(refusal).map_or(Ok(()), Err)
 }
 
 /// The files that a cue names, from the cue file's `folder`.

@@ -9,7 +9,7 @@ use crate::editor::{Context, passes};
 use crate::error::Result;
 use crate::learn::random::Random;
 use crate::matcher::{Database, rest};
-use crate::timeline::{Candidate, Constraint, Timeline};
+use crate::timeline::{Candidate, Constraint, Posture, Timeline};
 
 /// Frames in which a body that is still moving comes to rest.
 const SETTLING: usize = 24;
@@ -24,9 +24,11 @@ pub(super) fn still_frames(
     at: Placement,
     count: usize,
 ) -> Result<Vec<Frame>> {
-    match timeline.posture().is_standing() {
-        false => Ok(rest::seated(last, count)),
-        true => rest::standing(database, last, at, count),
+    let holding_on = |frame: Frame| Frame { pose: frame.pose, ..last[1] };
+    match timeline.posture() {
+        Posture::Standing => rest::standing(database, last, at, count),
+        Posture::Aloft(_) => Ok(rest::seated(last, count).into_iter().map(holding_on).collect()),
+        _ => Ok(rest::seated(last, count)),
     }
 }
 

@@ -53,6 +53,13 @@ impl Body {
     }
 }
 
+/// The elbow's axis for an arm that points in a direction, and is swung outwards by `swivel` radians.
+pub(super) fn easy_hinge(global: &GlobalPose, side: Side, direction: Vec3, swivel: f32) -> Vec3 {
+    let chest = global.rotations[CHEST];
+    let swing = Quat::from_rotation_arc(chest * (EASY_AIM * Vec3::new(side.sign(), 1.0, 1.0)).normalize(), direction);
+    Quat::from_axis_angle(direction, swivel * side.sign()) * swing * chest * Vec3::NEG_X
+}
+
 /// The rest of an arm, once its shoulder is given.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Arm {
@@ -80,11 +87,9 @@ impl Arm {
         const FLATTENING: [f32; 2] = [0.06, 0.025];
         /// The share of the forearm's slope that level fingers keep.
         const LEVELLED: f32 = 0.3;
-        let (body, shoulder, chest) = (global.body, global.positions[side.shoulder()], global.rotations[CHEST]);
+        let (body, shoulder) = (global.body, global.positions[side.shoulder()]);
         let (direction, offset) = ((palm - shoulder).normalize_or(Vec3::Z), body.palm_offset(side));
-        let swing =
-            Quat::from_rotation_arc(chest * (EASY_AIM * Vec3::new(side.sign(), 1.0, 1.0)).normalize(), direction);
-        let hinge = Quat::from_axis_angle(direction, swivel * side.sign()) * swing * chest * Vec3::NEG_X;
+        let hinge = easy_hinge(global, side, direction, swivel);
         // The sine of the steepest angle at which neither the fingers nor the wrist go into the surface.
         let steepest = ((gap - body.scaled(PALM_SKIN)) / offset).clamp(0.0, 1.0);
         let (mut fingers, mut facing) = (direction, Vec3::ZERO);

@@ -3,6 +3,7 @@
 //! Elsewhere, a length that grows with the body is given as it is for the mannequin, and taken through `Body::scaled`.
 
 pub(crate) mod arm;
+pub(crate) mod clasp;
 pub(crate) mod fingers;
 pub(crate) mod foot;
 mod global;

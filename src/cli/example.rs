@@ -21,6 +21,8 @@ const SCENES: &[(&str, &[u8])] = built_in!(
     "visit.json",
     "store.glb",
     "store.json",
+    "gym.glb",
+    "gym.json",
     "wave.bvh"
 );
 const RECIPES: [(&str, &str); 2] = [

@@ -170,6 +170,17 @@ impl Fields {
         self.read(key, &expected, |value| Some(value.as_f64()? as f32).filter(|number| range.contains(number)))
     }
 
+    /// Along the scene's up axis. One number will do for a list of one.
+    pub fn heights(&self, key: &str) -> Result<Option<Vec<f32>>> {
+        let height = |item: &Value| {
+            Some(self.space.inward(Wide::new(0.0, item.as_f64()?, 0.0)).y).filter(|own| own.abs() <= FURTHEST)
+        };
+        let list = |value: &Value| {
+            value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().map(height).collect()
+        };
+        self.read(key, "a list of heights in metres, such as [1.2, 0.4]", list)
+    }
+
     pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
         let Some(word) = self.text(key)? else { return Ok(None) };
         let chosen = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, option)| Some(*option));

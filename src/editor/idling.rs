@@ -155,7 +155,8 @@ pub(super) fn idle(context: &Context, candidate: &mut Candidate) -> Result<()> {
         }
         frame
     };
-    let sways = match is_lying {
+    let is_aloft = !is_seated && frames[0].contacts == [false; 2] && frames[0].grips == [1.0; 2];
+    let sways = match is_lying || is_aloft {
         true => vec![0.0; count],
         false => {
             room(world, frames, &SWAYS, |part| !matches!(part, Part::Leg(_)), |at, share| alive(at, share, [0.0; 2]))

@@ -2,8 +2,11 @@
 //!
 //! `passes` lists those that every candidate goes through. The rest fit a clip to a seat or a bed before that.
 
+mod aloft;
 mod attention;
+mod clasping;
 mod clearing;
+pub(crate) mod climbing;
 mod context;
 pub(crate) mod ducking;
 mod elbowing;
@@ -13,6 +16,7 @@ mod gaze;
 pub(crate) mod glances;
 pub(crate) mod handling;
 pub(crate) mod hands;
+pub(crate) mod hanging;
 mod heels;
 mod holding;
 mod idling;

@@ -2,8 +2,8 @@
 
 use super::manifold::Manifold;
 use super::{
-    Context, attention, clearing, gaze, handling, holding, idling, joining, layering, lifting, planting, self_clearing,
-    sloping,
+    Context, attention, clasping, clearing, gaze, handling, holding, idling, joining, layering, lifting, planting,
+    self_clearing, sloping,
 };
 use crate::anim::Frame;
 use crate::error::Result;
@@ -27,6 +27,7 @@ pub(crate) const ALL: &[Pass] = &[
     joining::join,             // Takes those two frames off, and lets what differs from them die away.
     lifting::lift_props,       // `Lift`: a prop goes up or down, clear of the scene.
     handling::reach_grips,     // `Grip` and `Lift`: the manifold bends the body, and the palms are laid on.
+    clasping::clasp_holds,     // `Clasp`: the body stoops, and both hands take hold.
     holding::carry_props,      // `Carry`: props follow the body, and the palms stay on them.
     self_clearing::clear_body, // Keeps the hands out of the thighs and the trunk.
 ];

@@ -82,11 +82,18 @@ impl<'a> Preview<'a> {
             .fold((f32::MAX, f32::MIN), |(low, high), frame| (low.min(frame.floor), high.max(frame.floor)))
     }
 
+    /// In metres: how much higher than usual a picture must go, for a figure that hangs or climbs.
+    fn elevation(frame: &Frame) -> f32 {
+        let is_aloft = frame.seated == 0.0 && frame.contacts == [false; 2] && frame.grips[0] > 0.0;
+        (frame.pose.hips.y - frame.floor - 0.7).max(0.0) * f32::from(is_aloft)
+    }
+
     fn cutaway(&self, ahead: Vec3) -> Cutaway {
         let depth = |frame: &&Frame| frame.pose.hips.xz().dot(ahead.xz());
         let nearest = self.frames.iter().min_by(|a, b| depth(a).total_cmp(&depth(b))).unwrap_or(&self.frames[0]);
         let top = self.floors().1;
-        Cutaway { ceiling: top + 2.15, front: (nearest.pose.hips - 0.7 * ahead).with_y(top + 1.0) }
+        let highest = self.frames.iter().map(|frame| frame.floor + Self::elevation(frame)).fold(top, f32::max);
+        Cutaway { ceiling: highest + 2.15, front: (nearest.pose.hips - 0.7 * ahead).with_y(top + 1.0) }
     }
 
     fn camera(&self, ahead: Vec3, size: [usize; 2]) -> Camera {
@@ -177,13 +184,14 @@ impl<'a> Preview<'a> {
     fn close_up(&self, at: usize) -> Image {
         let (frame, heading) = (&self.frames[at], self.frames[at].pose.placement().heading);
         let cutaway = |ahead: Vec3| Cutaway {
-            ceiling: frame.floor + 2.15,
+            ceiling: frame.floor + Self::elevation(frame) + 2.15,
             front: (frame.pose.hips - 0.8 * ahead).with_y(frame.floor + 0.08),
         };
         let [left, right] = [1.0, -1.0].map(|side| looking(heading + side * (FRAC_PI_2 + 0.5), 0.25));
         let [from_left, from_right] = [left, right].map(|ahead| self.visibility(frame, ahead, cutaway(ahead)));
         let ahead = if from_right > from_left { right } else { left };
-        let corners = [-0.25, 2.0].map(|height| frame.ground() + Vec3::Y * height);
+        let corners =
+            [-0.25, 2.0].map(|height| frame.ground() + Vec3::Y * (height + (Self::elevation(frame) - 0.2).max(0.0)));
         let view = self.view(Camera::framing(ahead, &corners, CLOSE_UP.map(|side| side * SAMPLES)), cutaway(ahead));
         let mut moving = self.moving(at as f32);
         // A door or another person may stand between the viewer and the figure.

@@ -1,4 +1,4 @@
-//! Where a motion runs or hops, told from positions alone. There both feet leave the floor, and every landing is abrupt.
+//! Where a motion runs, hops or jumps, told from positions alone. There both feet leave the floor, and every landing is abrupt.
 
 use crate::anim::curve::{around, runs};
 use crate::anim::skeleton::HIPS;
@@ -6,7 +6,7 @@ use crate::anim::{FPS, Side, Vec3Swizzles};
 use crate::body::GlobalPose;
 
 /// In m/s², the least that the hips fall by in flight; and in m/s and to scale, the least speed of the hips and of each
-/// foot over the floor.
+/// foot.
 const FALLING: f32 = 2.0;
 const MOVING: f32 = 0.5;
 /// In m/s, to scale. A jog may have less than a frame of flight, so this speed will do for one.
@@ -19,8 +19,7 @@ const AROUND: usize = 36;
 pub(super) fn bounding(globals: &[GlobalPose]) -> Vec<bool> {
     let flies = |three: &[GlobalPose]| {
         let [before, now, after] = [0, 1, 2].map(|at| &three[at].positions);
-        let moves =
-            |joint: usize| (after[joint] - before[joint]).xz().length() * FPS / 2.0 > three[1].body.scaled(MOVING);
+        let moves = |joint: usize| after[joint].distance(before[joint]) * FPS / 2.0 > three[1].body.scaled(MOVING);
         let feet = Side::BOTH.map(|side| [side.ankle(), side.toe()]);
         let falls = (2.0 * now[HIPS].y - before[HIPS].y - after[HIPS].y) * FPS * FPS > FALLING;
         let runs = (after[HIPS] - before[HIPS]).xz().length() * FPS / 2.0 > three[1].body.scaled(RUNNING);

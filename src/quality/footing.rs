@@ -1,7 +1,7 @@
 //! Figures for the feet. They are told from positions alone, so that they hold for a motion from anywhere.
 
 use crate::anim::curve::{mean, percentile, runs};
-use crate::anim::skeleton::{HEAD, HIPS};
+use crate::anim::skeleton::{CHEST, HEAD, HIPS};
 use crate::anim::{FPS, Side, Vec3, Vec3Swizzles};
 use crate::body::GlobalPose;
 use crate::scene::Scene;
@@ -31,6 +31,18 @@ fn gaps(scene: &Scene, global: &GlobalPose, side: Side) -> [f32; 2] {
         let at = global.positions[joint];
         scene.height_below(at + Vec3::Y * body.scaled(0.1), leg).map_or(leg, |floor| at.y - height - floor)
     })
+}
+
+/// Whether the hands bear the body: a palm over the hips is on something, and both soles are well off the floor.
+pub(super) fn hangs(scene: &Scene, global: &GlobalPose) -> bool {
+    /// To scale.
+    const OFF: f32 = 0.03;
+    let holds = |side: Side| {
+        global.palm(side).y > global.positions[CHEST].y
+            && scene.nearest(global.palm(side), 2.0 * global.body.palm_depth(), f32::MIN).is_some()
+    };
+    Side::BOTH.into_iter().any(holds)
+        && Side::BOTH.into_iter().flat_map(|side| gaps(scene, global, side)).all(|gap| gap > global.body.scaled(OFF))
 }
 
 /// The mean speed of a foot that should be still, in m/s, and the 95th percentile of the gap under the lower sole.

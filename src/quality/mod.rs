@@ -116,8 +116,9 @@ impl Metrics {
             names.into_iter().for_each(|name| tallies.entry(name).or_insert((0, frame)).0 += 1);
         }
         let bounds = flight::bounding(globals);
-        let (skate, hover, stepping_frames) =
-            footing::skate_and_hover(floor, globals, |frame| !bounds[frame] && is_on_foot(frame));
+        let (skate, hover, stepping_frames) = footing::skate_and_hover(floor, globals, |frame| {
+            !bounds[frame] && is_on_foot(frame) && !footing::hangs(floor, &globals[frame])
+        });
         let limbs = Side::BOTH.map(|side| [side.knee(), side.ankle(), side.elbow(), side.wrist()]);
         Self {
             clipping_percent: 100.0 * frames as f32 / globals.len().max(1) as f32,

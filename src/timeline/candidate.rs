@@ -4,6 +4,7 @@ use super::state::{Attachment, Overlay, Posture, Region};
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{Frame, Pose, Side, Vec3};
+use crate::body::clasp::Hold;
 use crate::learn::random::Random;
 use crate::scene::World;
 use crate::scene::collision::Obstacles;
@@ -51,6 +52,15 @@ pub(crate) struct Lift {
     pub tolerance: f32,
 }
 
+/// Both hands have hold of something, as far as each frame's `grips` say, and the body stoops as far as that takes.
+#[derive(Debug, Clone)]
+pub(crate) struct Clasp {
+    /// For each frame.
+    pub holds: Vec<[Hold; 2]>,
+    /// For each frame, how far it leans into what it holds: 1 is a full stoop. With none, it keeps its own balance.
+    pub leans: Vec<f32>,
+}
+
 /// Planted feet and seated hips are told by each frame, and keeping clear of the scene goes without saying.
 #[derive(Debug, Clone)]
 pub(crate) enum Constraint {
@@ -67,9 +77,10 @@ pub(crate) enum Constraint {
     Layer(Region, Arc<[Pose]>, Span),
     Grip(Grip),
     Lift(Lift),
+    Clasp(Clasp),
     /// A prop goes with the body throughout.
     Carry(Attachment),
-    /// The whole body rests on something, so no foot is planted and no limb is cleared.
+    /// The whole body rests on something or hangs from it, so no foot is planted and no limb is cleared.
     Recline,
 }
 

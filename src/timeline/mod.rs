@@ -5,6 +5,6 @@ mod keys;
 mod shot;
 mod state;
 
-pub(crate) use candidate::{Candidate, Constraint, Grip, Lift, Span};
+pub(crate) use candidate::{Candidate, Clasp, Constraint, Grip, Lift, Span};
 pub(crate) use shot::{Tail, Timeline};
 pub(crate) use state::{Attachment, DrawnIn, Overlay, Posture, Region};

@@ -209,8 +209,10 @@ impl Timeline {
         }
         constraints.extend(self.attachments(self.len() - 1).iter().copied().map(Constraint::Carry));
         let posture = self.posture();
-        constraints
-            .extend(matches!(posture, Posture::Lying { .. } | Posture::OnFloor(_)).then_some(Constraint::Recline));
+        constraints.extend(
+            matches!(posture, Posture::Lying { .. } | Posture::OnFloor(_) | Posture::Aloft(_))
+                .then_some(Constraint::Recline),
+        );
         constraints
             .extend(matches!(posture, Posture::AtTable(..) | Posture::Settled { .. }).then_some(Constraint::RestArms));
         let handed_over = self.all.follow_throughs.until(self.len()).last().filter(|key| key.0 + 1 == self.len());

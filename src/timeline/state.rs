@@ -32,6 +32,8 @@ pub(crate) enum Posture {
     },
     /// Sitting on the floor, with the frames from standing to there.
     OnFloor(Arc<[Frame]>),
+    /// On a rope or a pole, with the frames from standing to there.
+    Aloft(Arc<[Frame]>),
     /// With the posture that it lay down from, and the frames in which it did.
     Lying {
         from: Box<Posture>,
@@ -56,7 +58,7 @@ impl Posture {
     /// What the body is on, or must sit on to get up.
     pub fn seat(&self) -> Option<Seat> {
         match self {
-            Self::Standing | Self::OnFloor(_) => None,
+            Self::Standing | Self::OnFloor(_) | Self::Aloft(_) => None,
             Self::Seated(seat) | Self::AtTable(seat, _) => Some(*seat),
             Self::Lying { from, .. } | Self::Settled { from, .. } => from.seat(),
         }
@@ -68,7 +70,7 @@ impl Posture {
             Self::Standing => None,
             Self::Seated(seat) => Some(seat.front()),
             Self::AtTable(seat, drawn_in) => Some(seat.front() + drawn_in.out),
-            Self::OnFloor(way_down) => Some(way_down[0].ground()),
+            Self::OnFloor(way) | Self::Aloft(way) => Some(way[0].ground()),
             Self::Lying { from, .. } | Self::Settled { from, .. } => from.rises_to(),
         }
     }

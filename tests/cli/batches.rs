@@ -113,7 +113,7 @@ fn a_recipe_cannot_write_outside_its_folder_or_over_an_input() {
 fn make_builds_in_parallel_and_knows_every_file_that_a_shot_read() {
     let sandbox = Sandbox::new();
     sandbox.run("example scenes");
-    ["kitchen", "study", "loft", "visit", "store"]
+    ["kitchen", "study", "loft", "visit", "store", "gym"]
         .iter()
         .for_each(|name| std::fs::remove_file(sandbox.path(&format!("scenes/{name}.json"))).unwrap());
     let odd = "a wave $(x) #1: 50% a=b [c]*|.bvh";

@@ -4,6 +4,7 @@ mod api;
 mod batches;
 mod characters;
 mod errors;
+mod feats;
 mod fetch;
 mod furnished;
 mod ground;

@@ -103,9 +103,9 @@ fn what_no_body_can_do_fails_with_its_time_and_cause_and_can_be_watched() {
 }
 
 #[test]
-fn mistakes_and_cues_that_need_fingers_are_refused() {
+fn mistakes_and_cues_that_it_cannot_do_are_refused() {
     for (cues, physics, words) in [
-        (r#"{"do": "take", "object": "Box"}"#, json!({}), &["cue 1 (take)", "needs fingers"][..]),
+        (r#"{"do": "take", "object": "Box"}"#, json!({}), &["cue 1 (take)", "cannot do this"][..]),
         (WALK, json!({"pushes": [{"time": 1}]}), &["physics", "entry 1", "impulse"]),
         (WALK, json!({"throws": [{"time": 1, "velocity": [0, 0, 0]}]}), &["velocity", "m/s"]),
         (WALK, json!({"objects": {"Bax": {"kg": 1}}}), &["physics", "did you mean \"Box\""]),

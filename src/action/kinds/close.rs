@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::scene::Scene;
 
 pub(super) const KIND: Kind =
-    Kind { needs_fingers: true, movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
+    Kind { can_be_simulated: false, movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
 
 impl Cue {
     /// Shuts a door, a lid or a drawer.

@@ -20,4 +20,9 @@ kinds! {
     close,
     take,
     put,
+    push,
+    pull,
+    lift,
+    hang,
+    climb,
 }

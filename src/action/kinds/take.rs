@@ -22,7 +22,7 @@ use crate::scene::{Scene, World};
 use crate::timeline::Timeline;
 
 pub(super) const KIND: Kind =
-    Kind { needs_fingers: true, movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
+    Kind { can_be_simulated: false, movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
 
 impl Cue {
     /// Takes an object in one hand, where it stays until it is put down.
