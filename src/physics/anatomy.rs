@@ -142,6 +142,8 @@ fn joint(body: &Body, link: usize, segment: &Segment, side: Side) -> Joint {
 fn shape(body: &Body, link: usize, bone: Vec3, radius: f32, side: Side) -> Shape {
     /// To scale: how far a sole reaches behind the ankle and beyond the ball, and half its thickness.
     const SOLE: [f32; 3] = [0.045, 0.012, 0.025];
+    /// To scale: half the width of a palm.
+    const PALM: f32 = 0.038;
     let capsule = |from: f32, to: f32| Shape::Capsule { ends: [bone * from, bone * to], radius };
     match link {
         PELVIS => {
@@ -156,7 +158,10 @@ fn shape(body: &Body, link: usize, bone: Vec3, radius: f32, side: Side) -> Shape
             let centre = Vec3::new(0.0, thickness - body.ankle_height, length / 2.0 - heel);
             Shape::Block { centre, half: Vec3::new(radius, thickness, length / 2.0) }
         }
-        _ if link == hand(side) => capsule(0.05, 0.92),
+        // A round hand would roll on what it holds.
+        _ if link == hand(side) => {
+            Shape::Block { centre: bone / 2.0, half: Vec3::new(bone.length() / 2.0, radius, body.scaled(PALM)) }
+        }
         _ if link == leg(side)[1] => capsule(0.0, 0.93),
         _ => capsule(0.0, 1.0),
     }

@@ -1,7 +1,8 @@
 //! Makes a kinematic plan one that a body can follow: its swinging feet clear the floor, and its weight is over its feet.
 
 use super::anatomy::{Anatomy, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
-use super::course::{Course, Key};
+use super::course::Course;
+use super::key::Key;
 use super::load::Load;
 use super::support::MIDDLE_OF_THE_SOLE;
 use crate::anim::curve::{envelope, ramp, runs, smooth};
@@ -119,7 +120,7 @@ fn shifts(gaps: &[Vec3], frequency: f32) -> Vec<Vec3> {
 
 fn make_feasible(course: &mut Course) {
     /// To scale: what a swinging foot is lifted by.
-    const CLEARANCE: f32 = 0.015;
+    const CLEARANCE: f32 = 0.02;
     /// Of shifting the weight; and the share of its length that a standing leg spans at most.
     const PASSES: usize = 2;
     const STRETCH: f32 = 0.995;
@@ -129,7 +130,7 @@ fn make_feasible(course: &mut Course) {
     const MOST_LEAN: f32 = 0.3;
     const MOST_SHIFT: f32 = 0.12;
     /// The share of a shift that is made by leaning, under a load.
-    const LEANING: f32 = 0.5;
+    const LEANING: f32 = 0.35;
     let anatomy = course.anatomy.clone();
     let (body, count) = (&anatomy.body, course.len());
     let swings = [0, 1].map(|side| {
@@ -140,7 +141,9 @@ fn make_feasible(course: &mut Course) {
         let lifts = [0, 1].map(|side| body.scaled(CLEARANCE) * ramp(swings[side][index], 0.4, 1.0));
         apply(&anatomy, key, Correction { lifts, ..Correction::default() });
     }
+    super::prints::pin(&anatomy, &mut course.keys);
     super::grip::secure(&anatomy, &mut course.keys);
+    super::grip::clear_bars(&anatomy, &mut course.keys);
     stoop(&anatomy, &mut course.keys);
     for _ in 0..PASSES {
         course.differentiate();

@@ -1,7 +1,8 @@
 //! What the simulated body is to do, and among what: the kinematic shot on its links, with the forces that it needs.
 
-use super::anatomy::{Anatomy, GRAVITY, LINKS, TORSO};
+use super::anatomy::{Anatomy, GRAVITY, LINKS};
 use super::handling::{Handling, handlings};
+use super::key::{Key, MAP_AHEAD, MAP_ASIDE};
 use super::load::Load;
 use super::pacing;
 use super::state::{Rigid, State};
@@ -13,46 +14,10 @@ use parry3d::query::Ray;
 use parry3d::shape::SharedShape;
 use std::sync::Arc;
 
-/// To scale, aside and ahead of the hips: where the height map has its points.
-pub(super) const MAP_ASIDE: [f32; 3] = [0.0, 0.28, -0.28];
-pub(super) const MAP_AHEAD: [f32; 4] = [-0.4, -0.1, 0.25, 0.6];
 /// In frames.
 const SMOOTHING: f32 = 1.2;
 /// The share of its own weight that a body tries to lift, at most.
 const HEAVIEST: f32 = 0.6;
-
-/// One frame of the plan, in the world's space.
-#[derive(Debug, Clone)]
-pub(super) struct Key {
-    pub state: State,
-    /// Of each link's centre of mass, and of the load.
-    pub accelerations: [Vec3; LINKS],
-    pub load_acceleration: Vec3,
-    /// The body's centre of mass, and its velocity.
-    pub centre: Vec3,
-    pub velocity: Vec3,
-    /// What the floor must give, in newtons, and where: the zero-moment point.
-    pub reaction: Vec3,
-    pub pressure: Vec3,
-    /// For each foot: the most of the weight that it may bear, its pitch, the seconds until it next lands or lifts, and
-    /// the height of its floor.
-    pub planted: [f32; 2],
-    pub pitches: [f32; 2],
-    pub until_change: [f32; 2],
-    pub floors: [f32; 2],
-    /// From 0 to 1: whether the body is on its way to a seat or a bed, and whether that bears it.
-    pub seated: f32,
-    pub rested: f32,
-    pub grips: [f32; 2],
-    /// From 0 to 1: whether each palm is on the bed that the body lies down on.
-    pub propped: [f32; 2],
-    /// Where a hand that grips belongs, whether or not its arm reaches.
-    pub wrists: [Transform; 2],
-    pub handling: Option<Handling>,
-    pub heading: f32,
-    /// Over the floor, by `MAP_ASIDE` and then `MAP_AHEAD`.
-    pub heights: [[f32; 4]; 3],
-}
 
 #[derive(Clone)]
 pub(crate) struct Course {
@@ -90,29 +55,6 @@ fn stances(contacts: &[bool]) -> Vec<(f32, f32)> {
         first += run.len();
     }
     all
-}
-
-impl Key {
-    pub fn load(&self) -> Option<(Handling, &Rigid)> {
-        self.handling.map(|handling| (handling, &self.state.loads[handling.load]))
-    }
-
-    /// Of the body as an upturned pendulum, in rad/s.
-    pub fn frequency(&self) -> f32 {
-        /// In metres. A body that is lower than this does not balance.
-        const LOWEST: f32 = 0.4;
-        (-GRAVITY.y / (self.centre.y - self.pressure.y).max(LOWEST)).sqrt()
-    }
-
-    /// From 0 to 1: whether it is borne with both feet off the floor, as on a bed.
-    pub fn lying(&self) -> f32 {
-        self.rested * (1.0 - self.planted[0].max(self.planted[1]))
-    }
-
-    /// From 0 when the trunk is up to 1 when it lies on something.
-    pub fn reclined(&self) -> f32 {
-        self.rested * ramp((self.state.links[TORSO].at.rotation * Vec3::Y).y, 0.45, 0.15)
-    }
 }
 
 impl Course {
@@ -170,6 +112,7 @@ impl Course {
                 },
                 accelerations: [Vec3::ZERO; LINKS],
                 load_acceleration: Vec3::ZERO,
+                haulage: Vec3::ZERO,
                 centre: Vec3::ZERO,
                 velocity: Vec3::ZERO,
                 reaction: Vec3::ZERO,
@@ -203,6 +146,15 @@ impl Course {
         self.keys.len()
     }
 
+    pub(super) fn needs_fingers(&self) -> bool {
+        self.keys.iter().any(Key::is_clasping)
+    }
+
+    /// The key so many frames after a time, or the last.
+    pub(super) fn after(&self, time: f32, frames: usize) -> &Key {
+        &self.keys[(time.round() as usize + frames).min(self.len() - 1)]
+    }
+
     /// The kilograms that a body would try to lift of a load, and half its size along the axes of a key's heading.
     pub(super) fn heft(&self, load: usize, key: &Key) -> (f32, Vec3) {
         let turn = Quat::from_rotation_y(-key.heading) * key.state.loads[load].at.rotation;
@@ -232,6 +184,10 @@ impl Course {
 
     /// Sets all in the keys that follows from where the links and the loads are.
     pub(super) fn differentiate(&mut self) {
+        /// In m/s: the speed at which a load meets all of the floor's friction. And the share of its own weight that a body
+        /// hauls with, at most.
+        const CREEPING: f32 = 0.1;
+        const STRONGEST: f32 = 0.35;
         let Self { anatomy, loads, keys, .. } = self;
         for link in 0..LINKS {
             let track = Vec::from_iter(keys.iter().map(|key| key.state.links[link].at));
@@ -240,13 +196,17 @@ impl Course {
                 (key.state.links[link], key.accelerations[link]) = (rigid, acceleration);
             }
         }
-        for load in 0..loads.len() {
+        for (load, Load { kilograms, friction, .. }) in loads.iter().enumerate() {
             let (rigids, accelerations) =
                 motion(&Vec::from_iter(keys.iter().map(|key| key.state.loads[load].at)), Vec3::ZERO);
             for ((key, rigid), acceleration) in keys.iter_mut().zip(rigids).zip(accelerations) {
                 key.state.loads[load] = rigid;
                 if key.handling.is_some_and(|own| own.load == load) {
                     key.load_acceleration = acceleration;
+                }
+                if key.handling.is_some_and(|own| own.load == load && own.is_hauled) {
+                    let rubbing = (rigid.velocity / CREEPING).clamp_length_max(1.0) * friction * -GRAVITY.y;
+                    key.haulage = (kilograms * (acceleration + rubbing)).clamp_length_max(STRONGEST * anatomy.weight());
                 }
             }
         }
@@ -266,7 +226,8 @@ impl Course {
                     key.load_acceleration,
                 )
             });
-            let (mut force, mut moment) = (Vec3::ZERO, Vec3::ZERO);
+            let hands = key.wrists[0].position.midpoint(key.wrists[1].position);
+            let (mut force, mut moment) = (key.haulage, (hands - ground).cross(key.haulage));
             for (kilograms, centre, acceleration) in masses.chain(load) {
                 force += kilograms * (acceleration - GRAVITY);
                 moment += (centre - ground).cross(kilograms * (acceleration - GRAVITY));

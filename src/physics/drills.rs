@@ -127,12 +127,22 @@ impl Room {
 
     fn bed(&mut self) {
         let (half, length, height) = (self.between(0.45, 0.9), self.between(0.95, 1.1), self.between(0.33, 0.65));
-        let mut parts = block([-half, 0.0, -length], [half, height, length]);
+        // A mattress with rounded sides, which may lie in a frame and have a blanket on it.
+        let (rounding, ledge) = (self.between(0.0, 0.07), self.between(-0.03, 0.05));
+        let mut parts = block([-half, height - 0.18, -length], [half, height - rounding, length]);
+        let narrowed = |at: Vec3| if at.y < height { at } else { at.with_x(at.x * (1.0 - rounding / half)) };
+        let top = block([-half, height - rounding - 0.001, -length], [half, height, length]);
+        parts.extend(top.into_iter().map(|corners| corners.map(narrowed)));
+        parts.extend(block([-half - ledge, 0.0, -length], [half + ledge, height - 0.17, length]));
+        if self.chance(0.4) {
+            let (from, thickness) = (self.between(-0.5, 0.5), self.between(0.01, 0.05));
+            parts.extend(block([rounding - half, height, from], [half - rounding, height + thickness, length]));
+        }
         parts.extend(block([-half, 0.0, -length - 0.05], [half, height + 0.4, -length]));
         if self.chance(0.6) {
             parts.extend(block(
                 [0.1 - half, height, 0.05 - length],
-                [half - 0.1, height + self.between(0.03, 0.1), 0.4 - length],
+                [half - 0.1, height + self.between(0.03, 0.16), 0.4 - length],
             ));
         }
         let at = self.place(2.2);

@@ -1,15 +1,16 @@
 //! Makes a plan's hold on a load one that friction can keep: flat, near to its middle, and the same from lift to put-down.
 
 use super::anatomy::{Anatomy, arm};
-use super::course::{Course, Key};
-use crate::anim::curve::{envelope, runs};
+use super::course::Course;
+use super::key::Key;
+use crate::anim::curve::{envelope, ramp, runs};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3, mean_rotation};
 
 /// Each hand in the frame of a load, for the keys in which it is held.
 fn hands_on(anatomy: &Anatomy, keys: &[Key], load: usize) -> [Transform; 2] {
     /// To scale: the furthest that the palms are moved along the load.
-    const FURTHEST: f32 = 0.07;
+    const FURTHEST: f32 = 0.055;
     // A wrist bends as far one way where the load is low as the other way where it is carried.
     let moments = [0, keys.len() / 2, keys.len() / 2, keys.len() - 1].map(|at| &keys[at]);
     let inward = moments.map(|key| key.state.loads[load].at.inverse());
@@ -36,7 +37,7 @@ pub(super) fn secure(anatomy: &Anatomy, keys: &mut [Key]) {
         keys.iter().map(|key| key.handling.is_some() && key.grips.iter().any(|grip| *grip > 0.0)).collect::<Vec<_>>(),
     ) {
         let keys = &mut keys[touch];
-        let Some(hold) = runs(keys.iter().map(|key| key.handling.is_some_and(|own| own.squeezed > 0.0))).pop() else {
+        let Some(hold) = runs(keys.iter().map(|key| key.handling.is_some_and(|own| own.pressed() > 0.0))).pop() else {
             continue;
         };
         let load = keys[hold.start].handling.map_or(0, |own| own.load);
@@ -77,7 +78,11 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
     };
     for side in Side::BOTH {
         let needed = |key: &Key| {
-            let Some((handling, load)) = key.load().filter(|_| key.grips[side as usize] > 0.0) else { return 0.0 };
+            let Some((handling, load)) =
+                key.load().filter(|own| key.grips[side as usize] > 0.0 && !own.0.is_clasped && !own.0.is_hauled)
+            else {
+                return 0.0;
+            };
             let cost = |angle: &f32| {
                 let [_, elbow, wrist] =
                     arm(side).map(|link| load.at.inverse().point(swung(key, side, *angle)[link].position));
@@ -94,6 +99,21 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
         for (key, angle) in keys.iter_mut().zip(angles).filter(|own| own.1 > 0.0) {
             let links = swung(key, side, angle);
             key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+        }
+    }
+}
+
+/// Takes each hand wide of a bar until it is over it, as a real hand is thicker than the plan's and less exact.
+pub(super) fn clear_bars(anatomy: &Anatomy, keys: &mut [Key]) {
+    /// To scale, along the back of the hand.
+    const WIDE: f32 = 0.07;
+    /// Shares of a hand's way: over which it goes wide, and from which it comes in.
+    const GOING: [f32; 2] = [0.2, 0.6];
+    const COMING: f32 = 0.8;
+    for key in keys.iter_mut().filter(|key| key.is_clasping()) {
+        for (wrist, grip) in key.wrists.iter_mut().zip(key.grips) {
+            let share = ramp(grip, GOING[0], GOING[1]) * ramp(grip, 1.0, COMING);
+            wrist.position += wrist.rotation * Vec3::Y * anatomy.body.scaled(WIDE) * share;
         }
     }
 }

@@ -1,8 +1,12 @@
 //! When a plan's palms press on a load, bear it and carry it away.
 
 use super::load::Load;
-use crate::anim::Frame;
+use super::state::{Rigid, angle_between};
 use crate::anim::curve::{ramp, runs};
+use crate::anim::{Frame, Vec3};
+
+/// The plan's curl from which a hand is meant to be round something, in radians.
+const CLASPING: f32 = 0.45;
 
 /// What the hands have to do with the load that is nearest in time.
 #[derive(Debug, Clone, Copy, Default)]
@@ -12,6 +16,22 @@ pub(super) struct Handling {
     pub squeezed: f32,
     pub borne: f32,
     pub away: f32,
+    /// Whether the fingers are round a bar of it, and whether it stays on the floor all the way.
+    pub is_clasped: bool,
+    pub is_hauled: bool,
+}
+
+impl Handling {
+    /// From 0 to 1: whether the palms press towards each other.
+    pub fn pressed(self) -> f32 {
+        self.squeezed * f32::from(!self.is_clasped && !self.is_hauled)
+    }
+
+    /// The turn from where the plan has it. A bar may roll in the hands, which are `across` it.
+    pub fn astray(self, own: &Rigid, planned: &Rigid, across: Vec3) -> Vec3 {
+        let bar = own.at.rotation * planned.at.rotation.inverse() * across;
+        if self.is_clasped && !self.is_hauled { across.cross(bar) } else { angle_between(own, planned) }
+    }
 }
 
 pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling>> {
@@ -23,9 +43,13 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
     const AWAY: [f32; 2] = [0.05, 0.45];
     let mut all = vec![None; frames.len()];
     for hold in runs(frames.iter().map(|frame| frame.grips.iter().all(|grip| *grip >= 0.999))) {
-        let travel = |load: &Load| load.track[hold.start].position.distance(load.track[hold.end - 1].position);
+        let travel = |load: &Load| {
+            let places =
+                load.track[hold.clone()].iter().map(|at| (at.position - load.track[hold.start].position).abs());
+            places.fold(Vec3::ZERO, Vec3::max)
+        };
         let Some((load, Load { track, .. })) =
-            loads.iter().enumerate().find(|(_, load)| load.is_free && travel(load) > 1e-3)
+            loads.iter().enumerate().find(|(_, load)| load.is_free && travel(load).length() > 1e-3)
         else {
             continue;
         };
@@ -37,6 +61,9 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
             })
         };
         let (up, down) = (hold.clone().find(is_lifted), hold.clone().rfind(is_lifted));
+        let is_clasped = frames[hold.start].curls[0] > CLASPING;
+        let is_hauled =
+            travel(&loads[load]).y < 1e-3 && frames[hold.clone()].iter().any(|own| own.contacts != [true; 2]);
         for (frame, slot) in
             all.iter_mut().enumerate().take(hold.end + NOTICE / 3).skip(hold.start.saturating_sub(NOTICE))
         {
@@ -50,8 +77,10 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
                     hold.end.saturating_sub(PRESSING as usize),
                     PRESSING / 2.0,
                 ),
-                borne: up.zip(down).map_or(0.0, |(up, down)| within(up, down, BEARING)),
-                away: ramp(gap(frame.clamp(hold.start, hold.end - 1)), AWAY[0], AWAY[1]),
+                borne: up.zip(down).filter(|_| !is_hauled).map_or(0.0, |(up, down)| within(up, down, BEARING)),
+                away: ramp(gap(frame.clamp(hold.start, hold.end - 1)), AWAY[0], AWAY[1]) * f32::from(!is_hauled),
+                is_clasped,
+                is_hauled,
             };
             *slot = Some(slot.filter(|other: &Handling| other.squeezed > 0.0).unwrap_or(own));
         }

@@ -8,6 +8,8 @@ use parry3d::shape::{SharedShape, TriMeshFlags};
 #[derive(Clone)]
 pub(crate) struct Load {
     pub(super) shape: SharedShape,
+    /// Its own triangles, where the hull will not do for the body, as it has a bar or a handle.
+    pub(super) surface: Option<SharedShape>,
     pub(super) half: Vec3,
     /// Otherwise it is furniture, which only a `Move` shifts.
     pub is_free: bool,
@@ -41,7 +43,20 @@ impl Load {
         let block = SharedShape::cuboid(half.x, half.y, half.z);
         let is_solid = |hull: &SharedShape| (0.05 * volume(&block)..BOXLIKE * volume(&block)).contains(&volume(hull));
         let shape = SharedShape::convex_hull(triangles.as_flattened()).filter(is_solid).unwrap_or(block);
-        Self { kilograms: LIGHTEST + DENSITY * volume(&shape), shape, half, is_free: true, friction: FRICTION, track }
+        Self {
+            kilograms: LIGHTEST + DENSITY * volume(&shape),
+            shape,
+            surface: None,
+            half,
+            is_free: true,
+            friction: FRICTION,
+            track,
+        }
+    }
+
+    /// A free body that the hands and the rest of the body meet on its own triangles.
+    pub fn with_a_handle(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        Self { surface: solids(triangles), ..Self::free(triangles, half, track) }
     }
 
     /// With all its own shape.

@@ -2,7 +2,8 @@
 
 use super::action;
 use super::anatomy::{Anatomy, GRAVITY, PELVIS, SKULL, TORSO, foot, hand, leg};
-use super::course::{Course, Key};
+use super::course::Course;
+use super::key::Key;
 use super::omission::Omission;
 use super::run::Run;
 use super::state::{Rigid, State, angle_between};
@@ -95,15 +96,19 @@ pub(super) fn observe(run: &Run, without: Option<Omission>) -> Vec<f32> {
     let height = (key.centre.y - key.pressure.y) / scale - 0.9;
     row.scalars(None, [height / 0.25, key.seated, 2.0 * key.rested, run.delay / 8.0, force(PELVIS), force(TORSO)]);
 
-    let ((handling, planned), own) = match key.load() {
+    // What is hauled, the servo sees to: the policy has learnt only of loads that are lifted.
+    let load = key.load().filter(|own| !own.0.is_hauled);
+    let ((handling, planned), own) = match load {
         Some((handling, planned)) => ((handling, *planned), state.loads[handling.load]),
         None => (Default::default(), Rigid::default()),
     };
-    let (kilograms, half) = key.handling.map_or((0.0, Vec3::ZERO), |own| course.heft(own.load, key));
+    let (kilograms, half) = load.map_or((0.0, Vec3::ZERO), |own| course.heft(own.0.load, key));
+    // A bar is held as a small box would be.
+    let half = if handling.is_clasped { half.min(Vec3::new(0.25, 0.1, 0.1) * scale) } else { half };
     row.vector(None, own.at.position - planned.at.position, 0.06);
-    row.vector(None, key.handling.map_or(Vec3::ZERO, |_| own.at.position - centre), 0.4);
+    row.vector(None, load.map_or(Vec3::ZERO, |_| own.at.position - centre), 0.4);
     row.vector(None, own.velocity - planned.velocity * rate, 0.3);
-    row.turn(None, angle_between(&own, &planned), 0.15);
+    row.turn(None, handling.astray(&own, &planned, key.across()), 0.15);
     let sees_size = f32::from(without != Some(Omission::Size));
     row.scalars(None, (sees_size * half / (0.25 * scale)).to_array());
     row.scalars(None, [kilograms / (HEAVY * scale.powi(3)), handling.squeezed, handling.borne, handling.away]);
@@ -131,10 +136,11 @@ pub(super) fn observe(run: &Run, without: Option<Omission>) -> Vec<f32> {
         let [palm, planned] = links.each_ref().map(|links| anatomy.palm(links, side));
         row.vector(place, palm - planned - drift.position, 0.08);
         row.vector(place, palm - centre, 0.4);
-        row.scalars(place, [3.0 * force(hand(side)), key.grips[own]]);
+        let pressed = f32::from(key.handling.is_none_or(|own| !own.is_hauled));
+        row.scalars(place, [3.0 * force(hand(side)) * pressed, key.grips[own] * pressed]);
     }
     for frames in AHEAD {
-        let later = &course.keys[(run.clock.round() as usize + frames).min(course.len() - 1)];
+        let later = course.after(run.clock, frames).clone().moved(run.detour.0);
         row.vector(None, later.centre - key.centre, 0.02 * frames as f32);
         row.direction(&later.state.links[TORSO]);
         row.put(None, true, 25.0 * (later.heading - key.heading) / frames as f32);

@@ -28,9 +28,10 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
     const GRIPPING: f32 = 1.2;
     const LIFTING: f32 = 0.1;
     /// What a load as heavy as the body would add to that as it is lifted, and as it is borne at all.
-    const FOR_WEIGHT: [f32; 2] = [1.0, 0.6];
-    /// In rad/s, with free hands and with a load: a sole can put only so much twist on the floor. In m/s, up or down.
-    const FASTEST_TURNS: [f32; 2] = [2.6, 1.6];
+    const FOR_WEIGHT: [f32; 2] = [1.0, 0.8];
+    /// In rad/s: a sole can put only so much twist on the floor. Any slower, and one foot must balance the body too long.
+    const FASTEST_TURN: f32 = 3.35;
+    /// In m/s, up or down.
     const FASTEST_LIFT: f32 = 0.65;
     /// In frames: over which a slowing spreads, and what is added at the end for the body to come to rest.
     const EASING: usize = 8;
@@ -41,15 +42,15 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
         Vec::from_iter(loads.iter().map(|load| velocities(&Vec::from_iter(load.track.iter().map(|at| at.position.y)))));
     let haste = |frame: usize| {
         let Handling { load, borne, .. } = handlings[frame].unwrap_or_default();
-        let turn = turning[frame].abs() / (FASTEST_TURNS[0] + (FASTEST_TURNS[1] - FASTEST_TURNS[0]) * borne);
+        let turn = turning[frame].abs() / FASTEST_TURN;
         let lift = rising.get(load).map_or(0.0, |own| borne * own[frame].abs() / FASTEST_LIFT);
         ((turn * (1.0 - frames[frame].seated)).max(lift) - 1.0).clamp(0.0, 1.0)
     };
-    let burden = |Handling { load, squeezed, borne, away }: Handling| {
+    let burden = |Handling { load, squeezed, borne, away, is_hauled, .. }: Handling| {
         let (weight, is_gripping) =
             ((loads[load].kilograms / anatomy.kilograms).min(0.5), squeezed > 0.0 && squeezed < 1.0);
         GRIPPING * f32::from(is_gripping)
-            + squeezed * (1.0 - away) * (LIFTING + FOR_WEIGHT[0] * weight)
+            + squeezed * (1.0 - away) * f32::from(!is_hauled) * (LIFTING + FOR_WEIGHT[0] * weight)
             + borne * FOR_WEIGHT[1] * weight
     };
     let hastes = envelope(&Vec::from_iter((0..frames.len()).map(haste)), EASING);

@@ -17,6 +17,8 @@ pub(crate) struct Sample {
     pub loads: Vec<Transform>,
     /// Each by the index of its throw.
     pub balls: Vec<(usize, Vec3)>,
+    /// Of the fingers, if the body has any.
+    pub curls: Option<[f32; 2]>,
     /// The frame of the course that it had got to.
     clock: f32,
     torques: [Vec3; LINKS],
@@ -29,6 +31,7 @@ impl Sample {
             links: run.state.placements(),
             loads: run.state.loads.iter().map(|load| load.at).collect(),
             balls: run.balls().collect(),
+            curls: run.simulation.curls(),
             clock: run.clock,
             torques: run.simulation.torques(&run.state),
             contacts: run.contacts,

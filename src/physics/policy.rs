@@ -8,6 +8,9 @@ use crate::learn::random::Random;
 
 /// The first step sizes of the policy and of the critic.
 const RATES: [f32; 2] = [1.6e-4, 4e-4];
+/// The deviation of its actions, at first and at last. A learnt one shrinks to suit calm walking, and then finds no way
+/// out of a stumble.
+const EXPLORATION: [f32; 2] = [0.4, 0.2];
 
 pub(crate) struct Policy {
     pub(super) learner: Learner,
@@ -15,6 +18,8 @@ pub(crate) struct Policy {
     /// That it has learnt from.
     pub frames: u64,
     pub without: Option<Omission>,
+    /// One that takes over on a bed.
+    pub for_beds: Option<Box<Self>>,
 }
 
 impl Policy {
@@ -22,14 +27,14 @@ impl Policy {
     pub fn untrained(random: &Random) -> Self {
         let hyperparameters = Hyperparameters {
             hidden: [256, 128],
-            exploration: 0.35,
-            discount: 0.96,
-            trace_decay: 0.88,
+            exploration: EXPLORATION[0],
+            discount: 0.97,
+            trace_decay: 0.92,
             clip: 0.2,
             epochs: 3,
             minibatch: 1024,
             policy_rate: RATES[0],
-            deviation_rate: 2e-4,
+            deviation_rate: 0.0,
             value_rate: RATES[1],
             most_divergence: 0.05,
         };
@@ -38,15 +43,18 @@ impl Policy {
             discriminator: Discriminator::new(observation::STYLE_LAYOUT.width(), &mut random.stream(1)),
             frames: 0,
             without: None,
+            for_beds: None,
         }
     }
 
-    /// Sets the step sizes for a training of which a share is `done`.
+    /// Sets the step sizes and the exploration for a training of which a share is `done`.
     pub(super) fn slow_down(&mut self, done: f32) {
         /// The share of the first step size that is left at the end.
         const LAST: f32 = 0.12;
         let (own, share) = (&mut self.learner.hyperparameters, 1.0 - (1.0 - LAST) * done.clamp(0.0, 1.0));
         (own.policy_rate, own.value_rate) = (share * RATES[0], share * RATES[1]);
+        own.exploration = EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0);
+        self.learner.explore_afresh();
     }
 
     pub fn tensors(&self) -> Vec<Vec<f32>> {
@@ -61,6 +69,7 @@ impl Policy {
 
     /// Its likeliest action.
     pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
-        self.learner.policy.act(&observation::observe(run, self.without), None)
+        let own = self.for_beds.as_deref().filter(|_| run.key.lying() > 0.0).unwrap_or(self);
+        own.learner.policy.act(&observation::observe(run, own.without), None)
     }
 }

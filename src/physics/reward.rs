@@ -4,7 +4,8 @@ use super::anatomy::{PELVIS, SKULL, TORSO, arm, foot, hand, leg};
 use super::run::Run;
 use super::state::angle_between;
 use crate::anim::curve::ramp;
-use crate::anim::{FPS, Side, Vec3, Vec3Swizzles};
+use crate::anim::take::Transform;
+use crate::anim::{FPS, Quat, Side, Vec3, Vec3Swizzles};
 
 /// Why a try cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +38,8 @@ pub(super) struct Faults {
     /// From 0 to 1: whether the plan is at rest, where its place matters most.
     pub stillness: f32,
     pub lying: f32,
+    /// Where it lies at rest: how far the head or a foot is above or below its place.
+    pub unrested: f32,
 }
 
 /// Whether it is still getting over a blow.
@@ -73,22 +76,25 @@ impl Faults {
             }
             hover = hover.min(now.sole_height() - key.floors[own]);
         }
+        let resting = [SKULL, foot(Side::Left), foot(Side::Right)];
+        let most = |of: &dyn Fn(usize) -> f32| resting.map(of).into_iter().fold(0.0, f32::max);
+        let unrested = most(&|link| (links[link].position.y - key.state.links[link].at.position.y).abs());
+        let busiest = most(&|link| key.state.links[link].velocity.length());
         let load = key.load().map_or([0.0; 3], |(handling, planned)| {
             let own = &state.loads[handling.load];
+            let astray = handling.astray(own, planned, key.across());
             let off = own.at.position - planned.at.position - drift.position.with_y(0.0) * handling.away;
             let gap = |side: Side| {
-                let [palm, meant] = [(&links, own), (&key.state.placements(), planned)]
-                    .map(|(links, load)| load.at.inverse().point(anatomy.palm(links, side)));
+                let turned = Quat::from_scaled_axis(astray) * planned.at.rotation;
+                let [palm, meant] =
+                    [(&links, Transform { rotation: turned, ..own.at }), (&key.state.placements(), planned.at)]
+                        .map(|(links, load)| load.inverse().point(anatomy.palm(links, side)));
                 palm.distance(meant) * handling.squeezed
             };
-            [
-                off.length() / body.scale,
-                angle_between(own, planned).length(),
-                gap(Side::Left).max(gap(Side::Right)) / body.scale,
-            ]
+            [off.length() / body.scale, astray.length(), gap(Side::Left).max(gap(Side::Right)) / body.scale]
         });
         Self {
-            place: drift.position.xz().length() / body.scale,
+            place: (drift.position + run.detour.offset(key) * (1.0 - key.seated)).xz().length() / body.scale,
             height: drift.position.y.abs() / body.scale,
             velocity: drift.velocity.length() / body.scale,
             posture: (ends[0] + ends[1] + astray(SKULL)) / (7.0 * body.scale),
@@ -103,6 +109,7 @@ impl Faults {
             load,
             stillness: ramp(key.velocity.length(), RESTING[0], RESTING[1]) * (1.0 - key.lying()),
             lying: key.lying(),
+            unrested: unrested * key.reclined() * ramp(busiest, RESTING[0] / 2.0, RESTING[1] / 2.0) / body.scale,
         }
     }
 
@@ -118,7 +125,7 @@ impl Faults {
             + 2.5 * self.posture
             + (0.4 - 0.2 * self.lying) * self.tilt
             + 0.7 * self.skate.min(0.6)
-            + 4.0 * self.hover
+            + 4.0 * (self.hover + self.unrested)
             + jolts.min(0.6)
             + 2.5 * self.load[0]
             + 0.4 * self.load[1]
@@ -130,6 +137,7 @@ impl Faults {
         /// To scale, on the move and at rest; in m/s²; and for a load at a resting place, its angle and the palms.
         const PLACE: [f32; 2] = [0.16, 0.06];
         const POSTURE: f32 = 0.14;
+        const UNRESTED: f32 = 0.07;
         const JOLTS: [f32; 2] = [22.0, 100.0];
         const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
         let place = self.place
@@ -138,6 +146,7 @@ impl Faults {
         let shares = [
             place,
             self.posture / POSTURE,
+            self.unrested / UNRESTED,
             self.jolts[0] / JOLTS[0],
             self.jolts[1] / JOLTS[1],
             load,
@@ -147,13 +156,14 @@ impl Faults {
         if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
     }
 
-    /// A blemish that would spoil the shot: a hard knock, a load that is let fall, or a palm that has come off it.
+    /// A blemish that would spoil the shot: a hard knock, legs in the air in bed, or a load that is let fall or slips.
     pub fn is_glaring(&self, run: &Run) -> bool {
         /// In m/s²; and to scale.
         const JOLTS: [f32; 2] = [26.0, 108.0];
         const LOAD: [f32; 2] = [0.15, 0.08];
+        const UNRESTED: f32 = 0.11;
         let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1];
-        !is_excused(run) && (is_knocked || self.load[0] > LOAD[0] || self.load[2] > LOAD[1])
+        !is_excused(run) && (is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1])
     }
 
     pub fn mishap(&self, run: &Run) -> Option<Mishap> {

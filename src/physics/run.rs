@@ -3,7 +3,9 @@
 use super::action::{self, Action};
 use super::anatomy::{GRAVITY, LINKS, TORSO};
 use super::conditions::{Conditions, Throw};
-use super::course::{Course, Key};
+use super::course::Course;
+use super::detour::Detour;
+use super::key::Key;
 use super::servo::{Drift, Servo};
 use super::simulation::{BALL_RADIUS, Drive, STEP, STEPS, Simulation};
 use super::state::{Contact, Rigid, State};
@@ -15,6 +17,8 @@ use std::sync::Arc;
 /// In seconds: how long before it hits a ball is there, at most, and how long after.
 const FLIGHT: f32 = 0.16;
 const AFTERWARDS: f32 = 0.7;
+/// In frames: how long before its feet are down a body that sits up in bed is upright.
+const SOON: usize = 10;
 
 #[derive(Clone)]
 pub(super) struct Run<'a> {
@@ -31,6 +35,7 @@ pub(super) struct Run<'a> {
     pub frame: usize,
     pub clock: f32,
     pub key: Key,
+    pub detour: Detour,
     /// The frames by which the plan has fallen behind its own pace, and the rate at which it was last played.
     pub delay: f32,
     pub rate: f32,
@@ -60,6 +65,7 @@ impl<'a> Run<'a> {
             frame: 0,
             clock: first as f32,
             key,
+            detour: Detour::NONE,
             delay: 0.0,
             rate: 1.0,
             action: [0.0; action::SIZE],
@@ -127,15 +133,16 @@ impl<'a> Run<'a> {
         /// The share of the way to a new action that each step goes.
         const FOLLOWING: f32 = 0.4;
         /// The rate that is added for each frame of delay, and the least and the most rate.
-        const CATCHING_UP: f32 = 0.015;
-        const RATES: [f32; 2] = [0.4, 1.6];
+        const CATCHING_UP: f32 = 0.027;
+        const RATES: [f32; 2] = [0.4, 1.9];
         const LARGEST: f32 = 3.0;
         self.frame_with(|run| {
             for (own, new) in run.action.iter_mut().zip(numbers) {
                 *own += FOLLOWING * (new.clamp(-LARGEST, LARGEST) - *own);
             }
             let action = Action::new(&run.action, run.key.lying());
-            run.rate = (1.0 + action.haste + CATCHING_UP * run.delay).clamp(RATES[0], RATES[1]);
+            let haste = action.haste + run.servo.hurry(&run.key, run.drift());
+            run.rate = (1.0 + haste + CATCHING_UP * run.delay).clamp(RATES[0], RATES[1]);
             run.servo.drives(run.course, &run.state, &run.key, &action, run.rate)
         });
     }
@@ -157,6 +164,7 @@ impl<'a> Run<'a> {
         self.earlier = [self.state.placements(), self.earlier[0]];
         for step in 0..STEPS {
             let (drives, push) = (drives(self), self.conditions.force((self.frame * STEPS + step) as f32 * STEP, STEP));
+            self.simulation.close_hands(self.key.grips, self.key.is_clasping());
             self.simulation.step(&drives, push, &mut self.state);
             self.contacts[step] = self.simulation.contacts();
             if push != Vec3::ZERO {
@@ -166,9 +174,10 @@ impl<'a> Run<'a> {
             }
             self.clock += self.rate / STEPS as f32;
             self.delay += (1.0 - self.rate) / STEPS as f32;
-            self.key = self.course.at(self.clock);
+            self.key = self.course.at(self.clock).moved(self.detour.0);
         }
         self.frame += 1;
+        self.detour.follow(&self.course.anatomy, &self.state, &self.key, self.course.after(self.clock, SOON));
     }
 
     /// On a link over the last frame, in newtons.

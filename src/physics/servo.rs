@@ -3,8 +3,11 @@
 
 use super::action::Action;
 use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
-use super::course::{Course, Key};
-use super::simulation::{Drive, PALM, STEP};
+use super::colliders::PALM;
+use super::course::Course;
+use super::handling::Handling;
+use super::key::Key;
+use super::simulation::{Drive, STEP};
 use super::state::{Contact, State, angle_between};
 use super::support::WHOLE_SOLE;
 use crate::anim::take::Transform;
@@ -55,8 +58,12 @@ impl Moment<'_> {
         /// The share of the body's weight that a foot bears when seated.
         const SEATED_FOOT: f32 = 0.08;
         /// The squeeze against the least that would hold, and the least that is used, in newtons.
-        const SAFETY: f32 = 2.6;
+        const SAFETY: f32 = 2.3;
         const LIGHTEST: f32 = 35.0;
+        /// What is added to that for each metre that a load is held off its middle, up to so many: it would turn.
+        const OFF_CENTRE: [f32; 2] = [4.0, 0.3];
+        /// The arms sag, so they are told of a heavier load.
+        const OVERSTATED: f32 = 1.1;
         /// The most of the weight that a palm bears on a bed.
         const PROPPED: f32 = 0.5;
         let Self { course, key, drift, .. } = self;
@@ -83,16 +90,19 @@ impl Moment<'_> {
         }
         if let Some(handling) = key.handling {
             let kilograms = course.heft(handling.load, key).0;
-            let needed = SAFETY * kilograms * -GRAVITY.y / (2.0 * PALM) + LIGHTEST;
-            let squeeze = needed * handling.squeezed * (1.0 + self.action.squeeze).max(0.0);
-            let weight = kilograms * handling.borne * (GRAVITY - key.load_acceleration) / 2.0;
             let palms = Side::BOTH.map(|side| anatomy.palm(links, side));
+            let off_centre = self.state.loads[handling.load].at.position - palms[0].midpoint(palms[1]);
+            let off_centre = off_centre.clamp_length_max(OFF_CENTRE[1]);
+            let needed = (SAFETY * kilograms * -GRAVITY.y / (2.0 * PALM) + LIGHTEST)
+                * (1.0 + OFF_CENTRE[0] * off_centre.with_y(0.0).length());
+            let squeeze = needed * handling.pressed() * (1.0 + self.action.squeeze).max(0.0);
+            let weight = OVERSTATED * kilograms * handling.borne * (GRAVITY - key.load_acceleration) / 2.0;
             for side in Side::BOTH {
                 let outward = (palms[0] - palms[1]).normalize_or_zero() * side.sign();
-                let (palm, off_centre) =
-                    (palms[side as usize], self.state.loads[handling.load].at.position - palms[0].midpoint(palms[1]));
+                let palm = palms[side as usize];
                 contacts[hand(side)] = Contact::at(palm, squeeze * outward)
-                    + Contact::at(palm + off_centre.clamp_length_max(0.15), weight);
+                    + Contact::at(palm + off_centre, weight)
+                    + Contact::at(palm, key.haulage / -2.0);
             }
         }
         (contacts, extra)
@@ -114,12 +124,34 @@ impl Moment<'_> {
         torques
     }
 
+    /// Times each joint's usual gains.
+    fn firmness(&self) -> [f32; LINKS] {
+        /// An arm that holds something; and the hip, the knee and the ankle of a leg that swings, and of one that stands.
+        const HOLDING: f32 = 2.0;
+        const LEG: [[f32; 3]; 2] = [[1.3, 1.3, 1.0], [1.0, 0.65, 1.25]];
+        /// What a load as heavy as the body would add to the waist.
+        const BRACING: f32 = 2.0;
+        let (Self { course, key, .. }, mut firmness) = (self, [1.0; LINKS]);
+        let burden = key.handling.map_or(0.0, |own| own.borne * course.heft(own.load, key).0);
+        firmness[TORSO] += BRACING * burden / course.anatomy.kilograms;
+        for (own, side) in Side::BOTH.into_iter().enumerate() {
+            let holding = (key.grips[own] * (1.0 - key.rested)).max(key.propped[own]);
+            for joint in 0..3 {
+                firmness[arm(side)[joint]] += (HOLDING - 1.0) * holding;
+                firmness[leg(side)[joint]] = LEG[0][joint] + (LEG[1][joint] - LEG[0][joint]) * key.planted[own];
+            }
+        }
+        firmness
+    }
+
     /// A leg's aim, in a pelvis's frame.
     fn leg(&self, aims: &mut [Transform; LINKS], side: Side, footing: Vec3) {
         /// In radians: the most that a hip makes up for a foot that points astray.
-        const TWIST: f32 = 0.7;
+        const TWIST: f32 = 0.4;
         /// On a bed: the share by which the foot, and the way that the knee points, go along with the pelvis.
         const WITH_THE_PELVIS: [f32; 2] = [0.6, 0.5];
+        /// The share by which a swinging sole keeps its attitude however its shin lags.
+        const LEVEL: f32 = 0.3;
         let Self { course, state, key, action, .. } = self;
         let (own, planned, actual) = (side as usize, key.state.links[PELVIS].at, state.links[PELVIS].at);
         // A leg that stands holds the pelvis at its height and upright, and leaves it free to sway.
@@ -147,6 +179,10 @@ impl Moment<'_> {
             * twist
             * course.anatomy.hinge(&key.state.placements(), leg(side));
         course.anatomy.reach(aims, leg(side), end, hinge);
+        let (shin, sole) = (leg(side)[1], twist * ankle.rotation * Quat::from_scaled_axis(action.feet[own]));
+        let level = aims[shin].rotation * state.links[shin].at.rotation.inverse() * sole;
+        aims[foot(side)].rotation =
+            aims[foot(side)].rotation.slerp(level, LEVEL * (1.0 - bearing) * (1.0 - key.rested));
     }
 
     /// From where the plan has the palms to where they should be: on a load as it lies, and with the body as it is carried.
@@ -165,20 +201,25 @@ impl Moment<'_> {
 
     /// An arm's aim, in the frame in which `aims` have the torso.
     fn arm(&self, aims: &mut [Transform; LINKS], side: Side, offset: Vec3, press: f32) {
-        /// The share by which a hand keeps its place in the world, and not against the trunk, as it carries or props.
-        const STEADY: f32 = 0.3;
+        /// The share of the policy's offset that is left out for a hand at a bar, which the fingers must meet.
+        const EXACT: f32 = 0.7;
+        /// The share by which a hand keeps its place in the world, and not against the trunk: as it carries, and props.
+        const STEADY: [f32; 2] = [0.05, 0.3];
         let Self { course, state, key, action, .. } = self;
         let (planned, wrist) = (key.state.links[TORSO].at, key.state.links[hand(side)].at);
         let in_place = state.links[TORSO].at.inverse().then(Transform { position: wrist.position + offset, ..wrist });
         let gripping = key.grips[side as usize]
             * (1.0 - key.rested)
-            * (1.0 - (1.0 - STEADY) * key.handling.map_or(0.0, |own| own.away));
-        let mut end = planned.inverse().then(wrist).blend(in_place, gripping + STEADY * key.propped[side as usize]);
+            * (1.0 - (1.0 - STEADY[0]) * key.handling.map_or(0.0, |own| own.away));
+        let mut end = planned.inverse().then(wrist).blend(in_place, gripping + STEADY[1] * key.propped[side as usize]);
         end.position += planned.rotation.inverse()
             * (key.state.links[hand(side.other())].at.position - wrist.position).normalize_or_zero()
             * press;
-        end.position +=
-            planned.rotation.inverse() * self.heading * action.wrists[side as usize] * course.anatomy.body.scale;
+        end.position += planned.rotation.inverse()
+            * self.heading
+            * action.wrists[side as usize]
+            * (1.0 - EXACT * key.grips[side as usize] * f32::from(key.is_clasping()))
+            * course.anatomy.body.scale;
         let hinge = planned.rotation.inverse() * course.anatomy.hinge(&key.state.placements(), arm(side));
         course.anatomy.reach(aims, arm(side), aims[TORSO].then(end), aims[TORSO].rotation * hinge);
     }
@@ -190,12 +231,12 @@ impl Servo {
         /// How far a step is moved for each metre that the capture point is off; past 1, it brings the body back.
         const CATCHING: f32 = 1.1;
         /// To scale: the most that a step is moved beyond the last, and the least that it stays to its own side of that.
-        const FURTHEST: f32 = 0.65;
+        const FURTHEST: f32 = 0.55;
         const APART: f32 = 0.1;
-        /// A foot may cross over once it is this far ahead of the other, to scale, and by so many times the rest.
-        const CROSSING: [f32; 2] = [0.05, 1.5];
+        /// A foot may cross over by so many times its lead on the other.
+        const CROSSING: f32 = 2.0;
         /// To scale: how far off a capture point the standing sole can hold.
-        const HELD: f32 = 0.04;
+        const HELD: f32 = 0.036;
         /// In seconds: until a foot that has landed bears, the furthest that is foreseen, and the range of an aim's lag.
         const LOADING: f32 = 0.03;
         const FORESIGHT: f32 = 0.17;
@@ -215,23 +256,34 @@ impl Servo {
             let aim = self.footing[1 - own] + step.clamp_length_max(body.scaled(FURTHEST));
             let (aim, outward) = (aim.lerp(drift.position.with_y(0.0), key.seated), heading * Vec3::X * side.sign());
             let lead = state.links[foot(side)].at.position - state.links[foot(side.other())].at.position;
-            let crossing = CROSSING[1] * (lead.dot(heading * Vec3::Z) - body.scaled(CROSSING[0])).max(0.0);
+            let crossing = CROSSING * lead.dot(heading * Vec3::Z).max(0.0);
             let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0) + crossing;
             let aim = aim + outward * ((self.footing[1 - own] - aim).dot(outward) - spare).max(0.0);
             self.footing[own] = self.footing[own].lerp(aim, STEP / (0.4 * key.until_change[own]).clamp(LAG[0], LAG[1]));
         }
     }
 
+    /// What is added to the plan's rate, as a body that is falling must get its next foot down sooner.
+    pub fn hurry(&self, key: &Key, drift: Drift) -> f32 {
+        /// In metres: how far off the capture point may be at no hurry. Then the rate for each metre more.
+        const CALM: f32 = 0.035;
+        const HURRY: f32 = 1.1;
+        /// In seconds. With no foot due to lift or land before this, it is standing.
+        const STEPPING: f32 = 0.8;
+        let [left, right] = key.planted;
+        let unheld = drift.capture - (self.footing[0] * left + self.footing[1] * right) / (left + right).max(0.01);
+        let is_stepping = key.until_change[0].min(key.until_change[1]) < STEPPING;
+        (HURRY * (unheld.length() - CALM)).clamp(0.0, 1.0) * (1.0 - key.seated) * f32::from(is_stepping)
+    }
+
     /// For the step that begins at `key`, with the plan played at `rate`.
     pub fn drives(&mut self, course: &Course, state: &State, key: &Key, action: &Action, rate: f32) -> [Drive; LINKS] {
-        /// Times their usual gains: an arm that holds something.
-        const HOLDING: f32 = 2.5;
         /// In metres: how far into a load a palm is aimed.
-        const PRESS: f32 = 0.012;
+        const PRESS: f32 = 0.02;
         /// On a bed: the share by which the torso keeps its attitude in the world, and not against the pelvis.
         const UPRIGHT: f32 = 0.8;
         /// The share of its aim's own speed that a leg is given as it swings and as it stands, up to so many rad/s.
-        const EAGERNESS: [f32; 2] = [0.6, 0.3];
+        const EAGERNESS: [f32; 2] = [0.85, 0.3];
         const FASTEST: f32 = 3.0;
         /// In steps. A motor runs ahead of a target that stays for a whole one.
         const TRAIL: f32 = 0.3;
@@ -245,14 +297,11 @@ impl Servo {
                 .local(TORSO)
                 .slerp(links[PELVIS].rotation.inverse() * key.state.links[TORSO].at.rotation, key.lying() * UPRIGHT);
         aims[SKULL].rotation = aims[TORSO].rotation * key.state.local(SKULL);
-        let squeezed = key.handling.map_or(0.0, |own| own.squeezed);
-        let (offset, torques, mut firmness) = (moment.palm_offset(&links), moment.torques(&links), [1.0; LINKS]);
+        let squeezed = key.handling.map_or(0.0, Handling::pressed);
+        let (offset, torques, firmness) = (moment.palm_offset(&links), moment.torques(&links), moment.firmness());
         for (own, side) in Side::BOTH.into_iter().enumerate() {
             moment.leg(&mut aims, side, self.footing[own]);
             moment.arm(&mut aims, side, offset, squeezed * PRESS);
-            arm(side).into_iter().for_each(|link| {
-                firmness[link] += (HOLDING - 1.0) * (key.grips[own] * (1.0 - key.rested)).max(key.propped[own])
-            });
         }
         std::array::from_fn(|link| {
             let (parent, spin) = (LINK_PARENTS[link], key.state.local_spin(link) * rate);

@@ -1,16 +1,18 @@
 //! The body, its loads and the scene in rapier. Nothing acts on the body but its motors, gravity, contacts and pushes.
 
-use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, Link, Shape, TORSO, arm, foot, leg};
+use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, Link, TORSO, hand};
+use super::colliders::{self, yielding};
 use super::course::Course;
+use super::fingers::{Fingers, SHARE_OF_THE_HAND};
+use super::groups::{ANGULAR, BALLS, GRIPS, SCENE, groups};
 use super::load::Load;
 use super::state::{Contact, Rigid, State};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Quat, Side, Vec3, rotation_vector};
 use rapier3d::dynamics::FrictionModel;
 use rapier3d::prelude::{
-    CoefficientCombineRule, ColliderBuilder, GenericJoint, Group, ImpulseJointHandle, InteractionGroups,
-    InteractionTestMode, JointAxesMask, MassProperties, MotorModel, PhysicsWorld, Pose, RigidBody, RigidBodyBuilder,
-    RigidBodyHandle, SharedShape,
+    ColliderBuilder, GenericJoint, Group, ImpulseJointHandle, JointAxesMask, MassProperties, MotorModel, PhysicsWorld,
+    Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, SharedShape,
 };
 use rapier3d::utils::OrthonormalBasis;
 
@@ -18,23 +20,8 @@ use rapier3d::utils::OrthonormalBasis;
 pub(super) const STEPS: usize = 2;
 /// In seconds.
 pub(super) const STEP: f32 = 1.0 / (FPS * STEPS as f32);
-/// Coefficients of friction. A sole has the floor's.
-const CLOTH: f32 = 0.5;
-pub(super) const PALM: f32 = 1.6;
 /// In metres.
 pub(crate) const BALL_RADIUS: f32 = 0.09;
-/// A motor or a limit about X is this one among rapier's six.
-const ANGULAR: usize = 3;
-
-const SCENE: Group = Group::GROUP_1;
-const LOADS: Group = Group::GROUP_2;
-const BALLS: Group = Group::GROUP_3;
-const TRUNK: Group = Group::GROUP_4;
-const ARMS: Group = Group::GROUP_5;
-const PALMS: Group = Group::GROUP_6;
-const LEGS: [Group; 2] = [Group::GROUP_7, Group::GROUP_8];
-/// A load as the palms meet it, with their friction.
-const GRIPS: Group = Group::GROUP_9;
 
 /// What a joint's motor is told for a step, in the frame of the link's parent.
 #[derive(Debug, Clone, Copy, Default)]
@@ -53,6 +40,7 @@ pub(super) struct Simulation<'a> {
     links: [RigidBodyHandle; LINKS],
     /// Above each link but the pelvis.
     joints: [ImpulseJointHandle; LINKS - 1],
+    fingers: Option<[Fingers; 2]>,
     loads: Vec<RigidBodyHandle>,
     /// Times every limit of torque.
     strength: f32,
@@ -78,10 +66,6 @@ impl Clone for Simulation<'_> {
     }
 }
 
-fn groups(own: Group, meets: Group) -> InteractionGroups {
-    InteractionGroups::new(own, meets, InteractionTestMode::And)
-}
-
 fn moving(start: &Rigid) -> RigidBodyBuilder {
     RigidBodyBuilder::dynamic()
         .pose(Pose::from_parts(start.at.position, start.at.rotation))
@@ -90,29 +74,19 @@ fn moving(start: &Rigid) -> RigidBodyBuilder {
         .can_sleep(false)
 }
 
+fn insert(
+    world: &mut PhysicsWorld,
+    body: RigidBodyBuilder,
+    colliders: impl Iterator<Item = ColliderBuilder>,
+) -> RigidBodyHandle {
+    let handle = world.insert_body(body);
+    colliders.for_each(|collider| _ = world.insert_collider(collider, Some(handle)));
+    handle
+}
+
 fn rigid(body: &RigidBody) -> Rigid {
     let at = Transform { position: body.translation(), rotation: *body.rotation() };
     Rigid { at, velocity: body.linvel(), spin: body.angvel() }
-}
-
-fn link_collider(index: usize, link: &Link) -> ColliderBuilder {
-    let collider = match link.shape {
-        Shape::Capsule { ends, radius } => ColliderBuilder::capsule_from_endpoints(ends[0], ends[1], radius),
-        Shape::Block { centre, half } => ColliderBuilder::cuboid(half.x, half.y, half.z).translation(centre),
-    };
-    let (around, legs) = (SCENE | BALLS, LEGS[0] | LEGS[1]);
-    let limb = |of: fn(Side) -> [usize; 3]| Side::BOTH.into_iter().find(|side| of(*side).contains(&index));
-    let (own, meets, friction) = match (limb(arm), limb(leg)) {
-        // An upper arm lies against the trunk, and its joint's limits keep it out.
-        (Some(side), _) if index == arm(side)[0] => (ARMS, LOADS, CLOTH),
-        (Some(_), _) => (PALMS, GRIPS | TRUNK | legs, PALM),
-        (_, Some(side)) => {
-            let friction = if index == foot(side) { f32::MAX } else { CLOTH };
-            (LEGS[side as usize], LOADS | ARMS | PALMS | LEGS[side.other() as usize], friction)
-        }
-        _ => (TRUNK, LOADS | ARMS | PALMS, CLOTH),
-    };
-    collider.density(0.0).collision_groups(groups(own, meets | around)).friction(friction)
 }
 
 fn motorised(link: &Link) -> GenericJoint {
@@ -148,7 +122,9 @@ fn empty_world() -> PhysicsWorld {
     (own.max_ccd_substeps, own.friction_model) = (0, FrictionModel::Coulomb);
     // In metres and m/s. A body that starts a little inside a cushion comes out gently.
     (own.normalized_allowed_linear_error, own.normalized_prediction_distance) = (0.001, 0.02);
-    (own.normalized_max_corrective_velocity, own.normalized_contact_recycle_distance) = (0.4, 0.005);
+    own.normalized_max_corrective_velocity = 0.4;
+    // A contact that is kept from an earlier step lets a load creep out from between the palms.
+    own.contact_recycling = false;
     world
 }
 
@@ -156,14 +132,17 @@ impl<'a> Simulation<'a> {
     /// `friction` is the scene's.
     pub fn new(course: &'a Course, start: &State, friction: f32, strength: f32) -> Self {
         let (anatomy, mut world) = (&*course.anatomy, empty_world());
-        let lower = |collider: ColliderBuilder| collider.friction_combine_rule(CoefficientCombineRule::Min);
-        let scene = ColliderBuilder::new(course.solids.clone()).collision_groups(groups(SCENE, Group::ALL));
-        world.insert_collider(lower(scene.friction(friction)), None);
-        let links = std::array::from_fn(|index| {
-            let link = &anatomy.links[index];
-            let mass = MassProperties::new(link.centre, link.kilograms, link.inertia);
+        let fixed = |shape: &SharedShape| {
+            yielding(ColliderBuilder::new(shape.clone()).friction(friction).collision_groups(groups(SCENE, Group::ALL)))
+        };
+        world.insert_collider(fixed(&course.solids), None);
+        let has_fingers = course.needs_fingers();
+        let links: [RigidBodyHandle; LINKS] = std::array::from_fn(|index| {
+            let (link, is_hand) = (&anatomy.links[index], Side::BOTH.map(hand).contains(&index));
+            let kilograms = link.kilograms * (1.0 - SHARE_OF_THE_HAND * f32::from(has_fingers && is_hand));
+            let mass = MassProperties::new(link.centre, kilograms, link.inertia);
             let body = moving(&start.links[index]).additional_mass_properties(mass).user_data(index as u128 + 1);
-            world.insert(body, lower(link_collider(index, link))).0
+            insert(&mut world, body, colliders::of_link(anatomy, index, has_fingers))
         });
         let joints = std::array::from_fn(|above| {
             world.insert_impulse_joint(
@@ -172,20 +151,26 @@ impl<'a> Simulation<'a> {
                 motorised(&anatomy.links[above + 1]),
             )
         });
-        let load = |(load, start): (&Load, &Rigid)| {
-            let collider = |shape: &SharedShape| lower(ColliderBuilder::new(shape.clone()));
-            if !load.is_free {
-                let own = collider(&load.shape).friction(friction).collision_groups(groups(SCENE, Group::ALL));
-                return world.insert(RigidBodyBuilder::fixed().pose(moving(start).position), own).0;
-            }
-            let own = collider(&load.shape).mass(load.kilograms).friction(load.friction);
-            let body = world.insert(moving(start), own.collision_groups(groups(LOADS, Group::ALL))).0;
-            let grip = collider(&load.shape).density(0.0).friction(PALM).collision_groups(groups(GRIPS, PALMS));
-            world.insert_collider(grip, Some(body));
-            body
+        let load = |(load, start): (&Load, &Rigid)| match load.is_free {
+            true => insert(&mut world, moving(start), colliders::of_load(load)),
+            false => world.insert(RigidBodyBuilder::fixed().pose(moving(start).position), fixed(&load.shape)).0,
         };
         let loads = course.loads.iter().zip(&start.loads).map(load).collect();
-        Self { anatomy, world, links, joints, loads, strength, steady: [Vec3::ZERO; LINKS] }
+        let fingers = |side: Side| Fingers::new(&mut world, anatomy, side, links[hand(side)], &start.links[hand(side)]);
+        let fingers = has_fingers.then(|| Side::BOTH.map(fingers));
+        Self { anatomy, world, links, joints, fingers, loads, strength, steady: [Vec3::ZERO; LINKS] }
+    }
+
+    /// Tells the fingers, if it has any, what the plan's hands do.
+    pub fn close_hands(&mut self, grips: [f32; 2], is_clasping: bool) {
+        for (side, fingers) in self.fingers.iter().flatten().enumerate() {
+            fingers.drive(&mut self.world, grips[side], is_clasping, self.strength);
+        }
+    }
+
+    /// How far each hand's fingers are bent, in radians.
+    pub fn curls(&self) -> Option<[f32; 2]> {
+        self.fingers.map(|both| both.map(|own| own.curl(&self.world)))
     }
 
     /// One `STEP`, with a force on the chest, in newtons. `state` is the present one, and becomes the next.

@@ -7,7 +7,7 @@ use crate::anim::{Side, Vec3, Vec3Swizzles};
 
 /// To scale: the part of a flat sole that is used, behind the ankle, short of the ball and to either side.
 pub(super) type Margins = [f32; 3];
-pub(super) const WHOLE_SOLE: Margins = [0.035, 0.0, 0.03];
+pub(super) const WHOLE_SOLE: Margins = [0.035, 0.0, 0.034];
 pub(super) const MIDDLE_OF_THE_SOLE: Margins = [-0.005, 0.03, 0.008];
 
 /// The part of a foot that can press on the floor.

@@ -64,7 +64,7 @@ pub(crate) struct Trainer<'a> {
     random: Random,
 }
 
-/// A quarter of the tries are pushed, and a third are pelted.
+/// A third of the tries are pushed, and a third are pelted.
 fn drawn_conditions(random: &mut Random) -> Conditions {
     /// The most N s of a push, and of a ball its speeds and its kilograms.
     const HARDEST: f32 = 45.0;
@@ -74,11 +74,11 @@ fn drawn_conditions(random: &mut Random) -> Conditions {
         let way = Quat::from_rotation_y(TAU * random.uniform()) * Vec3::Z;
         (0.3 + random.uniform() * LONGEST as f32 / FPS, way * (least + (most - least) * random.uniform()))
     };
-    let pushes = (0..if kind < 0.25 { 2 } else { 0 })
-        .map(|_| blow(5.0, HARDEST))
+    let pushes = (0..if kind < 0.35 { 2 } else { 0 })
+        .map(|_| blow(15.0, HARDEST))
         .map(|(time, impulse)| Push { time, impulse })
         .collect();
-    let throws = (0..if kind > 0.67 { 12 } else { 0 }).map(|_| blow(BALLS.0[0], BALLS.0[1]));
+    let throws = (0..if kind > 0.65 { 12 } else { 0 }).map(|_| blow(BALLS.0[0], BALLS.0[1]));
     let throws = throws.map(|(time, velocity)| Throw { time, velocity, kilograms: BALLS.1 }).collect();
     Conditions { pushes, throws, friction, ..Conditions::default() }
 }
@@ -111,10 +111,11 @@ impl<'a> Trainer<'a> {
             let hazard = hazards.iter().skip(first / STRETCH + 1).take(3).sum::<f32>().min(WORST) / WORST;
             if random.uniform() < EASY + (1.0 - EASY) * hazard {
                 let mut conditions = drawn_conditions(random);
-                // One who is not walking has no step to catch a hard push with.
+                // One who is not walking has no step to catch a hard push with, and one with a load no arms.
                 for push in &mut conditions.pushes {
                     let key = &course.keys[(first + (push.time * FPS) as usize).min(course.len() - 1)];
-                    push.impulse *= (0.35 + key.velocity.length()).min(1.0);
+                    push.impulse *=
+                        (0.25 + key.velocity.length()).min(1.0) * if key.handling.is_some() { 0.5 } else { 1.0 };
                 }
                 return Try { run: Run::new(course, Arc::new(conditions), first), course: index, rested: 0 };
             }
@@ -126,6 +127,8 @@ impl<'a> Trainer<'a> {
         const STYLE: f32 = 0.2;
         const EFFORT: f32 = 0.15;
         const REWARD: f32 = 0.2;
+        /// The share of that which any frame has. Otherwise a stumble would be worth hardly more than a fall.
+        const ALIVE: f32 = 0.55;
         /// In m/s.
         const AT_REST: f32 = 0.04;
         let (mut harvest, mut episode, mut costs) = (Harvest::default(), Episode::default(), Vec::new());
@@ -139,6 +142,9 @@ impl<'a> Trainer<'a> {
                 (Faults::of(run), action.iter().map(|own| own * own).sum::<f32>() / action::SIZE as f32);
             episode.observations.extend(observation);
             episode.actions.extend(action);
+            // The policy is not told how far the plan has been moved, so it is not charged for that.
+            let faults =
+                Faults { place: run.drift().position.with_y(0.0).length() / run.course.anatomy.body.scale, ..faults };
             costs.push(faults.cost() + EFFORT * size + 0.1 * (run.rate - 1.0).abs());
             harvest.style_rows.extend(style(run.course, &run.state, &run.key, without));
             *rested = if run.key.rested == 1.0 && run.key.velocity.length() < AT_REST { *rested + 1 } else { 0 };
@@ -160,7 +166,11 @@ impl<'a> Trainer<'a> {
         let styles = self.policy.discriminator.rewards(&harvest.style_rows);
         let rewards = harvest.episodes.iter_mut().flat_map(|episode| &mut episode.rewards);
         for ((reward, cost), style) in rewards.zip(&costs).zip(&styles) {
-            *reward = if cost.is_finite() { REWARD * (-cost - STYLE * (1.0 - style)).exp() } else { 0.0 };
+            *reward = if cost.is_finite() {
+                REWARD * (ALIVE + (1.0 - ALIVE) * (-cost - STYLE * (1.0 - style)).exp())
+            } else {
+                0.0
+            };
         }
         Harvest { cost: costs.iter().map(|cost| cost.min(5.0)).sum(), style: styles.iter().sum(), ..harvest }
     }
@@ -170,6 +180,7 @@ impl<'a> Trainer<'a> {
         const DISCRIMINATOR_STEPS: usize = 4;
         /// The weight of the newest try in a hazard.
         const RECENCY: f32 = 0.12;
+        self.policy.slow_down(done);
         let (mut tries, random) = (std::mem::take(&mut self.tries), self.random.stream(self.policy.frames));
         let harvest = |(number, slot)| self.harvest(slot, random.stream(number as u64));
         let harvests: Vec<Harvest> = tries.par_iter_mut().enumerate().with_max_len(1).map(harvest).collect();
@@ -182,7 +193,6 @@ impl<'a> Trainer<'a> {
         }
         let fakes = Vec::from_iter(harvests.iter().flat_map(|own| &own.style_rows).copied());
         self.policy.discriminator.learn(&self.examples, &fakes, DISCRIMINATOR_STEPS, &mut random.stream(u64::MAX));
-        self.policy.slow_down(done);
         let diagnostics = self.policy.learner.update(&Vec::from_iter(harvests.iter().flat_map(|own| &own.episodes)));
         let frames = TRIES * FRAMES;
         self.policy.frames += frames as u64;

@@ -11,6 +11,9 @@ use crate::quality::Metrics;
 use crate::timeline::Timeline;
 use std::sync::Arc;
 
+/// In frames. A failed attempt is made this long, so that there is something to look at.
+pub(super) const SHORTEST_FAILURE: usize = 78;
+
 #[derive(Clone)]
 pub(super) struct Part {
     /// `None` unless the cue file has `people`.

@@ -4,7 +4,7 @@ use super::cast::Cast;
 use super::company::{Actor, Company};
 use super::motion::Motion;
 use super::options::{Options, body_of};
-use super::part::Part;
+use super::part::{Part, SHORTEST_FAILURE};
 use super::policy::Policy;
 use super::progress::Progress;
 use super::report::{Report, Stopwatch};
@@ -26,9 +26,6 @@ use rayon::prelude::*;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-
-/// In frames. A failed attempt is made this long, so that there is something to look at.
-const SHORTEST_FAILURE: usize = 78;
 
 /// A motion library, a body and an editor, loaded once for any number of shots. Threads may share it.
 pub struct Synthesizer {
@@ -188,14 +185,10 @@ impl Synthesizer {
         // A plan that stops short is shown as it is.
         if let Some(physics) = cast.physics.as_ref().filter(|_| failure.is_none()) {
             let policy = self.physics_policy.as_ref().unwrap_or_else(|| simulated::built_in());
-            let simulate = |actor: &Actor| {
-                progress.begin("physics", 0);
-                simulated::simulate(actor, physics, policy, SHORTEST_FAILURE, seed)
-            };
-            let again =
-                |setbacks: &[usize]| plan(setbacks).ok().filter(|own| own.2.is_none()).map(|own| simulate(&own.0[0]));
-            let shot = simulate(&actors[0])?.or_replanned(physics.retries, again)?;
-            (parts, notes, failure) = (vec![shot.part], shot.warnings, shot.failure);
+            let replan = |setbacks: &[usize]| plan(setbacks).ok().filter(|own| own.2.is_none())?.0.pop();
+            let part;
+            (part, notes, failure) = simulated::perform(&actors[0], physics, (policy, seed), progress, replan)?;
+            parts.push(part);
             stopwatch.lap("physics");
         } else {
             parts.par_extend(actors.into_par_iter().map(|Actor { member, timeline, outcomes, .. }| {

@@ -1,11 +1,11 @@
 //! The forces of a simulated shot, for its report and its arrays, and the balls that were thrown in it.
 
 use super::staging::Stage;
-use crate::anim::Vec3;
 use crate::anim::curve::mean;
 use crate::anim::skeleton::NAMES;
 use crate::anim::space::{Space, narrow};
 use crate::anim::take::Transform;
+use crate::anim::{FPS, Vec3};
 use crate::format::npz::Archive;
 use crate::physics::{Anatomy, Effort, LINK_JOINTS, LINK_PARENTS, LINKS, Performance};
 use serde_json::{Map, Value, json};
@@ -20,7 +20,10 @@ pub(crate) struct Dynamics {
     balls: Vec<Vec<Option<Vec3>>>,
     /// The mass and the friction of each load, by its name.
     objects: Map<String, Value>,
-    rewinds: usize,
+    /// For each cue: how near it came, in metres, and in which frame.
+    approaches: Vec<(f32, usize)>,
+    /// Of this plan, and of any others that were tried.
+    pub(super) rewinds: usize,
 }
 
 /// The values on either side of a time in frames, and its share of the way between them.
@@ -29,7 +32,7 @@ fn around<T>(values: &[T], time: f64) -> (&T, &T, f32) {
 }
 
 impl Dynamics {
-    pub(super) fn new(performance: &Performance, stage: &Stage, throws: usize) -> Self {
+    pub(super) fn new(performance: &Performance, stage: &Stage, throws: usize, approaches: Vec<(f32, usize)>) -> Self {
         let Performance { course, samples, rewinds, .. } = performance;
         let ball = |throw: usize| {
             samples.iter().map(|sample| Some(sample.balls.iter().find(|own| own.0 == throw)?.1)).collect()
@@ -43,6 +46,7 @@ impl Dynamics {
             objects: loads
                 .map(|(name, load)| (name.clone(), json!({"kg": load.kilograms, "friction": load.friction})))
                 .collect(),
+            approaches,
             rewinds: *rewinds,
         }
     }
@@ -74,7 +78,15 @@ impl Dynamics {
             )
         };
         let torques: Map<String, Value> = (1..LINKS).map(torques).collect();
-        json!({"kg": self.anatomy.kilograms, "objects": self.objects, "retries": self.rewinds, "joint_torques_n_m": torques})
+        let nearest =
+            self.approaches.iter().map(|(metres, frame)| json!({"cm": 100.0 * metres, "seconds": *frame as f32 / FPS}));
+        json!({
+            "kg": self.anatomy.kilograms,
+            "objects": self.objects,
+            "retries": self.rewinds,
+            "nearest": Vec::from_iter(nearest),
+            "joint_torques_n_m": torques,
+        })
     }
 
     pub fn to_json(&self, times: &[f64], space: Space) -> Value {

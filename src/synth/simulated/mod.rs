@@ -9,7 +9,8 @@ mod verdict;
 pub(crate) use policy::{built_in, read_policy};
 
 use super::company::Actor;
-use super::part::Part;
+use super::part::{Part, SHORTEST_FAILURE};
+use super::progress::Progress;
 use crate::anim::Frame;
 use crate::cue::Physics;
 use crate::error::{Error, Result};
@@ -25,7 +26,8 @@ use staging::Stage;
 fn timeline(plan: &Timeline, stage: &Stage, performance: &Performance) -> Timeline {
     let frame = |index: usize| {
         let (pose, contacts) = performance.pose(index);
-        Frame { pose, contacts, ..plan.frame_at(performance.planned_time(index).into()) }
+        let planned = plan.frame_at(performance.planned_time(index).into());
+        Frame { pose, contacts, curls: performance.samples[index].curls.unwrap_or(planned.curls), ..planned }
     };
     let (mut timeline, scene) =
         (Timeline::new(plan.world_at(0), (0..performance.samples.len()).map(frame).collect()), plan.scene_at(0));
@@ -41,53 +43,73 @@ fn timeline(plan: &Timeline, stage: &Stage, performance: &Performance) -> Timeli
 }
 
 /// An actor's part as the simulated body does it.
-pub(super) struct Simulated {
-    pub part: Part,
-    pub warnings: Vec<String>,
+struct Simulated {
+    part: Part,
+    dynamics: Dynamics,
+    warnings: Vec<String>,
     /// Why it stops short, if it does.
-    pub failure: Option<Error>,
+    failure: Option<Error>,
 }
 
 impl Simulated {
     /// Has each cue that fails planned another way, as `retries` allows. `again` simulates a plan with those setbacks, if
     /// there is one. Of shots that get as far, the first is kept.
-    pub fn or_replanned(mut self, retries: usize, again: impl Fn(&[usize]) -> Option<Result<Self>>) -> Result<Self> {
+    /// Returns the part, its warnings, and why it stops short if it does.
+    fn or_replanned(
+        mut self,
+        retries: usize,
+        again: impl Fn(&[usize]) -> Option<Result<Self>>,
+    ) -> Result<(Part, Vec<String>, Option<Error>)> {
         /// The retries that one more plan of a cue counts for.
         const WORTH: usize = 4;
-        let mut setbacks = Vec::new();
+        let (mut setbacks, mut rewinds) = (Vec::new(), self.dynamics.rewinds);
         while self.failure.is_some() {
             let cue = self.part.cues.len();
             if setbacks.iter().filter(|own| **own == cue).count() >= retries / WORTH {
                 break;
             }
             setbacks.push(cue);
-            self = again(&setbacks).transpose()?.filter(|other| other.part.cues.len() > cue).unwrap_or(self);
+            let other = again(&setbacks).transpose()?;
+            rewinds += other.as_ref().map_or(0, |other| other.dynamics.rewinds);
+            self = other.filter(|other| other.part.cues.len() > cue).unwrap_or(self);
         }
-        Ok(self)
+        self.dynamics.rewinds = rewinds;
+        Ok((Part { dynamics: Some(self.dynamics.into()), ..self.part }, self.warnings, self.failure))
     }
 }
 
-/// After a mishap it has at least `shortest` frames.
-pub(super) fn simulate(
-    actor: &Actor,
-    physics: &Physics,
-    policy: &Policy,
-    shortest: usize,
-    seed: u64,
-) -> Result<Simulated> {
+fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Result<Simulated> {
     let (stage, course, conditions) = Stage::set(&actor.timeline, physics)?;
     let random = Random::new(seed).stream(u64::MAX);
-    let performance = physics::perform(course, conditions, policy, (physics.retries, shortest), &random);
+    let performance = physics::perform(course, conditions, policy, (physics.retries, SHORTEST_FAILURE), &random);
     let timeline = timeline(&actor.timeline, &stage, &performance);
     let (cues, failure) = verdict::judge(actor, &stage, &performance, &timeline, physics);
     let is_struck = !physics.conditions.pushes.is_empty() || !physics.conditions.throws.is_empty();
+    let dynamics =
+        Dynamics::new(&performance, &stage, physics.conditions.throws.len(), verdict::approaches(actor, &timeline));
     let part = Part {
         name: None,
         character: actor.member.player.character.clone(),
         quality: Metrics::of_a_simulated_body(&timeline, is_struck),
-        dynamics: Some(Dynamics::new(&performance, &stage, physics.conditions.throws.len()).into()),
+        dynamics: None,
         timeline,
         cues,
     };
-    Ok(Simulated { part, warnings: stage.warnings, failure })
+    Ok(Simulated { part, dynamics, warnings: stage.warnings, failure })
+}
+
+/// An actor's part as the simulated body does it, its warnings, and why it stops short if it does. `replan` gives the
+/// actor with each of some cues planned another way.
+pub(super) fn perform<'a>(
+    actor: &Actor,
+    physics: &Physics,
+    (policy, seed): (&Policy, u64),
+    progress: &dyn Progress,
+    replan: impl Fn(&[usize]) -> Option<Actor<'a>>,
+) -> Result<(Part, Vec<String>, Option<Error>)> {
+    let simulate = |actor: &Actor| {
+        progress.begin("physics", 0);
+        simulate(actor, physics, policy, seed)
+    };
+    simulate(actor)?.or_replanned(physics.retries, |setbacks| replan(setbacks).map(|other| simulate(&other)))
 }

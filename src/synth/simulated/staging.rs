@@ -31,13 +31,27 @@ fn triangles_along(scene: &Scene, frames: &[Frame], reach: f32) -> Vec<[Vec3; 3]
     scene.triangles_near(&Aabb::new(region.mins - reach, region.maxs + reach)).filter(is_near).collect()
 }
 
-fn load(plan: &Timeline, prop: usize, is_carried: bool) -> Load {
+/// Whether all that ever moves a prop is a body on its feet with both hands on it.
+fn is_handled(plan: &Timeline, prop: usize) -> bool {
+    /// The share of its way that a hand has come, as what it takes may begin to move a moment early.
+    const NEARLY: f32 = 0.8;
+    let moves = |at: usize| {
+        plan.scene_at(at).block_of(prop).centre.distance(plan.scene_at(at - 1).block_of(prop).centre) > 1e-3
+    };
+    (1..plan.len()).all(|at| {
+        (plan.frames()[at].grips.iter().all(|grip| *grip > NEARLY) && plan.frames()[at].seated == 0.0) || !moves(at)
+    })
+}
+
+type Maker = fn(&[[Vec3; 3]], Vec3, Vec<Transform>) -> Load;
+
+fn load(plan: &Timeline, prop: usize, make: Maker) -> Load {
     let scene = plan.scene_at(0);
     let (block, node) = (scene.props[prop].block, &scene.mesh.nodes[scene.props[prop].node]);
     let own = |at: usize| scene.mesh.triangles[at].map(|corner| block.frame().inverse().point(corner));
     let triangles: Vec<[Vec3; 3]> = node.triangles.iter().flat_map(Clone::clone).map(own).collect();
     let track: Vec<Transform> = (0..plan.len()).map(|frame| plan.scene_at(frame).block_of(prop).frame()).collect();
-    if is_carried { Load::free(&triangles, block.half, track) } else { Load::furniture(&triangles, block.half, track) }
+    make(&triangles, block.half, track)
 }
 
 impl Stage {
@@ -49,6 +63,12 @@ impl Stage {
             (0..plan.len()).flat_map(|frame| plan.attachments(frame)).map(|held| held.prop).collect();
         props.sort_unstable();
         props.dedup();
+        let attached = props.len();
+        let is_loose = |prop: &usize| {
+            let rest = props.iter().fold(scene.clone(), |rest, own| rest.moving(*own, None));
+            rest.layout[*prop].is_some() && is_handled(plan, *prop)
+        };
+        props.extend(Vec::from_iter(plan.moved_props().into_iter().filter(is_loose)));
         let (carried, mut conditions) = (props.len(), physics.conditions.clone());
         for shift in &physics.moves {
             let prop = scene.prop_named(&shift.object)?;
@@ -59,13 +79,15 @@ impl Stage {
         let rest = props.iter().fold(scene.clone(), |rest, prop| rest.moving(*prop, None));
         if let Some(prop) = plan.moved_props().into_iter().find(|prop| rest.layout[*prop].is_some()) {
             let detail = format!(
-                "{:?} would have to be moved, which needs fingers, and the simulated body lacks those",
+                "{:?} would have to be moved by one hand or from a seat, which the simulated body cannot do",
                 scene.prop_name(prop)
             );
             return Err(Error::input(detail).noting("list it under \"fixed\", or make this shot without physics"));
         }
+        let makers: [Maker; 3] = [Load::free, Load::with_a_handle, Load::furniture];
+        let maker = |index: usize| makers[usize::from(index >= attached) + usize::from(index >= carried)];
         let mut loads: Vec<Load> =
-            props.iter().enumerate().map(|(index, prop)| load(plan, *prop, index < carried)).collect();
+            props.iter().enumerate().map(|(index, prop)| load(plan, *prop, maker(index))).collect();
         let mut warnings = Vec::new();
         for material in &physics.objects {
             let node = scene.node_index(&material.object)?;
@@ -79,7 +101,7 @@ impl Stage {
                     load.friction = material.friction.unwrap_or(load.friction);
                 }
                 None => {
-                    warnings.push(format!("no cue carries {:?}, so it stays put, whatever it weighs", material.object))
+                    warnings.push(format!("no cue moves {:?}, so it stays put, whatever it weighs", material.object))
                 }
             }
         }

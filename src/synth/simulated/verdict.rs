@@ -2,6 +2,7 @@
 
 use super::staging::Stage;
 use crate::action::{Fulfilment, Outcome};
+use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::{FPS, Vec3};
 use crate::body::GlobalPose;
 use crate::cue::Physics;
@@ -21,8 +22,8 @@ fn explain(mishap: Mishap, frame: usize, stage: &Stage, performance: &Performanc
         format!("{:?}, which weighs {:.1} kg,", stage.names[load], performance.course.loads[load].kilograms)
     };
     let what = match mishap {
-        Mishap::Fell => "the body falls".to_owned(),
-        Mishap::Strayed => "the body loses its way".to_owned(),
+        // A body that only strays goes on, and is judged by its cues.
+        Mishap::Fell | Mishap::Strayed => "the body falls".to_owned(),
         Mishap::Dropped(own) => format!("{} is dropped", load(own)),
         Mishap::NotLifted(own) => format!("{} does not come up", load(own)),
     };
@@ -88,6 +89,28 @@ fn judge_cue(
         }
     };
     steps[steps.len() - 1].judge(&scene, globals, first, SLACK).map(|outcome| outcome.fulfilment)
+}
+
+/// For each cue, InterPhys's measure: how near the load, or else the hips and on a bed the head too, ever come to where the
+/// plan has them when it is done, in metres; and the frame in which they do.
+pub(super) fn approaches(actor: &Actor, simulated: &Timeline) -> Vec<(f32, usize)> {
+    let approach = |outcome: &Outcome| {
+        let (plan, frames) = (&actor.timeline, outcome.frames.clone());
+        let held = frames.clone().find_map(|frame| plan.attachments(frame).first()).map(|held| held.prop);
+        let points = |timeline: &Timeline, frame: usize| match held {
+            Some(prop) => [timeline.scene_at(frame).block_of(prop).centre; 2],
+            None => {
+                let at = timeline.body().global(&timeline.frames()[frame].pose).positions;
+                [at[HIPS], at[if outcome.kind == "lie" { HEAD } else { HIPS }]]
+            }
+        };
+        let goal = points(plan, *frames.end());
+        let off = |frame: usize| {
+            points(simulated, frame).iter().zip(goal).map(|(own, goal)| own.distance(goal)).fold(0.0, f32::max)
+        };
+        (0..simulated.len()).map(|frame| (off(frame), frame)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+    };
+    actor.outcomes.iter().map(approach).collect()
 }
 
 /// The cues that are done, in the simulation's frames, and why the next is not.

@@ -1,0 +1,83 @@
+//! The shapes by which the links and the loads touch.
+
+use super::anatomy::{Anatomy, Link, SKULL, Shape, TORSO, arm, foot, hand, leg};
+use super::groups::{ARMS, BALLS, FINGERS, GRIPS, INNER_LEGS, LEGS, LOADS, PALMS, SCENE, TRUNK, groups};
+use super::load::Load;
+use crate::anim::{Side, Vec3};
+use rapier3d::prelude::{CoefficientCombineRule, ColliderBuilder, Group};
+
+/// Coefficients of friction. A sole has the floor's.
+const CLOTH: f32 = 0.5;
+pub(super) const PALM: f32 = 1.6;
+
+/// Against it, the lower friction applies.
+pub(super) fn yielding(collider: ColliderBuilder) -> ColliderBuilder {
+    collider.friction_combine_rule(CoefficientCombineRule::Min)
+}
+
+/// A hand that `has_fingers` of its own ends at the knuckles.
+fn outer(index: usize, link: &Link, has_fingers: bool) -> ColliderBuilder {
+    /// The share of a hand's length.
+    const TO_THE_KNUCKLES: f32 = 0.58;
+    let collider = match link.shape {
+        Shape::Capsule { ends, radius } => ColliderBuilder::capsule_from_endpoints(ends[0], ends[1], radius),
+        Shape::Block { centre, half } => {
+            let share = if has_fingers && Side::BOTH.map(hand).contains(&index) { TO_THE_KNUCKLES } else { 1.0 };
+            ColliderBuilder::cuboid(half.x * share, half.y, half.z).translation(centre.with_x(centre.x * share))
+        }
+    };
+    let limb = |of: fn(Side) -> [usize; 3]| Side::BOTH.into_iter().find(|side| of(*side).contains(&index));
+    let (own, meets, friction) = match (limb(arm), limb(leg)) {
+        // An upper arm lies against the trunk, and its joint's limits keep it out.
+        (Some(side), _) if index == arm(side)[0] => (ARMS, LOADS, CLOTH),
+        (Some(_), _) => (PALMS, GRIPS | TRUNK | LEGS, PALM),
+        (_, Some(side)) => {
+            let friction = if index == foot(side) { f32::MAX } else { CLOTH };
+            (LEGS, LOADS | ARMS | PALMS, friction)
+        }
+        _ => (TRUNK, LOADS | ARMS | PALMS, CLOTH),
+    };
+    collider.density(0.0).collision_groups(groups(own, meets | SCENE | BALLS)).friction(friction)
+}
+
+/// A link of a leg as the other leg meets it: round and slick, as flesh and cloth give way where they brush.
+fn inner_leg(link: &Link, side: Side) -> ColliderBuilder {
+    /// Of its own radius, or of half the width of a sole.
+    const SHARE: f32 = 0.8;
+    let ([from, to], radius) = match link.shape {
+        Shape::Capsule { ends, radius } => (ends, radius),
+        Shape::Block { centre, half } => ([-1.0, 1.0].map(|sign| centre + Vec3::Z * sign * (half.z - half.x)), half.x),
+    };
+    let groups = groups(INNER_LEGS[side as usize], INNER_LEGS[side.other() as usize]);
+    ColliderBuilder::capsule_from_endpoints(from, to, SHARE * radius)
+        .density(0.0)
+        .friction(0.0)
+        .collision_groups(groups)
+}
+
+/// The trunk as a load meets it. Its own shape is as thin as flesh is on a seat or a bed.
+fn belly(anatomy: &Anatomy) -> ColliderBuilder {
+    /// To scale, and in shares of the way up the torso.
+    const RADIUS: f32 = 0.12;
+    const ENDS: [f32; 2] = [-0.2, 0.55];
+    let [low, high] = ENDS.map(|share| anatomy.links[SKULL].anchor * share);
+    let collider = ColliderBuilder::capsule_from_endpoints(low, high, anatomy.body.scaled(RADIUS));
+    collider.density(0.0).friction(CLOTH).collision_groups(groups(TRUNK, LOADS))
+}
+
+pub(super) fn of_link(anatomy: &Anatomy, index: usize, has_fingers: bool) -> impl Iterator<Item = ColliderBuilder> {
+    let (link, side) = (&anatomy.links[index], Side::BOTH.into_iter().find(|side| leg(*side).contains(&index)));
+    let more = side.map(|side| inner_leg(link, side)).or((index == TORSO).then(|| belly(anatomy)));
+    std::iter::once(outer(index, link, has_fingers)).chain(more).map(yielding)
+}
+
+/// Of one that is free. Where it has a `surface`, the body meets that, and only the scene meets its hull.
+pub(super) fn of_load(load: &Load) -> impl Iterator<Item = ColliderBuilder> {
+    let (body, shape) = (TRUNK | ARMS | LEGS, load.surface.as_ref().unwrap_or(&load.shape));
+    let hull = ColliderBuilder::new(load.shape.clone()).mass(load.kilograms).friction(load.friction);
+    let skin = ColliderBuilder::new(shape.clone()).density(0.0);
+    let grip = skin.clone().friction(PALM).collision_groups(groups(GRIPS, PALMS | FINGERS));
+    let own = load.surface.is_some().then(|| skin.friction(CLOTH).collision_groups(groups(LOADS, body | BALLS)));
+    let meets = if own.is_some() { SCENE | LOADS } else { Group::ALL };
+    [hull.collision_groups(groups(LOADS, meets)), grip].into_iter().chain(own).map(yielding)
+}

@@ -1,0 +1,95 @@
+//! One moment of a course: where the links and the loads should be, and what should bear them.
+
+use super::anatomy::{GRAVITY, LINKS, TORSO};
+use super::handling::Handling;
+use super::state::{Rigid, State};
+use crate::anim::curve::ramp;
+use crate::anim::take::Transform;
+use crate::anim::{Quat, Vec3, rotation_vector};
+
+/// To scale, aside and ahead of the hips: where the height map has its points.
+pub(super) const MAP_ASIDE: [f32; 3] = [0.0, 0.28, -0.28];
+pub(super) const MAP_AHEAD: [f32; 4] = [-0.4, -0.1, 0.25, 0.6];
+
+/// One frame of the plan, in the world's space.
+#[derive(Debug, Clone)]
+pub(super) struct Key {
+    pub state: State,
+    /// Of each link's centre of mass, and of the load.
+    pub accelerations: [Vec3; LINKS],
+    pub load_acceleration: Vec3,
+    /// What the hands put on a load that stays on the floor, in newtons.
+    pub haulage: Vec3,
+    /// The body's centre of mass, and its velocity.
+    pub centre: Vec3,
+    pub velocity: Vec3,
+    /// What the floor must give, in newtons, and where: the zero-moment point.
+    pub reaction: Vec3,
+    pub pressure: Vec3,
+    /// For each foot: the most of the weight that it may bear, its pitch, the seconds until it next lands or lifts, and
+    /// the height of its floor.
+    pub planted: [f32; 2],
+    pub pitches: [f32; 2],
+    pub until_change: [f32; 2],
+    pub floors: [f32; 2],
+    /// From 0 to 1: whether the body is on its way to a seat or a bed, and whether that bears it.
+    pub seated: f32,
+    pub rested: f32,
+    pub grips: [f32; 2],
+    /// From 0 to 1: whether each palm is on the bed that the body lies down on.
+    pub propped: [f32; 2],
+    /// Where a hand that grips belongs, whether or not its arm reaches.
+    pub wrists: [Transform; 2],
+    pub handling: Option<Handling>,
+    pub heading: f32,
+    /// Over the floor, by `MAP_ASIDE` and then `MAP_AHEAD`.
+    pub heights: [[f32; 4]; 3],
+}
+
+impl Key {
+    pub fn load(&self) -> Option<(Handling, &Rigid)> {
+        self.handling.map(|handling| (handling, &self.state.loads[handling.load]))
+    }
+
+    /// Whether the hands are at a bar of a load, or near to it in time.
+    pub fn is_clasping(&self) -> bool {
+        self.handling.is_some_and(|own| own.is_clasped)
+    }
+
+    /// Level, to the body's left.
+    pub fn across(&self) -> Vec3 {
+        Quat::from_rotation_y(self.heading) * Vec3::X
+    }
+
+    /// Of the body as an upturned pendulum, in rad/s.
+    pub fn frequency(&self) -> f32 {
+        /// In metres. A body that is lower than this does not balance.
+        const LOWEST: f32 = 0.4;
+        (-GRAVITY.y / (self.centre.y - self.pressure.y).max(LOWEST)).sqrt()
+    }
+
+    /// From 0 to 1: whether it is borne with both feet off the floor, as on a bed.
+    pub fn lying(&self) -> f32 {
+        self.rested * (1.0 - self.planted[0].max(self.planted[1]))
+    }
+
+    /// From 0 when the trunk is up to 1 when it lies on something.
+    pub fn reclined(&self) -> f32 {
+        self.rested * ramp((self.state.links[TORSO].at.rotation * Vec3::Y).y, 0.45, 0.15)
+    }
+
+    /// The same from another place on the floor. A load goes along as far as it is `away` from where it rests.
+    pub fn moved(mut self, by: Transform) -> Self {
+        let turn = by.rotation;
+        let moved = |own: Rigid| Rigid { at: by.then(own.at), velocity: turn * own.velocity, spin: turn * own.spin };
+        self.state.links = self.state.links.map(moved);
+        if let Some(Handling { load, away, .. }) = self.handling {
+            self.state.loads[load] = self.state.loads[load].blend(&moved(self.state.loads[load]), away);
+        }
+        self.accelerations = self.accelerations.map(|own| turn * own);
+        (self.centre, self.pressure) = (by.point(self.centre), by.point(self.pressure));
+        (self.velocity, self.reaction) = (turn * self.velocity, turn * self.reaction);
+        self.heading += rotation_vector(turn).y;
+        self
+    }
+}
