@@ -2,10 +2,13 @@
 
 use super::attempt::Attempt;
 use super::travel::{Way, cross_towards, walk_into};
+use crate::anim::Frame;
 use crate::anim::placement::{direction_of, wrap};
 use crate::anim::{Placement, Pose, Side, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::cue::{Fields, Place};
+use crate::editor::reclining::recline;
+use crate::editor::swivelling::{for_a_swivel, is_cramped, swivel};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::bed::{LyingSpot, lying_spots};
@@ -76,8 +79,25 @@ pub(super) fn spots_at(place: &Place, scene: &Scene, body: &Body) -> Result<(Vec
     Ok((spots, longest))
 }
 
-/// The ways to go down onto a spot, best first: where the body ends, how far the hands prop it up, and the cost.
-pub(super) fn ways_to_lie(body: &Body, spot: &LyingSpot) -> Vec<(LyingSpot, f32, f32)> {
+/// A way to go down from a spot's seat.
+pub(super) struct WayToLie {
+    pub spot: LyingSpot,
+    /// How far a hand props the body up as it goes down on its side. With none, it swivels.
+    prop: Option<f32>,
+    pub cost: f32,
+}
+
+impl WayToLie {
+    pub fn frames(&self, scene: &Scene, body: &Body, seated: &Frame) -> Vec<Frame> {
+        match self.prop {
+            Some(prop) => recline(scene, body, &self.spot, seated, prop),
+            None => swivel(scene, body, &self.spot, seated),
+        }
+    }
+}
+
+/// Best first, and all from one seat; never none.
+pub(super) fn ways_to_lie(scene: &Scene, body: &Body, spot: &LyingSpot, is_simulated: bool) -> Vec<WayToLie> {
     /// To scale, with the cost of each metre: how much further down the bed the body may lie, for steep pillows, and how
     /// far the hands prop it up on the way.
     const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
@@ -89,6 +109,15 @@ pub(super) fn ways_to_lie(body: &Body, spot: &LyingSpot) -> Vec<(LyingSpot, f32,
         let legs = (spot.legs - shift.length()).max(DRAWN_UP * body.leg_length(Side::Left));
         LyingSpot { hips: spot.hips + shift, head: spot.head + shift, legs, ..*spot }
     };
-    let ways = |slide: f32| PROPS.0.map(|prop| (slid(slide), prop, SLIDES.1 * slide + PROPS.1 * prop));
-    SLIDES.0.into_iter().flat_map(ways).collect()
+    let swivels =
+        SLIDES.0.into_iter().filter(|_| is_simulated).filter_map(|slide| for_a_swivel(scene, body, &slid(slide)));
+    if let Some(spot) = swivels.min_by_key(|own| is_cramped(scene, body, own)) {
+        return vec![WayToLie { spot, prop: None, cost: 0.0 }];
+    }
+    let way = |slide: f32, prop: f32| WayToLie {
+        spot: slid(slide),
+        prop: Some(prop),
+        cost: SLIDES.1 * slide + PROPS.1 * prop,
+    };
+    SLIDES.0.into_iter().flat_map(|slide| PROPS.0.map(|prop| way(slide, prop))).collect()
 }

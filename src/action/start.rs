@@ -12,7 +12,6 @@ use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{CueFile, Place};
 use crate::editor::passes;
-use crate::editor::reclining::recline;
 use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
 use crate::quality::Metrics;
@@ -175,11 +174,12 @@ impl Start {
         let (mut ways, field) = (Vec::new(), world.field_from(spots[0].seat.front()));
         let is_open = |spot: &&LyingSpot| field.spot_near(spot.seat.front(), APPROACH, NARROWEST).is_some();
         for spot in spots[..1].iter().chain(spots[1..].iter().filter(is_open)) {
-            let seated = Self::seated(world, resources, spot.seat)?;
-            for (slid, prop, cost) in ways_to_lie(&world.body, spot) {
-                let way_down = recline(&world.scene, &world.body, &slid, &seated, prop);
+            let own = ways_to_lie(&world.scene, &world.body, spot, resources.is_simulated);
+            let seated = Self::seated(world, resources, own[0].spot.seat)?;
+            for way in own {
+                let way_down = way.frames(&world.scene, &world.body, &seated);
                 let clipping = Metrics::measure(&world.scene, &world.body.globals(&way_down)).clipping_percent;
-                ways.push((clipping + cost - spot.comfort, spot.seat, way_down));
+                ways.push((clipping + way.cost - spot.comfort, way.spot.seat, way_down));
             }
         }
         let (_, seat, way_down) = ways.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a spot");

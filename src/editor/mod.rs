@@ -4,6 +4,7 @@
 
 mod aloft;
 mod attention;
+mod bedding;
 mod clasping;
 mod clearing;
 pub(crate) mod climbing;
@@ -39,5 +40,7 @@ mod sloping;
 mod stances;
 pub(crate) mod stepping;
 mod straightening;
+mod swivel_keys;
+pub(crate) mod swivelling;
 
 pub(crate) use context::Context;

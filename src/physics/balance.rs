@@ -89,7 +89,7 @@ fn stoop(anatomy: &Anatomy, keys: &mut [Key]) {
 /// Leans the trunk into a bed while the legs are in the air beside it, or they would pull it off.
 fn counter_legs(anatomy: &Anatomy, keys: &mut [Key]) {
     /// In radians.
-    const MOST: f32 = 0.35;
+    const MOST: f32 = 0.2;
     for bed in runs(Vec::from_iter(keys.iter().map(|key| key.lying() > 0.0))) {
         let edge = if bed.start > 0 { bed.start } else { bed.end - 1 };
         let (heading, outward) = (keys[edge].heading, Quat::from_rotation_y(keys[edge].heading) * Vec3::Z);

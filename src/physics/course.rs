@@ -155,6 +155,14 @@ impl Course {
         &self.keys[(time.round() as usize + frames).min(self.len() - 1)]
     }
 
+    /// Whether the body is on a bed at a time: lying, or seated and about to lift its feet, or having just put them down.
+    pub(crate) fn is_abed(&self, time: f32) -> bool {
+        /// In frames.
+        const NEAR: usize = 36;
+        let near = &self.keys[around((time as usize).min(self.len() - 1), NEAR, self.len())];
+        self.after(time, 0).rested == 1.0 && near.iter().any(|key| key.lying() == 1.0)
+    }
+
     /// The kilograms that a body would try to lift of a load, and half its size along the axes of a key's heading.
     pub(super) fn heft(&self, load: usize, key: &Key) -> (f32, Vec3) {
         let turn = Quat::from_rotation_y(-key.heading) * key.state.loads[load].at.rotation;

@@ -47,13 +47,13 @@ impl Policy {
         }
     }
 
-    /// Sets the step sizes and the exploration for a training of which a share is `done`.
-    pub(super) fn slow_down(&mut self, done: f32) {
+    /// Sets the step sizes and the exploration, times `boldness`, for a training of which a share is `done`.
+    pub(super) fn slow_down(&mut self, done: f32, boldness: f32) {
         /// The share of the first step size that is left at the end.
         const LAST: f32 = 0.12;
         let (own, share) = (&mut self.learner.hyperparameters, 1.0 - (1.0 - LAST) * done.clamp(0.0, 1.0));
         (own.policy_rate, own.value_rate) = (share * RATES[0], share * RATES[1]);
-        own.exploration = EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0);
+        own.exploration = boldness * (EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0));
         self.learner.explore_afresh();
     }
 
@@ -69,7 +69,7 @@ impl Policy {
 
     /// Its likeliest action.
     pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
-        let own = self.for_beds.as_deref().filter(|_| run.key.lying() > 0.0).unwrap_or(self);
+        let own = self.for_beds.as_deref().filter(|_| run.course.is_abed(run.clock)).unwrap_or(self);
         own.learner.policy.act(&observation::observe(run, own.without), None)
     }
 }

@@ -65,7 +65,7 @@ impl Moment<'_> {
         /// The arms sag, so they are told of a heavier load.
         const OVERSTATED: f32 = 1.1;
         /// The most of the weight that a palm bears on a bed.
-        const PROPPED: f32 = 0.5;
+        const PROPPED: f32 = 0.3;
         let Self { course, key, drift, .. } = self;
         let (anatomy, mut contacts) = (&course.anatomy, [Contact::default(); LINKS]);
         let wanted = key.pressure + (1.0 + RECOVERY) * drift.capture;
@@ -149,7 +149,7 @@ impl Moment<'_> {
         /// In radians: the most that a hip makes up for a foot that points astray.
         const TWIST: f32 = 0.4;
         /// On a bed: the share by which the foot, and the way that the knee points, go along with the pelvis.
-        const WITH_THE_PELVIS: [f32; 2] = [0.6, 0.5];
+        const WITH_THE_PELVIS: [f32; 2] = [0.7, 0.2];
         /// The share by which a swinging sole keeps its attitude however its shin lags.
         const LEVEL: f32 = 0.3;
         let Self { course, state, key, action, .. } = self;
@@ -203,15 +203,15 @@ impl Moment<'_> {
     fn arm(&self, aims: &mut [Transform; LINKS], side: Side, offset: Vec3, press: f32) {
         /// The share of the policy's offset that is left out for a hand at a bar, which the fingers must meet.
         const EXACT: f32 = 0.7;
-        /// The share by which a hand keeps its place in the world, and not against the trunk: as it carries, and props.
-        const STEADY: [f32; 2] = [0.05, 0.3];
+        /// The share by which a hand keeps its place in the world, and not against the trunk, as it carries.
+        const STEADY: f32 = 0.05;
         let Self { course, state, key, action, .. } = self;
         let (planned, wrist) = (key.state.links[TORSO].at, key.state.links[hand(side)].at);
         let in_place = state.links[TORSO].at.inverse().then(Transform { position: wrist.position + offset, ..wrist });
         let gripping = key.grips[side as usize]
             * (1.0 - key.rested)
-            * (1.0 - (1.0 - STEADY[0]) * key.handling.map_or(0.0, |own| own.away));
-        let mut end = planned.inverse().then(wrist).blend(in_place, gripping + STEADY[1] * key.propped[side as usize]);
+            * (1.0 - (1.0 - STEADY) * key.handling.map_or(0.0, |own| own.away));
+        let mut end = planned.inverse().then(wrist).blend(in_place, gripping);
         end.position += planned.rotation.inverse()
             * (key.state.links[hand(side.other())].at.position - wrist.position).normalize_or_zero()
             * press;
@@ -241,11 +241,17 @@ impl Servo {
         const LOADING: f32 = 0.03;
         const FORESIGHT: f32 = 0.17;
         const LAG: [f32; 2] = [0.05, 0.2];
+        /// In metres, under a sole.
+        const DANGLING: f32 = 0.003;
         let body = &course.anatomy.body;
         for (own, side) in Side::BOTH.into_iter().enumerate() {
             let [planned, other] = [side, side.other()].map(|side| key.state.links[foot(side)].at.position);
             if key.planted[own] > 0.0 {
-                self.footing[own] = (state.links[foot(side)].at.position - planned).with_y(0.0);
+                // One that dangles from a high seat would creep forwards after its own aim.
+                let at = state.links[foot(side)].at;
+                let gap = body.foot(side, at.position, at.rotation).sole_height() - key.floors[own];
+                let dangling = key.rested * f32::from(gap > DANGLING);
+                self.footing[own] = (at.position - planned).with_y(0.0).lerp(self.footing[own], dangling);
                 continue;
             }
             // What the other sole cannot hold grows until this foot lands.
@@ -281,7 +287,7 @@ impl Servo {
         /// In metres: how far into a load a palm is aimed.
         const PRESS: f32 = 0.02;
         /// On a bed: the share by which the torso keeps its attitude in the world, and not against the pelvis.
-        const UPRIGHT: f32 = 0.8;
+        const UPRIGHT: f32 = 0.45;
         /// The share of its aim's own speed that a leg is given as it swings and as it stands, up to so many rad/s.
         const EAGERNESS: [f32; 2] = [0.85, 0.3];
         const FASTEST: f32 = 3.0;

@@ -16,7 +16,6 @@ use crate::anim::{Side, Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields};
 use crate::editor::joining::joined;
-use crate::editor::reclining::recline;
 use crate::error::{Cause, Error, Result};
 use crate::matcher::rest;
 use crate::scene::Scene;
@@ -89,17 +88,22 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
 
 impl Lie {
     fn lie_down(&self, attempt: &mut Attempt, spot: &LyingSpot) -> Result<()> {
-        take_seat(attempt, &[spot.seat])?;
+        let (timeline, is_simulated) = (&*attempt.timeline, attempt.resources.is_simulated);
+        let ways = ways_to_lie(&timeline.scene_at(timeline.len() - 1), timeline.body(), spot, is_simulated);
+        take_seat(attempt, &[ways[0].spot.seat])?;
         hand_over_seated(attempt);
-        let options = ways_to_lie(attempt.timeline.body(), spot);
         let idle = attempt.idle(self.frames);
-        attempt.choose(Stretch::Final, &options, |timeline, (slid, prop, cost)| {
-            let (body, seated) = (timeline.body(), timeline.len() - 1);
-            let way_down = recline(&timeline.scene_at(seated), body, slid, &timeline.last(), *prop);
+        attempt.choose(Stretch::Final, &ways, |timeline, way| {
+            let way_down = way.frames(&timeline.scene_at(timeline.len() - 1), timeline.body(), &timeline.last());
             let mut frames = joined(&timeline.last_two(), &[&way_down[..1], &way_down].concat());
             frames.extend(rest::seated(&[2, 1].map(|back| frames[frames.len() - back]), self.frames));
-            let posture = Posture::Lying { from: Posture::Seated(spot.seat).into(), way_down: way_down.into() };
-            Ok(timeline.candidate(frames).with(Constraint::Recline).with(idle.clone()).costing(*cost).ending(posture))
+            let posture = Posture::Lying { from: Posture::Seated(way.spot.seat).into(), way_down: way_down.into() };
+            Ok(timeline
+                .candidate(frames)
+                .with(Constraint::Recline)
+                .with(idle.clone())
+                .costing(way.cost)
+                .ending(posture))
         })
     }
 }
