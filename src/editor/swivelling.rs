@@ -59,6 +59,28 @@ impl Path<'_> {
         Placement::new(at, self.bed.spot.heading)
     }
 
+    /// Where a heel lies, if both are laid so much further in than the keys say.
+    fn heel(self, side: Side, inwards: f32) -> Vec2 {
+        let ([outwards, _, usual], Bed { body, spot, .. }) = (KEYS.leg.rest, self.bed);
+        let aside = body.scaled(outwards * side.sign() - (usual + inwards) * self.pillow().sign());
+        self.along(self.end().hips.xz()).point(Vec2::new(aside, spot.legs))
+    }
+
+    /// As near to the keys' places as leaves both on the mattress, which from a perch on a high bed's edge they are not.
+    fn heels(self) -> Option<[Vec2; 2]> {
+        /// To scale: the steps by which they go in, what must be to spare beside the outer, and how far that may dip.
+        const STEP: f32 = 0.03;
+        const SPARE: f32 = 0.07;
+        const DIP: f32 = 0.07;
+        let Bed { scene, body, spot } = self.bed;
+        let is_borne = |inwards: &f32| {
+            let from = raised(self.heel(self.pillow(), inwards - SPARE), spot.hips.y + body.scaled(0.3));
+            scene.height_below(from, body.scaled(0.3 + DIP)).is_some()
+        };
+        let inwards = (0..8).map(|step| STEP * step as f32).find(is_borne)?;
+        Some(Side::BOTH.map(|side| self.heel(side, inwards)))
+    }
+
     /// Where a palm props the body as it swivels.
     fn prop(self, side: Side) -> Vec2 {
         let [inwards, ahead, _] = KEYS.arm.props[usize::from(side != self.pillow())];
@@ -72,6 +94,7 @@ struct Swivel<'a> {
     seated: Frame,
     start: GlobalPose<'a>,
     end: Pose,
+    heels: [Vec2; 2],
 }
 
 impl Swivel<'_> {
@@ -105,8 +128,7 @@ impl Swivel<'_> {
         let (Self { path, .. }, keys) = (self, &KEYS.leg);
         let (bed @ Bed { body, spot, .. }, time) = (path.bed, time - keys.delay * f32::from(side == path.pillow()));
         let (risen, laid, global) = (keys.rise.at(time), keys.lay.at(time), body.global(pose));
-        let aside = body.scaled(keys.rest[0] * side.sign() - keys.rest[2] * path.pillow().sign());
-        let rest = bed.on_surface(path.along(self.end.hips.xz()).point(Vec2::new(aside, spot.legs)), 0.0);
+        let rest = bed.on_surface(self.heels[side as usize], 0.0);
         let drawn = path.along(self.end.hips.xz()).local_point(pose.hips.xz()).y.max(0.0);
         let rest = rest + raised(path.along(Vec2::ZERO).forward() * drawn, body.scaled(keys.rest[1]));
         let (held, around) = (keyed(body, side, keys.held), path.heading(keys.swing.at(time), 0.0));
@@ -187,6 +209,7 @@ pub(crate) fn for_a_swivel(scene: &Scene, body: &Body, spot: &LyingSpot) -> Opti
         height.is_some_and(|own| (LEVEL[0]..LEVEL[1]).contains(&(own - seat.at.y)))
     };
     let behind = seat.placement().point(Vec2::NEG_Y * body.scaled(BEHIND));
+    path.heels()?;
     [path.prop(Side::Left), path.prop(Side::Right), behind].into_iter().all(is_level).then_some(*spot)
 }
 
@@ -200,6 +223,7 @@ pub(crate) fn is_cramped(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
 pub(crate) fn swivel(scene: &Scene, body: &Body, spot: &LyingSpot, seated: &Frame) -> Vec<Frame> {
     let path = Path { bed: Bed { scene, body, spot } };
     let end = recline(scene, body, &path.end(), seated, 0.0).last().map_or(seated.pose, |frame| frame.pose);
-    let swivel = Swivel { path, seated: *seated, start: body.global(&seated.pose), end };
+    let heels = path.heels().unwrap_or_else(|| Side::BOTH.map(|side| path.heel(side, 0.0)));
+    let swivel = Swivel { path, seated: *seated, start: body.global(&seated.pose), end, heels };
     (0..=KEYS.frames).map(|index| swivel.frame(index)).collect()
 }
