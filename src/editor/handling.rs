@@ -9,8 +9,8 @@ use super::manifold::{Edit, GOAL, Goal, Manifold};
 use super::planting::keep_feet;
 use crate::anim::curve::{envelope, mean, ramp};
 use crate::anim::pose::smoothed;
-use crate::anim::skeleton::{CHEST, HIPS};
-use crate::anim::{Frame, Pose, Side, Vec3};
+use crate::anim::skeleton::{CHEST, HIPS, SPINE};
+use crate::anim::{Frame, Pose, Quat, Side, Vec3};
 use crate::body::arm::Tuck;
 use crate::body::hand::{Arm, ELBOW_OUT, Touch};
 use crate::body::volume::Part;
@@ -23,6 +23,8 @@ use crate::timeline::{Candidate, Constraint};
 /// where the last arrived.
 const STEPS: usize = 90;
 const ROUNDS: usize = 3;
+/// How often the back is bent further for a palm that still falls short.
+const BOWS: usize = 3;
 /// In metres. No further search is made for a palm that is this near.
 const CLOSE_ENOUGH: f32 = 0.008;
 /// What a candidate is charged for each metre that a palm misses by.
@@ -214,14 +216,38 @@ impl Work {
         misses.fold(0.0, f32::max)
     }
 
+    /// Bends the back of `edited` towards where a palm of `frames` falls short, as it does once the knees are drawn back.
+    fn bow(&self, body: &Body, frames: &[Frame], edited: &mut [Pose]) {
+        /// In radians: for each metre of the miss, to scale, and the most.
+        const BOW: [f32; 2] = [3.0, 0.15];
+        /// In frames.
+        const EASING: usize = 14;
+        let needed = |(index, frame): (usize, &Frame)| {
+            let global = body.global(&frame.pose);
+            let own = self.busy().filter(|side| frame.grips[*side as usize] >= 1.0).map(|side| {
+                let (target, spine) = (self.touches[side as usize][index].palm, global.positions[SPINE]);
+                let axis = (global.positions[side.shoulder()] - spine).cross(target - spine).normalize_or_zero();
+                let angle = (BOW[0] * global.palm(side).distance(target) / body.scale).min(BOW[1]);
+                global.rotations[HIPS].inverse() * axis * angle
+            });
+            own.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(Vec3::ZERO)
+        };
+        let needs = Vec::from_iter(frames.iter().enumerate().map(needed));
+        let axis = needs.iter().sum::<Vec3>().normalize_or_zero();
+        let angles = envelope(&Vec::from_iter(needs.iter().map(|own| own.dot(axis).max(0.0))), EASING);
+        for (pose, angle) in edited.iter_mut().zip(angles) {
+            pose.rotations[SPINE] = Quat::from_scaled_axis(axis * angle) * pose.rotations[SPINE];
+        }
+    }
+
     fn edited(&self, manifold: &Manifold, obstacles: Obstacles, before: &[Frame]) -> Result<Vec<Frame>> {
-        let (mut frames, body) = (before.to_vec(), &obstacles.world.body);
+        let (mut frames, mut edited, body) = (before.to_vec(), Vec::new(), &obstacles.world.body);
         for round in 0..ROUNDS {
             let for_side = |side: Side| goals(body, &mut frames, side, &self.touches[side as usize], self.spread);
             let goals = self.busy().flat_map(for_side).collect();
             // A body that still falls short bends as far as it must.
             let spares_knees = round + 1 < ROUNDS;
-            let edited = manifold.edit(&Edit {
+            edited = manifold.edit(&Edit {
                 frames: &frames,
                 supports: before,
                 goals,
@@ -232,6 +258,12 @@ impl Work {
             frames = self.finish(obstacles, before, &edited);
             if self.miss(body, &frames) < CLOSE_ENOUGH {
                 break;
+            }
+        }
+        for _ in 0..BOWS {
+            if self.miss(body, &frames) > self.tolerance {
+                self.bow(body, &frames, &mut edited);
+                frames = self.finish(obstacles, before, &edited);
             }
         }
         Ok(frames)
