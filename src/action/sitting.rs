@@ -102,6 +102,8 @@ pub(super) fn ways_to_lie(scene: &Scene, body: &Body, spot: &LyingSpot, is_simul
     /// far the hands prop it up on the way.
     const SLIDES: ([f32; 3], f32) = ([0.0, 0.08, 0.16], 8.0);
     const PROPS: ([f32; 2], f32) = ([0.06, 0.16], 3.0);
+    /// A swivel ends askew, with the head on another part of the pillows.
+    const SWIVEL_SLIDES: [f32; 5] = [0.0, 0.07, 0.14, 0.21, 0.28];
     /// The share of their length that drawn-up legs span at least.
     const DRAWN_UP: f32 = 0.65;
     let slid = |slide: f32| {
@@ -110,8 +112,8 @@ pub(super) fn ways_to_lie(scene: &Scene, body: &Body, spot: &LyingSpot, is_simul
         LyingSpot { hips: spot.hips + shift, head: spot.head + shift, legs, ..*spot }
     };
     let swivels =
-        SLIDES.0.into_iter().filter(|_| is_simulated).filter_map(|slide| for_a_swivel(scene, body, &slid(slide)));
-    if let Some(spot) = swivels.min_by_key(|own| is_cramped(scene, body, own)) {
+        SWIVEL_SLIDES.into_iter().filter(|_| is_simulated).filter_map(|slide| for_a_swivel(scene, body, &slid(slide)));
+    if let Some(spot) = swivels.clone().find(|own| !is_cramped(scene, body, own)).or_else(|| swivels.clone().nth(2)) {
         return vec![WayToLie { spot, prop: None, cost: 0.0 }];
     }
     let way = |slide: f32, prop: f32| WayToLie {

@@ -40,9 +40,6 @@ pub(super) struct Arguments {
     /// Leave a part of the method out, for an ablation
     #[arg(long, value_name = "PART")]
     without: Option<Omission>,
-    /// Learn only what is done on a bed, as the built-in policy's second network has
-    #[arg(long, hide = true)]
-    beds: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -60,7 +57,7 @@ fn summary(updates: &[Progress], done: u64) -> String {
 pub(super) fn run(Command::Train(arguments): Command) -> Result<()> {
     /// Updates for each line of progress.
     const LINE: usize = 50;
-    let Arguments { output, scene, from, mocap, shots, frames, seed, without, beds, reading } = arguments;
+    let Arguments { output, scene, from, mocap, shots, frames, seed, without, reading } = arguments;
     let scene = scene.map(|scene| SceneFile::read(&scene, reading.conversion()?)).transpose()?;
     let open = |mocap: PathBuf| {
         Synthesizer::new(&Options { mocap, effort: Effort::Draft, updates: Some(0), ..Options::default() })
@@ -83,7 +80,6 @@ pub(super) fn run(Command::Train(arguments): Command) -> Result<()> {
         frames,
         seed,
         without,
-        is_for_beds: beds,
         checkpoint: &checkpoint,
     };
     let (bar, mut latest) = (super::progress_bar(frames, "{wide_bar} frame {pos} of {len}, {eta} left"), Vec::new());

@@ -59,26 +59,30 @@ impl Path<'_> {
         Placement::new(at, self.bed.spot.heading)
     }
 
-    /// Where a heel lies, if both are laid so much further in than the keys say.
-    fn heel(self, side: Side, inwards: f32) -> Vec2 {
-        let ([outwards, _, usual], Bed { body, spot, .. }) = (KEYS.leg.rest, self.bed);
-        let aside = body.scaled(outwards * side.sign() - (usual + inwards) * self.pillow().sign());
-        self.along(self.end().hips.xz()).point(Vec2::new(aside, spot.legs))
-    }
-
-    /// As near to the keys' places as leaves both on the mattress, which from a perch on a high bed's edge they are not.
-    fn heels(self) -> Option<[Vec2; 2]> {
-        /// To scale: the steps by which they go in, what must be to spare beside the outer, and how far that may dip.
+    /// Where the heels lie: as near to the keys' places as leaves both on the mattress, clear of its side and its foot.
+    fn heels(self) -> [Vec2; 2] {
+        /// To scale: the steps by which they go in and are drawn up, and what must be to spare beside and beyond them.
         const STEP: f32 = 0.03;
-        const SPARE: f32 = 0.07;
-        const DIP: f32 = 0.07;
-        let Bed { scene, body, spot } = self.bed;
-        let is_borne = |inwards: &f32| {
-            let from = raised(self.heel(self.pillow(), inwards - SPARE), spot.hips.y + body.scaled(0.3));
-            scene.height_below(from, body.scaled(0.3 + DIP)).is_some()
+        const SPARE: f32 = 0.06;
+        /// To scale: how far under the hips' level the mattress may be there, and the cost of each metre more.
+        const DIP: [f32; 2] = [0.06, 6.0];
+        let ([outwards, _, usual], Bed { scene, body, spot }) = (KEYS.leg.rest, self.bed);
+        let along = self.along(self.end().hips.xz());
+        let heel = |side: Side, [inwards, drawn]: [f32; 2]| {
+            let aside = outwards * side.sign() - (usual + inwards) * self.pillow().sign();
+            along.point(Vec2::new(body.scaled(aside), spot.legs - body.scaled(drawn)))
         };
-        let inwards = (0..8).map(|step| STEP * step as f32).find(is_borne)?;
-        Some(Side::BOTH.map(|side| self.heel(side, inwards)))
+        let dip = |at: Vec2| {
+            let height = scene.height_below(raised(at, spot.hips.y + body.scaled(0.3)), body.scaled(0.6));
+            height.map_or(0.3, |own| (spot.hips.y - own) / body.scale)
+        };
+        let cost = |[inwards, drawn]: &[f32; 2]| {
+            let dips = Side::BOTH.map(|side| dip(heel(side, [inwards - SPARE, drawn - SPARE])));
+            inwards + drawn + DIP[1] * (dips[0].max(dips[1]) - DIP[0]).max(0.0)
+        };
+        let shifts = (0..8).flat_map(|inwards| (0..6).map(move |drawn| [inwards, drawn].map(|own| STEP * own as f32)));
+        let best = shifts.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default();
+        Side::BOTH.map(|side| heel(side, best))
     }
 
     /// Where a palm props the body as it swivels.
@@ -209,21 +213,24 @@ pub(crate) fn for_a_swivel(scene: &Scene, body: &Body, spot: &LyingSpot) -> Opti
         height.is_some_and(|own| (LEVEL[0]..LEVEL[1]).contains(&(own - seat.at.y)))
     };
     let behind = seat.placement().point(Vec2::NEG_Y * body.scaled(BEHIND));
-    path.heels()?;
     [path.prop(Side::Left), path.prop(Side::Right), behind].into_iter().all(is_level).then_some(*spot)
 }
 
-/// Whether a swivel would end with the trunk or the head in a pillow or a board.
+/// Whether a swivel would end with the trunk or the head in a pillow or a board, or with the head craned by one.
 pub(crate) fn is_cramped(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
+    /// To scale, from the top of the neck down to the bed.
+    const CRANED: f32 = 0.18;
     let bed = Bed { scene, body, spot: &Path { bed: Bed { scene, body, spot } }.end() };
-    bed.clipped(&bed.lying(), Part::Trunk) > 0
+    let lying = bed.lying();
+    let head = body.global(&lying).positions[HEAD];
+    bed.clipped(&lying, Part::Trunk) > 0 || scene.height_below(head, body.scaled(CRANED)).is_none()
 }
 
 /// The frames from `seated`, which is the first of them, to lying at rest.
 pub(crate) fn swivel(scene: &Scene, body: &Body, spot: &LyingSpot, seated: &Frame) -> Vec<Frame> {
     let path = Path { bed: Bed { scene, body, spot } };
     let end = recline(scene, body, &path.end(), seated, 0.0).last().map_or(seated.pose, |frame| frame.pose);
-    let heels = path.heels().unwrap_or_else(|| Side::BOTH.map(|side| path.heel(side, 0.0)));
+    let heels = path.heels();
     let swivel = Swivel { path, seated: *seated, start: body.global(&seated.pose), end, heels };
     (0..=KEYS.frames).map(|index| swivel.frame(index)).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::anatomy::{Anatomy, GRAVITY, LINKS};
 use super::handling::{Handling, handlings};
-use super::key::{Key, MAP_AHEAD, MAP_ASIDE};
+use super::key::{Key, MAP_AHEAD, MAP_ASIDE, mark_swivels};
 use super::load::Load;
 use super::pacing;
 use super::state::{Rigid, State};
@@ -133,12 +133,14 @@ impl Course {
                     position: global.positions[side.wrist()],
                     rotation: global.rotations[side.wrist()],
                 }),
+                is_swivelling: false,
                 handling: handlings[index],
                 heading: headings[index],
                 heights: MAP_ASIDE.map(|aside| MAP_AHEAD.map(|ahead| height(aside, ahead))),
             }
         };
         course.keys = (0..frames.len()).map(key).collect();
+        mark_swivels(&mut course.keys);
         course
     }
 
@@ -153,14 +155,6 @@ impl Course {
     /// The key so many frames after a time, or the last.
     pub(super) fn after(&self, time: f32, frames: usize) -> &Key {
         &self.keys[(time.round() as usize + frames).min(self.len() - 1)]
-    }
-
-    /// Whether the body is on a bed at a time: lying, or seated and about to lift its feet, or having just put them down.
-    pub(crate) fn is_abed(&self, time: f32) -> bool {
-        /// In frames.
-        const NEAR: usize = 36;
-        let near = &self.keys[around((time as usize).min(self.len() - 1), NEAR, self.len())];
-        self.after(time, 0).rested == 1.0 && near.iter().any(|key| key.lying() == 1.0)
     }
 
     /// The kilograms that a body would try to lift of a load, and half its size along the axes of a key's heading.

@@ -125,37 +125,16 @@ impl Room {
         }
     }
 
-    /// A rumpled sheet over a level rectangle, given by two of its corners.
-    fn duvet(&mut self, low: Vec3, high: Vec3) -> Vec<[Vec3; 3]> {
-        const CELLS: usize = 6;
-        let thickest = self.between(0.02, 0.08);
-        let mut corner = |row: usize, column: usize| {
-            let is_hem = [row, column].iter().any(|own| own % CELLS == 0);
-            let shares = Vec3::new(column as f32, 0.0, row as f32) / CELLS as f32;
-            low + (high - low) * shares + Vec3::Y * if is_hem { 0.0 } else { thickest * self.between(0.4, 1.0) }
-        };
-        let grid: [[Vec3; CELLS + 1]; CELLS + 1] =
-            std::array::from_fn(|row| std::array::from_fn(|column| corner(row, column)));
-        let strip = |rows: &[[Vec3; CELLS + 1]]| {
-            let (near, far) = (rows[0], rows[1]);
-            (0..CELLS).flat_map(move |at| [[near[at], far[at], far[at + 1]], [near[at], far[at + 1], near[at + 1]]])
-        };
-        grid.windows(2).flat_map(strip).collect()
-    }
-
     fn bed(&mut self) {
         let (half, length, height) = (self.between(0.45, 0.9), self.between(0.95, 1.1), self.between(0.33, 0.65));
-        // A mattress with rounded sides, which may lie in a frame and have a duvet or a blanket on it.
+        // A mattress with rounded sides, which may lie in a frame and have a blanket on it.
         let (rounding, ledge) = (self.between(0.0, 0.07), self.between(-0.03, 0.05));
         let mut parts = block([-half, height - 0.18, -length], [half, height - rounding, length]);
         let narrowed = |at: Vec3| if at.y < height { at } else { at.with_x(at.x * (1.0 - rounding / half)) };
         let top = block([-half, height - rounding - 0.001, -length], [half, height, length]);
         parts.extend(top.into_iter().map(|corners| corners.map(narrowed)));
         parts.extend(block([-half - ledge, 0.0, -length], [half + ledge, height - 0.17, length]));
-        if self.chance(0.45) {
-            let from = Vec3::new(rounding - half, height, self.between(-0.7, 0.2));
-            parts.extend(self.duvet(from, Vec3::new(half - rounding, height, length)));
-        } else if self.chance(0.5) {
+        if self.chance(0.4) {
             let (from, thickness) = (self.between(-0.5, 0.5), self.between(0.01, 0.05));
             parts.extend(block([rounding - half, height, from], [half - rounding, height + thickness, length]));
         }
@@ -188,13 +167,12 @@ impl Room {
 }
 
 impl Drill {
-    pub fn new(number: usize, is_for_beds: bool, random: &Random) -> Self {
+    pub fn new(number: usize, random: &Random) -> Self {
         let nodes = vec![("Floor".to_owned(), block([-5.0, -0.1, -5.0], [5.0, 0.0, 5.0]))];
         let drill = Self { nodes, start: Value::Null, cues: Vec::new() };
         let mut room = Room { drill, random: random.stream(number as u64), bearing: 0.0 };
         room.drill.start = json!({"at": [0, 0, 0], "facing": room.degrees()});
-        let furnish = if is_for_beds { Room::bed } else { KINDS[number % KINDS.len()] };
-        furnish(&mut room);
+        KINDS[number % KINDS.len()](&mut room);
         room.drill
     }
 }

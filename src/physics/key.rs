@@ -1,9 +1,9 @@
 //! One moment of a course: where the links and the loads should be, and what should bear them.
 
-use super::anatomy::{GRAVITY, LINKS, TORSO};
+use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO};
 use super::handling::Handling;
 use super::state::{Rigid, State};
-use crate::anim::curve::ramp;
+use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3, rotation_vector};
 
@@ -38,6 +38,8 @@ pub(super) struct Key {
     pub grips: [f32; 2],
     /// From 0 to 1: whether each palm is on the bed that the body lies down on.
     pub propped: [f32; 2],
+    /// Whether it is on a bed that it gets onto and off by a swivel, and not by way of its side.
+    pub is_swivelling: bool,
     /// Where a hand that grips belongs, whether or not its arm reaches.
     pub wrists: [Transform; 2],
     pub handling: Option<Handling>,
@@ -91,5 +93,22 @@ impl Key {
         (self.velocity, self.reaction) = (turn * self.velocity, turn * self.reaction);
         self.heading += rotation_vector(turn).y;
         self
+    }
+}
+
+/// Finds the stays on a bed in which the body never rolls onto its side.
+pub(super) fn mark_swivels(keys: &mut [Key]) {
+    /// The sines of the most that the pelvis rolls, and of the slope under which it lies and does not sit.
+    const ROLLED: f32 = 0.35;
+    const FLAT: f32 = 0.5;
+    /// The frames of sitting that count, before the feet lift and after they land.
+    const SITTING: usize = 10;
+    let rise = |key: &Key, axis: Vec3| (key.state.links[PELVIS].at.rotation * axis).y.abs();
+    for stay in runs(Vec::from_iter(keys.iter().map(|key| key.lying() > 0.0))) {
+        let own = &keys[stay.clone()];
+        if own.iter().all(|key| rise(key, Vec3::X) < ROLLED) && own.iter().any(|key| rise(key, Vec3::Y) < FLAT) {
+            let span = stay.start.saturating_sub(SITTING)..(stay.end + SITTING).min(keys.len());
+            keys[span].iter_mut().for_each(|key| key.is_swivelling = key.rested == 1.0);
+        }
     }
 }

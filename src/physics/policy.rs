@@ -18,8 +18,6 @@ pub(crate) struct Policy {
     /// That it has learnt from.
     pub frames: u64,
     pub without: Option<Omission>,
-    /// One that takes over on a bed.
-    pub for_beds: Option<Box<Self>>,
 }
 
 impl Policy {
@@ -43,17 +41,16 @@ impl Policy {
             discriminator: Discriminator::new(observation::STYLE_LAYOUT.width(), &mut random.stream(1)),
             frames: 0,
             without: None,
-            for_beds: None,
         }
     }
 
-    /// Sets the step sizes and the exploration, times `boldness`, for a training of which a share is `done`.
-    pub(super) fn slow_down(&mut self, done: f32, boldness: f32) {
+    /// Sets the step sizes and the exploration for a training of which a share is `done`.
+    pub(super) fn slow_down(&mut self, done: f32) {
         /// The share of the first step size that is left at the end.
         const LAST: f32 = 0.12;
         let (own, share) = (&mut self.learner.hyperparameters, 1.0 - (1.0 - LAST) * done.clamp(0.0, 1.0));
         (own.policy_rate, own.value_rate) = (share * RATES[0], share * RATES[1]);
-        own.exploration = boldness * (EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0));
+        own.exploration = EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0);
         self.learner.explore_afresh();
     }
 
@@ -67,9 +64,11 @@ impl Policy {
         self.discriminator.load(discriminator);
     }
 
-    /// Its likeliest action.
+    /// Its likeliest action. In a swivel it leaves all to the servo, which no training has yet bettered there.
     pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
-        let own = self.for_beds.as_deref().filter(|_| run.course.is_abed(run.clock)).unwrap_or(self);
-        own.learner.policy.act(&observation::observe(run, own.without), None)
+        if run.key.is_swivelling {
+            return vec![0.0; action::SIZE];
+        }
+        self.learner.policy.act(&observation::observe(run, self.without), None)
     }
 }

@@ -56,8 +56,6 @@ struct Harvest {
 pub(crate) struct Trainer<'a> {
     pub policy: Policy,
     courses: &'a [Course],
-    /// Whether tries keep to the frames on a bed, which every course then has.
-    is_for_beds: bool,
     tries: Vec<Option<Try<'a>>>,
     /// For each stretch of each course, the running share of tries that it ends.
     hazards: Vec<Vec<f32>>,
@@ -87,7 +85,7 @@ fn drawn_conditions(random: &mut Random) -> Conditions {
 
 impl<'a> Trainer<'a> {
     /// There is at least one course.
-    pub fn new(policy: Policy, courses: &'a [Course], is_for_beds: bool, random: &Random) -> Self {
+    pub fn new(policy: Policy, courses: &'a [Course], random: &Random) -> Self {
         let without = policy.without;
         let rows =
             |course: &'a Course| course.keys.iter().step_by(3).flat_map(|key| style(course, &key.state, key, without));
@@ -95,15 +93,10 @@ impl<'a> Trainer<'a> {
             random: random.stream(policy.frames),
             policy,
             courses,
-            is_for_beds,
             tries: (0..TRIES).map(|_| None).collect(),
             hazards: courses.iter().map(|course| vec![0.1; course.len().div_ceil(STRETCH)]).collect(),
             examples: courses.iter().flat_map(rows).collect(),
         }
-    }
-
-    fn covers(&self, course: &Course, time: f32) -> bool {
-        !self.is_for_beds || course.is_abed(time)
     }
 
     /// Anywhere on a course, whether on foot, seated or lying; and more often shortly before where tries go wrong.
@@ -116,7 +109,7 @@ impl<'a> Trainer<'a> {
             let (course, hazards) = (&self.courses[index], &self.hazards[index]);
             let first = random.below(course.len()).saturating_sub(STRETCH / 2);
             let hazard = hazards.iter().skip(first / STRETCH + 1).take(3).sum::<f32>().min(WORST) / WORST;
-            if random.uniform() < EASY + (1.0 - EASY) * hazard && self.covers(course, first as f32) {
+            if random.uniform() < EASY + (1.0 - EASY) * hazard {
                 let mut conditions = drawn_conditions(random);
                 // One who is not walking has no step to catch a hard push with, and one with a load no arms.
                 for push in &mut conditions.pushes {
@@ -157,8 +150,7 @@ impl<'a> Trainer<'a> {
             *rested = if run.key.rested == 1.0 && run.key.velocity.length() < AT_REST { *rested + 1 } else { 0 };
             let is_lost = faults.mishap(run).is_some();
             let has_rested = *rested > RESTED && without != Some(Omission::EarlyEnd);
-            let has_left = run.is_over() || !self.covers(run.course, run.clock);
-            let is_over = is_lost || has_left || run.frame >= LONGEST || has_rested;
+            let is_over = is_lost || run.is_over() || run.frame >= LONGEST || has_rested;
             if is_lost || run.clock as usize / STRETCH != stretch {
                 harvest.outcomes.push((*course, stretch, is_lost));
             }
@@ -188,9 +180,7 @@ impl<'a> Trainer<'a> {
         const DISCRIMINATOR_STEPS: usize = 4;
         /// The weight of the newest try in a hazard.
         const RECENCY: f32 = 0.12;
-        /// Times the usual exploration: on a bed, an action goes further.
-        const ON_BEDS: f32 = 0.5;
-        self.policy.slow_down(done, if self.is_for_beds { ON_BEDS } else { 1.0 });
+        self.policy.slow_down(done);
         let (mut tries, random) = (std::mem::take(&mut self.tries), self.random.stream(self.policy.frames));
         let harvest = |(number, slot)| self.harvest(slot, random.stream(number as u64));
         let harvests: Vec<Harvest> = tries.par_iter_mut().enumerate().with_max_len(1).map(harvest).collect();

@@ -80,6 +80,18 @@ fn it_is_knocked_aside_by_what_it_did_not_see_coming_and_still_arrives() {
 }
 
 #[test]
+fn it_swivels_onto_a_bed_and_off_again_at_the_first_try() {
+    let bed = [("Bed", [1.5, 0.0, -2.5], [2.9, 0.5, -0.4]), ("Bed", [1.6, 0.5, -2.5], [2.8, 0.6, -2.15])];
+    let (motion, _) = simulated(&staged(&bed, r#"{"do": "lie", "on": "Bed"}, {"do": "stand"}"#, json!({"retries": 0})));
+    let is_flat = |frame: usize| {
+        ["Head", "LeftFoot", "RightFoot"].iter().all(|joint| (0.5..0.8).contains(&motion.at(frame, joint)[1]))
+    };
+    assert!((0..motion.len()).filter(|frame| is_flat(*frame)).count() >= 30);
+    assert!((0..motion.len()).all(|frame| (motion.joint(frame, "Hips").1 * Vec3::X).y.abs() < 0.5));
+    assert!(motion.at(motion.len() - 1, "Head")[1] > 1.4);
+}
+
+#[test]
 fn it_follows_a_chair_that_is_moved_as_it_comes() {
     let moves = json!([{"time": 1.5, "object": "Chair", "by": [1.2, 0, 0]}]);
     let (motion, _) = simulated(&staged(&ROOM[1..3], r#"{"do": "sit", "on": "Chair"}"#, json!({"moves": moves})));

@@ -45,10 +45,6 @@ pub(super) fn built_in_afresh() -> Policy {
 }
 
 pub(crate) fn built_in() -> &'static Policy {
-    static POLICY: LazyLock<Policy> = LazyLock::new(|| {
-        let (mut policy, for_beds) = (built_in_afresh(), from_bytes(include_bytes!("../../../mocap/bed.policy")));
-        policy.for_beds = Some(for_beds.expect("it is read with the other").into());
-        policy
-    });
+    static POLICY: LazyLock<Policy> = LazyLock::new(built_in_afresh);
     &POLICY
 }

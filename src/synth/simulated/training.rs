@@ -31,14 +31,12 @@ pub(crate) struct Training<'a> {
     pub frames: u64,
     pub seed: u64,
     pub without: Option<Omission>,
-    /// Whether it learns only what is done on a bed.
-    pub is_for_beds: bool,
     /// Where it is kept as it goes, and what it carries on from.
     pub checkpoint: &'a Path,
 }
 
-fn drill(number: usize, is_for_beds: bool, random: &Random) -> (Scene, String) {
-    let (Drill { nodes, start, cues }, mut mesh) = (Drill::new(number, is_for_beds, random), Mesh::default());
+fn drill(number: usize, random: &Random) -> (Scene, String) {
+    let (Drill { nodes, start, cues }, mut mesh) = (Drill::new(number, random), Mesh::default());
     for (name, triangles) in nodes {
         let first = mesh.triangles.len();
         mesh.triangles.extend(triangles);
@@ -85,12 +83,11 @@ impl Training<'_> {
                 (&self.libraries[number % self.libraries.len()], random.stream(!(number as u64)));
             let (scene, cues) = match self.scene.zip(offer.as_ref()) {
                 Some((file, offer)) => (file.scene.clone(), errand(offer, &mut own)?),
-                None => drill(number, self.is_for_beds, random),
+                None => drill(number, random),
             };
             courses(synthesizer, &scene, &cues, own)
         };
-        let mut courses: Vec<Course> = (0..self.shots).into_par_iter().filter_map(shot).flatten().collect();
-        courses.retain(|course| !self.is_for_beds || (0..course.len()).any(|frame| course.is_abed(frame as f32)));
+        let courses: Vec<Course> = (0..self.shots).into_par_iter().filter_map(shot).flatten().collect();
         let nothing = || {
             Error::new(Cause::NoSupport, format!("none of {} shots could be planned; ask for more --shots", self.shots))
         };
@@ -111,7 +108,7 @@ impl Training<'_> {
         let mut policy = if self.checkpoint.exists() { read_policy(self.checkpoint)? } else { first };
         policy.without = self.without.or(policy.without);
         let courses = self.courses(&random)?;
-        let mut trainer = Trainer::new(policy, &courses, self.is_for_beds, &random.stream(1));
+        let mut trainer = Trainer::new(policy, &courses, &random.stream(1));
         for update in 1.. {
             let done = trainer.policy.frames.saturating_sub(before);
             if done >= self.frames {
