@@ -8,7 +8,7 @@ use crate::anim::{Placement, Pose, Side, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::cue::{Fields, Place};
 use crate::editor::reclining::recline;
-use crate::editor::swivelling::{for_a_swivel, is_cramped, swivel};
+use crate::editor::swivelling::{for_a_swivel, roomiest, swivel};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::bed::{LyingSpot, lying_spots};
@@ -113,7 +113,7 @@ pub(super) fn ways_to_lie(scene: &Scene, body: &Body, spot: &LyingSpot, is_simul
     };
     let swivels =
         SWIVEL_SLIDES.into_iter().filter(|_| is_simulated).filter_map(|slide| for_a_swivel(scene, body, &slid(slide)));
-    if let Some(spot) = swivels.clone().find(|own| !is_cramped(scene, body, own)).or_else(|| swivels.clone().nth(2)) {
+    if let Some(spot) = roomiest(scene, body, &Vec::from_iter(swivels)) {
         return vec![WayToLie { spot, prop: None, cost: 0.0 }];
     }
     let way = |slide: f32, prop: f32| WayToLie {

@@ -216,14 +216,18 @@ pub(crate) fn for_a_swivel(scene: &Scene, body: &Body, spot: &LyingSpot) -> Opti
     [path.prop(Side::Left), path.prop(Side::Right), behind].into_iter().all(is_level).then_some(*spot)
 }
 
-/// Whether a swivel would end with the trunk or the head in a pillow or a board, or with the head craned by one.
-pub(crate) fn is_cramped(scene: &Scene, body: &Body, spot: &LyingSpot) -> bool {
-    /// To scale, from the top of the neck down to the bed.
-    const CRANED: f32 = 0.18;
-    let bed = Bed { scene, body, spot: &Path { bed: Bed { scene, body, spot } }.end() };
-    let lying = bed.lying();
-    let head = body.global(&lying).positions[HEAD];
-    bed.clipped(&lying, Part::Trunk) > 0 || scene.height_below(head, body.scaled(CRANED)).is_none()
+/// Of some spots, each further down one bed, the one to swivel to; none if the head would be craned on the likeliest.
+pub(crate) fn roomiest(scene: &Scene, body: &Body, spots: &[LyingSpot]) -> Option<LyingSpot> {
+    /// To scale, from the top of the neck down to the bed: at ease, and the most.
+    const CRANED: [f32; 2] = [0.18, 0.215];
+    let ending = |spot: &LyingSpot| {
+        let bed = Bed { scene, body, spot: &Path { bed: Bed { scene, body, spot } }.end() };
+        let lying = bed.lying();
+        let head = body.global(&lying).positions[HEAD];
+        (bed.clipped(&lying, Part::Trunk), CRANED.map(|most| scene.height_below(head, body.scaled(most)).is_some()))
+    };
+    let at_ease = spots.iter().find(|spot| ending(spot) == (0, [true; 2]));
+    at_ease.or_else(|| spots.get(spots.len() / 2).filter(|spot| ending(spot).1[1])).copied()
 }
 
 /// The frames from `seated`, which is the first of them, to lying at rest.

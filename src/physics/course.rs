@@ -135,6 +135,7 @@ impl Course {
                 }),
                 is_swivelling: false,
                 handling: handlings[index],
+                waypoint: None,
                 heading: headings[index],
                 heights: MAP_ASIDE.map(|aside| MAP_AHEAD.map(|ahead| height(aside, ahead))),
             }

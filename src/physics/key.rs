@@ -3,6 +3,7 @@
 use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO};
 use super::handling::Handling;
 use super::state::{Rigid, State};
+use super::waypoints::Waypoint;
 use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3, rotation_vector};
@@ -43,6 +44,7 @@ pub(super) struct Key {
     /// Where a hand that grips belongs, whether or not its arm reaches.
     pub wrists: [Transform; 2],
     pub handling: Option<Handling>,
+    pub waypoint: Option<Waypoint>,
     pub heading: f32,
     /// Over the floor, by `MAP_ASIDE` and then `MAP_AHEAD`.
     pub heights: [[f32; 4]; 3],

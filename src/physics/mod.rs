@@ -33,6 +33,7 @@ mod support;
 #[cfg(test)]
 mod tests;
 mod training;
+mod waypoints;
 
 pub(crate) use anatomy::{Anatomy, LINK_JOINTS, LINK_PARENTS, LINKS};
 pub(crate) use conditions::{Conditions, Move, Push, Throw};

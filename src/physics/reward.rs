@@ -140,6 +140,8 @@ impl Faults {
         const UNRESTED: f32 = 0.07;
         const JOLTS: [f32; 2] = [22.0, 100.0];
         const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
+        /// For each metre by which a waypoint is missed, which no blow excuses.
+        const MISSED: f32 = 8.0;
         let place = self.place
             / (PLACE[0] + (PLACE[1] - PLACE[0]) * self.stillness + 0.15 * (self.lying - run.key.reclined()).max(0.0));
         let load = self.load[0] / (LOAD[0] * (1.0 + run.key.handling.map_or(0.0, |own| own.away)));
@@ -153,17 +155,20 @@ impl Faults {
             self.load[1] / LOAD[1],
             self.load[2] / LOAD[2],
         ];
-        if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
+        let missed = MISSED * run.passing.miss(&run.key);
+        missed + if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
     }
 
-    /// A blemish that would spoil the shot: a hard knock, legs in the air in bed, or a load that is let fall or slips.
+    /// A blemish that would spoil the shot: a hard knock, legs in the air in bed, a load that is let fall or slips, or a
+    /// waypoint that is missed.
     pub fn is_glaring(&self, run: &Run) -> bool {
         /// In m/s²; and to scale.
         const JOLTS: [f32; 2] = [26.0, 108.0];
         const LOAD: [f32; 2] = [0.15, 0.08];
         const UNRESTED: f32 = 0.11;
         let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1];
-        !is_excused(run) && (is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1])
+        let is_spoilt = is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1];
+        (is_spoilt && !is_excused(run)) || run.passing.miss(&run.key) > 0.0
     }
 
     pub fn mishap(&self, run: &Run) -> Option<Mishap> {

@@ -9,6 +9,7 @@ use super::key::Key;
 use super::servo::{Drift, Servo};
 use super::simulation::{BALL_RADIUS, Drive, STEP, STEPS, Simulation};
 use super::state::{Contact, Rigid, State};
+use super::waypoints::Passing;
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
@@ -36,6 +37,7 @@ pub(super) struct Run<'a> {
     pub clock: f32,
     pub key: Key,
     pub detour: Detour,
+    pub passing: Passing,
     /// The frames by which the plan has fallen behind its own pace, and the rate at which it was last played.
     pub delay: f32,
     pub rate: f32,
@@ -66,6 +68,7 @@ impl<'a> Run<'a> {
             clock: first as f32,
             key,
             detour: Detour::NONE,
+            passing: Passing::default(),
             delay: 0.0,
             rate: 1.0,
             action: [0.0; action::SIZE],
@@ -177,6 +180,7 @@ impl<'a> Run<'a> {
             self.key = self.course.at(self.clock).moved(self.detour.0);
         }
         self.frame += 1;
+        self.passing.follow(&self.state, &self.key);
         self.detour.follow(&self.course.anatomy, &self.state, &self.key, self.course.after(self.clock, SOON));
     }
 

@@ -50,7 +50,7 @@ impl Anatomy {
         let across = (at.rotation * Vec3::X).with_y(0.0).normalize_or(Vec3::X);
         Patch {
             centre: at.point(Vec3::new(0.0, -body.ankle_height, back.midpoint(front))),
-            axes: [(across, body.scaled(aside)), (across.cross(Vec3::Y), (front - back) / 2.0)],
+            axes: [(across, body.scaled(aside)), (across.cross(Vec3::Y), (front - back).max(0.0) / 2.0)],
         }
     }
 

@@ -80,6 +80,8 @@ impl Simulated {
 
 fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Result<Simulated> {
     let (stage, course, conditions) = Stage::set(&actor.timeline, physics)?;
+    let course =
+        course.passing(actor.member.plan.cues.iter().flat_map(|(steps, _)| steps).flat_map(|step| step.points()));
     let random = Random::new(seed).stream(u64::MAX);
     let performance = physics::perform(course, conditions, policy, (physics.retries, SHORTEST_FAILURE), &random);
     let timeline = timeline(&actor.timeline, &stage, &performance);
