@@ -3,7 +3,6 @@
 use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO};
 use super::handling::Handling;
 use super::state::{Rigid, State};
-use super::waypoints::Waypoint;
 use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3, rotation_vector};
@@ -11,6 +10,13 @@ use crate::anim::{Quat, Vec3, rotation_vector};
 /// To scale, aside and ahead of the hips: where the height map has its points.
 pub(super) const MAP_ASIDE: [f32; 3] = [0.0, 0.28, -0.28];
 pub(super) const MAP_AHEAD: [f32; 4] = [-0.4, -0.1, 0.25, 0.6];
+
+/// A point on the floor that a walk must pass, and whether it should have done so by now.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Waypoint {
+    pub at: Vec3,
+    pub is_due: bool,
+}
 
 /// One frame of the plan, in the world's space.
 #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use super::anatomy::PELVIS;
 use super::course::Course;
-use super::key::Key;
+use super::key::{Key, Waypoint};
 use super::state::State;
 use crate::anim::{Vec3, Vec3Swizzles};
 
@@ -11,12 +11,6 @@ const WINDOW: [usize; 2] = [40, 14];
 const DUE: usize = 7;
 /// In metres: how near the hips must come, which is a little nearer than a cue asks.
 const NEAR: f32 = 0.28;
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Waypoint {
-    at: Vec3,
-    is_due: bool,
-}
 
 fn distance(state: &State, point: Vec3) -> f32 {
     (state.links[PELVIS].at.position - point).xz().length()
