@@ -23,7 +23,7 @@ fn optimisation_learns_to_get_through_a_narrow_gap() {
     sandbox.write("room.obj", obj(&[ROOM[0], walls[0], walls[1]]));
     for seed in 0..2 {
         // The default effort's batches: with draft's small ones, some seeds settle for brushing the wall.
-        sandbox.run(&format!("synth room.obj cues.json -o out.bvh --updates 70 --seed {seed} --report report.json"));
+        sandbox.run(&format!("synth room.obj cues.json -o out.bvh --updates 100 --seed {seed} --report report.json"));
         let report = sandbox.json("report.json");
         assert_eq!(report["warnings"], json!([]));
         let controller = &report["cues"][0]["controller"];
