@@ -1,7 +1,7 @@
 //! A real bed as a body meets it: the heights of its mattress and its pillow, and how a trunk lies on them.
 
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, SPINE, SPINE1};
-use crate::anim::{Pose, Quat, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::{Frame, Pose, Quat, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
 use crate::body::volume::{Depth, Part};
 use crate::scene::Scene;
@@ -75,4 +75,16 @@ impl Bed<'_> {
         let angles = (0..20).flat_map(|back| (0..9).map(move |neck| (0.012 * back as f32, 0.07 * neck as f32 - 0.1)));
         angles.map(propped).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(Pose::REST, |best| best.0)
     }
+}
+
+/// A frame on the way down from `seated`, given its trunk. `leg` returns whether its foot is still on the floor.
+pub(super) fn with_limbs(
+    seated: &Frame,
+    mut pose: Pose,
+    leg: impl Fn(&mut Pose, Side) -> bool,
+    arm: impl Fn(&mut Pose, Side),
+) -> Frame {
+    let contacts = Side::BOTH.map(|side| leg(&mut pose, side) && seated.contacts[side as usize]);
+    Side::BOTH.into_iter().for_each(|side| arm(&mut pose, side));
+    Frame { pose, contacts, refit: Vec3::ZERO, ..*seated }
 }

@@ -1,6 +1,6 @@
 //! Lays the keyed motion of lying down on a real bed: its seat, its mattress and its pillow. No take shows this.
 
-use super::bedding::Bed;
+use super::bedding::{Bed, with_limbs};
 use super::elbowing::clear_elbow;
 use super::recline_keys::KEYS;
 use crate::anim::placement::wrap;
@@ -126,10 +126,12 @@ impl Recline<'_> {
 
     fn frame(&self, index: usize) -> Frame {
         let time = index as f32 / KEYS.frames as f32;
-        let mut pose = self.trunk(time);
-        let contacts = Side::BOTH.map(|side| self.leg(&mut pose, side, time) && self.seated.contacts[side as usize]);
-        Side::BOTH.into_iter().for_each(|side| self.arm(&mut pose, side, time));
-        Frame { pose, contacts, refit: Vec3::ZERO, ..self.seated }
+        with_limbs(
+            &self.seated,
+            self.trunk(time),
+            |pose, side| self.leg(pose, side, time),
+            |pose, side| self.arm(pose, side, time),
+        )
     }
 
     /// How much each arm goes through the scene. The last frame counts most, as it is held.

@@ -1,7 +1,7 @@
 //! Lays the keyed swivel of `mocap/swivel.toml` on a real bed. A simulated body lies down this way where there is room: on
 //! its side it has nothing to push against, and cannot get up again without a long search.
 
-use super::bedding::Bed;
+use super::bedding::{Bed, with_limbs};
 use super::reclining::{keyed, recline};
 use super::swivel_keys::KEYS;
 use crate::anim::placement::wrap;
@@ -189,10 +189,12 @@ impl Swivel<'_> {
 
     fn frame(&self, index: usize) -> Frame {
         let time = index as f32 / KEYS.frames as f32;
-        let mut pose = self.trunk(time);
-        let contacts = Side::BOTH.map(|side| self.leg(&mut pose, side, time) && self.seated.contacts[side as usize]);
-        Side::BOTH.into_iter().for_each(|side| self.arm(&mut pose, side, time));
-        Frame { pose, contacts, refit: Vec3::ZERO, ..self.seated }
+        with_limbs(
+            &self.seated,
+            self.trunk(time),
+            |pose, side| self.leg(pose, side, time),
+            |pose, side| self.arm(pose, side, time),
+        )
     }
 }
 
