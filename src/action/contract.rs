@@ -6,6 +6,7 @@ use super::strategy::Strategy;
 use crate::anim::take::Transform;
 use crate::anim::{Side, Vec3};
 use crate::body::GlobalPose;
+use crate::body::clasp::Rod;
 use crate::error::{Cause, Error, Result};
 use crate::scene::field::Field;
 use crate::scene::seat::Seat;
@@ -64,6 +65,19 @@ impl Forecast {
     }
 }
 
+/// A node that a body hangs from, and one place on it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Hung {
+    pub node: usize,
+    pub rod: Rod,
+}
+
+impl Hung {
+    pub fn is_part_of_one_with(&self, other: &Self) -> bool {
+        (other.rod.centre - self.rod.centre).reject_from(self.rod.axis).length() < self.rod.radius + other.rod.radius
+    }
+}
+
 pub(super) trait Action: Send + Sync {
     /// Where it takes the character, so that the floor there is mapped.
     fn points(&self) -> Vec<Vec3> {
@@ -73,6 +87,10 @@ pub(super) trait Action: Send + Sync {
     /// Reads the files that its cue names, from the cue file's folder.
     fn load(&mut self, _folder: &std::path::Path) -> Result<()> {
         Ok(())
+    }
+
+    fn hangs_from(&self) -> Option<Hung> {
+        None
     }
 
     /// The frame of the shot at which it must be fulfilled.

@@ -35,10 +35,15 @@ pub(super) fn check_size(scene: &Scene, body: &Body, prop: usize) -> Result<()> 
     Err(Error::new(Cause::TooLarge, format!("{measures}, and {limits}; use \"carry\"")))
 }
 
+/// Whether a palm goes on top of it, and not round its side.
+pub(crate) fn is_flat(body: &Body, block: Block) -> bool {
+    2.0 * block.half.y < FLAT * body.arm_scale
+}
+
 /// The middle of a thing at the height of a palm that holds it.
 pub(super) fn grasp_point(body: &Body, block: Block) -> Vec3 {
     let height = match 2.0 * block.half.y {
-        tall if tall < FLAT * body.arm_scale => tall + body.palm_depth(),
+        tall if is_flat(body, block) => tall + body.palm_depth(),
         _ => block.half.y.clamp(PALM_HEIGHTS[0] * body.arm_scale, PALM_HEIGHTS[1] * body.arm_scale),
     };
     block.centre + Vec3::Y * (height - block.half.y)
@@ -67,7 +72,7 @@ pub(super) fn grasp(scene: &Scene, body: &Body, prop: usize, at: Placement, side
     /// To the arms' scale: how far in from its edge a palm lies on a flat thing.
     const INSET: f32 = 0.015;
     let (block, rest, gap) = (scene.block_of(prop), scene.placement_of(prop), body.palm_depth());
-    let (middle, is_flat) = (grasp_point(body, block), 2.0 * block.half.y < FLAT * body.arm_scale);
+    let (middle, is_flat) = (grasp_point(body, block), is_flat(body, block));
     let turn = approach(body, at, side, middle);
     let alone = scene.only_prop(prop);
     let touch = if is_flat {

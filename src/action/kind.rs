@@ -23,7 +23,6 @@ pub(crate) struct Kind {
     pub(super) read: Reader,
     pub(super) movers: Movers,
     pub(super) draw: Option<Drawer>,
-    pub(super) can_be_simulated: bool,
 }
 
 /// For a kind that moves the node which its `object` names.
@@ -34,7 +33,7 @@ pub(super) fn named_object(fields: &Fields, scene: &Scene, _body: &Body) -> Opti
 impl Kind {
     /// One that moves nothing, and that no sampler draws.
     pub(super) const fn new(name: &'static str, keys: &'static [&'static str], read: Reader) -> Self {
-        Self { name, keys, read, movers: |_, _, _| None, draw: None, can_be_simulated: true }
+        Self { name, keys, read, movers: |_, _, _| None, draw: None }
     }
 
     pub fn can_be_drawn(&self) -> bool {

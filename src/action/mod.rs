@@ -44,8 +44,9 @@ mod two_handed;
 mod walking_style;
 mod workplace;
 
-pub(crate) use contract::Forecast;
+pub(crate) use contract::{Forecast, Hung};
 pub(crate) use fitted_sits::FittedSits;
+pub(crate) use grasp::is_flat;
 pub(crate) use judging::Fulfilment;
 pub(crate) use kinds::KINDS;
 pub(crate) use offer::Offer;
@@ -53,5 +54,5 @@ pub(crate) use planner::{Planner, Steps};
 pub(crate) use resources::Resources;
 pub(crate) use revision::Revision;
 pub(crate) use start::{Start, start_movers};
-pub(crate) use step::{Outcome, Step, check_for_physics, clips_of, movers_of};
+pub(crate) use step::{Outcome, Step, clips_of, movers_of};
 pub(crate) use stillness::{keep_still, settle, wait_until};

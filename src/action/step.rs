@@ -1,7 +1,7 @@
 //! One cue, resolved against a scene, and its performing: each strategy in turn, until one has no fault.
 
 use super::attempt::Attempt;
-use super::contract::{Action, Forecast, Site};
+use super::contract::{Action, Forecast, Hung, Site};
 use super::judging::Fulfilment;
 use super::kind::Kind;
 use super::kinds::KINDS;
@@ -64,15 +64,6 @@ pub(crate) fn movers_of(fields: &Fields, scene: &Scene, body: &Body) -> Option<V
     (kind_of(fields).ok()?.movers)(fields, scene, body)
 }
 
-/// Refuses a cue that a simulated body cannot do. What else is wrong with it is left for its reader to report.
-pub(crate) fn check_for_physics(number: usize, fields: &Fields) -> Result<()> {
-    let refusal = |kind: &Kind| {
-        Error::input("the simulated body cannot do this; make this shot without physics")
-            .in_cue(number, Some(kind.name))
-    };
-    kind_of(fields).ok().filter(|kind| !kind.can_be_simulated).map(refusal).map_or(Ok(()), Err)
-}
-
 /// The files that a cue names, from the cue file's `folder`.
 pub(crate) fn clips_of(fields: &Fields, folder: &Path) -> Vec<PathBuf> {
     let parts = overlay::clips(fields, folder).unwrap_or_default().into_iter().map(|(_, clip)| clip);
@@ -100,6 +91,15 @@ impl Step {
     /// Where it takes the character.
     pub fn points(&self) -> Vec<Vec3> {
         self.action.points()
+    }
+
+    /// The prop that it moves, once planned.
+    pub fn prop(&self) -> Option<usize> {
+        self.action.moves().map(|own| own.0)
+    }
+
+    pub fn hangs_from(&self) -> Option<Hung> {
+        self.action.hangs_from()
     }
 
     /// One that no cue asks for, and that this one needs first. It is blamed on this one's cue.
@@ -161,10 +161,9 @@ impl Step {
 
     /// Leaves the timeline as it was.
     fn try_out(&self, strategy: Strategy, timeline: &mut Timeline, resources: Resources, random: Random) -> Trial {
-        let length = timeline.len();
+        let (length, first) = (timeline.len(), timeline.cue_begins());
         timeline.set_overlay(self.overlay.clone());
-        let goal =
-            Goal { first: length - 1, judge: &|scene, globals| self.fulfilment(scene, globals, [length - 1, 0], 1.0) };
+        let goal = Goal { first, judge: &|scene, globals| self.fulfilment(scene, globals, [first, 0], 1.0) };
         let mut attempt =
             Attempt { timeline, resources, travel: strategy.travel, goal, random, fault_cost: 0.0, training: None };
         let prepared = match strategy.needs {
@@ -181,7 +180,7 @@ impl Step {
     /// Adds its motion to a timeline. If every strategy has a fault, the least faulty is kept; and if every one fails,
     /// the first as far as it got.
     pub fn perform(&self, timeline: &mut Timeline, resources: Resources, random: &Random) -> Result<Outcome> {
-        let (first, mut trials) = (timeline.len() - 1, Vec::new());
+        let (first, mut trials) = (timeline.cue_begins(), Vec::new());
         let cost = |trial: &Trial| trial.fault_cost.as_ref().map_or(f32::MAX, |cost| *cost);
         for (number, strategy) in (0..).zip(self.action.strategies(timeline).map_err(|error| self.blame(error))?) {
             trials.push(self.try_out(strategy, timeline, resources, random.stream(number)));

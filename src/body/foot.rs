@@ -61,6 +61,11 @@ impl Foot {
         self.ankle + self.rotation * local
     }
 
+    /// Part of the way to another.
+    pub fn towards(self, to: Self, share: f32) -> Self {
+        Self { ankle: self.ankle.lerp(to.ankle, share), rotation: self.rotation.slerp(to.rotation, share), ..self }
+    }
+
     /// Whichever of `heel` and `ball` is lower.
     pub fn pivot(self) -> Vec3 {
         if (self.rotation * (self.ball - self.heel)).y > 0.0 { self.heel } else { self.ball }

@@ -57,8 +57,3 @@ pub(super) fn posed(body: &Body, standing: &Frame, attitudes: &[Attitude]) -> Ve
     }
     frames
 }
-
-/// Part of the way to another foot.
-pub(super) fn towards(from: Foot, to: Foot, share: f32) -> Foot {
-    Foot { ankle: from.ankle.lerp(to.ankle, share), rotation: from.rotation.slerp(to.rotation, share), ..from }
-}

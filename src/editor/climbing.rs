@@ -1,19 +1,20 @@
 //! A climb up a rope or a pole: the knees come up, the feet clamp it, the legs stand, and the hands go on in turn.
 //! No take shows this.
 
-use super::aloft::{Attitude, full_stretch, posed, towards};
+use super::aloft::{Attitude, full_stretch, posed};
 use crate::anim::curve::ramp;
 use crate::anim::{FPS, Frame, Quat, Side, Vec3};
 use crate::body::Body;
 use crate::body::clasp::Rod;
+use crate::body::foot::Foot;
 use std::f32::consts::PI;
 
 /// To scale: from the hips to the rope as it stands and as it hangs, and from the upper hand to the lower.
-pub(crate) const STANDING_OFF: f32 = 0.3;
-const HANGING_OFF: f32 = 0.23;
+pub(crate) const STANDING_OFF: f32 = 0.24;
+const HANGING_OFF: f32 = 0.17;
 const BETWEEN_HANDS: f32 = 0.13;
 /// To scale: the most that one cycle gains; and from the hips down to the ankles with the legs long, and the least.
-const GAIN: f32 = 0.4;
+const GAIN: f32 = 0.33;
 const LEGS: [f32; 2] = [0.8, 0.36];
 /// To scale: what the arms pull up by as the knees come up, and the most that they can for a rope that ends high.
 const PULLS: [f32; 2] = [0.08, 0.4];
@@ -28,7 +29,9 @@ const HANDS: [[f32; 2]; 2] = [[0.56, 0.79], [0.8, 1.0]];
 
 /// From the hips up to the upper hand, with its arm long.
 fn reach(body: &Body) -> f32 {
-    full_stretch(body) - body.scaled(0.1)
+    /// To scale. A body with weight sags, and must still reach.
+    const SLACK: f32 = 0.16;
+    full_stretch(body) - body.scaled(SLACK)
 }
 
 /// Over the floor: where the upper hand first takes hold, and the highest that the rope may end for the feet to clamp it.
@@ -54,9 +57,9 @@ impl Climb<'_> {
         /// To scale: from the rope to each ankle, aside and back; how far the feet part to move; how far the hips sit back.
         const CLAMP: [f32; 2] = [0.045, 0.05];
         const PARTING: f32 = 0.04;
-        const SITTING: f32 = 0.07;
+        const SITTING: f32 = 0.03;
         /// In radians: the trunk's lean back with the knees up, and the knees' splay with the legs long and tucked.
-        const LEAN: f32 = 0.2;
+        const LEAN: f32 = 0.3;
         const SPLAYS: [f32; 2] = [0.3, 0.45];
         let Self { body, standing, rope, .. } = self;
         let (facing, start, first) =
@@ -86,7 +89,7 @@ impl Climb<'_> {
                     0.0,
                     -body.scaled(CLAMP[1]),
                 );
-                towards(
+                Foot::towards(
                     prints[side as usize],
                     body.foot(side, own.centre + facing * offset, facing * Quat::from_rotation_x(0.25)),
                     aloft,

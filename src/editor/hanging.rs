@@ -1,6 +1,6 @@
 //! A jump to a bar, a hang, a shift along it hand after hand, and a drop. Flights are ballistic. No take shows this.
 
-use super::aloft::{Attitude, full_stretch, posed, towards};
+use super::aloft::{Attitude, full_stretch, posed};
 use crate::anim::curve::{ramp, smooth};
 use crate::anim::{FPS, Frame, Quat, Side, Vec3};
 use crate::body::Body;
@@ -71,18 +71,22 @@ fn middle(rods: [Rod; 2]) -> Vec3 {
 
 impl Hang<'_> {
     fn hanging_height(&self, rods: [Rod; 2]) -> f32 {
-        rods[0].centre.y.max(rods[1].centre.y) - full_stretch(self.body)
+        /// To scale. A simulated body has no collar bones to hang from.
+        const BRACED: f32 = 0.035;
+        rods[0].centre.y.max(rods[1].centre.y) - full_stretch(self.body) + self.body.scaled(BRACED)
     }
 
     fn timing(&self) -> Timing {
         /// To scale: the least crouch, and the share of the jump that is added; and how far the hips go past the hang.
-        const DEPTH: [f32; 2] = [0.1, 0.4];
-        const OVERSHOOT: f32 = 0.025;
+        const DEPTH: [f32; 2] = [0.1, 0.3];
+        const OVERSHOOT: f32 = 0.06;
+        /// To scale: how far under standing a jump has all its speed, as a leg that is nearly straight adds none.
+        const BENT: f32 = 0.05;
         let (body, standing) = (self.body, self.standing.pose.hips.y);
         let [first, last] = [self.holds[0], self.holds[self.holds.len() - 1]].map(|rods| self.hanging_height(rods));
         // The height at which the feet leave or meet the floor, the speed there, and the lowest of the crouch.
-        let flight = |top: f32| {
-            let edge = top.min(standing + body.scaled(TIPTOE));
+        let flight = |top: f32, rise: f32| {
+            let edge = top.min(standing + body.scaled(rise));
             (
                 edge,
                 (2.0 * GRAVITY * (top - edge)).sqrt(),
@@ -91,9 +95,11 @@ impl Hang<'_> {
         };
         let pushing = |(edge, speed, lowest): (f32, f32, f32)| (2.0 * (edge - lowest) / speed).min(CROUCH);
         let (apex, mut heights) = (first + body.scaled(OVERSHOOT), Heights(vec![[0.0, standing, 0.0]]));
-        let (up, down) = (flight(apex), flight(last));
+        let (up, down) = (flight(apex, -BENT), flight(last, TIPTOE));
         heights.then(CROUCH, up.2, 0.0);
-        let takes_off = heights.then(pushing(up), up.0, up.1);
+        // The feet stay down until it is on tiptoe, however soon the legs have done.
+        let lingering = (apex.min(standing + body.scaled(TIPTOE)) - up.0) / up.1.max(1.0);
+        let takes_off = heights.then(pushing(up), up.0, up.1) + lingering;
         let catches = heights.then(up.1 / GRAVITY, apex, 0.0);
         heights.then(CATCH, first, 0.0);
         let sets_off = heights.then(self.seconds, first, 0.0);
@@ -168,10 +174,12 @@ impl Hang<'_> {
     /// The first is `standing`.
     pub fn frames(&self) -> Vec<Frame> {
         /// In seconds: the arms' swing up, their way down, and the legs' going slack and reaching for the floor again.
-        const ARMS: [f32; 2] = [0.7, 0.75];
+        const ARMS: [f32; 2] = [0.9, 0.75];
         const LEGS: f32 = 0.35;
+        /// In seconds: how long before the catch the hands are there.
+        const READY: f32 = 0.02;
         /// For each metre of a crouch: the radians of the bow, and how far back the hips go.
-        const CROUCHING: [f32; 2] = [2.3, 0.4];
+        const CROUCHING: [f32; 2] = [2.0, 0.4];
         /// In frames: how far the legs trail. To scale: how far the arms pull up to move along.
         const TRAILING: usize = 4;
         const PULL: f32 = 0.03;
@@ -193,10 +201,14 @@ impl Hang<'_> {
             let rods = hands.map(|(rod, loose)| rod.loosened(loose));
             let lean = (middle(rods) - swing[frame]) * slack / full_stretch(body);
             let trailing = swing[frame.saturating_sub(TRAILING)].with_y(height);
-            let grip = ramp(time, timing.catches - ARMS[0], timing.catches)
+            let grip = ramp(time, timing.catches - ARMS[0], timing.catches - READY)
                 * ramp(time, timing.lets_go + ARMS[1], timing.lets_go);
             let foot = |side| {
-                towards(self.grounded(side, landing * f32::from(is_late), height), self.dangling(side, trailing), slack)
+                Foot::towards(
+                    self.grounded(side, landing * f32::from(is_late), height),
+                    self.dangling(side, trailing),
+                    slack,
+                )
             };
             let looks_up = ramp(time, 0.0, CROUCH) * ramp(time, timing.catches + 2.0 * CATCH, timing.catches);
             Attitude {

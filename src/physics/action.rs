@@ -6,6 +6,12 @@ use crate::learn::mirror::Mirror;
 pub(super) const LAYOUT: Mirror = Mirror { even: 4, odd: 4, each_side: 8 };
 pub(super) const SIZE: usize = LAYOUT.width();
 
+/// The last of each side's numbers.
+pub(super) fn of_a_wrist(side: Side) -> std::ops::Range<usize> {
+    let end = LAYOUT.even + LAYOUT.odd + LAYOUT.each_side * (side as usize + 1);
+    end - 3..end
+}
+
 /// Offsets to scale and in radians. Those of the pelvis and the limbs' ends are in the plan's heading.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Action {

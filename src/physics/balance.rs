@@ -1,15 +1,13 @@
 //! Makes a kinematic plan one that a body can follow: its swinging feet clear the floor, and its weight is over its feet.
 
 use super::anatomy::{Anatomy, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
-use super::course::Course;
-use super::key::Key;
-use super::load::Load;
+use super::course::{Course, Surroundings};
+use super::key::{Key, Lead};
 use super::support::MIDDLE_OF_THE_SOLE;
 use crate::anim::curve::{envelope, ramp, runs, smooth};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Frame, Quat, Side, Vec2, Vec3};
 use crate::body::legs::hip_drops;
-use parry3d::shape::SharedShape;
 use std::sync::Arc;
 
 /// To scale: how far the centre of mass goes for each radian that the trunk leans.
@@ -70,7 +68,8 @@ fn stoop(anatomy: &Anatomy, keys: &mut [Key]) {
             let gains = Vec2::new(axis.cross(shoulder - hips).dot(way) / anatomy.body.scaled(BOW), (-way.y).max(0.0));
             let short = (span - SPAN * anatomy.body.arm_length(side)).max(0.0)
                 * key.grips[side as usize].powi(2)
-                * (1.0 - key.seated);
+                * (1.0 - key.seated)
+                * f32::from(key.lead != Lead::Feat);
             gains * short / gains.length_squared().max(0.2)
         });
         own[usize::from(own[1].length() > own[0].length())].clamp(Vec2::ZERO, Vec2::splat(anatomy.body.scaled(MOST)))
@@ -144,6 +143,7 @@ fn make_feasible(course: &mut Course) {
     super::prints::pin(&anatomy, &mut course.keys);
     super::grip::secure(&anatomy, &mut course.keys);
     super::grip::clear_bars(&anatomy, &mut course.keys);
+    super::holds::find(course);
     stoop(&anatomy, &mut course.keys);
     for _ in 0..PASSES {
         course.differentiate();
@@ -184,8 +184,8 @@ fn make_feasible(course: &mut Course) {
 
 impl Course {
     /// There is at least one frame.
-    pub fn new(anatomy: Arc<Anatomy>, frames: &[Frame], solids: SharedShape, loads: Vec<Load>) -> Self {
-        let mut course = Self::unbalanced(anatomy, frames, solids, loads);
+    pub fn new(anatomy: Arc<Anatomy>, frames: &[Frame], surroundings: Surroundings) -> Self {
+        let mut course = Self::unbalanced(anatomy, frames, surroundings);
         make_feasible(&mut course);
         course
     }

@@ -4,11 +4,15 @@ use super::anatomy::{Anatomy, Link, SKULL, Shape, TORSO, arm, foot, hand, leg};
 use super::groups::{ARMS, BALLS, FINGERS, GRIPS, INNER_LEGS, LEGS, LOADS, PALMS, SCENE, TRUNK, groups};
 use super::load::Load;
 use crate::anim::{Side, Vec3};
+use parry3d::bounding_volume::Aabb;
 use rapier3d::prelude::{CoefficientCombineRule, ColliderBuilder, Group};
 
 /// Coefficients of friction. A sole has the floor's.
-const CLOTH: f32 = 0.5;
+pub(super) const CLOTH: f32 = 0.5;
 pub(super) const PALM: f32 = 1.6;
+
+/// The share of a whole hand's thickness that a palm has where there are fingers, or they would not get round a bar.
+pub(super) const PALM_THICKNESS: f32 = 0.65;
 
 /// Against it, the lower friction applies.
 pub(super) fn yielding(collider: ColliderBuilder) -> ColliderBuilder {
@@ -17,13 +21,13 @@ pub(super) fn yielding(collider: ColliderBuilder) -> ColliderBuilder {
 
 /// A hand that `has_fingers` of its own ends at the knuckles.
 fn outer(index: usize, link: &Link, has_fingers: bool) -> ColliderBuilder {
-    /// The share of a hand's length.
-    const TO_THE_KNUCKLES: f32 = 0.58;
+    /// Shares of a whole hand's length, thickness and width.
+    const TO_THE_KNUCKLES: Vec3 = Vec3::new(0.58, PALM_THICKNESS, 1.0);
     let collider = match link.shape {
         Shape::Capsule { ends, radius } => ColliderBuilder::capsule_from_endpoints(ends[0], ends[1], radius),
         Shape::Block { centre, half } => {
-            let share = if has_fingers && Side::BOTH.map(hand).contains(&index) { TO_THE_KNUCKLES } else { 1.0 };
-            ColliderBuilder::cuboid(half.x * share, half.y, half.z).translation(centre.with_x(centre.x * share))
+            let share = if has_fingers && Side::BOTH.map(hand).contains(&index) { TO_THE_KNUCKLES } else { Vec3::ONE };
+            ColliderBuilder::cuboid(half.x * share.x, half.y * share.y, half.z).translation(centre * share)
         }
     };
     let limb = |of: fn(Side) -> [usize; 3]| Side::BOTH.into_iter().find(|side| of(*side).contains(&index));
@@ -71,6 +75,20 @@ pub(super) fn of_link(anatomy: &Anatomy, index: usize, has_fingers: bool) -> imp
     std::iter::once(outer(index, link, has_fingers)).chain(more).map(yielding)
 }
 
+/// A plate within the bottom of a hull. parry meets a face at its first four corners only, so a cup would topple.
+fn base(load: &Load) -> Option<ColliderBuilder> {
+    /// In metres: its thickness, and how far it stands proud. And its share of the bottom's width.
+    const PLATE: [f32; 2] = [0.01, 0.0005];
+    const SHARE: f32 = 0.75;
+    let points = load.shape.as_convex_polyhedron()?.points().iter();
+    let bottom = Vec::from_iter(points.copied().filter(|point| point.y < PLATE[1] - load.half.y));
+    let bounds = (bottom.len() > 4).then(|| Aabb::from_points(bottom))?;
+    let half = (SHARE * bounds.half_extents()).max(Vec3::splat(PLATE[1])).with_y(PLATE[0] / 2.0);
+    let plate =
+        ColliderBuilder::cuboid(half.x, half.y, half.z).translation(bounds.center() + Vec3::Y * (half.y - PLATE[1]));
+    Some(plate.density(0.0).friction(load.friction).collision_groups(groups(LOADS, SCENE | LOADS)))
+}
+
 /// Of one that is free. Where it has a `surface`, the body meets that, and only the scene meets its hull.
 pub(super) fn of_load(load: &Load) -> impl Iterator<Item = ColliderBuilder> {
     let (body, shape) = (TRUNK | ARMS | LEGS, load.surface.as_ref().unwrap_or(&load.shape));
@@ -79,5 +97,5 @@ pub(super) fn of_load(load: &Load) -> impl Iterator<Item = ColliderBuilder> {
     let grip = skin.clone().friction(PALM).collision_groups(groups(GRIPS, PALMS | FINGERS));
     let own = load.surface.is_some().then(|| skin.friction(CLOTH).collision_groups(groups(LOADS, body | BALLS)));
     let meets = if own.is_some() { SCENE | LOADS } else { Group::ALL };
-    [hull.collision_groups(groups(LOADS, meets)), grip].into_iter().chain(own).map(yielding)
+    [hull.collision_groups(groups(LOADS, meets)), grip].into_iter().chain(own).chain(base(load)).map(yielding)
 }

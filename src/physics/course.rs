@@ -1,10 +1,12 @@
 //! What the simulated body is to do, and among what: the kinematic shot on its links, with the forces that it needs.
 
 use super::anatomy::{Anatomy, GRAVITY, LINKS};
+use super::grasp::Grasp;
 use super::handling::{Handling, handlings};
-use super::key::{Key, MAP_AHEAD, MAP_ASIDE, mark_swivels};
+use super::key::{Key, Lead, MAP_AHEAD, MAP_ASIDE, mark_swivels};
 use super::load::Load;
 use super::pacing;
+use super::perch::Perch;
 use super::state::{Rigid, State};
 use crate::anim::curve::{Linear, around, ramp, smooth, unwound, velocities};
 use crate::anim::placement::heading_of;
@@ -19,11 +21,19 @@ const SMOOTHING: f32 = 1.2;
 /// The share of its own weight that a body tries to lift, at most.
 const HEAVIEST: f32 = 0.6;
 
+/// All that a body may touch.
+pub(crate) struct Surroundings {
+    pub solids: SharedShape,
+    pub loads: Vec<Load>,
+    pub perches: Vec<Perch>,
+}
+
 #[derive(Clone)]
 pub(crate) struct Course {
     pub anatomy: Arc<Anatomy>,
     pub(super) solids: SharedShape,
     pub loads: Vec<Load>,
+    pub perches: Vec<Perch>,
     /// Never none.
     pub(super) keys: Vec<Key>,
     /// For each key, its time in the frames that the course was made from.
@@ -59,18 +69,14 @@ fn stances(contacts: &[bool]) -> Vec<(f32, f32)> {
 
 impl Course {
     /// Slowed for its weight, but not yet balanced.
-    pub(super) fn unbalanced(
-        anatomy: Arc<Anatomy>,
-        frames: &[Frame],
-        solids: SharedShape,
-        mut loads: Vec<Load>,
-    ) -> Self {
+    pub(super) fn unbalanced(anatomy: Arc<Anatomy>, frames: &[Frame], surroundings: Surroundings) -> Self {
         /// To scale: the gap under the hips, beyond that of sitting, at which a seat begins to bear them and bears all.
         const RESTING: [f32; 2] = [0.04, 0.012];
         /// The same under a palm.
         const PROPPING: [f32; 2] = [0.1, 0.05];
         /// In metres, under a sole.
         const TOUCHING: f32 = 0.012;
+        let Surroundings { solids, mut loads, perches } = surroundings;
         let times = pacing::times(&anatomy, frames, &loads);
         let around_time = |time: &f32| (*time as usize, time.ceil() as usize, time.fract());
         let frames =
@@ -78,7 +84,7 @@ impl Course {
         for Load { track, .. } in &mut loads {
             *track = times.iter().map(around_time).map(|(a, b, share)| track[a].blend(track[b], share)).collect();
         }
-        let mut course = Self { anatomy, solids, loads, keys: Vec::new(), times };
+        let mut course = Self { anatomy, solids, loads, perches, keys: Vec::new(), times };
         let (anatomy, body) = (&course.anatomy, &course.anatomy.body);
         let globals = body.globals(frames);
         let stances = Side::BOTH.map(|side| {
@@ -109,6 +115,8 @@ impl Course {
                 state: State {
                     links: links.map(|at| Rigid { at, ..Rigid::STILL }),
                     loads: course.loads.iter().map(|load| Rigid { at: load.track[index], ..Rigid::STILL }).collect(),
+                    ropes: Vec::new(),
+                    curls: frame.curls,
                 },
                 accelerations: [Vec3::ZERO; LINKS],
                 load_acceleration: Vec3::ZERO,
@@ -133,7 +141,9 @@ impl Course {
                     position: global.positions[side.wrist()],
                     rotation: global.rotations[side.wrist()],
                 }),
-                is_swivelling: false,
+                lead: Lead::Everyday,
+                grasps: [None; 2],
+                clamped: 0.0,
                 handling: handlings[index],
                 waypoint: None,
                 heading: headings[index],
@@ -145,12 +155,18 @@ impl Course {
         course
     }
 
+    /// The same, where the frames that it was made from begin at this one of a longer plan.
+    pub fn beginning_at(mut self, frame: usize) -> Self {
+        self.times.iter_mut().for_each(|time| *time += frame as f32);
+        self
+    }
+
     pub fn len(&self) -> usize {
         self.keys.len()
     }
 
     pub(super) fn needs_fingers(&self) -> bool {
-        self.keys.iter().any(Key::is_clasping)
+        self.keys.iter().any(|key| key.is_clasping() || key.grasps.iter().any(Option::is_some))
     }
 
     /// The key so many frames after a time, or the last.
@@ -180,7 +196,7 @@ impl Course {
         };
         self.loads
             .iter()
-            .filter(|load| !load.is_free)
+            .filter(|load| !load.is_free())
             .filter_map(onto)
             .fold(self.clearance(point, Vec3::NEG_Y, reach), f32::min)
     }
@@ -263,6 +279,8 @@ impl Course {
             state: State {
                 links: std::array::from_fn(|link| before.state.links[link].blend(&after.state.links[link], share)),
                 loads: before.state.loads.iter().zip(&after.state.loads).map(|(a, b)| a.blend(b, share)).collect(),
+                ropes: Vec::new(),
+                curls: nearer.state.curls,
             },
             accelerations: std::array::from_fn(|link| {
                 mix(before.accelerations[link], after.accelerations[link], share)
@@ -277,6 +295,7 @@ impl Course {
             rested: mix(before.rested, after.rested, share),
             heading: mix(before.heading, after.heading, share),
             handling,
+            grasps: [0, 1].map(|side| Grasp::between([before, nearer, after].map(|key| key.grasps[side]), share)),
             ..*nearer
         }
     }

@@ -3,9 +3,13 @@
 
 use super::anatomy::{Anatomy, PELVIS};
 use super::key::Key;
+use super::perch::Perch;
 use super::state::{State, angle_between};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Quat, Vec3, rotation_vector};
+
+/// The share of the way to the body that the plan goes in a frame.
+const FOLLOWING: f32 = 0.2;
 
 /// What takes the plan to where it is now played: a shift along the floor, and a turn about the vertical.
 #[derive(Debug, Clone, Copy)]
@@ -19,14 +23,20 @@ impl Detour {
         key.centre - self.0.inverse().point(key.centre)
     }
 
+    /// One frame on, with a hand on a perch. That is where it is, but a body may turn about a rope or a pole.
+    pub fn follow_perch(&mut self, perch: &Perch, state: &State, key: &Key) {
+        let astray = angle_between(&state.links[PELVIS], &key.state.links[PELVIS]).y * f32::from(key.is_aloft());
+        let turn = (rotation_vector(self.0.rotation).y + FOLLOWING * astray) * f32::from(perch.is_upright());
+        let about = Transform::about(perch.ends[1].with_y(0.0), Quat::from_rotation_y(turn));
+        self.0 = self.0.blend(about, if key.is_aloft() { 1.0 } else { FOLLOWING });
+    }
+
     /// One frame on. `key` is one that it has moved, and `soon` is a little later in the plan.
     pub fn follow(&mut self, anatomy: &Anatomy, state: &State, key: &Key, soon: &Key) {
         /// To scale: the drift that the servo is left to make up for.
         const SLACK: f32 = 0.03;
         /// To scale: the furthest that a walk is moved, or it would miss the points that it must pass.
         const FURTHEST: f32 = 0.15;
-        /// The share of the way to the body that the plan goes in a frame.
-        const FOLLOWING: f32 = 0.2;
         /// The way back for each metre that is walked, in metres and in radians.
         const MERGING: [f32; 2] = [0.5, 1.0];
         let (own, planned) = (&state.links[PELVIS], &key.state.links[PELVIS]);
@@ -37,6 +47,7 @@ impl Detour {
             let drift = (anatomy.mean(&anatomy.centres(&state.placements())) - key.centre).with_y(0.0);
             // A tread or a load's stand is where it is.
             let is_free = key.floors[0] == key.floors[1] && key.handling.is_none_or(|own| own.away == 1.0);
+            let is_free = is_free && key.grasps.iter().flatten().all(|own| own.away == 1.0);
             let excess = (drift - drift.clamp_length_max(anatomy.body.scaled(SLACK))) * f32::from(is_free);
             let walked = key.velocity.with_y(0.0).length() / FPS;
             let (back, most) = (self.offset(key).clamp_length_max(MERGING[0] * walked), MERGING[1] * walked);

@@ -1,4 +1,4 @@
-//! Fingers that close on a bar or a handle, and hold it by contact and friction alone. A body has them in a shot that
+//! Fingers that close on a bar, a rope, a handle or a cup, and hold it by contact and friction alone. A body has them in a shot that
 //! needs them. The four of a hand move as one, in three phalanges, against a thumb of one.
 
 use super::anatomy::{Anatomy, hand};
@@ -32,17 +32,42 @@ pub(super) struct Fingers {
     leverage: f32,
 }
 
-/// Each joint's angle, for a hand so far on its way to something. Round a bar, it aims inside that.
-fn targets(grip: f32, is_at_a_bar: bool) -> [f32; BONES] {
-    /// In radians: a fist's fingers; and the thumb along the palm, wide open, and closed.
-    const FIST: f32 = 1.5;
-    const THUMB: [f32; 3] = [0.1, 1.9, 0.3];
-    /// The share of its way from which a hand closes.
-    const ARRIVED: f32 = 0.99;
-    let (closed, grip) = (ramp(grip, ARRIVED, 1.0) * f32::from(is_at_a_bar), grip * f32::from(is_at_a_bar));
-    let open = RELAXED_CURL * ramp(grip, 0.8, 0.4);
-    let (finger, thumb) = (open + (FIST - open) * closed, THUMB[0] + (THUMB[1] - THUMB[0]) * ramp(grip, 0.1, 0.6));
-    [finger, finger, finger, thumb + (THUMB[2] - thumb) * closed]
+/// What a hand's motors are told: each joint's angle in radians, and a factor on their usual gains and torques. An angle
+/// past what the fingers close on makes them press.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Clench {
+    angles: [f32; BONES],
+    firmness: f32,
+    /// From 0 to 1: whether they only keep their shape, as a hook does, and do not press.
+    hooked: f32,
+}
+
+impl Clench {
+    pub const fn new(fingers: f32, thumb: f32, firmness: f32) -> Self {
+        Self { angles: [fingers, fingers, fingers, thumb], firmness, hooked: 0.0 }
+    }
+
+    pub fn hooked(self, hooked: f32) -> Self {
+        Self { hooked, ..self }
+    }
+
+    pub fn towards(self, other: Self, share: f32) -> Self {
+        let mix = |own: f32, other: f32| own + (other - own) * share;
+        let angles = std::array::from_fn(|bone| mix(self.angles[bone], other.angles[bone]));
+        Self { angles, firmness: mix(self.firmness, other.firmness), hooked: mix(self.hooked, other.hooked) }
+    }
+
+    /// For a hand so far on its way to the bar of a load.
+    pub fn at_a_bar(grip: f32) -> Self {
+        /// In radians: a fist's fingers; and the thumb along the palm, wide open, and closed.
+        const FIST: f32 = 1.5;
+        const THUMB: [f32; 3] = [0.1, 1.9, 0.3];
+        /// The share of its way from which a hand closes.
+        const ARRIVED: f32 = 0.99;
+        let thumb = THUMB[0] + (THUMB[1] - THUMB[0]) * ramp(grip, 0.1, 0.6);
+        let open = Self::new(RELAXED_CURL * ramp(grip, 0.8, 0.4), thumb, 1.0);
+        open.towards(Self::new(FIST, THUMB[2], 1.0), ramp(grip, ARRIVED, 1.0))
+    }
 }
 
 impl Fingers {
@@ -98,16 +123,20 @@ impl Fingers {
     }
 
     /// Sets the motors for a step.
-    pub fn drive(&self, world: &mut PhysicsWorld, grip: f32, is_at_a_bar: bool, strength: f32) {
+    pub fn drive(&self, world: &mut PhysicsWorld, clench: Clench, strength: f32) {
         /// In radians: how far from its target a joint gives all that it has. In seconds: damping against stiffness.
         const SATURATION: f32 = 1.6;
         const DAMPING: f32 = 0.06;
-        for ((handle, target), most) in self.joints.into_iter().zip(targets(grip, is_at_a_bar)).zip(MOST_TORQUES) {
+        /// Of a hook: the share of that stiffness, and the damping.
+        const HOOK: [f32; 2] = [0.075, 7.75];
+        for ((handle, target), most) in self.joints.into_iter().zip(clench.angles).zip(MOST_TORQUES) {
+            let most = most * clench.firmness;
             let motor = &mut world.impulse_joints.get_mut(handle, false).expect("no joint is ever removed").data.motors
                 [ANGULAR];
             (motor.target_pos, motor.max_force) = (target, most * self.leverage * strength);
-            motor.stiffness = most * self.leverage / SATURATION;
-            motor.damping = motor.stiffness * DAMPING;
+            let stiffness = most * self.leverage / SATURATION;
+            motor.stiffness = stiffness * (1.0 + (HOOK[0] - 1.0) * clench.hooked);
+            motor.damping = stiffness * (DAMPING + HOOK[1] * clench.hooked.powi(2));
         }
     }
 

@@ -1,6 +1,6 @@
 //! When a plan's palms press on a load, bear it and carry it away.
 
-use super::load::Load;
+use super::load::{Load, Mover};
 use super::state::{Rigid, angle_between};
 use crate::anim::curve::{ramp, runs};
 use crate::anim::{Frame, Vec3};
@@ -48,8 +48,10 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
                 load.track[hold.clone()].iter().map(|at| (at.position - load.track[hold.start].position).abs());
             places.fold(Vec3::ZERO, Vec3::max)
         };
-        let Some((load, Load { track, .. })) =
-            loads.iter().enumerate().find(|(_, load)| load.is_free && travel(load).length() > 1e-3)
+        let Some((load, Load { track, .. })) = loads
+            .iter()
+            .enumerate()
+            .find(|(_, load)| matches!(load.mover, Mover::BothHands) && travel(load).length() > 1e-3)
         else {
             continue;
         };

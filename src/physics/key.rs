@@ -1,11 +1,12 @@
 //! One moment of a course: where the links and the loads should be, and what should bear them.
 
-use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO};
+use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO, hand};
+use super::grasp::Grasp;
 use super::handling::Handling;
 use super::state::{Rigid, State};
 use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
-use crate::anim::{Quat, Vec3, rotation_vector};
+use crate::anim::{Quat, Side, Vec3, rotation_vector};
 
 /// To scale, aside and ahead of the hips: where the height map has its points.
 pub(super) const MAP_ASIDE: [f32; 3] = [0.0, 0.28, -0.28];
@@ -16,6 +17,16 @@ pub(super) const MAP_AHEAD: [f32; 4] = [-0.4, -0.1, 0.25, 0.6];
 pub(super) struct Waypoint {
     pub at: Vec3,
     pub is_due: bool,
+}
+
+/// What the body is about. The policy has learnt only of the first, and leaves the others to the servo.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lead {
+    Everyday,
+    /// Onto a bed and off it by a swivel, and not by way of its side.
+    Swivel,
+    /// From the crouch before a hang or a climb to the landing after it.
+    Feat,
 }
 
 /// One frame of the plan, in the world's space.
@@ -45,8 +56,10 @@ pub(super) struct Key {
     pub grips: [f32; 2],
     /// From 0 to 1: whether each palm is on the bed that the body lies down on.
     pub propped: [f32; 2],
-    /// Whether it is on a bed that it gets onto and off by a swivel, and not by way of its side.
-    pub is_swivelling: bool,
+    pub lead: Lead,
+    pub grasps: [Option<Grasp>; 2],
+    /// From 0 to 1: whether the feet clamp the rope that the hands hold.
+    pub clamped: f32,
     /// Where a hand that grips belongs, whether or not its arm reaches.
     pub wrists: [Transform; 2],
     pub handling: Option<Handling>,
@@ -64,6 +77,23 @@ impl Key {
     /// Whether the hands are at a bar of a load, or near to it in time.
     pub fn is_clasping(&self) -> bool {
         self.handling.is_some_and(|own| own.is_clasped)
+    }
+
+    /// From 0 to 1: whether what it holds is far from its resting places.
+    pub fn away(&self) -> f32 {
+        self.grasps.iter().flatten().map(|own| own.away).fold(self.handling.map_or(0.0, |own| own.away), f32::max)
+    }
+
+    /// Whether a foot is soon to lift or to land.
+    pub fn is_stepping(&self) -> bool {
+        /// In seconds.
+        const SOON: f32 = 0.8;
+        self.until_change[0].min(self.until_change[1]) < SOON
+    }
+
+    /// Whether neither foot is down in a feat: it hangs, or is on its way to that or from it.
+    pub fn is_aloft(&self) -> bool {
+        self.lead == Lead::Feat && self.planted == [0.0; 2]
     }
 
     /// Level, to the body's left.
@@ -92,7 +122,12 @@ impl Key {
     pub fn moved(mut self, by: Transform) -> Self {
         let turn = by.rotation;
         let moved = |own: Rigid| Rigid { at: by.then(own.at), velocity: turn * own.velocity, spin: turn * own.spin };
-        self.state.links = self.state.links.map(moved);
+        let unmoved = self.state.links;
+        self.state.links = unmoved.map(moved);
+        for (link, grasp) in Side::BOTH.map(hand).into_iter().zip(self.grasps) {
+            let stays = grasp.filter(|own| own.load().is_some()).map_or(0.0, |own| own.nearness * (1.0 - own.away));
+            self.state.links[link].at = self.state.links[link].at.blend(unmoved[link].at, stays);
+        }
         if let Some(Handling { load, away, .. }) = self.handling {
             self.state.loads[load] = self.state.loads[load].blend(&moved(self.state.loads[load]), away);
         }
@@ -116,7 +151,7 @@ pub(super) fn mark_swivels(keys: &mut [Key]) {
         let own = &keys[stay.clone()];
         if own.iter().all(|key| rise(key, Vec3::X) < ROLLED) && own.iter().any(|key| rise(key, Vec3::Y) < FLAT) {
             let span = stay.start.saturating_sub(SITTING)..(stay.end + SITTING).min(keys.len());
-            keys[span].iter_mut().for_each(|key| key.is_swivelling = key.rested == 1.0);
+            keys[span].iter_mut().filter(|key| key.rested == 1.0).for_each(|key| key.lead = Lead::Swivel);
         }
     }
 }

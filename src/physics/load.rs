@@ -2,7 +2,19 @@
 
 use crate::anim::Vec3;
 use crate::anim::take::Transform;
+use crate::scene::movement::Movement;
 use parry3d::shape::{SharedShape, TriMeshFlags};
+
+/// What moves a load.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Mover {
+    /// It is furniture, which only a `Move` shifts.
+    Nothing,
+    BothHands,
+    OneHand,
+    /// One hand, and it stays on its hinge or its slide. That takes it from where it is in the first frame.
+    Joint(Movement),
+}
 
 /// A thing that may move. Its frame is at the middle of its box.
 #[derive(Clone)]
@@ -11,8 +23,7 @@ pub(crate) struct Load {
     /// Its own triangles, where the hull will not do for the body, as it has a bar or a handle.
     pub(super) surface: Option<SharedShape>,
     pub(super) half: Vec3,
-    /// Otherwise it is furniture, which only a `Move` shifts.
-    pub is_free: bool,
+    pub(super) mover: Mover,
     pub kilograms: f32,
     pub friction: f32,
     /// Where it is meant to be in each frame.
@@ -48,7 +59,7 @@ impl Load {
             shape,
             surface: None,
             half,
-            is_free: true,
+            mover: Mover::BothHands,
             friction: FRICTION,
             track,
         }
@@ -59,9 +70,32 @@ impl Load {
         Self { surface: solids(triangles), ..Self::free(triangles, half, track) }
     }
 
+    /// A free body that one hand takes.
+    pub fn thing(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        Self { mover: Mover::OneHand, ..Self::free(triangles, half, track) }
+    }
+
+    /// A door, a lid or a drawer, on the hinge or the slide that its track shows.
+    pub fn leaf(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        let travel = |at: &&Transform| {
+            [half, -half].map(|corner| at.point(corner).distance(track[0].point(corner))).iter().sum::<f32>().to_bits()
+        };
+        let furthest = track.iter().max_by_key(travel).unwrap_or(&track[0]).then(track[0].inverse());
+        Self { mover: Mover::Joint(Movement::ending_in(furthest)), ..Self::with_a_handle(triangles, half, track) }
+    }
+
+    /// Whether it is moved by what touches it.
+    pub fn is_free(&self) -> bool {
+        !matches!(self.mover, Mover::Nothing)
+    }
+
+    pub(super) fn is_for_one_hand(&self) -> bool {
+        matches!(self.mover, Mover::OneHand | Mover::Joint(_))
+    }
+
     /// With all its own shape.
     pub fn furniture(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
         let hull = Self::free(triangles, half, track);
-        Self { shape: solids(triangles).unwrap_or(hull.shape), is_free: false, ..hull }
+        Self { shape: solids(triangles).unwrap_or(hull.shape), mover: Mover::Nothing, ..hull }
     }
 }

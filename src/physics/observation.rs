@@ -136,7 +136,7 @@ pub(super) fn observe(run: &Run, without: Option<Omission>) -> Vec<f32> {
         let [palm, planned] = links.each_ref().map(|links| anatomy.palm(links, side));
         row.vector(place, palm - planned - drift.position, 0.08);
         row.vector(place, palm - centre, 0.4);
-        let pressed = f32::from(key.handling.is_none_or(|own| !own.is_hauled));
+        let pressed = f32::from(key.handling.is_none_or(|own| !own.is_hauled) && key.grasps[own].is_none());
         row.scalars(place, [3.0 * force(hand(side)) * pressed, key.grips[own] * pressed]);
     }
     for frames in AHEAD {

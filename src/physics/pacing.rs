@@ -1,9 +1,10 @@
 //! Slows a plan where weight takes time: in a sharp turn, as the palms take hold and let go, under a load and on a bed.
 
 use super::anatomy::Anatomy;
+use super::grasp::HELD;
 use super::handling::{Handling, handlings};
 use super::load::Load;
-use crate::anim::curve::{between, envelope, runs, smooth, unwound, velocities};
+use crate::anim::curve::{around, between, envelope, runs, smooth, unwound, velocities};
 use crate::anim::skeleton::HIPS;
 use crate::anim::{Frame, Vec3};
 
@@ -36,6 +37,8 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
     /// In frames: over which a slowing spreads, and what is added at the end for the body to come to rest.
     const EASING: usize = 8;
     const SETTLING: usize = 12;
+    /// In frames, to either side of when a hand takes hold or lets go.
+    const FINGERS: usize = 2;
     let handlings = handlings(frames, loads);
     let turning = velocities(&smooth(&unwound(frames.iter().map(|frame| frame.pose.placement().heading)), 2.0));
     let rising =
@@ -53,6 +56,13 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
             + squeezed * (1.0 - away) * f32::from(!is_hauled) * (LIFTING + FOR_WEIGHT[0] * weight)
             + borne * FOR_WEIGHT[1] * weight
     };
+    // Fingers take a moment to close and to open.
+    let is_grasping = |frame: usize| {
+        let near = &frames[around(frame, FINGERS, frames.len())];
+        let changes = |side: usize| (near[0].grips[side] >= HELD) != (near[near.len() - 1].grips[side] >= HELD);
+        (changes(0) || changes(1)) && handlings[frame].is_none() && loads.iter().any(Load::is_for_one_hand)
+    };
+    let haste = |frame: usize| haste(frame).max(f32::from(is_grasping(frame)));
     let hastes = envelope(&Vec::from_iter((0..frames.len()).map(haste)), EASING);
     let hastes = hastes.into_iter().zip(settling(frames)).map(|(haste, is_settling)| haste.max(f32::from(is_settling)));
     let slowness = handlings.iter().zip(hastes).map(|(handling, haste)| handling.map_or(0.0, burden).max(haste));

@@ -1,6 +1,6 @@
 //! What a simulated body did, frame by frame.
 
-use super::anatomy::{LINKS, foot};
+use super::anatomy::{Anatomy, LINKS, foot};
 use super::course::Course;
 use super::reward::Mishap;
 use super::run::Run;
@@ -9,18 +9,22 @@ use super::state::Contact;
 use crate::anim::curve::between;
 use crate::anim::take::Transform;
 use crate::anim::{Contacts, Pose, Side, Vec3};
+use std::sync::Arc;
 
 /// The end of one frame of a run.
 #[derive(Debug, Clone)]
 pub(crate) struct Sample {
     pub links: [Transform; LINKS],
     pub loads: Vec<Transform>,
+    /// The links of each perch.
+    pub ropes: Vec<Vec<Transform>>,
     /// Each by the index of its throw.
     pub balls: Vec<(usize, Vec3)>,
     /// Of the fingers, if the body has any.
     pub curls: Option<[f32; 2]>,
-    /// The frame of the course that it had got to.
-    clock: f32,
+    /// The time that it had got to, in the frames that its course was made from; and the floor under each foot there.
+    pub planned: f32,
+    floors: [f32; 2],
     torques: [Vec3; LINKS],
     contacts: [[Contact; LINKS]; STEPS],
 }
@@ -30,12 +34,18 @@ impl Sample {
         Self {
             links: run.state.placements(),
             loads: run.state.loads.iter().map(|load| load.at).collect(),
+            ropes: run.state.ropes.clone(),
             balls: run.balls().collect(),
             curls: run.simulation.curls(),
-            clock: run.clock,
+            planned: between(&run.course.times, run.clock),
+            floors: run.key.floors,
             torques: run.simulation.torques(&run.state),
             contacts: run.contacts,
         }
+    }
+
+    pub fn pose(&self, anatomy: &Anatomy) -> Pose {
+        anatomy.pose(&self.links, self.floors)
     }
 }
 
@@ -51,7 +61,8 @@ pub(crate) struct Effort {
 }
 
 pub(crate) struct Performance {
-    pub course: Course,
+    /// The last that it followed.
+    pub course: Arc<Course>,
     /// Never none.
     pub samples: Vec<Sample>,
     /// With its frame, if the course was not finished.
@@ -60,18 +71,13 @@ pub(crate) struct Performance {
 }
 
 impl Performance {
-    /// The time in the frames that the course was made from, at one of its own frames.
-    pub fn planned_time(&self, frame: usize) -> f32 {
-        between(&self.course.times, self.samples[frame].clock)
-    }
-
     /// With whether each foot bears weight.
     pub fn pose(&self, frame: usize) -> (Pose, Contacts) {
         /// The share of the body's weight.
         const BEARING: f32 = 0.05;
         let (anatomy, sample, forces) = (&self.course.anatomy, &self.samples[frame], self.effort(frame).forces);
         let contacts = Side::BOTH.map(|side| forces[foot(side)].y > BEARING * anatomy.weight());
-        (anatomy.pose(&sample.links, self.course.at(sample.clock).floors), contacts)
+        (sample.pose(anatomy), contacts)
     }
 
     /// Contacts are means over the frames on either side, weighted so that they account for the positions' second difference.

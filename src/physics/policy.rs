@@ -1,7 +1,9 @@
 //! The simulated body's policy, with the critic and the discriminator that its training goes on from.
 
+use super::key::Lead;
 use super::omission::Omission;
 use super::{action, observation};
+use crate::anim::Side;
 use crate::learn::discriminator::Discriminator;
 use crate::learn::ppo::{Hyperparameters, Learner};
 use crate::learn::random::Random;
@@ -64,11 +66,17 @@ impl Policy {
         self.discriminator.load(discriminator);
     }
 
-    /// Its likeliest action. In a swivel it leaves all to the servo, which no training has yet bettered there.
+    /// Its likeliest action. It leaves to the servo all that it has not learnt of, and any hand that grasps.
     pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
-        if run.key.is_swivelling {
+        if run.key.lead != Lead::Everyday {
             return vec![0.0; action::SIZE];
         }
-        self.learner.policy.act(&observation::observe(run, self.without), None)
+        let mut numbers = self.learner.policy.act(&observation::observe(run, self.without), None);
+        for (side, grasp) in Side::BOTH.into_iter().zip(run.key.grasps) {
+            numbers[action::of_a_wrist(side)]
+                .iter_mut()
+                .for_each(|own| *own *= 1.0 - grasp.map_or(0.0, |own| own.nearness));
+        }
+        numbers
     }
 }

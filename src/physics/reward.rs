@@ -1,6 +1,7 @@
 //! How far a frame is from what was asked: its cost for learning and for search, and whether the try is lost.
 
 use super::anatomy::{PELVIS, SKULL, TORSO, arm, foot, hand, leg};
+use super::key::Lead;
 use super::run::Run;
 use super::state::angle_between;
 use crate::anim::curve::ramp;
@@ -15,6 +16,8 @@ pub(crate) enum Mishap {
     /// With the index of the load.
     Dropped(usize),
     NotLifted(usize),
+    /// From a bar or a rope.
+    Slipped,
 }
 
 /// One frame's faults. Lengths are to scale, and angles in radians.
@@ -93,6 +96,18 @@ impl Faults {
             };
             [off.length() / body.scale, astray.length(), gap(Side::Left).max(gap(Side::Right)) / body.scale]
         });
+        let grasped = |side: Side| {
+            let Some(grasp) = key.grasps[side as usize] else { return [0.0; 3] };
+            let (off, tilt) = run.holding().meant(side).map_or((0.0, 0.0), |(load, meant)| {
+                let (own, carried) = (state.loads[load].at, drift.position.with_y(0.0) * grasp.away);
+                let meant = key.state.loads[load].at.blend(meant, grasp.closed);
+                let tilt = (own.rotation * Vec3::Y).angle_between(meant.rotation * Vec3::Y);
+                (own.point(grasp.point).distance(meant.point(grasp.point) + carried), tilt)
+            });
+            [off / body.scale, tilt, run.holding().gap(side) / body.scale]
+        };
+        let load =
+            Side::BOTH.map(grasped).into_iter().fold(load, |most, own| [0, 1, 2].map(|at| most[at].max(own[at])));
         Self {
             place: (drift.position + run.detour.offset(key) * (1.0 - key.seated)).xz().length() / body.scale,
             height: drift.position.y.abs() / body.scale,
@@ -142,9 +157,14 @@ impl Faults {
         const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
         /// For each metre by which a waypoint is missed, which no blow excuses.
         const MISSED: f32 = 8.0;
+        /// Times the jolts' limits, in a feat. That has no others, as a body on a rope swings far from its plan.
+        const FOR_A_FEAT: f32 = 1.8;
         let place = self.place
             / (PLACE[0] + (PLACE[1] - PLACE[0]) * self.stillness + 0.15 * (self.lying - run.key.reclined()).max(0.0));
-        let load = self.load[0] / (LOAD[0] * (1.0 + run.key.handling.map_or(0.0, |own| own.away)));
+        let load = self.load[0] / (LOAD[0] * (1.0 + run.key.away()));
+        if run.key.lead == Lead::Feat {
+            return (0..2).map(|at| (self.jolts[at] / (FOR_A_FEAT * JOLTS[at]) - 1.0).clamp(0.0, 1.0)).sum();
+        }
         let shares = [
             place,
             self.posture / POSTURE,
@@ -168,7 +188,7 @@ impl Faults {
         const UNRESTED: f32 = 0.11;
         let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1];
         let is_spoilt = is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1];
-        (is_spoilt && !is_excused(run)) || run.passing.miss(&run.key) > 0.0
+        (is_spoilt && !is_excused(run) && run.key.lead != Lead::Feat) || run.passing.miss(&run.key) > 0.0
     }
 
     pub fn mishap(&self, run: &Run) -> Option<Mishap> {
@@ -178,7 +198,20 @@ impl Faults {
         const STRAYED: f32 = 1.2;
         const ASKEW: f32 = 0.3;
         const DROPPED: [f32; 2] = [0.25, 0.9];
-        let leeway = 1.0 + 0.6 * run.key.rested;
+        /// In metres, from what a hand has closed on.
+        const LOST: f32 = 0.11;
+        let lost = |side: Side| run.key.grasps[side as usize].filter(|_| run.holding().gap(side) > LOST);
+        if let Some(grasp) = lost(Side::Left).or(lost(Side::Right)) {
+            return Some(grasp.load().map_or(Mishap::Slipped, Mishap::Dropped));
+        }
+        let is_tipped = |load: &usize| {
+            let [own, meant] = [&run.state, &run.key.state].map(|state| state.loads[*load].at.rotation * Vec3::Y);
+            run.course.loads[*load].is_for_one_hand() && own.angle_between(meant) > DROPPED[1]
+        };
+        if let Some(load) = (0..run.course.loads.len()).find(is_tipped) {
+            return Some(Mishap::Dropped(load));
+        }
+        let leeway = 1.0 + 0.6 * run.key.rested + f32::from(run.key.is_aloft());
         // Not a number passes no test, and is a fall.
         let is_up = self.height < SUNK * leeway && self.tilt < TOPPLED * leeway;
         match run.key.handling.filter(|_| self.load[0] > DROPPED[0] || self.load[1] > DROPPED[1]) {
@@ -187,7 +220,8 @@ impl Faults {
                 Some(Mishap::NotLifted(own.load))
             }
             Some(own) => Some(Mishap::Dropped(own.load)),
-            None => (self.place > STRAYED || self.posture > ASKEW).then_some(Mishap::Strayed),
+            None => (self.place > STRAYED || self.posture > ASKEW * (1.0 + f32::from(run.key.is_aloft())))
+                .then_some(Mishap::Strayed),
         }
     }
 }

@@ -5,13 +5,14 @@ use super::anatomy::{GRAVITY, LINKS, TORSO};
 use super::conditions::{Conditions, Throw};
 use super::course::Course;
 use super::detour::Detour;
-use super::key::Key;
+use super::holding::Holding;
+use super::key::{Key, Lead};
 use super::servo::{Drift, Servo};
 use super::simulation::{BALL_RADIUS, Drive, STEP, STEPS, Simulation};
 use super::state::{Contact, Rigid, State};
 use super::waypoints::Passing;
 use crate::anim::take::Transform;
-use crate::anim::{FPS, Vec3};
+use crate::anim::{FPS, Side, Vec3};
 use rapier3d::prelude::RigidBodyHandle;
 use std::sync::Arc;
 
@@ -22,10 +23,10 @@ const AFTERWARDS: f32 = 0.7;
 const SOON: usize = 10;
 
 #[derive(Clone)]
-pub(super) struct Run<'a> {
-    pub course: &'a Course,
+pub(super) struct Run {
+    pub course: Arc<Course>,
     conditions: Arc<Conditions>,
-    pub simulation: Simulation<'a>,
+    pub simulation: Simulation,
     pub servo: Servo,
     pub state: State,
     /// Of the last frame and of the one before.
@@ -49,16 +50,18 @@ pub(super) struct Run<'a> {
     pub surprised: Option<usize>,
 }
 
-impl<'a> Run<'a> {
+impl Run {
     /// From the plan's own state at a frame. In the first, all is at rest.
-    pub fn new(course: &'a Course, conditions: Arc<Conditions>, first: usize) -> Self {
+    pub fn new(course: &Arc<Course>, conditions: Arc<Conditions>, first: usize) -> Self {
         let (key, mut state) = (course.keys[first].clone(), course.keys[first].state.clone());
         if first == 0 {
             state.links.iter_mut().chain(&mut state.loads).for_each(|own| *own = Rigid { at: own.at, ..Rigid::STILL });
         }
+        let simulation = Simulation::new(course, &state, conditions.friction, conditions.strength);
+        state.ropes = simulation.ropes();
         Self {
-            course,
-            simulation: Simulation::new(course, &state, conditions.friction, conditions.strength),
+            course: course.clone(),
+            simulation,
             conditions,
             servo: Servo::default(),
             state,
@@ -77,6 +80,13 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Goes on from the first key of another course, with the same loads.
+    pub fn change_course(&mut self, course: Course) {
+        (self.clock, self.delay, self.key) = (0.0, 0.0, course.keys[0].clone());
+        (self.servo, self.detour, self.passing) = (Servo::default(), Detour::NONE, Passing::default());
+        self.course = Arc::new(course);
+    }
+
     /// A copy with no blow to come, for a search to look ahead in.
     pub fn unwarned(&self) -> Self {
         let conditions = Conditions { pushes: Vec::new(), throws: Vec::new(), ..Conditions::clone(&self.conditions) };
@@ -91,6 +101,10 @@ impl<'a> Run<'a> {
 
     pub fn drift(&self) -> Drift {
         Drift::new(&self.course.anatomy, &self.state, &self.key, self.rate)
+    }
+
+    pub fn holding(&self) -> Holding<'_> {
+        Holding { course: &self.course, state: &self.state, key: &self.key }
     }
 
     /// Each ball that is there, by the index of its throw.
@@ -146,7 +160,9 @@ impl<'a> Run<'a> {
             let action = Action::new(&run.action, run.key.lying());
             let haste = action.haste + run.servo.hurry(&run.key, run.drift());
             run.rate = (1.0 + haste + CATCHING_UP * run.delay).clamp(RATES[0], RATES[1]);
-            run.servo.drives(run.course, &run.state, &run.key, &action, run.rate)
+            // A jump takes its own time.
+            run.rate = if run.key.lead == Lead::Feat { 1.0 } else { run.rate };
+            run.servo.drives(&run.course, &run.state, &run.key, &action, run.rate)
         });
     }
 
@@ -167,7 +183,8 @@ impl<'a> Run<'a> {
         self.earlier = [self.state.placements(), self.earlier[0]];
         for step in 0..STEPS {
             let (drives, push) = (drives(self), self.conditions.force((self.frame * STEPS + step) as f32 * STEP, STEP));
-            self.simulation.close_hands(self.key.grips, self.key.is_clasping());
+            self.simulation.close_hands(Side::BOTH.map(|side| self.holding().clench(side)));
+            self.simulation.refine(&self.key);
             self.simulation.step(&drives, push, &mut self.state);
             self.contacts[step] = self.simulation.contacts();
             if push != Vec3::ZERO {
@@ -181,7 +198,11 @@ impl<'a> Run<'a> {
         }
         self.frame += 1;
         self.passing.follow(&self.state, &self.key);
-        self.detour.follow(&self.course.anatomy, &self.state, &self.key, self.course.after(self.clock, SOON));
+        let Self { course, state, key, .. } = self;
+        match key.grasps.iter().flatten().find_map(|own| own.perch().filter(|_| own.away == 0.0)) {
+            Some(perch) => self.detour.follow_perch(&course.perches[perch], state, key),
+            None => self.detour.follow(&course.anatomy, state, key, course.after(self.clock, SOON)),
+        }
     }
 
     /// On a link over the last frame, in newtons.

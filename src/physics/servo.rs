@@ -6,12 +6,17 @@ use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, PELVIS, SKULL, TORSO
 use super::colliders::PALM;
 use super::course::Course;
 use super::handling::Handling;
+use super::holding::Holding;
 use super::key::Key;
 use super::simulation::{Drive, STEP};
 use super::state::{Contact, State, angle_between};
 use super::support::WHOLE_SOLE;
+use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3};
+
+/// In seconds before a body that has hung is down: its legs begin to reach for the floor, and do.
+const LANDING: [f32; 2] = [0.4, 0.1];
 
 /// How far the body's centre of mass is from the plan's.
 #[derive(Debug, Clone, Copy)]
@@ -51,6 +56,10 @@ struct Moment<'a> {
 }
 
 impl Moment<'_> {
+    fn holding(&self) -> Holding<'_> {
+        Holding { course: self.course, state: self.state, key: self.key }
+    }
+
     /// What the floor and the load should put on each link.
     fn contacts(&self, links: &[Transform; LINKS]) -> ([Contact; LINKS], Vec3) {
         /// How fast the capture point is brought back, against how fast it would run off.
@@ -71,7 +80,7 @@ impl Moment<'_> {
         let wanted = key.pressure + (1.0 + RECOVERY) * drift.capture;
         let pressure = anatomy.pressure(links, (key.planted, key.pitches), wanted, WHOLE_SOLE);
         let lean = (drift.position - (pressure.centre() - key.pressure)).with_y(0.0);
-        let extra = lean * key.frequency().powi(2) * (1.0 - key.rested);
+        let extra = lean * key.frequency().powi(2) * (1.0 - key.rested) * f32::from(!key.is_aloft());
         let standing = (key.reaction + anatomy.kilograms * extra)
             * (1.0 - key.rested)
             * (key.planted[0] + key.planted[1]).min(1.0);
@@ -105,6 +114,7 @@ impl Moment<'_> {
                     + Contact::at(palm, key.haulage / -2.0);
             }
         }
+        self.holding().add_contacts(&mut contacts, drift.capture);
         (contacts, extra)
     }
 
@@ -136,6 +146,7 @@ impl Moment<'_> {
         firmness[TORSO] += BRACING * burden / course.anatomy.kilograms;
         for (own, side) in Side::BOTH.into_iter().enumerate() {
             let holding = (key.grips[own] * (1.0 - key.rested)).max(key.propped[own]);
+            let holding = key.grasps[own].map_or(holding, |grasp| grasp.nearness * grasp.technique().firmness);
             for joint in 0..3 {
                 firmness[arm(side)[joint]] += (HOLDING - 1.0) * holding;
                 firmness[leg(side)[joint]] = LEG[0][joint] + (LEG[1][joint] - LEG[0][joint]) * key.planted[own];
@@ -173,6 +184,12 @@ impl Moment<'_> {
         });
         let mut end =
             in_place.blend(planned.inverse().then(ankle), key.rested * (1.0 - key.planted[own]) * WITH_THE_PELVIS[0]);
+        if key.is_aloft() {
+            let hanging = actual.then(planned.inverse()).then(ankle);
+            let hanging = self.holding().suspension().map_or(hanging, |own| own.ankle(side, hanging));
+            let landing = ramp(key.until_change[own], LANDING[0], LANDING[1]);
+            end = actual.inverse().then(hanging).blend(in_place, landing);
+        }
         end.position += planned.rotation.inverse() * self.heading * action.ankles[own] * course.anatomy.body.scale;
         end.rotation *= Quat::from_scaled_axis(action.feet[own]);
         let hinge = planned.rotation.lerp(actual.rotation, key.lying() * (1.0 - WITH_THE_PELVIS[1])).inverse()
@@ -181,8 +198,9 @@ impl Moment<'_> {
         course.anatomy.reach(aims, leg(side), end, hinge);
         let (shin, sole) = (leg(side)[1], twist * ankle.rotation * Quat::from_scaled_axis(action.feet[own]));
         let level = aims[shin].rotation * state.links[shin].at.rotation.inverse() * sole;
-        aims[foot(side)].rotation =
-            aims[foot(side)].rotation.slerp(level, LEVEL * (1.0 - bearing) * (1.0 - key.rested));
+        aims[foot(side)].rotation = aims[foot(side)]
+            .rotation
+            .slerp(level, LEVEL * (1.0 - bearing) * (1.0 - key.rested) * f32::from(!key.is_aloft()));
     }
 
     /// From where the plan has the palms to where they should be: on a load as it lies, and with the body as it is carried.
@@ -211,14 +229,23 @@ impl Moment<'_> {
         let gripping = key.grips[side as usize]
             * (1.0 - key.rested)
             * (1.0 - (1.0 - STEADY) * key.handling.map_or(0.0, |own| own.away));
-        let mut end = planned.inverse().then(wrist).blend(in_place, gripping);
+        let (with_the_trunk, torso, grasp) =
+            (planned.inverse().then(wrist), state.links[TORSO].at, key.grasps[side as usize]);
+        let mut end = match (grasp, self.holding().wrist(side), self.holding().suspension()) {
+            (Some(grasp), Some(aim), _) => {
+                let aim = torso.inverse().then(aim).blend(planned.inverse().then(aim), (1.0 - STEADY) * grasp.away);
+                with_the_trunk.blend(aim, grasp.nearness)
+            }
+            (Some(grasp), _, Some(hung)) => torso.inverse().then(hung.wrist(side, grasp, torso.then(with_the_trunk))),
+            _ => with_the_trunk.blend(in_place, gripping),
+        };
         end.position += planned.rotation.inverse()
             * (key.state.links[hand(side.other())].at.position - wrist.position).normalize_or_zero()
             * press;
         end.position += planned.rotation.inverse()
             * self.heading
             * action.wrists[side as usize]
-            * (1.0 - EXACT * key.grips[side as usize] * f32::from(key.is_clasping()))
+            * (1.0 - EXACT * key.grips[side as usize] * f32::from(key.is_clasping() || grasp.is_some()))
             * course.anatomy.body.scale;
         let hinge = planned.rotation.inverse() * course.anatomy.hinge(&key.state.placements(), arm(side));
         course.anatomy.reach(aims, arm(side), aims[TORSO].then(end), aims[TORSO].rotation * hinge);
@@ -241,11 +268,17 @@ impl Servo {
         const LOADING: f32 = 0.03;
         const FORESIGHT: f32 = 0.17;
         const LAG: [f32; 2] = [0.05, 0.2];
+        /// The same as `CATCHING`, for a landing from a height.
+        const BRACING: f32 = 2.3;
         /// In metres, under a sole.
         const DANGLING: f32 = 0.003;
         let body = &course.anatomy.body;
         for (own, side) in Side::BOTH.into_iter().enumerate() {
             let [planned, other] = [side, side.other()].map(|side| key.state.links[foot(side)].at.position);
+            if key.is_aloft() && key.until_change[own] > LANDING[0] {
+                self.footing[own] = drift.position.with_y(0.0);
+                continue;
+            }
             if key.planted[own] > 0.0 {
                 // One that dangles from a high seat would creep forwards after its own aim.
                 let at = state.links[foot(side)].at;
@@ -265,6 +298,8 @@ impl Servo {
             let crossing = CROSSING * lead.dot(heading * Vec3::Z).max(0.0);
             let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0) + crossing;
             let aim = aim + outward * ((self.footing[1 - own] - aim).dot(outward) - spare).max(0.0);
+            // In flight, both feet go past the capture point.
+            let aim = if key.is_aloft() { drift.position.with_y(0.0).lerp(drift.capture, BRACING) } else { aim };
             self.footing[own] = self.footing[own].lerp(aim, STEP / (0.4 * key.until_change[own]).clamp(LAG[0], LAG[1]));
         }
     }
@@ -274,12 +309,9 @@ impl Servo {
         /// In metres: how far off the capture point may be at no hurry. Then the rate for each metre more.
         const CALM: f32 = 0.035;
         const HURRY: f32 = 1.1;
-        /// In seconds. With no foot due to lift or land before this, it is standing.
-        const STEPPING: f32 = 0.8;
         let [left, right] = key.planted;
         let unheld = drift.capture - (self.footing[0] * left + self.footing[1] * right) / (left + right).max(0.01);
-        let is_stepping = key.until_change[0].min(key.until_change[1]) < STEPPING;
-        (HURRY * (unheld.length() - CALM)).clamp(0.0, 1.0) * (1.0 - key.seated) * f32::from(is_stepping)
+        (HURRY * (unheld.length() - CALM)).clamp(0.0, 1.0) * (1.0 - key.seated) * f32::from(key.is_stepping())
     }
 
     /// For the step that begins at `key`, with the plan played at `rate`.
@@ -289,6 +321,7 @@ impl Servo {
         /// On a bed: the share by which the torso keeps its attitude in the world, and not against the pelvis.
         const UPRIGHT: f32 = 0.45;
         /// The share of its aim's own speed that a leg is given as it swings and as it stands, up to so many rad/s.
+        /// An arm that grasps has twice that.
         const EAGERNESS: [f32; 2] = [0.85, 0.3];
         const FASTEST: f32 = 3.0;
         /// In steps. A motor runs ahead of a target that stays for a whole one.
@@ -317,7 +350,12 @@ impl Servo {
             self.departures[link] += change;
             let side = Side::BOTH.into_iter().position(|side| leg(side).contains(&link));
             let share = side.map_or(0.0, |side| EAGERNESS[0] + (EAGERNESS[1] - EAGERNESS[0]) * key.planted[side]);
-            let spin = spin + (change / STEP * share).clamp_length_max(FASTEST);
+            let grasp = Side::BOTH
+                .into_iter()
+                .find(|side| arm(*side).contains(&link))
+                .and_then(|side| key.grasps[side as usize]);
+            let (share, fastest) = grasp.map_or((share, FASTEST), |own| (own.eagerness(), 2.0 * FASTEST));
+            let spin = spin + (change / STEP * share).clamp_length_max(fastest);
             Drive {
                 target: Quat::from_scaled_axis(spin * STEP * -TRAIL) * aim,
                 spin,

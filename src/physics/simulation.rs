@@ -3,23 +3,27 @@
 use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, Link, TORSO, hand};
 use super::colliders::{self, yielding};
 use super::course::Course;
-use super::fingers::{Fingers, SHARE_OF_THE_HAND};
+use super::fingers::{Clench, Fingers, SHARE_OF_THE_HAND};
 use super::groups::{ANGULAR, BALLS, GRIPS, SCENE, groups};
-use super::load::Load;
+use super::key::{Key, Lead};
+use super::load::{Load, Mover};
 use super::state::{Contact, Rigid, State};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Quat, Side, Vec3, rotation_vector};
 use rapier3d::dynamics::FrictionModel;
 use rapier3d::prelude::{
-    ColliderBuilder, GenericJoint, Group, ImpulseJointHandle, JointAxesMask, MassProperties, MotorModel, PhysicsWorld,
-    Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, SharedShape,
+    ColliderBuilder, ColliderHandle, GenericJoint, Group, ImpulseJointHandle, IntegrationParameters, JointAxesMask,
+    MassProperties, MotorModel, PhysicsWorld, Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, SharedShape,
 };
 use rapier3d::utils::OrthonormalBasis;
+use std::sync::Arc;
 
 /// Of the motors' targets and of finding contacts, in each frame.
 pub(super) const STEPS: usize = 2;
 /// In seconds.
 pub(super) const STEP: f32 = 1.0 / (FPS * STEPS as f32);
+/// Of the solver in each step: as a rule, and in a feat, where all the body's weight goes through its fingers.
+const SUBSTEPS: [usize; 2] = [6, 18];
 /// In metres.
 pub(crate) const BALL_RADIUS: f32 = 0.09;
 
@@ -34,21 +38,23 @@ pub(super) struct Drive {
     pub firmness: f32,
 }
 
-pub(super) struct Simulation<'a> {
-    anatomy: &'a Anatomy,
+pub(super) struct Simulation {
+    anatomy: Arc<Anatomy>,
     world: PhysicsWorld,
+    scene: ColliderHandle,
     links: [RigidBodyHandle; LINKS],
     /// Above each link but the pelvis.
     joints: [ImpulseJointHandle; LINKS - 1],
     fingers: Option<[Fingers; 2]>,
     loads: Vec<RigidBodyHandle>,
+    ropes: Arc<[Vec<RigidBodyHandle>]>,
     /// Times every limit of torque.
     strength: f32,
     /// The part of each motor's torque that the solver does not see, in the joint's frame.
     steady: [Vec3; LINKS],
 }
 
-impl Clone for Simulation<'_> {
+impl Clone for Simulation {
     fn clone(&self) -> Self {
         let own = &self.world;
         let world = PhysicsWorld {
@@ -62,7 +68,7 @@ impl Clone for Simulation<'_> {
             impulse_joints: own.impulse_joints.clone(),
             ..PhysicsWorld::new()
         };
-        Self { world, loads: self.loads.clone(), ..*self }
+        Self { anatomy: self.anatomy.clone(), world, loads: self.loads.clone(), ropes: self.ropes.clone(), ..*self }
     }
 }
 
@@ -109,12 +115,11 @@ fn motorised(link: &Link) -> GenericJoint {
 }
 
 fn empty_world() -> PhysicsWorld {
-    /// Of the solver in each step, and over the constraints in each of those.
-    const SUBSTEPS: usize = 6;
+    /// Over the constraints, in each substep.
     const SWEEPS: usize = 2;
     let mut world = PhysicsWorld { gravity: GRAVITY, ..PhysicsWorld::new() };
     let own = &mut world.integration_parameters;
-    (own.dt, own.num_solver_iterations, own.warmstart_joints) = (STEP, SUBSTEPS, true);
+    (own.dt, own.num_solver_iterations, own.warmstart_joints) = (STEP, SUBSTEPS[0], true);
     (own.num_internal_pgs_iterations, own.num_internal_stabilization_iterations) = (SWEEPS, 1);
     (own.warmstart_coefficient, own.friction_in_bias_pass) = (1.0, true);
     // A cluster keeps its four widest points, so a box on a thin board would rest on the floor beside that.
@@ -128,14 +133,14 @@ fn empty_world() -> PhysicsWorld {
     world
 }
 
-impl<'a> Simulation<'a> {
+impl Simulation {
     /// `friction` is the scene's.
-    pub fn new(course: &'a Course, start: &State, friction: f32, strength: f32) -> Self {
+    pub fn new(course: &Course, start: &State, friction: f32, strength: f32) -> Self {
         let (anatomy, mut world) = (&*course.anatomy, empty_world());
         let fixed = |shape: &SharedShape| {
             yielding(ColliderBuilder::new(shape.clone()).friction(friction).collision_groups(groups(SCENE, Group::ALL)))
         };
-        world.insert_collider(fixed(&course.solids), None);
+        let scene = world.insert_collider(fixed(&course.solids), None);
         let has_fingers = course.needs_fingers();
         let links: [RigidBodyHandle; LINKS] = std::array::from_fn(|index| {
             let (link, is_hand) = (&anatomy.links[index], Side::BOTH.map(hand).contains(&index));
@@ -151,21 +156,45 @@ impl<'a> Simulation<'a> {
                 motorised(&anatomy.links[above + 1]),
             )
         });
-        let load = |(load, start): (&Load, &Rigid)| match load.is_free {
-            true => insert(&mut world, moving(start), colliders::of_load(load)),
-            false => world.insert(RigidBodyBuilder::fixed().pose(moving(start).position), fixed(&load.shape)).0,
+        let load = |(index, (load, start)): (usize, (&Load, &Rigid))| match load.mover {
+            Mover::Nothing => {
+                world.insert(RigidBodyBuilder::fixed().pose(moving(start).position), fixed(&load.shape)).0
+            }
+            Mover::Joint(movement) => super::leaf::insert(&mut world, course, index, movement, moving(start)),
+            _ => insert(&mut world, moving(start), colliders::of_load(load)),
         };
-        let loads = course.loads.iter().zip(&start.loads).map(load).collect();
+        let loads = course.loads.iter().zip(&start.loads).enumerate().map(load).collect();
+        let ropes = course.perches.iter().map(|perch| perch.insert(&mut world)).collect();
         let fingers = |side: Side| Fingers::new(&mut world, anatomy, side, links[hand(side)], &start.links[hand(side)]);
         let fingers = has_fingers.then(|| Side::BOTH.map(fingers));
-        Self { anatomy, world, links, joints, fingers, loads, strength, steady: [Vec3::ZERO; LINKS] }
+        let (anatomy, steady) = (course.anatomy.clone(), [Vec3::ZERO; LINKS]);
+        Self { anatomy, world, scene, links, joints, fingers, loads, ropes, strength, steady }
     }
 
-    /// Tells the fingers, if it has any, what the plan's hands do.
-    pub fn close_hands(&mut self, grips: [f32; 2], is_clasping: bool) {
-        for (side, fingers) in self.fingers.iter().flatten().enumerate() {
-            fingers.drive(&mut self.world, grips[side], is_clasping, self.strength);
+    /// Makes solid the part of the scene that another course goes through.
+    pub fn surround(&mut self, solids: &SharedShape) {
+        self.world.colliders[self.scene].set_shape(solids.clone());
+    }
+
+    /// Tells the fingers, if it has any, what to do.
+    pub fn close_hands(&mut self, clenches: [Clench; 2]) {
+        for (fingers, clench) in self.fingers.iter().flatten().zip(clenches) {
+            fingers.drive(&mut self.world, clench, self.strength);
         }
+    }
+
+    /// Has the solver work as hard as the plan's moment needs. Its contacts give by the lighter body's mass, so with the
+    /// usual ones a finger would sink into what it holds.
+    pub fn refine(&mut self, key: &Key) {
+        /// In Hz.
+        const STIFF: f32 = 400.0;
+        let (own, usual) = (&mut self.world.integration_parameters, IntegrationParameters::default());
+        let (is_feat, is_grasping) = (key.lead == Lead::Feat, key.grasps.iter().any(Option::is_some));
+        let stiffest = |usual: f32, is_needed: bool| if is_needed { STIFF } else { usual };
+        own.num_solver_iterations = SUBSTEPS[usize::from(is_feat)];
+        own.contact_softness.natural_frequency = stiffest(usual.contact_softness.natural_frequency, is_grasping);
+        own.static_contact_softness.natural_frequency =
+            stiffest(usual.static_contact_softness.natural_frequency, key.is_aloft());
     }
 
     /// How far each hand's fingers are bent, in radians.
@@ -223,6 +252,11 @@ impl<'a> Simulation<'a> {
         self.world.step();
         state.links = self.links.map(|handle| rigid(&self.world.bodies[handle]));
         state.loads.iter_mut().zip(&self.loads).for_each(|(own, handle)| *own = rigid(&self.world.bodies[*handle]));
+        (state.ropes, state.curls) = (self.ropes(), self.curls().unwrap_or(state.curls));
+    }
+
+    pub fn ropes(&self) -> Vec<Vec<Transform>> {
+        self.ropes.iter().map(|links| links.iter().map(|link| rigid(&self.world.bodies[*link]).at).collect()).collect()
     }
 
     /// What each link met in the last step, other than the body itself.

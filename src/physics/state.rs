@@ -34,6 +34,10 @@ impl Rigid {
 pub(super) struct State {
     pub links: [Rigid; LINKS],
     pub loads: Vec<Rigid>,
+    /// For each perch, the upper end of each of its links. A rigid one has none, and nor has the plan.
+    pub ropes: Vec<Vec<Transform>>,
+    /// The mean bend of each hand's finger joints, in radians.
+    pub curls: [f32; 2],
 }
 
 impl State {

@@ -11,11 +11,12 @@ use crate::learn::random::Random;
 use std::sync::Arc;
 
 /// With its feet so far over a floor.
-fn standing(height: f32) -> Course {
+fn standing(height: f32) -> Arc<Course> {
     let corners = [(-20.0, -20.0), (-20.0, 20.0), (20.0, 20.0), (20.0, -20.0)].map(|(x, z)| Vec3::new(x, -height, z));
     let floor = solids(&[[0, 1, 2], [0, 2, 3]].map(|face| face.map(|corner| corners[corner]))).unwrap();
     let frames = vec![Frame::standing(MANNEQUIN.rest_pose(), [true; 2], 0.0); 120];
-    Course::new(Arc::new(Anatomy::new(&MANNEQUIN)), &frames, floor, Vec::new())
+    let surroundings = Surroundings { solids: floor, loads: Vec::new(), perches: Vec::new() };
+    Course::new(Arc::new(Anatomy::new(&MANNEQUIN)), &frames, surroundings).into()
 }
 
 fn flail(run: &mut Run, random: &mut Random) {

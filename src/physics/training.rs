@@ -35,8 +35,8 @@ pub(crate) struct Progress {
     pub diagnostics: Diagnostics,
 }
 
-struct Try<'a> {
-    run: Run<'a>,
+struct Try {
+    run: Run,
     course: usize,
     /// The frames for which it has rested.
     rested: usize,
@@ -55,8 +55,8 @@ struct Harvest {
 
 pub(crate) struct Trainer<'a> {
     pub policy: Policy,
-    courses: &'a [Course],
-    tries: Vec<Option<Try<'a>>>,
+    courses: &'a [Arc<Course>],
+    tries: Vec<Option<Try>>,
     /// For each stretch of each course, the running share of tries that it ends.
     hazards: Vec<Vec<f32>>,
     /// Rows of the plans themselves, which the discriminator takes for real.
@@ -85,10 +85,11 @@ fn drawn_conditions(random: &mut Random) -> Conditions {
 
 impl<'a> Trainer<'a> {
     /// There is at least one course.
-    pub fn new(policy: Policy, courses: &'a [Course], random: &Random) -> Self {
+    pub fn new(policy: Policy, courses: &'a [Arc<Course>], random: &Random) -> Self {
         let without = policy.without;
-        let rows =
-            |course: &'a Course| course.keys.iter().step_by(3).flat_map(|key| style(course, &key.state, key, without));
+        let rows = |course: &'a Arc<Course>| {
+            course.keys.iter().step_by(3).flat_map(|key| style(course, &key.state, key, without))
+        };
         Self {
             random: random.stream(policy.frames),
             policy,
@@ -100,7 +101,7 @@ impl<'a> Trainer<'a> {
     }
 
     /// Anywhere on a course, whether on foot, seated or lying; and more often shortly before where tries go wrong.
-    fn start(&self, random: &mut Random) -> Try<'a> {
+    fn start(&self, random: &mut Random) -> Try {
         /// The odds of a stretch where nothing goes wrong, against 1 for the worst that counts.
         const EASY: f32 = 0.1;
         const WORST: f32 = 0.35;
@@ -122,7 +123,7 @@ impl<'a> Trainer<'a> {
         }
     }
 
-    fn harvest(&self, slot: &mut Option<Try<'a>>, mut random: Random) -> Harvest {
+    fn harvest(&self, slot: &mut Option<Try>, mut random: Random) -> Harvest {
         /// What the style and the size of the actions count for in the cost, and a frame's reward at no cost.
         const STYLE: f32 = 0.2;
         const EFFORT: f32 = 0.15;
@@ -146,7 +147,7 @@ impl<'a> Trainer<'a> {
             let faults =
                 Faults { place: run.drift().position.with_y(0.0).length() / run.course.anatomy.body.scale, ..faults };
             costs.push(faults.cost() + EFFORT * size + 0.1 * (run.rate - 1.0).abs());
-            harvest.style_rows.extend(style(run.course, &run.state, &run.key, without));
+            harvest.style_rows.extend(style(&run.course, &run.state, &run.key, without));
             *rested = if run.key.rested == 1.0 && run.key.velocity.length() < AT_REST { *rested + 1 } else { 0 };
             let is_lost = faults.mishap(run).is_some();
             let has_rested = *rested > RESTED && without != Some(Omission::EarlyEnd);

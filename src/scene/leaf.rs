@@ -102,7 +102,7 @@ fn handle_on(triangles: &[[Vec3; 3]], half: Vec3, normal: Vec3) -> Option<Handle
 
 impl Scene {
     /// Where the file has them.
-    pub(super) fn filed_triangles(&self, node: usize) -> impl Iterator<Item = [Vec3; 3]> {
+    pub fn filed_triangles(&self, node: usize) -> impl Iterator<Item = [Vec3; 3]> {
         self.mesh.nodes[node].triangles.iter().flat_map(Clone::clone).map(|at| self.mesh.triangles[at])
     }
 

@@ -2,7 +2,7 @@
 
 use super::options::body_of;
 use super::plan::{Plan, Shared, movers};
-use crate::action::{Start, check_for_physics};
+use crate::action::Start;
 use crate::body::Body;
 use crate::character::Character;
 use crate::cue::{CueFile, Person, Physics};
@@ -103,7 +103,6 @@ fn shifted(cue_file: &CueFile, scene: &Scene) -> Result<Vec<Vec<usize>>> {
     if !cue_file.people.is_empty() {
         return Err(Error::input("physics is for one person; give \"start\" and \"cues\" in place of \"people\""));
     }
-    (1..).zip(&cue_file.cues).try_for_each(|(number, cue)| check_for_physics(number, cue))?;
     let nodes = || {
         physics.objects.iter().try_for_each(|own| scene.node(&own.object).map(drop))?;
         physics.moves.iter().map(|own| Ok(vec![scene.object(&own.object)?])).collect::<Result<_>>()

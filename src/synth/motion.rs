@@ -144,7 +144,8 @@ impl Motion {
             baked: self.bake(part),
         });
         let tracks = self.part().dynamics.as_ref().map_or(Vec::new(), |own| own.balls(&self.part().times(self.fps)));
-        glb::write(&source, &Vec::from_iter(figures), &glb::Balls { radius: BALL_RADIUS, tracks })
+        let ropes = self.part().dynamics.as_ref().map_or(Vec::new(), |own| own.ropes(&self.part().times(self.fps)));
+        glb::write(&source, &Vec::from_iter(figures), &glb::Balls { radius: BALL_RADIUS, tracks }, &ropes)
     }
 
     /// Everyone and whatever else moves, without the rest of the scene, as the bytes of a binary FBX file.

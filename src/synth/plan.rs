@@ -190,7 +190,7 @@ impl Plan {
     ) -> Result<Outcome> {
         /// Of the steps that one cue implies.
         const MOST_STEPS: u64 = 32;
-        let first = timeline.len() - 1;
+        let first = timeline.cue_begins();
         for number in 1..=MOST_STEPS {
             let world = timeline.world_on_foot();
             let is_as_expected = world.traffic.is_empty() && timeline.held().iter().all(Option::is_none);
@@ -206,6 +206,7 @@ impl Plan {
             match &steps[..] {
                 [own] => {
                     let outcome = own.perform(timeline, resources, random)?;
+                    timeline.resumes = None;
                     return Ok(Outcome { frames: first..=*outcome.frames.end(), ..outcome });
                 }
                 steps => steps[0].perform(timeline, resources, &random.stream(u64::MAX - number))?,

@@ -36,6 +36,8 @@ pub(crate) struct Timeline {
     /// As it is in the first frame.
     world: World,
     all: Tail,
+    /// The frame in which the next cue began, if that was cut short and is to be taken up again.
+    pub resumes: Option<usize>,
 }
 
 impl Timeline {
@@ -49,7 +51,7 @@ impl Timeline {
             moves: Keys::none(),
             follow_throughs: Keys::none(),
         };
-        Self { world, all }
+        Self { world, all, resumes: None }
     }
 
     /// The same, in this posture from its first frame on.
@@ -82,6 +84,11 @@ impl Timeline {
     /// What any motion that follows must go on from. Before the first frame, the body was still.
     pub fn last_two(&self) -> [Frame; 2] {
         [self.all.frames[self.len().saturating_sub(2)], self.last()]
+    }
+
+    /// The frame from which the next cue counts.
+    pub fn cue_begins(&self) -> usize {
+        self.resumes.unwrap_or(self.len() - 1)
     }
 
     pub fn posture(&self) -> Posture {

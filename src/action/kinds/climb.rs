@@ -1,7 +1,7 @@
 //! `climb`: up a rope or a pole. The character stays there, and comes down again if a later cue needs it on its feet.
 
 use crate::action::attempt::{Attempt, Stretch};
-use crate::action::contract::{Action, Forecast, Site};
+use crate::action::contract::{Action, Forecast, Hung, Site};
 use crate::action::judging::{Fulfilment, first_run};
 use crate::action::kind::Kind;
 use crate::action::strategy::Strategy;
@@ -20,7 +20,7 @@ use crate::scene::walkable::LOW_STEP;
 use crate::timeline::{Posture, Timeline};
 use std::f32::consts::TAU;
 
-pub(super) const KIND: Kind = Kind { can_be_simulated: false, ..Kind::new("climb", &["on", "to"], read) };
+pub(super) const KIND: Kind = Kind::new("climb", &["on", "to"], read);
 
 /// In metres, between the places at which a rope is measured.
 const SPACING: f32 = 0.1;
@@ -33,6 +33,7 @@ impl Cue {
 }
 
 struct Climb {
+    node: usize,
     name: String,
     /// From the goal down to its lower end; never none.
     rope: Vec<Rod>,
@@ -60,7 +61,7 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
         );
         return Err(Error::new(Cause::NoSupport, detail));
     }
-    Ok(Box::new(Climb { name: name.to_owned(), rope }))
+    Ok(Box::new(Climb { node, name: name.to_owned(), rope }))
 }
 
 impl Climb {
@@ -120,6 +121,8 @@ impl Climb {
     }
 
     fn climb(&self, attempt: &mut Attempt, footing: &Footing) -> Result<()> {
+        /// To scale: a body with weight sags on a rope, so it aims this much higher.
+        const SAG: f32 = 0.08;
         let ([bottom, top], rope) = (self.ends(), &|height: f32| self.rope_at(height));
         let standing = stand_ready(attempt, *footing, rope(footing.floor + attempt.timeline.body().height()).centre)?;
         let climb = climbing::Climb {
@@ -127,7 +130,7 @@ impl Climb {
             standing,
             rope,
             bottom: bottom.y,
-            top: top.y,
+            top: top.y + attempt.timeline.body().scaled(SAG) * f32::from(attempt.resources.is_simulated),
             upper: Side::Right,
         };
         let frames = climb.frames();
@@ -138,6 +141,11 @@ impl Climb {
 impl Action for Climb {
     fn points(&self) -> Vec<Vec3> {
         vec![self.ends()[0]]
+    }
+
+    fn hangs_from(&self) -> Option<Hung> {
+        let [bottom, top] = self.ends();
+        Some(Hung { node: self.node, rod: Rod { axis: (top - bottom).normalize_or(Vec3::Y), ..self.rope[0] } })
     }
 
     fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<()> {

@@ -9,8 +9,7 @@ use crate::cue::{Cue, Fields};
 use crate::error::Result;
 use crate::scene::Scene;
 
-pub(super) const KIND: Kind =
-    Kind { can_be_simulated: false, movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
+pub(super) const KIND: Kind = Kind { movers: leaf_nodes, ..Kind::new("close", &["object", "hand", "seconds"], read) };
 
 impl Cue {
     /// Shuts a door, a lid or a drawer.

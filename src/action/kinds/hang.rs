@@ -1,7 +1,7 @@
 //! `hang`: jump to a bar, hang from it, move along it and drop.
 
 use crate::action::attempt::{Attempt, Stretch};
-use crate::action::contract::{Action, Forecast, Site};
+use crate::action::contract::{Action, Forecast, Hung, Site};
 use crate::action::footroom::floor_for;
 use crate::action::judging::{Fulfilment, first_run, frames_in, least_stay};
 use crate::action::kind::Kind;
@@ -18,8 +18,7 @@ use crate::scene::Scene;
 use crate::scene::rod::Shape;
 use crate::timeline::{Posture, Timeline};
 
-pub(super) const KIND: Kind =
-    Kind { can_be_simulated: false, ..Kind::new("hang", &["on", "at", "to", "seconds"], read) };
+pub(super) const KIND: Kind = Kind::new("hang", &["on", "at", "to", "seconds"], read);
 
 impl Cue {
     /// Jumps to a bar, hangs from its middle and drops.
@@ -29,6 +28,7 @@ impl Cue {
 }
 
 struct Hang {
+    node: usize,
     /// Before each move along the bar, and after the last. Which hand has which depends on the side that it comes from.
     holds: Vec<[Rod; 2]>,
     seconds: f32,
@@ -72,7 +72,7 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
             .map(|near| shape.rod(near, first.axis, WITHIN / 2.0).ok_or_else(|| no_bar(near)));
         Ok([one?, other?])
     });
-    Ok(Box::new(Hang { holds: holds.collect::<Result<_>>()?, seconds }))
+    Ok(Box::new(Hang { node, holds: holds.collect::<Result<_>>()?, seconds }))
 }
 
 fn middle(rods: &[Rod; 2]) -> Vec3 {
@@ -87,7 +87,7 @@ impl Hang {
     /// From either side of the bar, the nearer first; never none.
     fn footings(&self, Site { world, field }: Site) -> Result<Vec<Footing>> {
         /// To scale: how far short of the bar the hips are before the jump.
-        const SHORT: f32 = 0.1;
+        const SHORT: f32 = 0.06;
         let ([first, last], body, place) = (self.ends(), &world.body, |point: Vec3| world.scene.written(point));
         let no_floor = |point: Vec3| {
             Error::new(Cause::NoRoute, format!("there is no way to a free, level floor under {}", place(point)))
@@ -136,6 +136,11 @@ impl Hang {
 impl Action for Hang {
     fn points(&self) -> Vec<Vec3> {
         self.ends().into()
+    }
+
+    fn hangs_from(&self) -> Option<Hung> {
+        let [one, other] = self.holds[0];
+        Some(Hung { node: self.node, rod: Rod { axis: (other.centre - one.centre).normalize(), ..one } })
     }
 
     fn plan(&mut self, site: Site, forecast: &mut Forecast) -> Result<()> {

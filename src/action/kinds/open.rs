@@ -14,7 +14,6 @@ use crate::scene::leaf::Leaf;
 use crate::scene::movement::Movement;
 
 pub(super) const KIND: Kind = Kind {
-    can_be_simulated: false,
     movers: |fields, scene, body| match given_movement(fields, scene) {
         Ok(None) => leaf_nodes(fields, scene, body),
         _ => named_object(fields, scene, body),

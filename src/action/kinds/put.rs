@@ -22,8 +22,7 @@ use crate::scene::prop::Block;
 use crate::scene::surface::{free_places, in_the_way};
 use crate::timeline::Timeline;
 
-pub(super) const KIND: Kind =
-    Kind { can_be_simulated: false, movers: named_object, ..Kind::new("put", &["object", "to", "hand"], read) };
+pub(super) const KIND: Kind = Kind { movers: named_object, ..Kind::new("put", &["object", "to", "hand"], read) };
 
 /// Of the free places on a node, how many are tried for a stance.
 const TRIED: usize = 10;

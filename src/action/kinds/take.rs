@@ -21,8 +21,7 @@ use crate::scene::prop::Block;
 use crate::scene::{Scene, World};
 use crate::timeline::Timeline;
 
-pub(super) const KIND: Kind =
-    Kind { can_be_simulated: false, movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
+pub(super) const KIND: Kind = Kind { movers: named_object, ..Kind::new("take", &["object", "hand"], read) };
 
 impl Cue {
     /// Takes an object in one hand, where it stays until it is put down.

@@ -85,9 +85,20 @@ fn read(fields: &Fields, scene: &Scene, _body: &Body) -> Result<Box<dyn Action>>
 }
 
 impl Walk {
+    /// Where it now is, and the stops to come. One that is taken up again has passed some.
+    fn way(&self, timeline: &Timeline) -> Vec<Vec3> {
+        let (mut points, mut passed) = (self.points(), 0);
+        for frame in timeline.resumes.map_or(&[][..], |first| &timeline.frames()[first..]) {
+            let is_near = (frame.pose.hips - points[passed]).xz().length() < VIA_TOLERANCE;
+            passed += usize::from(is_near && passed + 1 < points.len());
+        }
+        points.splice(..passed, [timeline.ground()]);
+        points
+    }
+
     /// In metres, by the routes that the controller will take.
     fn length(&self, timeline: &Timeline) -> f32 {
-        let (world, points) = (timeline.world(), [vec![timeline.ground()], self.points()].concat());
+        let (world, points) = (timeline.world(), self.way(timeline));
         let leg = |pair: &[Vec3]| world.field_from(pair[0]).path_to(pair[1]).unwrap_or_else(|| pair.to_vec());
         Route::through(&Vec::from_iter(points.windows(2).flat_map(leg))).relaxed(&world.walkable, &points).length
     }
@@ -112,7 +123,7 @@ impl Walk {
     fn via(&self, attempt: &Attempt) -> Vec<Vec3> {
         /// To scale, in a full about-turn.
         const WIDER: f32 = 0.2;
-        let (world, points) = (attempt.timeline.world(), [vec![attempt.timeline.ground()], self.points()].concat());
+        let (world, points) = (attempt.timeline.world(), self.way(attempt.timeline));
         let aim = |corner: &[Vec3]| {
             let [back, on] = [0, 2].map(|end| (corner[end] - corner[1]).with_y(0.0).normalize_or_zero());
             let wide = corner[1] - back.midpoint(on) * world.body.scaled(WIDER);

@@ -7,11 +7,13 @@ mod character;
 mod mannequin;
 mod pieces;
 mod props;
+mod ropes;
 mod scene;
 mod vrm;
 
 pub(crate) use balls::Balls;
 pub(crate) use character::Skinned;
+pub(crate) use ropes::Rope;
 pub(crate) use scene::{SceneSource, media_type};
 
 use crate::anim::baked::BakedMotion;
@@ -34,7 +36,12 @@ pub(crate) struct Figure<'a> {
 
 /// The file's bytes, and a warning for each thing of the scene's that had to be left out. There is at least one figure,
 /// and all have as many frames.
-pub(crate) fn write(source: &SceneSource, figures: &[Figure], balls: &Balls) -> Result<(Vec<u8>, Vec<String>)> {
+pub(crate) fn write(
+    source: &SceneSource,
+    figures: &[Figure],
+    balls: &Balls,
+    ropes: &[Rope],
+) -> Result<(Vec<u8>, Vec<String>)> {
     let (mut glb, movers) = scene::begin(source).map_err(|error| error.in_file(source.path))?;
     let BakedMotion { frames, fps, .. } = &figures[0].baked;
     let (mut animation, own) = (Animation::new(&mut glb, frames.len(), *fps), std::mem::take(glb.list("animations")));
@@ -42,6 +49,10 @@ pub(crate) fn write(source: &SceneSource, figures: &[Figure], balls: &Balls) -> 
         for (_, own) in movers.iter().filter(|mover| mover.0 == *node) {
             props::animate(&mut glb, &mut animation, *own, &source.mesh.nodes[*node].name, track, source.space);
         }
+    }
+    for rope in ropes {
+        let shown = Vec::from_iter(movers.iter().filter(|mover| mover.0 == rope.node).map(|mover| mover.1));
+        rope.add(&mut glb, &mut animation, (&source.mesh.nodes[rope.node].name, &shown), source.space);
     }
     animation.keep(&own);
     let mut mannequin = None;

@@ -35,6 +35,7 @@ impl Hindrance {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Actor<'a> {
     pub member: &'a Member,
     resources: Resources<'a>,

@@ -1,9 +1,10 @@
-//! Performs the cues of someone who is alone and simulated, and plans again whenever a thing has been moved.
+//! Performs the cues of someone who is alone and simulated, and plans again when a thing has been moved or the body
+//! has stumbled.
 
 use super::{Actor, Company};
-use crate::action::keep_still;
+use crate::action::{keep_still, settle};
 use crate::anim::take::Transform;
-use crate::anim::{FPS, Frame};
+use crate::anim::{FPS, Frame, Pose};
 use crate::cue::Shift;
 use crate::error::{Cause, Error, Result};
 use crate::scene::traffic::Traffic;
@@ -13,10 +14,37 @@ use crate::synth::progress::Progress;
 const LEAD_IN: usize = 9;
 const REACTION: usize = 14;
 
+fn is_free(frame: &Frame) -> bool {
+    frame.seated == 0.0 && frame.grips == [0.0; 2]
+}
+
 impl Actor<'_> {
-    /// Cuts the plan back to where a move first matters, with the thing in its new place. Returns the first frame of a cue
-    /// that was cut short.
-    fn upset(&mut self, shift: &Shift) -> Result<Option<usize>> {
+    /// With the rest planned again for a body that had these poses in the plan's frames, and now stands in the last. Also
+    /// returns the frame at which the new plan begins.
+    pub fn resumed(&self, poses: &[Pose]) -> Option<(Self, usize)> {
+        let (mut own, cut) = (self.clone(), poses.len() - 1);
+        let index = self.outcomes.partition_point(|outcome| *outcome.frames.end() <= cut);
+        let began = self.outcomes.get(index).map_or(cut, |outcome| *outcome.frames.start());
+        own.outcomes.truncate(index);
+        own.timeline.split_off(cut + 1);
+        own.timeline.posture().is_standing().then_some(())?;
+        for (frame, pose) in own.timeline.frames_mut().iter_mut().zip(poses).skip(began).filter(|own| is_free(own.0)) {
+            frame.pose = *pose;
+        }
+        own.timeline.pad(vec![Frame::standing(poses[cut], [true; 2], own.timeline.last().floor); 2]);
+        let first = own.timeline.len() - 1;
+        keep_still(&mut own.timeline, own.resources, LEAD_IN).ok()?;
+        own.timeline.resumes = Some(began);
+        for (number, cue) in self.member.person.cues.iter().enumerate().skip(index) {
+            let random = own.random_for(number);
+            own.outcomes.push(self.member.plan.perform((number, cue), &mut own.timeline, own.resources, &random).ok()?);
+        }
+        settle(&mut own.timeline, own.resources).ok()?;
+        Some((own, first))
+    }
+
+    /// Cuts the plan back to where a move first matters, with the thing in its new place.
+    fn upset(&mut self, shift: &Shift) -> Result<()> {
         /// To scale: hips this near to a thing's box may meet it, and a palm or hips this near are on it.
         const IN_THE_WAY: f32 = 0.6;
         const TOUCHING: f32 = 0.12;
@@ -24,9 +52,8 @@ impl Actor<'_> {
         let (scene, body) = (timeline.scene_at(then), timeline.body().clone());
         let (prop, frames) = (scene.prop_named(&shift.object)?, timeline.frames());
         let Some(index) = self.outcomes.iter().position(|own| *own.frames.end() > then + REACTION) else {
-            return Ok(None);
+            return Ok(());
         };
-        let is_free = |frame: &Frame| frame.seated == 0.0 && frame.grips == [0.0; 2];
         let is_touched = |frame: &Frame| {
             let is_on = |point| scene.block_of(prop).distance(point) < body.scaled(TOUCHING);
             !is_free(frame) && body.global(&frame.pose).positions.into_iter().any(is_on)
@@ -53,7 +80,8 @@ impl Actor<'_> {
         self.outcomes.truncate(index + usize::from(cut == *cue.end()));
         let scene = timeline.scene_at(cut);
         timeline.meet(Traffic::default(), scene.moving(prop, Some(by.then(scene.placement_of(prop)))).layout);
-        Ok((cut < *cue.end()).then_some(*cue.start()))
+        timeline.resumes = (cut < *cue.end()).then_some(*cue.start());
+        Ok(())
     }
 }
 
@@ -67,13 +95,9 @@ impl Company<'_> {
         let mut performed = self.perform(progress);
         for shift in moves {
             let count = self.actors[0].outcomes.len();
-            let begun = self.actors[0].upset(shift)?;
-            let index = self.actors[0].outcomes.len();
-            if index < count || performed.is_err() {
+            self.actors[0].upset(shift)?;
+            if self.actors[0].outcomes.len() < count || performed.is_err() {
                 performed = self.perform(progress);
-            }
-            if let Some((outcome, first)) = self.actors[0].outcomes.get_mut(index).zip(begun) {
-                outcome.frames = first..=*outcome.frames.end();
             }
         }
         performed

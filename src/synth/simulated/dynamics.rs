@@ -1,4 +1,4 @@
-//! The forces of a simulated shot, for its report and its arrays, and the balls that were thrown in it.
+//! The forces of a simulated shot, for its report and its arrays, and its balls and ropes.
 
 use super::staging::Stage;
 use crate::anim::curve::mean;
@@ -6,8 +6,9 @@ use crate::anim::skeleton::NAMES;
 use crate::anim::space::{Space, narrow};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Vec3};
+use crate::format::glb::Rope;
 use crate::format::npz::Archive;
-use crate::physics::{Anatomy, Effort, LINK_JOINTS, LINK_PARENTS, LINKS, Performance};
+use crate::physics::{Anatomy, Effort, LINK_JOINTS, LINK_PARENTS, LINKS, Perch, Performance};
 use serde_json::{Map, Value, json};
 use std::sync::Arc;
 
@@ -18,6 +19,8 @@ pub(crate) struct Dynamics {
     efforts: Vec<Effort>,
     /// For each throw, where its ball is in each frame.
     balls: Vec<Vec<Option<Vec3>>>,
+    /// With the links of each in every frame.
+    ropes: Vec<Rope>,
     /// The mass and the friction of each load, by its name.
     objects: Map<String, Value>,
     /// For each cue: how near it came, in metres, and in which frame.
@@ -37,12 +40,19 @@ impl Dynamics {
         let ball = |throw: usize| {
             samples.iter().map(|sample| Some(sample.balls.iter().find(|own| own.0 == throw)?.1)).collect()
         };
-        let loads = stage.names.iter().zip(&course.loads).filter(|(_, load)| load.is_free);
+        let rope = |(index, perch): (usize, &Perch)| Rope {
+            node: stage.perches[index],
+            radius: perch.radius,
+            link: perch.links().1,
+            frames: samples.iter().map(|sample| sample.ropes[index].clone()).collect(),
+        };
+        let loads = stage.names.iter().zip(&course.loads).filter(|(_, load)| load.is_free());
         Self {
             anatomy: course.anatomy.clone(),
             links: samples.iter().map(|sample| sample.links).collect(),
             efforts: (0..samples.len()).map(|frame| performance.effort(frame)).collect(),
             balls: (0..throws).map(ball).collect(),
+            ropes: course.perches.iter().enumerate().filter(|own| own.1.is_rope).map(rope).collect(),
             objects: loads
                 .map(|(name, load)| (name.clone(), json!({"kg": load.kilograms, "friction": load.friction})))
                 .collect(),
@@ -58,6 +68,18 @@ impl Dynamics {
             before.map(|own| own.lerp(after.unwrap_or(own), share))
         };
         self.balls.iter().map(|track| times.iter().map(|time| at(track, *time)).collect()).collect()
+    }
+
+    /// The same.
+    pub fn ropes(&self, times: &[f64]) -> Vec<Rope> {
+        let at = |rope: &Rope, time: f64| {
+            let (before, after, share) = around(&rope.frames, time);
+            before.iter().zip(after).map(|(before, after)| before.blend(*after, share)).collect()
+        };
+        self.ropes
+            .iter()
+            .map(|rope| Rope { frames: times.iter().map(|time| at(rope, *time)).collect(), ..*rope })
+            .collect()
     }
 
     fn series(&self, times: &[f64], of: impl Fn(&Effort) -> Vec3) -> Vec<Vec3> {

@@ -11,11 +11,12 @@ pub(crate) use policy::{built_in, read_policy};
 use super::company::Actor;
 use super::part::{Part, SHORTEST_FAILURE};
 use super::progress::Progress;
-use crate::anim::Frame;
+use crate::action::Hung;
+use crate::anim::{Frame, Pose};
 use crate::cue::Physics;
 use crate::error::{Error, Result};
 use crate::learn::random::Random;
-use crate::physics::{self, Performance, Policy};
+use crate::physics::{self, Anatomy, Conditions, Course, Performance, Policy, Sample};
 use crate::quality::Metrics;
 use crate::scene::prop::PropTrack;
 use crate::timeline::Timeline;
@@ -26,7 +27,7 @@ use staging::Stage;
 fn timeline(plan: &Timeline, stage: &Stage, performance: &Performance) -> Timeline {
     let frame = |index: usize| {
         let (pose, contacts) = performance.pose(index);
-        let planned = plan.frame_at(performance.planned_time(index).into());
+        let planned = plan.frame_at(performance.samples[index].planned.into());
         Frame { pose, contacts, curls: performance.samples[index].curls.unwrap_or(planned.curls), ..planned }
     };
     let (mut timeline, scene) =
@@ -78,12 +79,40 @@ impl Simulated {
     }
 }
 
+/// From the frame `first` of an actor's plan on.
+fn course(actor: &Actor, first: usize, physics: &Physics) -> Result<(Stage, Course, Conditions)> {
+    let steps = || actor.member.plan.cues.iter().flat_map(|(steps, _)| steps);
+    let mut hung: Vec<Hung> = Vec::new();
+    for own in steps().filter_map(|step| step.hangs_from()) {
+        if !hung.iter().any(|other| other.is_part_of_one_with(&own)) {
+            hung.push(own);
+        }
+    }
+    let (stage, course, conditions) = Stage::set(&actor.timeline, first, &hung, physics)?;
+    Ok((stage, course.passing(steps().flat_map(|step| step.points())), conditions))
+}
+
+/// For each frame of the plan up to the last that the body got to, its pose there at last.
+fn poses_as_done(samples: &[Sample], anatomy: &Anatomy) -> Vec<Pose> {
+    let at = |frame: usize| {
+        samples[samples.partition_point(|own| own.planned < (frame + 1) as f32).max(1) - 1].pose(anatomy)
+    };
+    (0..=samples[samples.len() - 1].planned as usize).map(at).collect()
+}
+
 fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Result<Simulated> {
-    let (stage, course, conditions) = Stage::set(&actor.timeline, physics)?;
-    let course =
-        course.passing(actor.member.plan.cues.iter().flat_map(|(steps, _)| steps).flat_map(|step| step.points()));
-    let random = Random::new(seed).stream(u64::MAX);
-    let performance = physics::perform(course, conditions, policy, (physics.retries, SHORTEST_FAILURE), &random);
+    let ((stage, first_course, conditions), mut actor) = (course(actor, 0, physics)?, actor.clone());
+    let (anatomy, random) = (first_course.anatomy.clone(), Random::new(seed).stream(u64::MAX));
+    let mut replan = |samples: &[Sample]| {
+        // The plan of a shot with moves has been cut to their times.
+        let (other, first) = physics.moves.is_empty().then(|| actor.resumed(&poses_as_done(samples, &anatomy)))??;
+        let (_, course, _) = course(&other, first, physics).ok().filter(|own| own.0.props == stage.props)?;
+        actor = other;
+        Some(course)
+    };
+    let limits = (physics.retries, SHORTEST_FAILURE);
+    let performance = physics::perform((first_course, conditions), policy, limits, &mut replan, &random);
+    let actor = &actor;
     let timeline = timeline(&actor.timeline, &stage, &performance);
     let (cues, failure) = verdict::judge(actor, &stage, &performance, &timeline, physics);
     let is_struck = !physics.conditions.pushes.is_empty() || !physics.conditions.throws.is_empty();

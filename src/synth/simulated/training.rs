@@ -16,6 +16,7 @@ use crate::synth::{SceneFile, Synthesizer};
 use rayon::prelude::*;
 use serde_json::json;
 use std::path::Path;
+use std::sync::Arc;
 
 /// In kg. Each load is learnt with a mass from the first range, and again with one from the second.
 const MASSES: [[f32; 2]; 2] = [[1.0, 10.0], [10.0, 27.0]];
@@ -64,16 +65,16 @@ fn errand(offer: &Offer, random: &mut Random) -> Option<String> {
 fn courses(synthesizer: &Synthesizer, scene: &Scene, cues: &str, mut random: Random) -> Option<Vec<Course>> {
     let cast = Cast::new(scene, &CueFile::parse(cues).ok()?.simulated(true), None, None).and_then(Cast::whole).ok()?;
     let plan = synthesizer.plan_alone(&cast, random.below(1 << 30) as u64).ok()?;
-    let (stage, unladen, _) = Stage::set(&plan, &Physics::default()).ok()?;
+    let (stage, unladen, _) = Stage::set(&plan, 0, &[], &Physics::default()).ok()?;
     let laden = |[least, most]: [f32; 2]| {
         let objects = stage.names.iter().map(|name| (name, least + (most - least) * random.uniform()));
-        Some(Stage::set(&plan, &Physics::with_masses(objects)).ok()?.1)
+        Some(Stage::set(&plan, 0, &[], &Physics::with_masses(objects)).ok()?.1)
     };
     if stage.names.is_empty() { Some(vec![unladen]) } else { MASSES.into_iter().map(laden).collect() }
 }
 
 impl Training<'_> {
-    fn courses(&self, random: &Random) -> Result<Vec<Course>> {
+    fn courses(&self, random: &Random) -> Result<Vec<Arc<Course>>> {
         let in_scene = |file: &SceneFile| {
             Offer::of(&file.scene, &self.libraries[0].database.body).map_err(|error| error.in_file(&file.path))
         };
@@ -87,7 +88,7 @@ impl Training<'_> {
             };
             courses(synthesizer, &scene, &cues, own)
         };
-        let courses: Vec<Course> = (0..self.shots).into_par_iter().filter_map(shot).flatten().collect();
+        let courses: Vec<_> = (0..self.shots).into_par_iter().filter_map(shot).flatten().map(Arc::new).collect();
         let nothing = || {
             Error::new(Cause::NoSupport, format!("none of {} shots could be planned; ask for more --shots", self.shots))
         };

@@ -24,6 +24,8 @@ fn explain(mishap: Mishap, frame: usize, stage: &Stage, performance: &Performanc
     let what = match mishap {
         // A body that only strays goes on, and is judged by its cues.
         Mishap::Fell | Mishap::Strayed => "the body falls".to_owned(),
+        Mishap::Slipped => "a hand loses its hold".to_owned(),
+        Mishap::Dropped(own) if stage.is_leaf(own) => format!("the hand loses hold of {:?}", stage.names[own]),
         Mishap::Dropped(own) => format!("{} is dropped", load(own)),
         Mishap::NotLifted(own) => format!("{} does not come up", load(own)),
     };
@@ -64,7 +66,7 @@ fn delivery(
 }
 
 fn judge_cue(
-    actor: &Actor,
+    (actor, stage): (&Actor, &Stage),
     index: usize,
     [first, last]: [usize; 2],
     simulated: &Timeline,
@@ -73,10 +75,19 @@ fn judge_cue(
     /// In frames: what a load takes to come to rest.
     const SETTLING: usize = 10;
     let (Actor { member, timeline, outcomes, .. }, end) = (actor, *actor.outcomes[index].frames.end());
-    if let Some(held) = outcomes[index].frames.clone().find_map(|frame| timeline.attachments(frame).first()) {
-        let ends = [end, (last + SETTLING).min(simulated.len() - 1)];
-        return delivery(timeline, simulated, held.prop, ends)
-            .map_err(|error| error.in_cue(index + 1, Some(outcomes[index].kind)));
+    let (outcome, ends) = (&outcomes[index], [end, (last + SETTLING).min(simulated.len() - 1)]);
+    let is_held = |prop: usize, frame: usize| timeline.attachments(frame).iter().any(|held| held.prop == prop);
+    let own = member.plan.cues.get(index).and_then(|(steps, _)| steps.last()?.prop());
+    let blame = |error: Error| error.in_cue(index + 1, Some(outcome.kind));
+    match own.and_then(|prop| Some((prop, stage.props.iter().position(|own| *own == prop)?))) {
+        // To drop it would have been a mishap.
+        Some((prop, _)) if outcome.kind == "take" && is_held(prop, end) => {
+            return Ok(Fulfilment { frame: last, error: None });
+        }
+        Some((prop, load)) if stage.is_leaf(load) || outcome.frames.clone().any(|frame| is_held(prop, frame)) => {
+            return delivery(timeline, simulated, prop, ends).map_err(blame);
+        }
+        _ => {}
     }
     let (scene, again) = (timeline.scene_at(end), std::cell::OnceCell::new());
     let steps = match member.plan.cues.get(index).filter(|(_, layout)| *layout == scene.layout) {
@@ -121,7 +132,7 @@ pub(super) fn judge(
     simulated: &Timeline,
     physics: &Physics,
 ) -> (Vec<Outcome>, Option<Error>) {
-    let times: Vec<f32> = (0..simulated.len()).map(|frame| performance.planned_time(frame)).collect();
+    let times: Vec<f32> = performance.samples.iter().map(|sample| sample.planned).collect();
     let frame_of = |planned: &usize| times.partition_point(|time| *time < *planned as f32).min(times.len() - 1);
     let (globals, mut done) = (simulated.body().globals(simulated.frames()), Vec::new());
     for (index, outcome) in actor.outcomes.iter().enumerate() {
@@ -132,7 +143,7 @@ pub(super) fn judge(
             Some((frame, mishap)) => {
                 Err(explain(mishap, frame, stage, performance, physics).in_cue(index + 1, Some(outcome.kind)))
             }
-            None => judge_cue(actor, index, [first, last], simulated, &globals),
+            None => judge_cue((actor, stage), index, [first, last], simulated, &globals),
         };
         match fulfilment {
             Ok(fulfilment) => done.push(Outcome { frames: first..=last, fulfilment, ..outcome.clone() }),
