@@ -73,7 +73,7 @@ pub(crate) struct Hung {
 }
 
 impl Hung {
-    pub fn is_part_of_one_with(&self, other: &Self) -> bool {
+    pub fn is_in_line_with(&self, other: &Self) -> bool {
         (other.rod.centre - self.rod.centre).reject_from(self.rod.axis).length() < self.rod.radius + other.rod.radius
     }
 }

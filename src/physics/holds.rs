@@ -4,7 +4,6 @@ use super::anatomy::foot;
 use super::course::Course;
 use super::grasp::{Grasp, Grasped, HELD, KNOB};
 use super::key::{Key, Lead};
-use super::load::Mover;
 use crate::anim::curve::{ramp, runs, velocities};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3, mean_rotation};
@@ -59,7 +58,7 @@ impl Hold {
         };
         let load = (0..course.loads.len()).find(goes_along)?;
         let (half, palm) = (course.loads[load].half, placed(load, first).inverse().point(palm));
-        if let Mover::Joint(_) = course.loads[load].mover {
+        if course.loads[load].is_leaf() {
             return Some(Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (palm, Quat::IDENTITY)));
         }
         // A wrist bends as far one way where the thing is low as the other way where it is carried.

@@ -89,6 +89,10 @@ impl Load {
         !matches!(self.mover, Mover::Nothing)
     }
 
+    pub fn is_leaf(&self) -> bool {
+        matches!(self.mover, Mover::Joint(_))
+    }
+
     pub(super) fn is_for_one_hand(&self) -> bool {
         matches!(self.mover, Mover::OneHand | Mover::Joint(_))
     }

@@ -25,7 +25,7 @@ impl Perch {
         (self.ends[1] - self.ends[0]).normalize()
     }
 
-    pub(super) fn is_upright(&self) -> bool {
+    pub fn is_upright(&self) -> bool {
         self.axis().y.abs() > std::f32::consts::FRAC_1_SQRT_2
     }
 

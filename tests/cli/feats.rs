@@ -151,6 +151,22 @@ fn it_climbs_with_one_hand_always_still_waits_there_and_comes_down_for_the_next_
 }
 
 #[test]
+fn a_simulated_body_hangs_from_a_bar_and_climbs_a_rope_that_swings_unless_it_is_slippery() {
+    let motion = shot(&[BAR], r#"{"do": "hang", "on": "Bar", "at": [0, 2.35, 0]}"#, json!({}));
+    assert!((0..motion.len()).filter(|frame| lower_toe(&motion, *frame) > 0.1).count() > 30);
+    let cue = r#"{"do": "climb", "on": "Rope", "to": [0, 2.6, 0]}"#;
+    let motion = shot(&[ROPE], cue, json!({}));
+    assert!(palms(&motion, motion.len() - 1).iter().any(|palm| palm.y > 2.5));
+    let swing = |frame: usize| motion.joint(frame, "Rope link 12").0.with_y(0.0).length();
+    assert!(swing(0) < 0.01 && (0..motion.len()).any(|frame| swing(frame) > 0.1));
+    let sandbox = Sandbox::furnished([ROPE], cue);
+    let mut sheet = sandbox.json("cues.json");
+    sheet["physics"] = json!({"objects": {"Rope": {"friction": 0.05}}, "retries": 0});
+    sandbox.write("cues.json", sheet.to_string());
+    assert_mentions(&sandbox.refuse(SYNTH, 1), &["cue 1 (climb)"]);
+}
+
+#[test]
 fn what_cannot_be_held_or_reached_is_refused_with_its_cause() {
     let (high, wall) = (("Bar", [-1.0, 3.2, 0.0], [1.0, 3.23, 0.03]), ("Wall", [-5.0, 0.0, -2.1], [5.0, 2.5, -2.0]));
     let (low, walled) = (("Box", [-0.2, 0.0, -0.2], [0.2, 0.3, 0.2]), [&CART[..], &[wall]].concat());

@@ -80,6 +80,38 @@ fn it_is_knocked_aside_by_what_it_did_not_see_coming_and_still_arrives() {
 }
 
 #[test]
+fn one_who_stands_catches_a_push_with_steps_and_goes_on_from_there() {
+    let cues = format!(r#"{{"do": "wait", "seconds": 2}}, {WALK}"#);
+    let pushes = json!([{"time": 1, "impulse": [38, 0, 0]}]);
+    let (motion, _) = simulated(&staged(&[], &cues, json!({"pushes": pushes})));
+    for foot in ["LeftFoot", "RightFoot"] {
+        assert!(motion.at(90, foot)[0] > motion.at(29, foot)[0] + 0.1, "{foot}");
+    }
+    assert_near(motion.at(motion.len() - 1, "Hips"), [0.2, 0.93, -3.0], 0.15);
+    let unaided = staged(&[], &cues, json!({"pushes": pushes, "retries": 0}));
+    assert_mentions(&unaided.refuse(SYNTH, 1), &["the body falls", "push of 38 N s"]);
+}
+
+#[test]
+fn fingers_carry_a_cup_upright() {
+    let blocks = [STORE[0], STORE[2], ("Cup", [-0.03, 0.6, 0.06], [0.03, 0.72, 0.12])];
+    let cues = r#"{"do": "take", "object": "Cup"}, {"do": "put", "object": "Cup", "to": [2.5, 0.8, -1.1]}"#;
+    let (motion, _) = simulated(&staged(&blocks, cues, json!({})));
+    let (shift, turn) = motion.joint(motion.len() - 1, "Cup");
+    assert_near((shift + turn * Vec3::new(0.0, 0.6, 0.09)).into(), [2.5, 0.8, -1.1], 0.06);
+    assert!((0..motion.len()).all(|frame| (motion.joint(frame, "Cup").1 * Vec3::Y).y > 0.85));
+}
+
+#[test]
+fn a_drawer_is_pulled_along_its_slide() {
+    let blocks = [STORE[0], ("Drawer", [-0.2, 0.62, -0.15], [0.2, 0.8, 0.2])];
+    let cue = r#"{"do": "open", "object": "Drawer", "handle": [0, 0.72, 0.26], "slide": [0, 0, 0.3]}"#;
+    let (motion, _) = simulated(&staged(&blocks, cue, json!({})));
+    assert_near(motion.at(motion.len() - 1, "Drawer"), [0.0, 0.0, 0.3], 0.04);
+    assert!((0..motion.len()).all(|frame| motion.joint(frame, "Drawer").0.with_z(0.0).length() < 0.005));
+}
+
+#[test]
 fn it_swivels_onto_a_bed_and_off_again_at_the_first_try() {
     let bed = [("Bed", [1.5, 0.0, -2.5], [2.9, 0.5, -0.4]), ("Bed", [1.6, 0.5, -2.5], [2.8, 0.6, -2.15])];
     let (motion, _) = simulated(&staged(&bed, r#"{"do": "lie", "on": "Bed"}, {"do": "stand"}"#, json!({"retries": 0})));
@@ -117,13 +149,14 @@ fn what_no_body_can_do_fails_with_its_time_and_cause_and_can_be_watched() {
 #[test]
 fn mistakes_and_cues_that_it_cannot_do_are_refused() {
     for (cues, physics, words) in [
-        (r#"{"do": "take", "object": "Box"}"#, json!({}), &["cue 1 (take)", "cannot do this"][..]),
+        (r#"{"do": "take", "object": "Book"}"#, json!({}), &["\"Book\" lies too flat", "without physics"][..]),
         (WALK, json!({"pushes": [{"time": 1}]}), &["physics", "entry 1", "impulse"]),
         (WALK, json!({"throws": [{"time": 1, "velocity": [0, 0, 0]}]}), &["velocity", "m/s"]),
         (WALK, json!({"objects": {"Bax": {"kg": 1}}}), &["physics", "did you mean \"Box\""]),
         (WALK, json!({"retires": 1}), &["did you mean \"retries\""]),
     ] {
-        assert_mentions(&staged(&STORE, cues, physics).refuse(SYNTH, 2), &[&["cues.json"], words].concat());
+        let blocks = [&STORE[..], &[("Book", [2.4, 0.8, -1.2], [2.6, 0.83, -1.05])]].concat();
+        assert_mentions(&staged(&blocks, cues, physics).refuse(SYNTH, 2), &[&["cues.json"], words].concat());
     }
 }
 

@@ -121,16 +121,17 @@ impl Climb {
     }
 
     fn climb(&self, attempt: &mut Attempt, footing: &Footing) -> Result<()> {
-        /// To scale: a body with weight sags on a rope, so it aims this much higher.
-        const SAG: f32 = 0.08;
+        /// A body with weight slips back by this share of what it climbs, so it aims that much higher.
+        const SLIP: f32 = 0.12;
         let ([bottom, top], rope) = (self.ends(), &|height: f32| self.rope_at(height));
         let standing = stand_ready(attempt, *footing, rope(footing.floor + attempt.timeline.body().height()).centre)?;
+        let rise = top.y - footing.floor - first_holds(attempt.timeline.body())[0];
         let climb = climbing::Climb {
             body: attempt.timeline.body(),
             standing,
             rope,
             bottom: bottom.y,
-            top: top.y + attempt.timeline.body().scaled(SAG) * f32::from(attempt.resources.is_simulated),
+            top: top.y + SLIP * rise * f32::from(attempt.resources.is_simulated),
             upper: Side::Right,
         };
         let frames = climb.frames();

@@ -1,6 +1,8 @@
 //! A kinematic shot, done again by a body with weight.
 
 pub(super) mod dynamics;
+mod movables;
+mod perches;
 mod policy;
 mod staging;
 pub(crate) mod training;
@@ -84,7 +86,7 @@ fn course(actor: &Actor, first: usize, physics: &Physics) -> Result<(Stage, Cour
     let steps = || actor.member.plan.cues.iter().flat_map(|(steps, _)| steps);
     let mut hung: Vec<Hung> = Vec::new();
     for own in steps().filter_map(|step| step.hangs_from()) {
-        if !hung.iter().any(|other| other.is_part_of_one_with(&own)) {
+        if !hung.iter().any(|other| other.is_in_line_with(&own)) {
             hung.push(own);
         }
     }

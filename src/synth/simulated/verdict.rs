@@ -25,7 +25,9 @@ fn explain(mishap: Mishap, frame: usize, stage: &Stage, performance: &Performanc
         // A body that only strays goes on, and is judged by its cues.
         Mishap::Fell | Mishap::Strayed => "the body falls".to_owned(),
         Mishap::Slipped => "a hand loses its hold".to_owned(),
-        Mishap::Dropped(own) if stage.is_leaf(own) => format!("the hand loses hold of {:?}", stage.names[own]),
+        Mishap::Dropped(own) if performance.course.loads[own].is_leaf() => {
+            format!("the hand loses hold of {:?}", stage.names[own])
+        }
         Mishap::Dropped(own) => format!("{} is dropped", load(own)),
         Mishap::NotLifted(own) => format!("{} does not come up", load(own)),
     };
@@ -66,7 +68,8 @@ fn delivery(
 }
 
 fn judge_cue(
-    (actor, stage): (&Actor, &Stage),
+    actor: &Actor,
+    leaves: &[usize],
     index: usize,
     [first, last]: [usize; 2],
     simulated: &Timeline,
@@ -79,12 +82,12 @@ fn judge_cue(
     let is_held = |prop: usize, frame: usize| timeline.attachments(frame).iter().any(|held| held.prop == prop);
     let own = member.plan.cues.get(index).and_then(|(steps, _)| steps.last()?.prop());
     let blame = |error: Error| error.in_cue(index + 1, Some(outcome.kind));
-    match own.and_then(|prop| Some((prop, stage.props.iter().position(|own| *own == prop)?))) {
+    match own {
         // To drop it would have been a mishap.
-        Some((prop, _)) if outcome.kind == "take" && is_held(prop, end) => {
+        Some(prop) if outcome.kind == "take" && is_held(prop, end) => {
             return Ok(Fulfilment { frame: last, error: None });
         }
-        Some((prop, load)) if stage.is_leaf(load) || outcome.frames.clone().any(|frame| is_held(prop, frame)) => {
+        Some(prop) if leaves.contains(&prop) || outcome.frames.clone().any(|frame| is_held(prop, frame)) => {
             return delivery(timeline, simulated, prop, ends).map_err(blame);
         }
         _ => {}
@@ -135,6 +138,8 @@ pub(super) fn judge(
     let times: Vec<f32> = performance.samples.iter().map(|sample| sample.planned).collect();
     let frame_of = |planned: &usize| times.partition_point(|time| *time < *planned as f32).min(times.len() - 1);
     let (globals, mut done) = (simulated.body().globals(simulated.frames()), Vec::new());
+    let loads = stage.props.iter().zip(&performance.course.loads);
+    let leaves = Vec::from_iter(loads.filter(|own| own.1.is_leaf()).map(|own| *own.0));
     for (index, outcome) in actor.outcomes.iter().enumerate() {
         let is_last = index + 1 == actor.outcomes.len();
         let (first, last) =
@@ -143,7 +148,7 @@ pub(super) fn judge(
             Some((frame, mishap)) => {
                 Err(explain(mishap, frame, stage, performance, physics).in_cue(index + 1, Some(outcome.kind)))
             }
-            None => judge_cue((actor, stage), index, [first, last], simulated, &globals),
+            None => judge_cue(actor, &leaves, index, [first, last], simulated, &globals),
         };
         match fulfilment {
             Ok(fulfilment) => done.push(Outcome { frames: first..=last, fulfilment, ..outcome.clone() }),

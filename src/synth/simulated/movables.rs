@@ -1,0 +1,99 @@
+//! The props that move in a plan, and what kind of load each is for the simulation.
+
+use crate::action::is_flat;
+use crate::anim::Vec3;
+use crate::anim::take::Transform;
+use crate::error::{Error, Result};
+use crate::physics::Load;
+use crate::scene::Scene;
+use crate::timeline::Timeline;
+
+type Maker = fn(&[[Vec3; 3]], Vec3, Vec<Transform>) -> Load;
+
+#[derive(Clone, Copy)]
+pub(super) struct Movable {
+    pub prop: usize,
+    make: Maker,
+}
+
+fn moves(plan: &Timeline, prop: usize, frame: usize) -> bool {
+    /// In metres.
+    const LEAST: f32 = 1e-3;
+    let [before, now] = [frame - 1, frame].map(|at| plan.scene_at(at).block_of(prop).centre);
+    now.distance(before) > LEAST
+}
+
+/// Whether all that ever moves a prop is a body on its feet with both hands on it.
+fn is_handled(plan: &Timeline, prop: usize) -> bool {
+    /// The share of its way that a hand has come, as what it takes may begin to move a moment early.
+    const NEARLY: f32 = 0.8;
+    (1..plan.len()).all(|at| {
+        let frame = &plan.frames()[at];
+        (frame.grips.iter().all(|grip| *grip > NEARLY) && frame.seated == 0.0) || !moves(plan, prop, at)
+    })
+}
+
+/// Whether a prop ever moves with the body seated on it.
+fn is_ridden(plan: &Timeline, prop: usize) -> bool {
+    /// To scale, from the hips to its box.
+    const ON_IT: f32 = 0.15;
+    (1..plan.len()).any(|at| {
+        let frame = &plan.frames()[at];
+        frame.seated > 0.0
+            && plan.scene_at(at).block_of(prop).distance(frame.pose.hips) < plan.body().scaled(ON_IT)
+            && moves(plan, prop, at)
+    })
+}
+
+impl Movable {
+    /// One that only a move shifts.
+    pub fn furniture(prop: usize) -> Self {
+        Self { prop, make: Load::furniture }
+    }
+
+    /// Without them, and without their fittings.
+    pub fn taken_out(all: &[Self], scene: &Scene) -> Scene {
+        all.iter().fold(scene.clone(), |rest, own| rest.moving(own.prop, None))
+    }
+
+    /// All that the body moves. What it cannot is refused.
+    pub fn all(plan: &Timeline) -> Result<Vec<Self>> {
+        let (scene, moved, mut all) = (plan.scene_at(0), plan.moved_props(), Vec::<Self>::new());
+        let held = Vec::from_iter((0..plan.len()).flat_map(|frame| plan.attachments(frame)));
+        // The largest first, as its fittings go with it.
+        for prop in (0..scene.props.len()).rev() {
+            let (name, holds) = (scene.prop_name(prop), || held.iter().filter(|own| own.prop == prop));
+            let is_in_one_hand = holds().any(|own| own.hand.is_some());
+            let is_held = holds().next().is_some();
+            if !is_held && (!moved.contains(&prop) || Self::taken_out(&all, &scene).layout[prop].is_none()) {
+                continue;
+            }
+            if is_in_one_hand && is_flat(plan.body(), scene.props[prop].block) {
+                let detail = format!("{name:?} lies too flat for the simulated fingers to get round it");
+                return Err(Error::input(detail).noting("stand it up, or make this shot without physics"));
+            }
+            if !is_held && is_ridden(plan, prop) {
+                let detail = format!("{name:?} would have to be drawn in, which the simulated body cannot do");
+                return Err(Error::input(detail).noting("list it under \"fixed\", or make this shot without physics"));
+            }
+            let make: Maker = match (is_held, is_in_one_hand) {
+                (true, true) => Load::thing,
+                (true, false) => Load::free,
+                (false, _) if is_handled(plan, prop) => Load::with_a_handle,
+                (false, _) => Load::leaf,
+            };
+            all.push(Self { prop, make });
+        }
+        Ok(all)
+    }
+
+    /// With its track from the frame `first` on.
+    pub fn load(self, plan: &Timeline, first: usize) -> Load {
+        let (scene, prop) = (plan.scene_at(0), self.prop);
+        let (block, node) = (scene.props[prop].block, &scene.mesh.nodes[scene.props[prop].node]);
+        let own = |at: usize| scene.mesh.triangles[at].map(|corner| block.frame().inverse().point(corner));
+        let triangles: Vec<[Vec3; 3]> = node.triangles.iter().flat_map(Clone::clone).map(own).collect();
+        let track = (first..plan.len()).map(|frame| plan.scene_at(frame).block_of(prop).frame()).collect();
+        (self.make)(&triangles, block.half, track)
+    }
+}
