@@ -29,7 +29,7 @@ pub(super) fn idle_frames(body: &Body, frames: &[Frame]) -> usize {
 /// Takes back the last frames of this attempt as long as `is_spare` passes them, and at most so many.
 fn take_back(attempt: &mut Attempt, most: usize, is_spare: impl Fn(&Frame) -> bool) -> Vec<Frame> {
     // Two of its own frames stay, so that no earlier cue's are touched.
-    let own = attempt.timeline.frames().get(attempt.goal.first + 3..).unwrap_or_default();
+    let own = attempt.timeline.frames().get(attempt.goal.fixed + 3..).unwrap_or_default();
     let count = own.iter().rev().take(most).take_while(|frame| is_spare(frame)).count();
     attempt.timeline.take_back(count)
 }

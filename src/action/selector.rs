@@ -27,6 +27,8 @@ const MOST_SELF_CLIPPING: f32 = 12.0;
 #[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
     pub first: usize,
+    /// The last frame that was there before this step, which is later if the cue is taken up again.
+    pub fixed: usize,
     pub judge: &'a (dyn Fn(&Scene, &[GlobalPose]) -> Result<Fulfilment> + Sync),
 }
 

@@ -163,7 +163,11 @@ impl Step {
     fn try_out(&self, strategy: Strategy, timeline: &mut Timeline, resources: Resources, random: Random) -> Trial {
         let (length, first) = (timeline.len(), timeline.cue_begins());
         timeline.set_overlay(self.overlay.clone());
-        let goal = Goal { first, judge: &|scene, globals| self.fulfilment(scene, globals, [first, 0], 1.0) };
+        let goal = Goal {
+            first,
+            fixed: length - 1,
+            judge: &|scene, globals| self.fulfilment(scene, globals, [first, 0], 1.0),
+        };
         let mut attempt =
             Attempt { timeline, resources, travel: strategy.travel, goal, random, fault_cost: 0.0, training: None };
         let prepared = match strategy.needs {
@@ -181,6 +185,7 @@ impl Step {
     /// the first as far as it got.
     pub fn perform(&self, timeline: &mut Timeline, resources: Resources, random: &Random) -> Result<Outcome> {
         let (first, mut trials) = (timeline.cue_begins(), Vec::new());
+        let scene = timeline.scene_at(timeline.len() - 1);
         let cost = |trial: &Trial| trial.fault_cost.as_ref().map_or(f32::MAX, |cost| *cost);
         for (number, strategy) in (0..).zip(self.action.strategies(timeline).map_err(|error| self.blame(error))?) {
             trials.push(self.try_out(strategy, timeline, resources, random.stream(number)));
@@ -193,12 +198,7 @@ impl Step {
         let Trial { strategy, tail, training, fault_cost } = trials.swap_remove(0);
         timeline.extend(tail);
         fault_cost.map_err(|error| self.blame(error))?;
-        let judged = self.judge_part(
-            &timeline.scene_at(first),
-            &timeline.body().globals(&timeline.frames()[first..]),
-            [first, 0],
-            1.0,
-        )?;
+        let judged = self.judge_part(&scene, &timeline.body().globals(&timeline.frames()[first..]), [first, 0], 1.0)?;
         Ok(Outcome { frames: first..=timeline.len() - 1, strategy: Some(strategy), attempts, training, ..judged })
     }
 

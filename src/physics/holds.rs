@@ -46,6 +46,8 @@ impl Hold {
         const MOVED: f32 = 0.01;
         const SLIP: f32 = 0.1;
         const HIGHER: f32 = 0.009;
+        /// In metres: how far out from the plan's palm a knob is, which leaves the fingers room before the leaf.
+        const PROUD: f32 = 0.025;
         /// The share of the way to level that the fingers are turned.
         const LEVELLED: f32 = 0.86;
         let (first, palm) = (self.keys.start, self.palm(course, self.keys.start));
@@ -59,7 +61,9 @@ impl Hold {
         let load = (0..course.loads.len()).find(goes_along)?;
         let (half, palm) = (course.loads[load].half, placed(load, first).inverse().point(palm));
         if course.loads[load].is_leaf() {
-            return Some(Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (palm, Quat::IDENTITY)));
+            let outward = Vec3::AXES[(palm.abs() - half).max_position()] * palm.signum();
+            let knob = palm + outward * PROUD;
+            return Some(Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (knob, Quat::IDENTITY)));
         }
         // A wrist bends as far one way where the thing is low as the other way where it is carried.
         let inward = |at: usize| (placed(load, at).rotation.inverse() * self.wrist(course, at).rotation, 1.0);

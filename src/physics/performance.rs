@@ -18,6 +18,7 @@ pub(crate) struct Sample {
     pub loads: Vec<Transform>,
     /// The links of each perch.
     pub ropes: Vec<Vec<Transform>>,
+    pub is_on_a_rope: bool,
     /// Each by the index of its throw.
     pub balls: Vec<(usize, Vec3)>,
     /// Of the fingers, if the body has any.
@@ -35,6 +36,13 @@ impl Sample {
             links: run.state.placements(),
             loads: run.state.loads.iter().map(|load| load.at).collect(),
             ropes: run.state.ropes.clone(),
+            is_on_a_rope: run
+                .key
+                .grasps
+                .iter()
+                .flatten()
+                .filter_map(|own| own.perch())
+                .any(|own| run.course.perches[own].is_rope),
             balls: run.balls().collect(),
             curls: run.simulation.curls(),
             planned: between(&run.course.times, run.clock),

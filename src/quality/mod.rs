@@ -79,21 +79,24 @@ fn clipped_volumes<'a>(
 
 impl Metrics {
     pub fn of(timeline: &Timeline) -> Self {
-        Self::among_props(timeline, false)
+        Self::among_props(timeline, false, |_| true)
     }
 
-    /// With the props where the timeline has them. What is held must not pass through the scene either.
-    fn among_props(timeline: &Timeline, is_simulated: bool) -> Self {
+    /// With the props where the timeline has them. What is held must not pass through the scene either. A frame in
+    /// which the scene is not as that shows it counts for the jolts alone.
+    fn among_props(timeline: &Timeline, is_simulated: bool, is_as_shown: impl Fn(usize) -> bool) -> Self {
         let globals = timeline.body().globals(timeline.frames());
         let clipped = |frame: usize| {
             let scene = timeline.scene_at(frame);
             let is_through = |prop: usize| scene.is_through(prop, LOAD_GIVE);
             let load = timeline.attachments(frame).iter().any(|held| is_through(held.prop)).then(|| "load".to_owned());
-            clipped_volumes(&scene, &globals[frame], is_simulated).chain(load).collect()
+            clipped_volumes(&scene, &globals[frame], is_simulated).chain(load).filter(|_| is_as_shown(frame)).collect()
         };
         let floor =
             timeline.moved_props().into_iter().fold(timeline.scene_at(0), |scene, prop| scene.moving(prop, None));
-        Self::with(&floor, &globals, clipped, |frame| is_upright(&timeline.scene_at(frame), &globals[frame]))
+        Self::with(&floor, &globals, clipped, |frame| {
+            is_as_shown(frame) && is_upright(&timeline.scene_at(frame), &globals[frame])
+        })
     }
 
     /// `globals` are in world space, at `FPS`.
@@ -142,9 +145,13 @@ impl Metrics {
         Self { skate_cm_per_s: self.skate_cm_per_s * (self.stepping_frames as f32 / FEWEST_FRAMES).min(1.0), ..self }
     }
 
-    /// Its feet are not pinned, and its heels strike. One that `is_struck` may be jolted by any amount.
-    pub fn of_a_simulated_body(timeline: &Timeline, is_struck: bool) -> Self {
-        Self { leeway: if is_struck { [4.0, f32::INFINITY] } else { [2.0, 1.6] }, ..Self::among_props(timeline, true) }
+    /// Its feet are not pinned, and its heels strike. One that `is_struck` may be jolted by any amount. A rope that it
+    /// is on has left its place in the scene.
+    pub fn of_a_simulated_body(timeline: &Timeline, is_struck: bool, is_on_a_rope: impl Fn(usize) -> bool) -> Self {
+        Self {
+            leeway: if is_struck { [4.0, f32::INFINITY] } else { [2.0, 1.6] },
+            ..Self::among_props(timeline, true, |frame| !is_on_a_rope(frame))
+        }
     }
 
     /// Each figure that has a limit: what it shows, its value, the limit and the unit.

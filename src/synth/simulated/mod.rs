@@ -123,7 +123,7 @@ fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Res
     let part = Part {
         name: None,
         character: actor.member.player.character.clone(),
-        quality: Metrics::of_a_simulated_body(&timeline, is_struck),
+        quality: Metrics::of_a_simulated_body(&timeline, is_struck, |frame| performance.samples[frame].is_on_a_rope),
         dynamics: None,
         timeline,
         cues,

@@ -46,18 +46,13 @@ fn is_ridden(plan: &Timeline, prop: usize) -> bool {
 }
 
 impl Movable {
-    /// One that only a move shifts.
-    pub fn furniture(prop: usize) -> Self {
-        Self { prop, make: Load::furniture }
-    }
-
     /// Without them, and without their fittings.
     pub fn taken_out(all: &[Self], scene: &Scene) -> Scene {
         all.iter().fold(scene.clone(), |rest, own| rest.moving(own.prop, None))
     }
 
-    /// All that the body moves. What it cannot is refused.
-    pub fn all(plan: &Timeline) -> Result<Vec<Self>> {
+    /// All that the body moves, and those that are `shifted` with no one's help. What it cannot move is refused.
+    pub fn all(plan: &Timeline, shifted: &[usize]) -> Result<Vec<Self>> {
         let (scene, moved, mut all) = (plan.scene_at(0), plan.moved_props(), Vec::<Self>::new());
         let held = Vec::from_iter((0..plan.len()).flat_map(|frame| plan.attachments(frame)));
         // The largest first, as its fittings go with it.
@@ -65,6 +60,10 @@ impl Movable {
             let (name, holds) = (scene.prop_name(prop), || held.iter().filter(|own| own.prop == prop));
             let is_in_one_hand = holds().any(|own| own.hand.is_some());
             let is_held = holds().next().is_some();
+            if !is_held && shifted.contains(&prop) {
+                all.push(Self { prop, make: Load::furniture });
+                continue;
+            }
             if !is_held && (!moved.contains(&prop) || Self::taken_out(&all, &scene).layout[prop].is_none()) {
                 continue;
             }

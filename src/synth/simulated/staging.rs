@@ -41,14 +41,13 @@ impl Stage {
         /// To scale: how far from the planned hips the scene is solid, and the same for a body that may be knocked over.
         const REACH: [f32; 2] = [1.4, 4.0];
         let (scene, body) = (plan.scene_at(0), plan.world_at(0).body);
-        let (mut movables, mut conditions) = (Movable::all(plan)?, physics.conditions.clone());
-        for shift in &physics.moves {
-            let prop = scene.prop_named(&shift.object)?;
-            let load = movables.iter().position(|own| own.prop == prop).unwrap_or(movables.len());
-            movables.extend((load == movables.len()).then(|| Movable::furniture(prop)));
+        let shifted = physics.moves.iter().map(|own| scene.prop_named(&own.object)).collect::<Result<Vec<usize>>>()?;
+        let (movables, mut conditions) = (Movable::all(plan, &shifted)?, physics.conditions.clone());
+        let props = Vec::from_iter(movables.iter().map(|own| own.prop));
+        for (shift, prop) in physics.moves.iter().zip(shifted) {
+            let load = props.iter().position(|own| *own == prop).unwrap_or_default();
             conditions.moves.push(Move { time: shift.time, load, by: shift.by });
         }
-        let props = Vec::from_iter(movables.iter().map(|own| own.prop));
         let (mut loads, mut warnings) = (Vec::from_iter(movables.iter().map(|own| own.load(plan, first))), Vec::new());
         for material in &physics.objects {
             let node = scene.node_index(&material.object)?;
