@@ -5,7 +5,6 @@ use crate::anim::Vec3;
 use crate::anim::take::Transform;
 use crate::error::{Error, Result};
 use crate::physics::Load;
-use crate::scene::Scene;
 use crate::timeline::Timeline;
 
 type Maker = fn(&[[Vec3; 3]], Vec3, Vec<Transform>) -> Load;
@@ -46,17 +45,11 @@ fn is_ridden(plan: &Timeline, prop: usize) -> bool {
 }
 
 impl Movable {
-    /// Without them, and without their fittings.
-    pub fn taken_out(all: &[Self], scene: &Scene) -> Scene {
-        all.iter().fold(scene.clone(), |rest, own| rest.moving(own.prop, None))
-    }
-
     /// All that the body moves, and those that are `shifted` with no one's help. What it cannot move is refused.
     pub fn all(plan: &Timeline, shifted: &[usize]) -> Result<Vec<Self>> {
-        let (scene, moved, mut all) = (plan.scene_at(0), plan.moved_props(), Vec::<Self>::new());
+        let (scene, moved, mut all) = (plan.scene_at(0), plan.moved_props(), Vec::new());
         let held = Vec::from_iter((0..plan.len()).flat_map(|frame| plan.attachments(frame)));
-        // The largest first, as its fittings go with it.
-        for prop in (0..scene.props.len()).rev() {
+        for prop in 0..scene.props.len() {
             let (name, holds) = (scene.prop_name(prop), || held.iter().filter(|own| own.prop == prop));
             let is_in_one_hand = holds().any(|own| own.hand.is_some());
             let is_held = holds().next().is_some();
@@ -64,7 +57,8 @@ impl Movable {
                 all.push(Self { prop, make: Load::furniture });
                 continue;
             }
-            if !is_held && (!moved.contains(&prop) || Self::taken_out(&all, &scene).layout[prop].is_none()) {
+            let is_fitted_to = |other: &usize| *other != prop && scene.moving(*other, None).layout[prop].is_none();
+            if !is_held && (!moved.contains(&prop) || moved.iter().any(is_fitted_to)) {
                 continue;
             }
             if is_in_one_hand && is_flat(plan.body(), scene.props[prop].block) {

@@ -63,7 +63,8 @@ impl Stage {
             }
         }
         let reach = body.scaled(REACH[usize::from(!conditions.pushes.is_empty())]);
-        let mut triangles = triangles_along(&Movable::taken_out(&movables, &scene), plan.frames(), reach);
+        let rest = props.iter().fold(scene.clone(), |rest, prop| rest.moving(*prop, None));
+        let mut triangles = triangles_along(&rest, plan.frames(), reach);
         let perches = hung.iter().map(|hung| perch(&scene, hung, physics, &mut triangles)).collect::<Result<_>>()?;
         let solids = solids(&triangles)
             .ok_or_else(|| Error::new(Cause::NoSupport, "there is nothing for the simulated body to stand on"))?;
