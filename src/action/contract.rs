@@ -93,6 +93,11 @@ pub(super) trait Action: Send + Sync {
         None
     }
 
+    /// `None` unless it is a walk.
+    fn walks_with_a_style(&self) -> Option<bool> {
+        None
+    }
+
     /// The frame of the shot at which it must be fulfilled.
     fn due(&self) -> Option<usize> {
         None

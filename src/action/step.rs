@@ -98,6 +98,11 @@ impl Step {
         self.action.moves().map(|own| own.0)
     }
 
+    /// Whether it is a walk with a style, or with parts from other clips.
+    pub fn is_styled(&self) -> bool {
+        self.action.walks_with_a_style().is_some_and(|own| own || !self.overlay.layers.is_empty())
+    }
+
     pub fn hangs_from(&self) -> Option<Hung> {
         self.action.hangs_from()
     }

@@ -32,6 +32,12 @@ impl Kind {
         bytes
     }
 
+    /// Whether a file says that it holds this kind, of any version.
+    pub fn is_in(self, bytes: &[u8]) -> bool {
+        let line = bytes.split(|byte| *byte == b'\n').next().unwrap_or_default();
+        serde_json::from_slice::<Header>(line).is_ok_and(|header| header.lama == self.name)
+    }
+
     /// The tensors must have these sizes.
     pub fn read<T: DeserializeOwned>(self, bytes: &[u8], sizes: &[usize]) -> Result<(T, Vec<Vec<f32>>)> {
         let name = self.name;

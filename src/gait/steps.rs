@@ -29,6 +29,8 @@ const FIRST_STEP_DELAY: f32 = 5.0;
 const HOME: [f32; 2] = [0.05, 0.2];
 /// Half the distance between the feet on stairs, in metres, and how far their toes turn out there, in radians.
 const STAIR_PRINT: [f32; 2] = [0.085, 0.1];
+/// In seconds. One leg cannot throw a body as high as a longer hop needs.
+const LONGEST_HOP: f32 = 0.5;
 /// The least share of a hop that is spent in the air.
 const SHORTEST_HOP: f32 = 0.33;
 /// In metres, in the middle of a swing: the lift of a flat step, the least gap under any sole, and the lift over an edge.
@@ -97,7 +99,8 @@ impl<'a> Steps<'a> {
             let speed = steps.velocity(lifts + 8.0).position.length();
             let footprint = gait.at(Part::Footprint, 0.0, speed.max(SLOWEST_WALK));
             let step = FPS * (STEP_ON_THE_SPOT + (footprint[0] - STEP_ON_THE_SPOT) * ramp(speed, 0.1, 0.6));
-            let step = step / steps.haste(lifts);
+            let step =
+                (step / steps.haste(lifts)).min(if gait.style == Style::Hop { FPS * LONGEST_HOP } else { f32::MAX });
             // A foot is labelled as planted only once it is still, so the measured overlap is too short to walk on.
             let overlap = footprint[1] + 0.06;
             let lands =
@@ -191,10 +194,12 @@ impl<'a> Steps<'a> {
 
     /// The foot that a hop leaves in the air.
     fn held_up(&self, side: Side, time: f32) -> Foot {
+        /// The share of its swing that is kept. The model's hops are long and slow, and that leg kicks through each.
+        const KICK: f32 = 0.35;
         let (phase, root) = (self.phase(time).map_or(0.0, |own| own.1), self.root(time));
         let [first, now, last] = [0.0, phase, 1.0]
             .map(|phase| Vec4::from_slice(&self.gait.at(Part::OtherFoot, phase, self.velocity(time).position.y)));
-        let held = now - (last - first) * (phase - 0.5);
+        let held = first.midpoint(last).lerp(now - (last - first) * (phase - 0.5), KICK);
         let ankle = raised(root.point(Vec2::new(-held.x * side.sign(), held.z)), held.y);
         MANNEQUIN.foot(side, ankle, root.rotation() * Quat::from_rotation_x(held.w))
     }

@@ -187,6 +187,11 @@ impl Learner {
         }
     }
 
+    /// Makes its mean action zero in every state, and keeps what the hidden layers have learnt.
+    pub fn silence(&mut self) {
+        self.policy.means.parameters.values.iter_mut().rev().take(2).for_each(|own| own.fill(0.0));
+    }
+
     pub fn explore_afresh(&mut self) {
         self.policy.log_deviations.values[0].fill(self.hyperparameters.exploration.ln());
     }

@@ -1,6 +1,6 @@
 //! Makes a kinematic plan one that a body can follow: its swinging feet clear the floor, and its weight is over its feet.
 
-use super::anatomy::{Anatomy, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
+use super::anatomy::{Anatomy, GRAVITY, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
 use super::course::{Course, Surroundings};
 use super::key::{Key, Lead};
 use super::support::MIDDLE_OF_THE_SOLE;
@@ -15,17 +15,17 @@ const WITH_THE_TRUNK: f32 = 0.2;
 
 /// What is done to one frame.
 #[derive(Clone, Copy, Default)]
-struct Correction {
+pub(super) struct Correction {
     /// Of the pelvis, in metres, and of the trunk about the hips, in radians ahead.
-    shift: Vec3,
-    lean: f32,
+    pub shift: Vec3,
+    pub lean: f32,
     /// The heading that counts as ahead, if it is not the body's.
-    towards: Option<f32>,
+    pub towards: Option<f32>,
     /// Of each ankle.
-    lifts: [f32; 2],
+    pub lifts: [f32; 2],
 }
 
-fn apply(anatomy: &Anatomy, key: &mut Key, correction: Correction) {
+pub(super) fn apply(anatomy: &Anatomy, key: &mut Key, correction: Correction) {
     let (before, hips) = (key.state.placements(), key.state.links[PELVIS].at.position);
     let turn = Quat::from_axis_angle(
         Quat::from_rotation_y(correction.towards.unwrap_or(key.heading)) * Vec3::X,
@@ -56,23 +56,25 @@ fn apply(anatomy: &Anatomy, key: &mut Key, correction: Correction) {
 /// Bows and bends the knees until the hands reach. The plan had collar bones and a rounder back to help with that.
 fn stoop(anatomy: &Anatomy, keys: &mut [Key]) {
     /// The share of its length that an arm spans at most; the metres of sinking that a radian of bowing is worth; and
-    /// the most of each, to scale.
-    const SPAN: f32 = 0.985;
+    /// the most of each, to scale. The second figures are for a hand over something flat, which goes further than its plan.
+    const SPAN: [f32; 2] = [0.985, 0.885];
     const BOW: f32 = 0.4;
-    const MOST: f32 = 0.12;
+    const MOST: [f32; 2] = [0.12, 0.23];
+    let spanning = |key: &Key, side: Side| usize::from(key.span(side).is_some());
     let needed = |key: &Key| {
         let (hips, axis) = (key.state.links[PELVIS].at.position, Quat::from_rotation_y(key.heading) * Vec3::X);
         let own = Side::BOTH.map(|side| {
             let shoulder = key.state.links[arm(side)[0]].at.position;
             let (way, span) = (key.wrists[side as usize].position - shoulder).normalize_and_length();
             let gains = Vec2::new(axis.cross(shoulder - hips).dot(way) / anatomy.body.scaled(BOW), (-way.y).max(0.0));
-            let short = (span - SPAN * anatomy.body.arm_length(side)).max(0.0)
+            let short = (span - SPAN[spanning(key, side)] * anatomy.body.arm_length(side)).max(0.0)
                 * key.grips[side as usize].powi(2)
                 * (1.0 - key.seated)
                 * f32::from(key.lead != Lead::Feat);
             gains * short / gains.length_squared().max(0.2)
         });
-        own[usize::from(own[1].length() > own[0].length())].clamp(Vec2::ZERO, Vec2::splat(anatomy.body.scaled(MOST)))
+        let side = Side::BOTH[usize::from(own[1].length() > own[0].length())];
+        own[side as usize].clamp(Vec2::ZERO, Vec2::splat(anatomy.body.scaled(MOST[spanning(key, side)])))
     };
     let needs = Vec::from_iter(keys.iter().map(needed));
     let [bows, drops] = [0, 1].map(|axis| envelope(&Vec::from_iter(needs.iter().map(|own| own[axis])), 8));
@@ -106,15 +108,20 @@ fn counter_legs(anatomy: &Anatomy, keys: &mut [Key]) {
     }
 }
 
-/// The shift of the centre of mass that moves the zero-moment point by `gaps`: the bounded solution of x - x''/ω² = gap.
-fn shifts(gaps: &[Vec3], frequency: f32) -> Vec<Vec3> {
-    let share = 1.0 - (-frequency / FPS).exp();
-    let filter = |state: &mut Vec3, gap: &Vec3| {
-        *state = state.lerp(*gap, share);
-        Some(*state)
+/// The bounded solution of s x - x'' = a, for each key's `(a, s)`: the shift of the centre of mass that makes up what the
+/// floor cannot give. By Thomas's algorithm, with no slope at either end.
+fn shifts(shortfalls: &[(Vec3, f32)]) -> Vec<Vec3> {
+    let (last, mut rows) = (shortfalls.len() - 1, Vec::with_capacity(shortfalls.len()));
+    for (at, (lack, stiffness)) in shortfalls.iter().enumerate() {
+        let (share, carried) = rows.last().copied().unwrap_or((1.0, Vec3::ZERO));
+        let pivot = 1.0 + f32::from(at < last) + stiffness / (FPS * FPS) - share + f32::EPSILON;
+        rows.push((1.0 / pivot, (lack / (FPS * FPS) + carried) / pivot));
+    }
+    let back = |later: &mut Vec3, (share, own): &(f32, Vec3)| {
+        *later = own + *later * *share;
+        Some(*later)
     };
-    let backwards: Vec<Vec3> = gaps.iter().rev().scan(gaps[gaps.len() - 1], filter).collect();
-    backwards.iter().rev().scan(backwards[gaps.len() - 1], filter).collect()
+    rows.iter().rev().scan(Vec3::ZERO, back).collect::<Vec<Vec3>>().into_iter().rev().collect()
 }
 
 fn make_feasible(course: &mut Course) {
@@ -144,17 +151,20 @@ fn make_feasible(course: &mut Course) {
     super::grip::secure(&anatomy, &mut course.keys);
     super::grip::clear_bars(&anatomy, &mut course.keys);
     super::holds::find(course);
+    super::bounding::mark(&mut course.keys);
+    course.differentiate();
+    super::berth::give(course);
     stoop(&anatomy, &mut course.keys);
     for _ in 0..PASSES {
+        super::bounding::fly(course);
         course.differentiate();
         let gap = |key: &Key| {
             let borne =
                 anatomy.pressure(&key.state.placements(), (key.planted, key.pitches), key.pressure, MIDDLE_OF_THE_SOLE);
-            (borne.centre() - key.pressure).with_y(0.0)
-                * (1.0 - key.rested)
-                * (key.planted[0] + key.planted[1]).min(1.0)
+            (borne.centre() - key.pressure).with_y(0.0) * (1.0 - key.rested) * key.footing()
         };
-        let shifts = shifts(&Vec::from_iter(course.keys.iter().map(gap)), (9.81 / body.hips_height()).sqrt());
+        let (gaps, stiffness) = (Vec::from_iter(course.keys.iter().map(gap)), -GRAVITY.y / body.hips_height());
+        let shifts = shifts(&super::bounding::shortfalls(&course.keys, &gaps, stiffness, anatomy.kilograms));
         let nearness = smooth(&Vec::from_iter(course.keys.iter().map(|key| key.rested)), 6.0);
         let correction = |((key, shift), near): ((&Key, &Vec3), &f32)| {
             // The hips must meet a seat where it is, so near one it is the trunk that goes.
@@ -177,6 +187,8 @@ fn make_feasible(course: &mut Course) {
         }
         stoop(&anatomy, &mut course.keys);
     }
+    super::bounding::fly(course);
+    super::hitching::lean_in(course);
     counter_legs(&anatomy, &mut course.keys);
     super::grip::spread_elbows(course);
     course.differentiate();

@@ -1,7 +1,9 @@
 //! The shapes by which the links and the loads touch.
 
 use super::anatomy::{Anatomy, Link, SKULL, Shape, TORSO, arm, foot, hand, leg};
-use super::groups::{ARMS, BALLS, FINGERS, GRIPS, INNER_LEGS, LEGS, LOADS, PALMS, SCENE, TRUNK, groups};
+use super::groups::{
+    ARMS, BALLS, FINGERS, FOREARMS, GRIPS, HANDS, INNER_LEGS, LEAVES, LEGS, LOADS, PALMS, SCENE, TRUNK, groups,
+};
 use super::load::Load;
 use crate::anim::{Side, Vec3};
 use parry3d::bounding_volume::Aabb;
@@ -34,7 +36,8 @@ fn outer(index: usize, link: &Link, has_fingers: bool) -> ColliderBuilder {
     let (own, meets, friction) = match (limb(arm), limb(leg)) {
         // An upper arm lies against the trunk, and its joint's limits keep it out.
         (Some(side), _) if index == arm(side)[0] => (ARMS, LOADS, CLOTH),
-        (Some(_), _) => (PALMS, GRIPS | TRUNK | LEGS, PALM),
+        (Some(side), _) if index == arm(side)[1] => (FOREARMS, GRIPS | LEAVES | TRUNK | LEGS, PALM),
+        (Some(_), _) => (HANDS, GRIPS | TRUNK | LEGS, PALM),
         (_, Some(side)) => {
             let friction = if index == foot(side) { f32::MAX } else { CLOTH };
             (LEGS, LOADS | ARMS | PALMS, friction)

@@ -8,12 +8,14 @@ use super::load::Load;
 use super::pacing;
 use super::perch::Perch;
 use super::state::{Rigid, State};
-use crate::anim::curve::{Linear, around, ramp, smooth, unwound, velocities};
+use super::task::Task;
+use crate::anim::curve::{Linear, around, ramp, runs, smooth, unwound, velocities};
 use crate::anim::placement::heading_of;
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Frame, Mat3, Quat, Side, Vec3, Vec3Swizzles, rotation_vector};
 use parry3d::query::Ray;
 use parry3d::shape::SharedShape;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// In frames.
@@ -76,6 +78,8 @@ impl Course {
         const PROPPING: [f32; 2] = [0.1, 0.05];
         /// In metres, under a sole.
         const TOUCHING: f32 = 0.012;
+        /// In frames, of a run or a hop.
+        const FLIGHTS: RangeInclusive<usize> = 3..=12;
         let Surroundings { solids, mut loads, perches } = surroundings;
         let times = pacing::times(&anatomy, frames, &loads);
         let around_time = |time: &f32| (*time as usize, time.ceil() as usize, time.fract());
@@ -87,12 +91,14 @@ impl Course {
         let mut course = Self { anatomy, solids, loads, perches, keys: Vec::new(), times };
         let (anatomy, body) = (&course.anatomy, &course.anatomy.body);
         let globals = body.globals(frames);
+        let aloft = runs(frames.iter().map(|frame| frame.contacts == [false; 2] && frame.seated == 0.0));
+        let flights = Vec::from_iter(aloft.into_iter().filter(|own| FLIGHTS.contains(&own.len())));
         let stances = Side::BOTH.map(|side| {
             // A heel is down, and the toes still are, a little outside of the frames in which the foot keeps still.
             let is_down = |index: usize| {
                 let gap =
                     globals[index].foot(side).sole_height() - frames[index].floor - frames[index].treads[side as usize];
-                let reach = usize::from(gap < TOUCHING);
+                let reach = usize::from(gap < TOUCHING && !flights.iter().any(|own| own.contains(&index)));
                 frames[around(index, reach, frames.len())].iter().any(|frame| frame.contacts[side as usize])
             };
             stances(&Vec::from_iter((0..frames.len()).map(is_down)))
@@ -142,6 +148,7 @@ impl Course {
                     rotation: global.rotations[side.wrist()],
                 }),
                 lead: Lead::Everyday,
+                is_styled: false,
                 grasps: [None; 2],
                 clamped: 0.0,
                 handling: handlings[index],
@@ -161,12 +168,25 @@ impl Course {
         self
     }
 
+    /// The same, where the walks in these frames of the plan have a style.
+    pub fn styled(mut self, walks: &[RangeInclusive<usize>]) -> Self {
+        for (key, time) in self.keys.iter_mut().zip(&self.times) {
+            let is_free = key.seated == 0.0 && key.grips == [0.0; 2] && key.floors[0] == key.floors[1];
+            key.is_styled = is_free && walks.iter().any(|own| own.contains(&(*time as usize)));
+        }
+        self
+    }
+
+    pub fn has(&self, task: Task) -> bool {
+        self.keys.iter().any(|key| key.task() == Some(task))
+    }
+
     pub fn len(&self) -> usize {
         self.keys.len()
     }
 
     pub(super) fn needs_fingers(&self) -> bool {
-        self.keys.iter().any(|key| key.is_clasping() || key.grasps.iter().any(Option::is_some))
+        self.keys.iter().any(Key::needs_fingers)
     }
 
     /// The key so many frames after a time, or the last.
@@ -192,20 +212,14 @@ impl Course {
     fn drop_from(&self, frame: usize, point: Vec3, reach: f32) -> f32 {
         let onto = |load: &Load| {
             let Transform { position, rotation } = load.track[frame].inverse();
-            load.shape.cast_local_ray(&Ray::new(position + rotation * point, rotation * Vec3::NEG_Y), reach, false)
+            load.seat()?.cast_local_ray(&Ray::new(position + rotation * point, rotation * Vec3::NEG_Y), reach, false)
         };
-        self.loads
-            .iter()
-            .filter(|load| !load.is_free())
-            .filter_map(onto)
-            .fold(self.clearance(point, Vec3::NEG_Y, reach), f32::min)
+        self.loads.iter().filter_map(onto).fold(self.clearance(point, Vec3::NEG_Y, reach), f32::min)
     }
 
     /// Sets all in the keys that follows from where the links and the loads are.
     pub(super) fn differentiate(&mut self) {
-        /// In m/s: the speed at which a load meets all of the floor's friction. And the share of its own weight that a body
-        /// hauls with, at most.
-        const CREEPING: f32 = 0.1;
+        /// The share of its own weight that a body hauls with, at most.
         const STRONGEST: f32 = 0.35;
         let Self { anatomy, loads, keys, .. } = self;
         for link in 0..LINKS {
@@ -215,7 +229,7 @@ impl Course {
                 (key.state.links[link], key.accelerations[link]) = (rigid, acceleration);
             }
         }
-        for (load, Load { kilograms, friction, .. }) in loads.iter().enumerate() {
+        for (load, own) in loads.iter().enumerate() {
             let (rigids, accelerations) =
                 motion(&Vec::from_iter(keys.iter().map(|key| key.state.loads[load].at)), Vec3::ZERO);
             for ((key, rigid), acceleration) in keys.iter_mut().zip(rigids).zip(accelerations) {
@@ -223,10 +237,15 @@ impl Course {
                 if key.handling.is_some_and(|own| own.load == load) {
                     key.load_acceleration = acceleration;
                 }
-                if key.handling.is_some_and(|own| own.load == load && own.is_hauled) {
-                    let rubbing = (rigid.velocity / CREEPING).clamp_length_max(1.0) * friction * -GRAVITY.y;
-                    key.haulage = (kilograms * (acceleration + rubbing)).clamp_length_max(STRONGEST * anatomy.weight());
-                }
+                let rubbing = if key.handling.is_some_and(|own| own.load == load && own.is_hauled) {
+                    own.friction * own.kilograms * -GRAVITY.y
+                } else if own.is_a_chair() && key.grasps.iter().flatten().any(|own| own.load() == Some(load)) {
+                    own.rubbing(anatomy)
+                } else {
+                    continue;
+                };
+                let haulage = own.kilograms * acceleration + rubbing * rigid.sliding();
+                key.haulage = haulage.clamp_length_max(STRONGEST * anatomy.weight());
             }
         }
         for key in keys {

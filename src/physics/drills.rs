@@ -1,5 +1,6 @@
 //! Rooms of blocks with cues for them, drawn at random, for the policy to learn on.
 
+use super::task::Task;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::learn::random::Random;
@@ -12,6 +13,7 @@ pub(crate) struct Drill {
     /// As a cue file has them.
     pub start: Value,
     pub cues: Vec<Value>,
+    pub physics: Value,
 }
 
 /// Each kind, as often as it is drawn. They take turns.
@@ -20,15 +22,15 @@ const KINDS: [fn(&mut Room); 15] = {
     [seats, carry, walk, bed, seats, carry, walk, seats, bed, carry, seats, Room::stairs, bed, Room::reach, bed]
 };
 
-struct Room {
-    drill: Drill,
+pub(super) struct Room {
+    pub drill: Drill,
     random: Random,
     /// The angle about the room's middle at which the last thing was put.
     bearing: f32,
 }
 
 /// With its faces outward.
-fn block(low: [f32; 3], high: [f32; 3]) -> Vec<[Vec3; 3]> {
+pub(super) fn block(low: [f32; 3], high: [f32; 3]) -> Vec<[Vec3; 3]> {
     const FACES: [[usize; 4]; 6] = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
     let corner = |bits: usize| Vec3::from_array([0, 1, 2].map(|axis| [low, high][bits >> axis & 1][axis]));
     FACES.iter().flat_map(|[a, b, c, d]| [[*a, *b, *c].map(corner), [*a, *c, *d].map(corner)]).collect()
@@ -39,11 +41,11 @@ fn moved(triangles: Vec<[Vec3; 3]>, to: Transform) -> Vec<[Vec3; 3]> {
 }
 
 impl Room {
-    fn between(&mut self, least: f32, most: f32) -> f32 {
+    pub fn between(&mut self, least: f32, most: f32) -> f32 {
         least + (most - least) * self.random.uniform()
     }
 
-    fn chance(&mut self, share: f32) -> bool {
+    pub fn chance(&mut self, share: f32) -> bool {
         self.random.uniform() < share
     }
 
@@ -52,13 +54,13 @@ impl Room {
     }
 
     /// Somewhere around the middle, where the shot starts; away from the last such place, and turned any way.
-    fn place(&mut self, least: f32) -> Transform {
+    pub fn place(&mut self, least: f32) -> Transform {
         self.bearing += self.between(0.3, 0.45) * TAU;
         let position = Quat::from_rotation_y(self.bearing) * Vec3::Z * self.between(least, least + 1.0);
         Transform { position, rotation: Quat::from_rotation_y(self.between(0.0, TAU)) }
     }
 
-    fn add(&mut self, name: &str, triangles: Vec<[Vec3; 3]>, at: Transform) {
+    pub fn add(&mut self, name: &str, triangles: Vec<[Vec3; 3]>, at: Transform) {
         self.drill.nodes.push((name.to_owned(), moved(triangles, at)));
     }
 
@@ -167,12 +169,15 @@ impl Room {
 }
 
 impl Drill {
-    pub fn new(number: usize, random: &Random) -> Self {
+    pub fn new(task: Option<Task>, number: usize, random: &Random) -> Self {
         let nodes = vec![("Floor".to_owned(), block([-5.0, -0.1, -5.0], [5.0, 0.0, 5.0]))];
-        let drill = Self { nodes, start: Value::Null, cues: Vec::new() };
+        let drill = Self { nodes, start: Value::Null, cues: Vec::new(), physics: json!({}) };
         let mut room = Room { drill, random: random.stream(number as u64), bearing: 0.0 };
         room.drill.start = json!({"at": [0, 0, 0], "facing": room.degrees()});
-        KINDS[number % KINDS.len()](&mut room);
+        match task {
+            Some(task) => room.set(task, number),
+            None => KINDS[number % KINDS.len()](&mut room),
+        }
         room.drill
     }
 }

@@ -2,6 +2,7 @@
 
 use super::anatomy::Anatomy;
 use super::colliders::PALM_THICKNESS;
+use super::span::Span;
 use crate::anim::{Quat, Side, Vec2, Vec3};
 
 /// A plan's grip from which its hand is on something.
@@ -49,6 +50,16 @@ const FOR_A_KNOB: Technique = Technique {
 };
 const FOR_A_THING: Technique =
     Technique { depth: 0.064, wide: Vec2::new(-0.07, 0.05), lags: [0.0, -2.2], ..FOR_A_KNOB };
+const FOR_A_SPAN: Technique = Technique {
+    wide: Vec2::new(0.027, 0.084),
+    coming: 0.81,
+    leaving: 1.48,
+    lags: [-2.7, -1.7],
+    closing: 1.9,
+    firmness: 1.3,
+    eagerness: 0.2,
+    ..FOR_A_THING
+};
 const FOR_A_BAR: Technique = Technique {
     depth: 0.081,
     wide: Vec2::new(0.0, 0.06),
@@ -73,6 +84,8 @@ pub(super) struct Grasp {
     pub what: Grasped,
     /// In the hand's frame: the middle of what it holds.
     pub hollow: Vec3,
+    /// Of a thing that lies flat.
+    pub span: Option<Span>,
     /// In a load's frame: that point, and how the hand is turned. On a bar, the second is in the world.
     pub point: Vec3,
     pub rotation: Quat,
@@ -89,8 +102,18 @@ impl Grasp {
     /// Of something round with this radius, and with the hand not yet on its way.
     pub fn new(anatomy: &Anatomy, side: Side, what: Grasped, radius: f32, (point, rotation): (Vec3, Quat)) -> Self {
         let (body, hollow) = (&anatomy.body, Vec3::ZERO);
-        let own =
-            Self { what, hollow, point, rotation, nearness: 0.0, catching: 0.0, closed: 0.0, sliding: 0.0, away: 0.0 };
+        let own = Self {
+            what,
+            hollow,
+            span: None,
+            point,
+            rotation,
+            nearness: 0.0,
+            catching: 0.0,
+            closed: 0.0,
+            sliding: 0.0,
+            away: 0.0,
+        };
         let (depth, skin) = (body.scaled(own.technique().depth), PALM_THICKNESS * body.palm_depth());
         Self { hollow: Vec3::new(depth * side.sign(), -skin - radius, 0.0), ..own }
     }
@@ -98,6 +121,7 @@ impl Grasp {
     pub fn technique(self) -> &'static Technique {
         match self.what {
             Grasped::Knob(_) => &FOR_A_KNOB,
+            Grasped::Thing(_) if self.span.is_some() => &FOR_A_SPAN,
             Grasped::Thing(_) => &FOR_A_THING,
             Grasped::Bar(_) => &FOR_A_BAR,
             Grasped::Rope(_) => &FOR_A_ROPE,

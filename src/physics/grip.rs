@@ -68,6 +68,8 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
     const STEP: f32 = 0.12;
     const STEPS: u8 = 12;
     const ROOM: f32 = 0.03;
+    /// In radians, for a hand that comes down on something flat.
+    const SPANNING: f32 = 0.95;
     let swung = |key: &Key, side: Side, angle: f32| {
         let (mut links, [upper, _, hand]) = (key.state.placements(), arm(side));
         let span = (links[hand].position - links[upper].position).normalize_or(Vec3::NEG_Y);
@@ -81,7 +83,9 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
             let Some((handling, load)) =
                 key.load().filter(|own| key.grips[side as usize] > 0.0 && !own.0.is_clasped && !own.0.is_hauled)
             else {
-                return 0.0;
+                return key.grasps[side as usize]
+                    .filter(|own| own.span.is_some())
+                    .map_or(0.0, |own| SPANNING * own.nearness * (1.0 - own.away));
             };
             let cost = |angle: &f32| {
                 let [_, elbow, wrist] =

@@ -12,8 +12,11 @@ pub(super) const LOADS: Group = Group::GROUP_3;
 pub(super) const GRIPS: Group = Group::GROUP_4;
 pub(super) const TRUNK: Group = Group::GROUP_5;
 pub(super) const ARMS: Group = Group::GROUP_6;
-/// With the forearms.
-pub(super) const PALMS: Group = Group::GROUP_7;
+pub(super) const HANDS: Group = Group::GROUP_7;
+pub(super) const FOREARMS: Group = Group::GROUP_12;
+pub(super) const PALMS: Group = HANDS.union(FOREARMS);
+/// A door, a lid or a drawer as the forearms meet it.
+pub(super) const LEAVES: Group = Group::GROUP_13;
 pub(super) const FINGERS: Group = Group::GROUP_8;
 pub(super) const LEGS: Group = Group::GROUP_9;
 /// Each leg as the other meets it.

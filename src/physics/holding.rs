@@ -2,10 +2,11 @@
 
 use super::anatomy::{GRAVITY, LINKS, hand};
 use super::course::Course;
-use super::fingers::Clench;
+use super::fingers::{ARRIVED, Clench};
 use super::grasp::{Grasp, Grasped};
 use super::key::Key;
 use super::load::Mover;
+use super::span::Span;
 use super::state::{Contact, State};
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
@@ -60,8 +61,9 @@ impl Holding<'_> {
             (self.key.state.links[hand(side)].at, self.state.links[hand(side)].at, self.state.loads[load].at);
         let astray = actual.point(grasp.point) - self.key.state.loads[load].at.point(grasp.point);
         let meeting = Transform { position: planned.position + astray.clamp_length_max(MOST[0]), ..planned };
+        let up = grasp.rotation.inverse() * Vec3::Y;
         let tilt = (actual.rotation * Vec3::Y).cross(meant.rotation * Vec3::Y)
-            - (own.rotation * Vec3::Z).cross(planned.rotation * Vec3::Z);
+            - (own.rotation * up).cross(planned.rotation * up);
         let tilt = tilt.clamp_length_max(MOST[2]) * f32::from(grasp.what == Grasped::Thing(load));
         let rotation = Quat::from_scaled_axis(tilt) * planned.rotation;
         let slip = (own.rotation.inverse() * self.miss(side, grasp)).clamp_length_max(MOST[1]);
@@ -84,6 +86,7 @@ impl Holding<'_> {
         let held = match self.course.loads[load].mover {
             Mover::Joint(Movement::Swing { pivot, axis, .. }) => steadying(axis.cross(hollow - pivot)),
             Mover::Joint(Movement::Slide(way)) => steadying(way),
+            Mover::Sitter(way) => steadying(way) - self.key.haulage,
             _ => self.course.heft(load, self.key).0 * GRAVITY,
         };
         Some(Contact::at(hollow, held * grasp.closed - pull * grasp.nearness.powi(2) * (1.0 - grasp.away)))
@@ -95,6 +98,19 @@ impl Holding<'_> {
         for side in Side::BOTH {
             contacts[hand(side)] = self.contact(side, capture).unwrap_or(contacts[hand(side)]);
         }
+    }
+
+    /// From 0 to 1: whether a hand has closed round something, and keeps its place on that. PMP's σ.
+    pub fn nearness(self, side: Side) -> f32 {
+        /// In metres.
+        const NEAR: f32 = 0.08;
+        let Some(grasp) = self.key.grasps[side as usize] else {
+            return ramp(self.key.grips[side as usize], ARRIVED, 1.0) * f32::from(self.key.is_clasping());
+        };
+        grasp.closed
+            * (1.0 - grasp.sliding)
+            * f32::from(grasp.span.is_none())
+            * (-(self.miss(side, grasp).length() / NEAR).powi(2)).exp()
     }
 
     pub fn clench(self, side: Side) -> Clench {
@@ -115,7 +131,10 @@ impl Holding<'_> {
         let open = |firmness: f32| Clench::new(RELAXED_CURL * ramp(nearness, 0.8, 0.4), thumb, firmness);
         match what {
             Grasped::Knob(_) => open(1.0).towards(ON_A_KNOB, closed),
-            Grasped::Thing(_) => open(1.0).towards(ON_A_THING, closed),
+            Grasped::Thing(_) => match grasp.span.map(Span::clenches) {
+                Some([wide, tight]) => open(1.0).towards(wide, ramp(nearness, 0.3, 0.7)).towards(tight, closed),
+                None => open(1.0).towards(ON_A_THING, closed),
+            },
             Grasped::Rope(_) => open(1.0).towards(ON_A_ROPE[0].towards(ON_A_ROPE[1], sliding), closed),
             Grasped::Bar(_) => {
                 let reflex = ramp(self.miss(side, grasp).length(), REFLEX[1], REFLEX[0]);

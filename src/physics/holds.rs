@@ -4,6 +4,7 @@ use super::anatomy::foot;
 use super::course::Course;
 use super::grasp::{Grasp, Grasped, HELD, KNOB};
 use super::key::{Key, Lead};
+use super::span::at_ease;
 use crate::anim::curve::{ramp, runs, velocities};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3, mean_rotation};
@@ -60,7 +61,7 @@ impl Hold {
         };
         let load = (0..course.loads.len()).find(goes_along)?;
         let (half, palm) = (course.loads[load].half, placed(load, first).inverse().point(palm));
-        if course.loads[load].is_leaf() {
+        if course.loads[load].is_guided() {
             let outward = Vec3::AXES[(palm.abs() - half).max_position()] * palm.signum();
             let knob = palm + outward * PROUD;
             return Some(Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (knob, Quat::IDENTITY)));
@@ -68,6 +69,9 @@ impl Hold {
         // A wrist bends as far one way where the thing is low as the other way where it is carried.
         let inward = |at: usize| (placed(load, at).rotation.inverse() * self.wrist(course, at).rotation, 1.0);
         let turn = mean_rotation([first, first.midpoint(self.keys.end), self.keys.end - 1].map(inward));
+        if course.loads[load].is_flat {
+            return Grasp::spanning(course, self.side, load, turn);
+        }
         let turn = Quat::from_rotation_arc(turn * Vec3::Z, (turn * Vec3::Z).lerp(Vec3::Y, LEVELLED).normalize()) * turn;
         let radius = (half / (turn * Vec3::Y).abs()).with_y(half.x.max(half.z)).min_element();
         Some(Grasp::new(&course.anatomy, self.side, Grasped::Thing(load), radius, (Vec3::Y * (palm.y + HIGHER), turn)))
@@ -130,6 +134,8 @@ impl Hold {
         const GOING: [f32; 2] = [0.15, 0.58];
         const CATCHING: [f32; 2] = [0.65, 0.9];
         const GONE: f32 = 0.8;
+        /// And over which it gets over something flat, to come down on that.
+        const OVER: [f32; 2] = [0.51, 0.81];
         /// In frames from the catch: over which that is done with.
         const CAUGHT: [f32; 2] = [4.0, 8.0];
         let (own, technique, Range { start, end }) = (self.side as usize, grasp.technique(), self.keys.clone());
@@ -139,27 +145,33 @@ impl Hold {
         let wide = technique.wide.extend(0.0) * Vec3::new(self.side.sign(), 1.0, 1.0) * course.anatomy.body.scale;
         for at in self.with_its_ways(course) {
             let (held, nearness) = (at.clamp(start, end - 1) - start, course.keys[at].grips[own]);
+            let from_rest =
+                [0, if lets_go { middles.len() - 1 } else { 0 }].map(|rest| middles[rest].distance(middles[held]));
+            let carried = ramp(from_rest[0].min(from_rest[1]), AWAY[0], AWAY[1]);
             let rotation = match grasp.what {
                 Grasped::Thing(load) => course.keys[start + held].state.loads[load].at.rotation * grasp.rotation,
                 _ => planned[held].rotation,
             };
+            let mut aim = Transform { position: middles[held] - rotation * grasp.hollow, rotation };
+            let mut share = nearness.powi(2);
+            if grasp.span.is_some() {
+                (aim, share) = (at_ease(grasp.hollow, aim, planned[held], carried), ramp(nearness, OVER[0], OVER[1]));
+            }
             // As the hand comes and goes, it is off by what it is at either end of the hold.
             let wrist = &mut course.keys[at].wrists[own];
             let moved = Transform {
-                position: wrist.position + middles[held] - rotation * grasp.hollow - planned[held].position,
-                rotation: rotation * planned[held].rotation.inverse() * wrist.rotation,
+                position: wrist.position + aim.position - planned[held].position,
+                rotation: aim.rotation * planned[held].rotation.inverse() * wrist.rotation,
             };
-            *wrist = wrist.blend(moved, nearness.powi(2));
+            *wrist = wrist.blend(moved, share);
             let wide = wide * ramp(nearness, GOING[0], GOING[1]) * ramp(nearness, 1.0, technique.coming);
             wrist.position += wrist.rotation * wide * if at >= end { technique.leaving } else { 1.0 };
             let since = at as f32 - start as f32;
             let until = if lets_go { end as f32 - at as f32 + technique.lags[1] } else { f32::MAX };
             let closed = ramp((since - technique.lags[0]).min(until), 0.0, technique.closing);
-            let from_rest =
-                [0, if lets_go { middles.len() - 1 } else { 0 }].map(|rest| middles[rest].distance(middles[held]));
             let (catching, sliding, away) = match grasp.what {
                 Grasped::Knob(_) => (0.0, 0.0, 0.0),
-                Grasped::Thing(_) => (0.0, 0.0, ramp(from_rest[0].min(from_rest[1]), AWAY[0], AWAY[1])),
+                Grasped::Thing(_) => (0.0, 0.0, carried),
                 Grasped::Bar(_) | Grasped::Rope(_) => (
                     ramp(nearness, CATCHING[0], CATCHING[1]) * ramp(since, CAUGHT[1], CAUGHT[0]),
                     slides[held],

@@ -3,6 +3,7 @@
 use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO, hand};
 use super::grasp::Grasp;
 use super::handling::Handling;
+use super::span::Span;
 use super::state::{Rigid, State};
 use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
@@ -19,7 +20,7 @@ pub(super) struct Waypoint {
     pub is_due: bool,
 }
 
-/// What the body is about. The policy has learnt only of the first, and leaves the others to the servo.
+/// What the body is about. The general policy has learnt only of the first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lead {
     Everyday,
@@ -27,6 +28,8 @@ pub(super) enum Lead {
     Swivel,
     /// From the crouch before a hang or a climb to the landing after it.
     Feat,
+    /// In a run or a hop, which leave the floor.
+    Bound,
 }
 
 /// One frame of the plan, in the world's space.
@@ -57,6 +60,8 @@ pub(super) struct Key {
     /// From 0 to 1: whether each palm is on the bed that the body lies down on.
     pub propped: [f32; 2],
     pub lead: Lead,
+    /// Whether it walks with a style, or with parts from other clips.
+    pub is_styled: bool,
     pub grasps: [Option<Grasp>; 2],
     /// From 0 to 1: whether the feet clamp the rope that the hands hold.
     pub clamped: f32,
@@ -79,6 +84,15 @@ impl Key {
         self.handling.is_some_and(|own| own.is_clasped)
     }
 
+    pub fn needs_fingers(&self) -> bool {
+        self.is_clasping() || self.grasps.iter().any(Option::is_some)
+    }
+
+    /// Of a hand that is at something flat.
+    pub fn span(&self, side: Side) -> Option<Span> {
+        self.grasps[side as usize]?.span
+    }
+
     /// From 0 to 1: whether what it holds is far from its resting places.
     pub fn away(&self) -> f32 {
         self.grasps.iter().flatten().map(|own| own.away).fold(self.handling.map_or(0.0, |own| own.away), f32::max)
@@ -94,6 +108,18 @@ impl Key {
     /// Whether neither foot is down in a feat: it hangs, or is on its way to that or from it.
     pub fn is_aloft(&self) -> bool {
         self.lead == Lead::Feat && self.planted == [0.0; 2]
+    }
+
+    /// Whether neither foot is down in a run or a hop.
+    pub fn is_flying(&self) -> bool {
+        self.lead == Lead::Bound && self.planted == [0.0; 2]
+    }
+
+    /// From 0 to 1: the share of its `reaction` that the feet can give. A bounding foot gives all as soon as it is down.
+    pub fn footing(&self) -> f32 {
+        const SHARPER: f32 = 6.5;
+        let borne = self.planted[0] + self.planted[1];
+        (borne * if self.lead == Lead::Bound { SHARPER } else { 1.0 }).min(1.0)
     }
 
     /// Level, to the body's left.

@@ -1,10 +1,10 @@
-//! A door, a lid or a drawer in the simulation: on its hinge or its slide, whose friction holds it where it is left.
+//! A door, a lid, a drawer or a chair in the simulation: on its hinge or its slide, whose friction holds it where it is left.
 
 use super::anatomy::GRAVITY;
 use super::colliders::{CLOTH, PALM, yielding};
 use super::course::Course;
 use super::grasp::{Grasped, KNOB};
-use super::groups::{ANGULAR, ARMS, BALLS, FINGERS, GRIPS, LEGS, LOADS, PALMS, TRUNK, groups};
+use super::groups::{ANGULAR, ARMS, BALLS, FINGERS, FOREARMS, GRIPS, HANDS, LEAVES, LEGS, LOADS, TRUNK, groups};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Vec3};
 use crate::scene::movement::Movement;
@@ -35,13 +35,13 @@ pub(super) fn insert(
 ) -> RigidBodyHandle {
     /// In N s/m at the handle. Friction is a damper so stiff that it is always at its limit.
     const STICKING: f32 = 1e4;
-    /// That limit: in newtons at the handle, and times what the leaf's own weight would move it with.
-    const RUBBING: f32 = 6.5;
+    /// Times what the leaf's own weight would move it with: what that limit has beyond its rubbing.
     const STAYING: f32 = 1.1;
     let (load, knobs, first) = (&course.loads[index], knobs(course, index), course.loads[index].track[0]);
     let body = world.insert_body(start);
-    let skin =
-        ColliderBuilder::new(load.surface.clone().unwrap_or(load.shape.clone())).density(0.0).friction(CLOTH / 2.0);
+    let skin = ColliderBuilder::new(load.surface.clone().unwrap_or(load.shape.clone()))
+        .density(0.0)
+        .friction(if load.is_leaf() { CLOTH / 2.0 } else { CLOTH });
     let mass =
         ColliderBuilder::new(load.shape.clone()).mass(load.kilograms).collision_groups(groups(LOADS, Group::NONE));
     let knob = |at: &Vec3| {
@@ -49,9 +49,9 @@ pub(super) fn insert(
             .translation(*at)
             .density(0.0)
             .friction(PALM)
-            .collision_groups(groups(GRIPS, PALMS | FINGERS))
+            .collision_groups(groups(GRIPS, HANDS | FINGERS))
     };
-    let skin = skin.collision_groups(groups(LOADS, TRUNK | ARMS | LEGS | BALLS));
+    let skin = skin.collision_groups(groups(LOADS | LEAVES, TRUNK | ARMS | FOREARMS | LEGS | BALLS));
     for collider in [mass, skin].into_iter().chain(knobs.iter().map(knob)) {
         world.insert_collider(yielding(collider), Some(body));
     }
@@ -77,12 +77,12 @@ pub(super) fn insert(
     let (mut joint, inward) = (GenericJoint::new(axes), first.inverse().then(frame));
     joint.set_local_frame1(Pose::from_parts(frame.position, frame.rotation));
     joint.set_local_frame2(Pose::from_parts(inward.position, inward.rotation));
-    (joint.motor_axes, joint.limit_axes) =
-        (JointAxesMask::from_bits_truncate(1 << motor), JointAxesMask::from_bits_truncate(1 << motor));
+    joint.motor_axes = JointAxesMask::from_bits_truncate(1 << motor);
+    joint.limit_axes = if load.is_leaf() { joint.motor_axes } else { JointAxesMask::empty() };
     joint.limits[motor].min = load.track.iter().map(travel).fold(0.0, f32::min);
     joint.limits[motor].max = load.track.iter().map(travel).fold(0.0, f32::max);
     (joint.motors[motor].model, joint.motors[motor].damping) = (MotorModel::ForceBased, STICKING * lever * lever);
-    joint.motors[motor].max_force = RUBBING * lever + STAYING * load.kilograms * sagging;
+    joint.motors[motor].max_force = load.rubbing(&course.anatomy) * lever + STAYING * load.kilograms * sagging;
     let wall = world.insert_body(RigidBodyBuilder::fixed());
     world.insert_impulse_joint(wall, body, joint);
     body

@@ -1,5 +1,6 @@
 //! The shapes that the body meets: the scene, which keeps still, and the things in it that may move.
 
+use super::anatomy::Anatomy;
 use crate::anim::Vec3;
 use crate::anim::take::Transform;
 use crate::scene::movement::Movement;
@@ -14,6 +15,8 @@ pub(super) enum Mover {
     OneHand,
     /// One hand, and it stays on its hinge or its slide. That takes it from where it is in the first frame.
     Joint(Movement),
+    /// One hand, or the feet of whoever sits on it. It goes along the floor this way and back, as on castors.
+    Sitter(Vec3),
 }
 
 /// A thing that may move. Its frame is at the middle of its box.
@@ -24,6 +27,8 @@ pub(crate) struct Load {
     pub(super) surface: Option<SharedShape>,
     pub(super) half: Vec3,
     pub(super) mover: Mover,
+    /// Whether a hand takes it from above, and not round its side.
+    pub(super) is_flat: bool,
     pub kilograms: f32,
     pub friction: f32,
     /// Where it is meant to be in each frame.
@@ -60,6 +65,7 @@ impl Load {
             surface: None,
             half,
             mover: Mover::BothHands,
+            is_flat: false,
             friction: FRICTION,
             track,
         }
@@ -75,6 +81,10 @@ impl Load {
         Self { mover: Mover::OneHand, ..Self::free(triangles, half, track) }
     }
 
+    pub fn flat_thing(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        Self { is_flat: true, ..Self::thing(triangles, half, track) }
+    }
+
     /// A door, a lid or a drawer, on the hinge or the slide that its track shows.
     pub fn leaf(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
         let travel = |at: &&Transform| {
@@ -82,6 +92,33 @@ impl Load {
         };
         let furthest = track.iter().max_by_key(travel).unwrap_or(&track[0]).then(track[0].inverse());
         Self { mover: Mover::Joint(Movement::ending_in(furthest)), ..Self::with_a_handle(triangles, half, track) }
+    }
+
+    /// One that is drawn in to a table with the body on it.
+    pub fn chair(triangles: &[[Vec3; 3]], half: Vec3, track: Vec<Transform>) -> Self {
+        const CASTORS: f32 = 0.06;
+        let ways = track.iter().map(|at| (at.position - track[0].position).with_y(0.0));
+        let way = ways.max_by_key(|way| way.length().to_bits()).unwrap_or_default().normalize_or(Vec3::X);
+        Self { mover: Mover::Sitter(way), friction: CASTORS, ..Self::with_a_handle(triangles, half, track) }
+    }
+
+    /// Of one that `is_guided`, in newtons at the handle. A chair has that of a body's weight, whether or not it bears that.
+    pub(super) fn rubbing(&self, anatomy: &Anatomy) -> f32 {
+        const OF_A_LEAF: f32 = 6.5;
+        if self.is_a_chair() { self.friction * anatomy.weight() } else { OF_A_LEAF }
+    }
+
+    pub(super) fn is_a_chair(&self) -> bool {
+        matches!(self.mover, Mover::Sitter(_))
+    }
+
+    /// The triangles that a body may sit or lie on.
+    pub(super) fn seat(&self) -> Option<&SharedShape> {
+        match self.mover {
+            Mover::Nothing => Some(&self.shape),
+            Mover::Sitter(_) => self.surface.as_ref(),
+            _ => None,
+        }
     }
 
     /// Whether it is moved by what touches it.
@@ -93,8 +130,13 @@ impl Load {
         matches!(self.mover, Mover::Joint(_))
     }
 
+    /// Whether a hand takes it by a knob, and it keeps to one line or one arc.
+    pub(super) fn is_guided(&self) -> bool {
+        matches!(self.mover, Mover::Joint(_) | Mover::Sitter(_))
+    }
+
     pub(super) fn is_for_one_hand(&self) -> bool {
-        matches!(self.mover, Mover::OneHand | Mover::Joint(_))
+        matches!(self.mover, Mover::OneHand | Mover::Joint(_) | Mover::Sitter(_))
     }
 
     /// With all its own shape.

@@ -12,4 +12,16 @@ pub(crate) enum Omission {
     Size,
     /// The end of a try that has rested at its target
     EarlyEnd,
+    /// With --task: a discriminator for each part, in place of one for all
+    Parts,
+    /// With --task: demonstrations that stand in for parts
+    Blend,
+    /// With --task: the hands' own policy, and the reward for grasping as it does
+    GraspPrior,
+}
+
+impl Omission {
+    pub fn is_of_a_task(self) -> bool {
+        matches!(self, Self::Parts | Self::Blend | Self::GraspPrior)
+    }
 }

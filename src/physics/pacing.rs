@@ -37,8 +37,11 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
     /// In frames: over which a slowing spreads, and what is added at the end for the body to come to rest.
     const EASING: usize = 8;
     const SETTLING: usize = 12;
-    /// In frames, to either side of when a hand takes hold or lets go.
-    const FINGERS: usize = 2;
+    /// To either side of when a hand takes hold or lets go: the frames, and how much longer each lasts. Then the same with
+    /// something flat.
+    const FINGERS: [(usize, f32); 2] = [(2, 1.0), (4, 1.2)];
+    /// How much longer a frame lasts while a chair is pulled by its back, and while it is drawn by the feet.
+    const DRAWING: [f32; 2] = [0.3, 0.45];
     let handlings = handlings(frames, loads);
     let turning = velocities(&smooth(&unwound(frames.iter().map(|frame| frame.pose.placement().heading)), 2.0));
     let rising =
@@ -56,13 +59,19 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
             + squeezed * (1.0 - away) * f32::from(!is_hauled) * (LIFTING + FOR_WEIGHT[0] * weight)
             + borne * FOR_WEIGHT[1] * weight
     };
-    // Fingers take a moment to close and to open.
+    // Fingers take a moment to close and to open, and longer to find both sides of something flat.
+    let (reach, fingering) = FINGERS[usize::from(loads.iter().any(|own| own.is_flat))];
     let is_grasping = |frame: usize| {
-        let near = &frames[around(frame, FINGERS, frames.len())];
+        let near = &frames[around(frame, reach, frames.len())];
         let changes = |side: usize| (near[0].grips[side] >= HELD) != (near[near.len() - 1].grips[side] >= HELD);
         (changes(0) || changes(1)) && handlings[frame].is_none() && loads.iter().any(Load::is_for_one_hand)
     };
-    let haste = |frame: usize| haste(frame).max(f32::from(is_grasping(frame)));
+    let drawing = |frame: usize| {
+        let moves =
+            |own: &Load| own.is_a_chair() && own.track[frame].position != own.track[frame.saturating_sub(1)].position;
+        f32::from(loads.iter().any(moves)) * DRAWING[usize::from(frames[frame].seated > 0.0)]
+    };
+    let haste = |frame: usize| haste(frame).max(fingering * f32::from(is_grasping(frame))).max(drawing(frame));
     let hastes = envelope(&Vec::from_iter((0..frames.len()).map(haste)), EASING);
     let hastes = hastes.into_iter().zip(settling(frames)).map(|(haste, is_settling)| haste.max(f32::from(is_settling)));
     let slowness = handlings.iter().zip(hastes).map(|(handling, haste)| handling.map_or(0.0, burden).max(haste));

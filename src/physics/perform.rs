@@ -6,7 +6,7 @@ use super::conditions::Conditions;
 use super::course::Course;
 use super::key::{Key, Lead};
 use super::performance::{Performance, Sample};
-use super::policy::Policy;
+use super::repertoire::Repertoire;
 use super::reward::Mishap;
 use super::run::Run;
 use super::take::Take;
@@ -17,7 +17,7 @@ use std::sync::Arc;
 type Replan<'a> = &'a mut dyn FnMut(&[Sample]) -> Option<Course>;
 
 /// Returns whether it did.
-fn halt_and_replan(take: &mut Take, policy: &Policy, replan: Replan, random: &Random) -> bool {
+fn halt_and_replan(take: &mut Take, policy: &Repertoire, replan: Replan, random: &Random) -> bool {
     let Some(halt) = take.halt(policy, random) else { return false };
     let mut halted = take.clone();
     halted.splice(halt);
@@ -32,7 +32,7 @@ fn halt_and_replan(take: &mut Take, policy: &Policy, replan: Replan, random: &Ra
 /// A stretch that fails is rewound up to `retries` times. After a mishap there are at least `shortest` frames.
 pub(crate) fn perform(
     (course, conditions): (Course, Conditions),
-    policy: &Policy,
+    policy: &Repertoire,
     (retries, shortest): (usize, usize),
     replan: Replan,
     random: &Random,
@@ -40,7 +40,9 @@ pub(crate) fn perform(
     /// The retries that try to keep to the plan, before it is given up for a new one: after a stumble, and in a feat,
     /// whose search is slow.
     const FAITHFUL: usize = 2;
-    let mut take = Take::new(Run::new(&Arc::new(course), Arc::new(conditions), 0));
+    let mut run = Run::new(&Arc::new(course), Arc::new(conditions), 0);
+    run.grasp_prior.clone_from(&policy.hand);
+    let mut take = Take::new(run);
     let (mut rewinds, mut searched_to) = (0, 0.0);
     take.samples.push(Sample::of(&take.run));
     while take.is_under_way() {

@@ -1,7 +1,7 @@
 //! The simulated body's policy, with the critic and the discriminator that its training goes on from.
 
-use super::key::Lead;
 use super::omission::Omission;
+use super::task::Task;
 use super::{action, observation};
 use crate::anim::Side;
 use crate::learn::discriminator::Discriminator;
@@ -15,11 +15,13 @@ const RATES: [f32; 2] = [1.6e-4, 4e-4];
 const EXPLORATION: [f32; 2] = [0.4, 0.2];
 
 pub(crate) struct Policy {
-    pub(super) learner: Learner,
+    pub learner: Learner,
     pub(super) discriminator: Discriminator,
     /// That it has learnt from.
     pub frames: u64,
     pub without: Option<Omission>,
+    /// With none, it is the general one.
+    pub task: Option<Task>,
 }
 
 impl Policy {
@@ -43,16 +45,28 @@ impl Policy {
             discriminator: Discriminator::new(observation::STYLE_LAYOUT.width(), &mut random.stream(1)),
             frames: 0,
             without: None,
+            task: None,
         }
+    }
+
+    /// What a task's own policy starts from.
+    pub fn for_task(mut self, task: Task) -> Self {
+        if task.is_a_feat() {
+            self.learner.silence();
+        }
+        Self { task: Some(task), frames: 0, ..self }
     }
 
     /// Sets the step sizes and the exploration for a training of which a share is `done`.
     pub(super) fn slow_down(&mut self, done: f32) {
         /// The share of the first step size that is left at the end.
         const LAST: f32 = 0.12;
+        /// The share of both that is left where the fingers must meet something.
+        const CAREFUL: f32 = 0.5;
+        let care = if self.task.is_some_and(|task| task != Task::Styles) { CAREFUL } else { 1.0 };
         let (own, share) = (&mut self.learner.hyperparameters, 1.0 - (1.0 - LAST) * done.clamp(0.0, 1.0));
-        (own.policy_rate, own.value_rate) = (share * RATES[0], share * RATES[1]);
-        own.exploration = EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0);
+        (own.policy_rate, own.value_rate) = (care * share * RATES[0], share * RATES[1]);
+        own.exploration = care * (EXPLORATION[0] + (EXPLORATION[1] - EXPLORATION[0]) * done.clamp(0.0, 1.0));
         self.learner.explore_afresh();
     }
 
@@ -66,13 +80,10 @@ impl Policy {
         self.discriminator.load(discriminator);
     }
 
-    /// Its likeliest action. It leaves to the servo all that it has not learnt of, and any hand that grasps.
+    /// Its likeliest action. The general one leaves a hand that grasps to the servo.
     pub(super) fn act(&self, run: &super::run::Run) -> Vec<f32> {
-        if run.key.lead != Lead::Everyday {
-            return vec![0.0; action::SIZE];
-        }
         let mut numbers = self.learner.policy.act(&observation::observe(run, self.without), None);
-        for (side, grasp) in Side::BOTH.into_iter().zip(run.key.grasps) {
+        for (side, grasp) in Side::BOTH.into_iter().zip(run.key.grasps).filter(|_| self.task.is_none()) {
             numbers[action::of_a_wrist(side)]
                 .iter_mut()
                 .for_each(|own| *own *= 1.0 - grasp.map_or(0.0, |own| own.nearness));

@@ -5,6 +5,7 @@ use super::anatomy::{GRAVITY, LINKS, TORSO};
 use super::conditions::{Conditions, Throw};
 use super::course::Course;
 use super::detour::Detour;
+use super::hand::{GraspPrior, HandFrame};
 use super::holding::Holding;
 use super::key::{Key, Lead};
 use super::servo::{Drift, Servo};
@@ -44,6 +45,9 @@ pub(super) struct Run {
     pub rate: f32,
     /// The policy's actions, smoothed.
     pub action: [f32; action::SIZE],
+    /// What bends the fingers further, and what each hand last felt and did.
+    pub grasp_prior: Option<Arc<GraspPrior>>,
+    pub hands: [HandFrame; 2],
     /// Each in the air, with the index of its throw.
     balls: Vec<(usize, RigidBodyHandle)>,
     /// The last frame in which something happened that the policy was not told of.
@@ -75,6 +79,8 @@ impl Run {
             delay: 0.0,
             rate: 1.0,
             action: [0.0; action::SIZE],
+            grasp_prior: None,
+            hands: Default::default(),
             balls: Vec::new(),
             surprised: None,
         }
@@ -161,7 +167,7 @@ impl Run {
             let haste = action.haste + run.servo.hurry(&run.key, run.drift());
             run.rate = (1.0 + haste + CATCHING_UP * run.delay).clamp(RATES[0], RATES[1]);
             // A jump takes its own time.
-            run.rate = if run.key.lead == Lead::Feat { 1.0 } else { run.rate };
+            run.rate = if run.key.lead == Lead::Feat || run.key.is_flying() { 1.0 } else { run.rate };
             run.servo.drives(&run.course, &run.state, &run.key, &action, run.rate)
         });
     }
@@ -175,18 +181,26 @@ impl Run {
         });
     }
 
+    fn hand_frame(&self, side: Side) -> Option<HandFrame> {
+        let nearness = Some(self.holding().nearness(side)).filter(|own| *own > 0.0)?;
+        Some(self.grasp_prior.as_ref()?.act(self.simulation.feel(side)?, nearness, None))
+    }
+
     fn frame_with(&mut self, mut drives: impl FnMut(&mut Self) -> [Drive; LINKS]) {
         self.throw_and_fetch();
         for own in self.conditions.moves.iter().filter(|own| (own.time * FPS).round() as usize == self.frame) {
             self.simulation.shift(own.load, own.by);
         }
         self.earlier = [self.state.placements(), self.earlier[0]];
+        self.hands = Side::BOTH.map(|side| self.hand_frame(side).unwrap_or_default());
         for step in 0..STEPS {
             let (drives, push) = (drives(self), self.conditions.force((self.frame * STEPS + step) as f32 * STEP, STEP));
-            self.simulation.close_hands(Side::BOTH.map(|side| self.holding().clench(side)));
+            let clench = |side: Side| self.holding().clench(side).offset(self.hands[side as usize].offsets());
+            self.simulation.close_hands(Side::BOTH.map(clench));
             self.simulation.refine(&self.key);
             self.simulation.step(&drives, push, &mut self.state);
             self.contacts[step] = self.simulation.contacts();
+            self.servo.give_way(&self.key, &self.contacts[step]);
             if push != Vec3::ZERO {
                 let chest = self.state.links[TORSO].at.point(self.course.anatomy.links[TORSO].centre);
                 self.contacts[step][TORSO] = self.contacts[step][TORSO] + Contact::at(chest, push);

@@ -1,7 +1,7 @@
 //! Samples offsets to the policy's actions for the next second (after Liu and others, 2010).
 
 use super::action;
-use super::policy::Policy;
+use super::repertoire::Repertoire;
 use super::reward::Faults;
 use super::run::Run;
 use crate::learn::random::Random;
@@ -13,13 +13,13 @@ pub(super) const HORIZON: usize = 5;
 
 type Offsets = [[f32; action::SIZE]; HORIZON];
 
-pub(super) fn step(run: &mut Run, policy: &Policy, offset: &[f32; action::SIZE]) -> Faults {
+pub(super) fn step(run: &mut Run, policy: &Repertoire, offset: &[f32; action::SIZE]) -> Faults {
     run.advance(&Vec::from_iter(policy.act(run).iter().zip(offset).map(|(own, offset)| own + offset)));
     Faults::of(run)
 }
 
 /// What comes of some offsets, if it is less than `bound`, and whether it has no trouble.
-pub(super) fn cost(mut run: Run, policy: &Policy, offsets: &Offsets, bound: f32) -> (f32, bool) {
+pub(super) fn cost(mut run: Run, policy: &Repertoire, offsets: &Offsets, bound: f32) -> (f32, bool) {
     /// For each unit of blemish and of squared offset; for a mishap, and for each frame that it cuts off.
     const BLEMISH: f32 = 2.0;
     const OFFSET: f32 = 0.02;
@@ -42,7 +42,7 @@ pub(super) fn cost(mut run: Run, policy: &Policy, offsets: &Offsets, bound: f32)
 /// The best that `count` samples around some offsets lead to, with its cost and whether it has no trouble.
 pub(super) fn improve(
     run: &Run,
-    policy: &Policy,
+    policy: &Repertoire,
     from: (Offsets, (f32, bool)),
     count: usize,
     random: &Random,

@@ -5,18 +5,16 @@ use super::action::Action;
 use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, PELVIS, SKULL, TORSO, arm, foot, hand, leg};
 use super::colliders::PALM;
 use super::course::Course;
+use super::footwork::LANDING;
 use super::handling::Handling;
 use super::holding::Holding;
-use super::key::Key;
+use super::key::{Key, Lead};
 use super::simulation::{Drive, STEP};
 use super::state::{Contact, State, angle_between};
 use super::support::WHOLE_SOLE;
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3};
-
-/// In seconds before a body that has hung is down: its legs begin to reach for the floor, and do.
-const LANDING: [f32; 2] = [0.4, 0.1];
 
 /// How far the body's centre of mass is from the plan's.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +39,8 @@ pub(super) struct Servo {
     /// From each foot of the plan to where the foot is aimed, on the level.
     pub footing: [Vec3; 2],
     departures: [Vec3; LINKS],
+    /// From 0 to 1: how slack each arm has gone, on meeting something that it should not have.
+    slack: [f32; 2],
 }
 
 /// What one step of the servo works from.
@@ -75,17 +75,25 @@ impl Moment<'_> {
         const OVERSTATED: f32 = 1.1;
         /// The most of the weight that a palm bears on a bed.
         const PROPPED: f32 = 0.3;
+        /// In 1/s² and 1/s: what a bounding leg makes up of its height and its climb.
+        const BOUNCING: [f32; 2] = [5.0, 3.3];
         let Self { course, key, drift, .. } = self;
         let (anatomy, mut contacts) = (&course.anatomy, [Contact::default(); LINKS]);
         let wanted = key.pressure + (1.0 + RECOVERY) * drift.capture;
         let pressure = anatomy.pressure(links, (key.planted, key.pitches), wanted, WHOLE_SOLE);
         let lean = (drift.position - (pressure.centre() - key.pressure)).with_y(0.0);
         let extra = lean * key.frequency().powi(2) * (1.0 - key.rested) * f32::from(!key.is_aloft());
-        let standing = (key.reaction + anatomy.kilograms * extra)
-            * (1.0 - key.rested)
-            * (key.planted[0] + key.planted[1]).min(1.0);
+        let extra = match key.lead {
+            Lead::Bound => {
+                let sag = BOUNCING[0] * drift.position.y + BOUNCING[1] * drift.velocity.y;
+                (extra * (key.reaction.y / anatomy.weight()).max(0.0) - Vec3::Y * sag) * key.footing()
+            }
+            _ => extra,
+        };
+        let hitching = self.holding().hitching() / (key.planted[0] + key.planted[1]).max(1.0);
+        let standing = (key.reaction + anatomy.kilograms * extra) * (1.0 - key.rested) * key.footing();
         for (own, side) in Side::BOTH.into_iter().enumerate() {
-            let seated = -GRAVITY * anatomy.kilograms * SEATED_FOOT * key.rested * key.planted[own];
+            let seated = (Vec3::Y * anatomy.weight() * SEATED_FOOT * key.rested + hitching) * key.planted[own];
             contacts[foot(side)] = Contact::at(pressure.points[own], standing * pressure.shares[own])
                 + Contact::at(links[foot(side)].position, seated);
         }
@@ -253,65 +261,17 @@ impl Moment<'_> {
 }
 
 impl Servo {
-    /// Aims each swinging foot so as to catch the body, and leaves each planted one where it is.
-    fn place_feet(&mut self, Moment { course, state, key, drift, heading, .. }: Moment) {
-        /// How far a step is moved for each metre that the capture point is off; past 1, it brings the body back.
-        const CATCHING: f32 = 1.1;
-        /// To scale: the most that a step is moved beyond the last, and the least that it stays to its own side of that.
-        const FURTHEST: f32 = 0.55;
-        const APART: f32 = 0.1;
-        /// A foot may cross over by so many times its lead on the other.
-        const CROSSING: f32 = 2.0;
-        /// To scale: how far off a capture point the standing sole can hold.
-        const HELD: f32 = 0.036;
-        /// In seconds: until a foot that has landed bears, the furthest that is foreseen, and the range of an aim's lag.
-        const LOADING: f32 = 0.03;
-        const FORESIGHT: f32 = 0.17;
-        const LAG: [f32; 2] = [0.05, 0.2];
-        /// The same as `CATCHING`, for a landing from a height.
-        const BRACING: f32 = 2.3;
-        /// In metres, under a sole.
-        const DANGLING: f32 = 0.003;
-        let body = &course.anatomy.body;
+    /// A free arm that catches on something gives way, as a person's does. `contacts` are those of the last step.
+    pub fn give_way(&mut self, key: &Key, contacts: &[Contact; LINKS]) {
+        /// In newtons: a touch, and a knock. In seconds: how long the arm takes to be firm again.
+        const KNOCK: [f32; 2] = [10.0, 40.0];
+        const RECOVERY: f32 = 0.4;
         for (own, side) in Side::BOTH.into_iter().enumerate() {
-            let [planned, other] = [side, side.other()].map(|side| key.state.links[foot(side)].at.position);
-            if key.is_aloft() && key.until_change[own] > LANDING[0] {
-                self.footing[own] = drift.position.with_y(0.0);
-                continue;
-            }
-            if key.planted[own] > 0.0 {
-                // One that dangles from a high seat would creep forwards after its own aim.
-                let at = state.links[foot(side)].at;
-                let gap = body.foot(side, at.position, at.rotation).sole_height() - key.floors[own];
-                let dangling = key.rested * f32::from(gap > DANGLING);
-                self.footing[own] = (at.position - planned).with_y(0.0).lerp(self.footing[own], dangling);
-                continue;
-            }
-            // What the other sole cannot hold grows until this foot lands.
-            let unheld = drift.capture - self.footing[1 - own];
-            let unheld = unheld - unheld.clamp_length_max(body.scaled(HELD));
-            let growth = (key.frequency() * (key.until_change[own] + LOADING).min(FORESIGHT)).exp() - 1.0;
-            let step = CATCHING * (drift.capture + growth * unheld) - self.footing[1 - own];
-            let aim = self.footing[1 - own] + step.clamp_length_max(body.scaled(FURTHEST));
-            let (aim, outward) = (aim.lerp(drift.position.with_y(0.0), key.seated), heading * Vec3::X * side.sign());
-            let lead = state.links[foot(side)].at.position - state.links[foot(side.other())].at.position;
-            let crossing = CROSSING * lead.dot(heading * Vec3::Z).max(0.0);
-            let spare = ((planned - other).dot(outward) - body.scaled(APART)).max(0.0) + crossing;
-            let aim = aim + outward * ((self.footing[1 - own] - aim).dot(outward) - spare).max(0.0);
-            // In flight, both feet go past the capture point.
-            let aim = if key.is_aloft() { drift.position.with_y(0.0).lerp(drift.capture, BRACING) } else { aim };
-            self.footing[own] = self.footing[own].lerp(aim, STEP / (0.4 * key.until_change[own]).clamp(LAG[0], LAG[1]));
+            let force = arm(side).map(|link| contacts[link].force).iter().sum::<Vec3>().length();
+            let is_free = key.grips[own] < 0.5 && key.seated == 0.0 && key.lead != Lead::Feat;
+            self.slack[own] =
+                (self.slack[own] - STEP / RECOVERY).max(ramp(force, KNOCK[0], KNOCK[1]) * f32::from(is_free));
         }
-    }
-
-    /// What is added to the plan's rate, as a body that is falling must get its next foot down sooner.
-    pub fn hurry(&self, key: &Key, drift: Drift) -> f32 {
-        /// In metres: how far off the capture point may be at no hurry. Then the rate for each metre more.
-        const CALM: f32 = 0.035;
-        const HURRY: f32 = 1.1;
-        let [left, right] = key.planted;
-        let unheld = drift.capture - (self.footing[0] * left + self.footing[1] * right) / (left + right).max(0.01);
-        (HURRY * (unheld.length() - CALM)).clamp(0.0, 1.0) * (1.0 - key.seated) * f32::from(key.is_stepping())
     }
 
     /// For the step that begins at `key`, with the plan played at `rate`.
@@ -326,9 +286,11 @@ impl Servo {
         const FASTEST: f32 = 3.0;
         /// In steps. A motor runs ahead of a target that stays for a whole one.
         const TRAIL: f32 = 0.3;
+        /// The share of its gains that an arm gives up as it gives way.
+        const SLACK: f32 = 0.88;
         let drift = Drift::new(&course.anatomy, state, key, rate);
         let moment = Moment { course, state, key, action, drift, heading: Quat::from_rotation_y(key.heading) };
-        self.place_feet(moment);
+        self.place_feet(course, state, key, drift);
         let (links, mut aims) = (state.placements(), [Transform::IDENTITY; LINKS]);
         aims[TORSO].rotation = Quat::from_scaled_axis(action.waist)
             * key
@@ -337,10 +299,11 @@ impl Servo {
                 .slerp(links[PELVIS].rotation.inverse() * key.state.links[TORSO].at.rotation, key.lying() * UPRIGHT);
         aims[SKULL].rotation = aims[TORSO].rotation * key.state.local(SKULL);
         let squeezed = key.handling.map_or(0.0, Handling::pressed);
-        let (offset, torques, firmness) = (moment.palm_offset(&links), moment.torques(&links), moment.firmness());
+        let (offset, torques, mut firmness) = (moment.palm_offset(&links), moment.torques(&links), moment.firmness());
         for (own, side) in Side::BOTH.into_iter().enumerate() {
             moment.leg(&mut aims, side, self.footing[own]);
             moment.arm(&mut aims, side, offset, squeezed * PRESS);
+            arm(side).into_iter().for_each(|link| firmness[link] *= 1.0 - SLACK * self.slack[own]);
         }
         std::array::from_fn(|link| {
             let (parent, spin) = (LINK_PARENTS[link], key.state.local_spin(link) * rate);

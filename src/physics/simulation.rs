@@ -3,13 +3,14 @@
 use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, Link, TORSO, hand};
 use super::colliders::{self, yielding};
 use super::course::Course;
-use super::fingers::{Clench, Fingers, SHARE_OF_THE_HAND};
+use super::fingers::{Clench, FEELING, Fingers, SHARE_OF_THE_HAND};
 use super::groups::{ANGULAR, BALLS, GRIPS, SCENE, groups};
 use super::key::{Key, Lead};
 use super::load::{Load, Mover};
 use super::state::{Contact, Rigid, State};
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Quat, Side, Vec3, rotation_vector};
+use crate::scene::movement::Movement;
 use rapier3d::dynamics::FrictionModel;
 use rapier3d::prelude::{
     ColliderBuilder, ColliderHandle, GenericJoint, Group, ImpulseJointHandle, IntegrationParameters, JointAxesMask,
@@ -24,6 +25,8 @@ pub(super) const STEPS: usize = 2;
 pub(super) const STEP: f32 = 1.0 / (FPS * STEPS as f32);
 /// Of the solver in each step: as a rule, and in a feat, where all the body's weight goes through its fingers.
 const SUBSTEPS: [usize; 2] = [6, 18];
+/// In Hz, of the contacts in a grasp.
+pub(super) const STIFF: f32 = 400.0;
 /// In metres.
 pub(crate) const BALL_RADIUS: f32 = 0.09;
 
@@ -114,7 +117,7 @@ fn motorised(link: &Link) -> GenericJoint {
     joint
 }
 
-fn empty_world() -> PhysicsWorld {
+pub(super) fn empty_world() -> PhysicsWorld {
     /// Over the constraints, in each substep.
     const SWEEPS: usize = 2;
     let mut world = PhysicsWorld { gravity: GRAVITY, ..PhysicsWorld::new() };
@@ -161,11 +164,22 @@ impl Simulation {
                 world.insert(RigidBodyBuilder::fixed().pose(moving(start).position), fixed(&load.shape)).0
             }
             Mover::Joint(movement) => super::leaf::insert(&mut world, course, index, movement, moving(start)),
-            _ => insert(&mut world, moving(start), colliders::of_load(load)),
+            Mover::Sitter(way) => super::leaf::insert(&mut world, course, index, Movement::Slide(way), moving(start)),
+            // What rests stays as the scene has it until it is touched, however it balances.
+            _ => {
+                let is_resting = start.velocity == Vec3::ZERO;
+                insert(&mut world, moving(start).can_sleep(is_resting).sleeping(is_resting), colliders::of_load(load))
+            }
         };
         let loads = course.loads.iter().zip(&start.loads).enumerate().map(load).collect();
         let ropes = course.perches.iter().map(|perch| perch.insert(&mut world)).collect();
-        let fingers = |side: Side| Fingers::new(&mut world, anatomy, side, links[hand(side)], &start.links[hand(side)]);
+        let fingers = |side: Side| {
+            let own = Fingers::new(&mut world, anatomy, side, links[hand(side)], &start.links[hand(side)]);
+            if course.keys.iter().any(|key| key.span(side).is_some()) {
+                own.spread(&mut world, anatomy, side);
+            }
+            own
+        };
         let fingers = has_fingers.then(|| Side::BOTH.map(fingers));
         let (anatomy, steady) = (course.anatomy.clone(), [Vec3::ZERO; LINKS]);
         Self { anatomy, world, scene, links, joints, fingers, loads, ropes, strength, steady }
@@ -186,15 +200,17 @@ impl Simulation {
     /// Has the solver work as hard as the plan's moment needs. Its contacts give by the lighter body's mass, so with the
     /// usual ones a finger would sink into what it holds.
     pub fn refine(&mut self, key: &Key) {
-        /// In Hz.
-        const STIFF: f32 = 400.0;
         let (own, usual) = (&mut self.world.integration_parameters, IntegrationParameters::default());
-        let (is_feat, is_grasping) = (key.lead == Lead::Feat, key.grasps.iter().any(Option::is_some));
+        let (is_feat, is_grasping) = (key.lead == Lead::Feat, key.needs_fingers());
         let stiffest = |usual: f32, is_needed: bool| if is_needed { STIFF } else { usual };
         own.num_solver_iterations = SUBSTEPS[usize::from(is_feat)];
         own.contact_softness.natural_frequency = stiffest(usual.contact_softness.natural_frequency, is_grasping);
         own.static_contact_softness.natural_frequency =
             stiffest(usual.static_contact_softness.natural_frequency, key.is_aloft());
+    }
+
+    pub fn feel(&self, side: Side) -> Option<[f32; FEELING]> {
+        self.fingers.map(|both| both[side as usize].feel(&self.world))
     }
 
     /// How far each hand's fingers are bent, in radians.

@@ -22,6 +22,13 @@ impl Default for Rigid {
 impl Rigid {
     pub const STILL: Self = Self { at: Transform::IDENTITY, velocity: Vec3::ZERO, spin: Vec3::ZERO };
 
+    /// The way that it slides, as long as the share of its friction that it meets.
+    pub fn sliding(&self) -> Vec3 {
+        /// In m/s: the speed at which it meets all.
+        const CREEPING: f32 = 0.1;
+        (self.velocity / CREEPING).clamp_length_max(1.0)
+    }
+
     pub fn blend(&self, next: &Self, share: f32) -> Self {
         let (position, rotation) =
             (self.at.position.lerp(next.at.position, share), self.at.rotation.lerp(next.at.rotation, share));

@@ -5,7 +5,7 @@ use super::action;
 use super::catching::Catch;
 use super::key::Key;
 use super::performance::Sample;
-use super::policy::Policy;
+use super::repertoire::Repertoire;
 use super::reward::{Faults, Mishap};
 use super::run::Run;
 use super::search::{BLOCK, HORIZON, cost, improve, step};
@@ -60,7 +60,7 @@ impl Take {
     }
 
     /// One frame. Returns its blemish.
-    pub fn play(&mut self, policy: &Policy, offset: &[f32; action::SIZE]) -> f32 {
+    pub fn play(&mut self, policy: &Repertoire, offset: &[f32; action::SIZE]) -> f32 {
         let faults = step(&mut self.run, policy, offset);
         self.cost += faults.cost();
         let blemish = faults.blemish(&self.run);
@@ -111,7 +111,7 @@ impl Take {
     }
 
     /// Goes on under search, with `count` samples at a time, until the plan is at `goal`.
-    fn steer(&mut self, policy: &Policy, goal: f32, count: usize, random: &Random) {
+    fn steer(&mut self, policy: &Repertoire, goal: f32, count: usize, random: &Random) {
         /// Of sampling for each block, as long as there is trouble ahead.
         const ROUNDS: u64 = 2;
         let mut offsets = [[0.0; action::SIZE]; HORIZON];
@@ -145,7 +145,7 @@ impl Take {
 
     /// Searches past the trouble in its last frame, with the retries of these numbers. Returns how many it took, and the
     /// time in the plan at which the search ended.
-    pub fn retry(&mut self, policy: &Policy, retries: Range<usize>, random: &Random) -> (usize, f32) {
+    pub fn retry(&mut self, policy: &Repertoire, retries: Range<usize>, random: &Random) -> (usize, f32) {
         /// The samples of the first retry, what each further one adds, and the most.
         const SAMPLES: [usize; 3] = [12, 8, 64];
         /// The retries that a blemish is worth, and a glaring one.
@@ -171,7 +171,7 @@ impl Take {
 
     /// A take in which it catches itself after its last blow and comes to a stand, to be spliced in. It has one chance
     /// for each blow.
-    pub fn halt(&mut self, policy: &Policy, random: &Random) -> Option<Self> {
+    pub fn halt(&mut self, policy: &Repertoire, random: &Random) -> Option<Self> {
         /// How many ways are searched where the policy fails alone, and with how many samples.
         const SEARCHED: (usize, usize) = (3, 24);
         let stumbles = std::mem::take(&mut self.stumbles);
@@ -202,7 +202,7 @@ impl Take {
     }
 
     /// Shows what comes of a mishap, until there are at least so many frames.
-    pub fn play_out(&mut self, policy: &Policy, shortest: usize) {
+    pub fn play_out(&mut self, policy: &Repertoire, shortest: usize) {
         /// In frames.
         const SHOWN: usize = 45;
         let (length, mut has_fallen) = (shortest.max(self.samples.len() + SHOWN), self.mishap == Some(Mishap::Fell));

@@ -3,9 +3,12 @@
 use super::action;
 use super::conditions::{Conditions, Push, Throw};
 use super::course::Course;
+use super::key::{Key, Lead};
 use super::observation::{observe, style};
 use super::omission::Omission;
 use super::policy::Policy;
+use super::priors::Priors;
+use super::repertoire::Repertoire;
 use super::reward::Faults;
 use super::run::Run;
 use crate::anim::{FPS, Quat, Vec3};
@@ -29,7 +32,7 @@ const RESTED: usize = 30;
 pub(crate) struct Progress {
     pub frames: usize,
     pub mean_cost: f32,
-    pub mean_style: f32,
+    pub mean_style: Option<f32>,
     /// For each minute of motion.
     pub mishaps: f32,
     pub diagnostics: Diagnostics,
@@ -53,14 +56,34 @@ struct Harvest {
     outcomes: Vec<(usize, usize, bool)>,
 }
 
+/// What gives the reward for style.
+enum Judge {
+    /// The general policy's own discriminator, with the rows of the plans themselves, which it takes for real.
+    Whole(Vec<f32>),
+    Parts(Priors),
+}
+
+/// The run before every few frames, up to its end or to a mishap.
+fn rehearsal(course: &Arc<Course>, repertoire: &Repertoire) -> Vec<Run> {
+    const EVERY: usize = 5;
+    let (mut run, mut all) = (Run::new(course, Arc::default(), 0), Vec::new());
+    run.grasp_prior.clone_from(&repertoire.hand);
+    while !run.is_over() && Faults::of(&run).mishap(&run).is_none() {
+        all.extend((run.frame.is_multiple_of(EVERY) && run.key.task().is_some()).then(|| run.clone()));
+        run.advance(&repertoire.act(&run));
+    }
+    all
+}
+
 pub(crate) struct Trainer<'a> {
     pub policy: Policy,
     courses: &'a [Arc<Course>],
     tries: Vec<Option<Try>>,
     /// For each stretch of each course, the running share of tries that it ends.
     hazards: Vec<Vec<f32>>,
-    /// Rows of the plans themselves, which the discriminator takes for real.
-    examples: Vec<f32>,
+    /// For each course that needs fingers, which no plan has round anything: a run at each stretch that one got to.
+    rehearsals: Vec<Option<Vec<Run>>>,
+    judge: Judge,
     random: Random,
 }
 
@@ -84,20 +107,42 @@ fn drawn_conditions(random: &mut Random) -> Conditions {
 }
 
 impl<'a> Trainer<'a> {
-    /// There is at least one course.
-    pub fn new(policy: Policy, courses: &'a [Arc<Course>], random: &Random) -> Self {
-        let without = policy.without;
+    /// `None` if no course has a place to start from. `repertoire` gets the body to its task.
+    pub fn new(policy: Policy, courses: &'a [Arc<Course>], repertoire: &Repertoire, random: &Random) -> Option<Self> {
+        let (task, without, mut repertoire) = (policy.task, policy.without, repertoire.clone());
+        repertoire.hand = repertoire.hand.filter(|_| without != Some(Omission::GraspPrior));
+        let rehearse = |course: &Arc<Course>| {
+            let own = |run: &Run| run.key.task() == task;
+            (task.is_some() && course.needs_fingers())
+                .then(|| rehearsal(course, &repertoire).into_iter().filter(own).collect())
+        };
+        let rehearsals: Vec<Option<Vec<Run>>> = courses.par_iter().map(rehearse).collect();
+        rehearsals.iter().any(|own| own.as_ref().is_none_or(|own| !own.is_empty())).then_some(())?;
         let rows = |course: &'a Arc<Course>| {
             course.keys.iter().step_by(3).flat_map(|key| style(course, &key.state, key, without))
         };
-        Self {
+        let judge = match task {
+            None => Judge::Whole(courses.iter().flat_map(rows).collect()),
+            Some(task) => Judge::Parts(Priors::new(
+                (task, without),
+                courses,
+                repertoire.hand.as_deref(),
+                &mut random.stream(u64::MAX),
+            )),
+        };
+        Some(Self {
             random: random.stream(policy.frames),
             policy,
             courses,
             tries: (0..TRIES).map(|_| None).collect(),
             hazards: courses.iter().map(|course| vec![0.1; course.len().div_ceil(STRETCH)]).collect(),
-            examples: courses.iter().flat_map(rows).collect(),
-        }
+            rehearsals,
+            judge,
+        })
+    }
+
+    fn is_its_task(&self, key: &Key) -> bool {
+        self.policy.task.is_none_or(|task| key.task() == Some(task))
     }
 
     /// Anywhere on a course, whether on foot, seated or lying; and more often shortly before where tries go wrong.
@@ -108,15 +153,28 @@ impl<'a> Trainer<'a> {
         loop {
             let index = random.below(self.courses.len());
             let (course, hazards) = (&self.courses[index], &self.hazards[index]);
-            let first = random.below(course.len()).saturating_sub(STRETCH / 2);
+            let rehearsed = self.rehearsals[index].as_ref().map(|own| random.pick(own));
+            let first = match rehearsed {
+                Some(Some(run)) => run.clock as usize,
+                Some(None) => continue,
+                None => random.below(course.len()).saturating_sub(STRETCH / 2),
+            };
             let hazard = hazards.iter().skip(first / STRETCH + 1).take(3).sum::<f32>().min(WORST) / WORST;
-            if random.uniform() < EASY + (1.0 - EASY) * hazard {
+            if random.uniform() < EASY + (1.0 - EASY) * hazard
+                && (rehearsed.is_some() || self.is_its_task(&course.keys[first]))
+            {
+                if let Some(run) = rehearsed.flatten() {
+                    let mut run = run.clone();
+                    run.frame = 0;
+                    return Try { run, course: index, rested: 0 };
+                }
                 let mut conditions = drawn_conditions(random);
-                // One who is not walking has no step to catch a hard push with, and one with a load no arms.
+                // One who is not walking has no step to catch a hard push with, one with a load no arms, and one who
+                // bounds no second foot.
                 for push in &mut conditions.pushes {
                     let key = &course.keys[(first + (push.time * FPS) as usize).min(course.len() - 1)];
-                    push.impulse *=
-                        (0.25 + key.velocity.length()).min(1.0) * if key.handling.is_some() { 0.5 } else { 1.0 };
+                    push.impulse *= (0.25 + key.velocity.length()).min(1.0)
+                        * if key.handling.is_some() || key.lead == Lead::Bound { 0.5 } else { 1.0 };
                 }
                 return Try { run: Run::new(course, Arc::new(conditions), first), course: index, rested: 0 };
             }
@@ -130,6 +188,8 @@ impl<'a> Trainer<'a> {
         const REWARD: f32 = 0.2;
         /// The share of that which any frame has. Otherwise a stumble would be worth hardly more than a fall.
         const ALIVE: f32 = 0.55;
+        /// The share of the rest that the part-wise priors give.
+        const PRIORS: f32 = 0.3;
         /// In m/s.
         const AT_REST: f32 = 0.04;
         let (mut harvest, mut episode, mut costs) = (Harvest::default(), Episode::default(), Vec::new());
@@ -147,11 +207,14 @@ impl<'a> Trainer<'a> {
             let faults =
                 Faults { place: run.drift().position.with_y(0.0).length() / run.course.anatomy.body.scale, ..faults };
             costs.push(faults.cost() + EFFORT * size + 0.1 * (run.rate - 1.0).abs());
-            harvest.style_rows.extend(style(&run.course, &run.state, &run.key, without));
+            harvest.style_rows.extend(match self.judge {
+                Judge::Whole(_) => style(&run.course, &run.state, &run.key, without),
+                Judge::Parts(_) => Priors::row(run),
+            });
             *rested = if run.key.rested == 1.0 && run.key.velocity.length() < AT_REST { *rested + 1 } else { 0 };
             let is_lost = faults.mishap(run).is_some();
             let has_rested = *rested > RESTED && without != Some(Omission::EarlyEnd);
-            let is_over = is_lost || run.is_over() || run.frame >= LONGEST || has_rested;
+            let is_over = is_lost || run.is_over() || run.frame >= LONGEST || has_rested || !self.is_its_task(&run.key);
             if is_lost || run.clock as usize / STRETCH != stretch {
                 harvest.outcomes.push((*course, stretch, is_lost));
             }
@@ -164,14 +227,17 @@ impl<'a> Trainer<'a> {
                 *slot = None;
             }
         }
-        let styles = self.policy.discriminator.rewards(&harvest.style_rows);
+        let styles = match &self.judge {
+            Judge::Whole(_) => self.policy.discriminator.rewards(&harvest.style_rows),
+            Judge::Parts(priors) => priors.rewards(&harvest.style_rows, &mut random),
+        };
         let rewards = harvest.episodes.iter_mut().flat_map(|episode| &mut episode.rewards);
         for ((reward, cost), style) in rewards.zip(&costs).zip(&styles) {
-            *reward = if cost.is_finite() {
-                REWARD * (ALIVE + (1.0 - ALIVE) * (-cost - STYLE * (1.0 - style)).exp())
-            } else {
-                0.0
+            let earned = match self.judge {
+                Judge::Whole(_) => (-cost - STYLE * (1.0 - style)).exp(),
+                Judge::Parts(_) => (1.0 - PRIORS) * (-cost).exp() + PRIORS * style,
             };
+            *reward = if earned.is_finite() { REWARD * (ALIVE + (1.0 - ALIVE) * earned) } else { 0.0 };
         }
         Harvest { cost: costs.iter().map(|cost| cost.min(5.0)).sum(), style: styles.iter().sum(), ..harvest }
     }
@@ -193,12 +259,22 @@ impl<'a> Trainer<'a> {
             mishaps += f32::from(*is_lost);
         }
         let fakes = Vec::from_iter(harvests.iter().flat_map(|own| &own.style_rows).copied());
-        self.policy.discriminator.learn(&self.examples, &fakes, DISCRIMINATOR_STEPS, &mut random.stream(u64::MAX));
+        let mut own = random.stream(u64::MAX);
+        match &mut self.judge {
+            Judge::Whole(examples) => self.policy.discriminator.learn(examples, &fakes, DISCRIMINATOR_STEPS, &mut own),
+            Judge::Parts(priors) => priors.learn(&fakes, DISCRIMINATOR_STEPS, &own),
+        }
         let diagnostics = self.policy.learner.update(&Vec::from_iter(harvests.iter().flat_map(|own| &own.episodes)));
         let frames = TRIES * FRAMES;
         self.policy.frames += frames as u64;
         let mean = |of: fn(&Harvest) -> f32| harvests.iter().map(of).sum::<f32>() / frames as f32;
         let mishaps = mishaps * 60.0 * FPS / frames as f32;
-        Progress { frames, mean_cost: mean(|own| own.cost), mean_style: mean(|own| own.style), mishaps, diagnostics }
+        Progress {
+            frames,
+            mean_cost: mean(|own| own.cost),
+            mean_style: Some(mean(|own| own.style)),
+            mishaps,
+            diagnostics,
+        }
     }
 }

@@ -21,7 +21,6 @@ use crate::library::Library;
 use crate::matcher::Database;
 use crate::physics;
 use crate::scene::World;
-use crate::timeline::Timeline;
 use rayon::prelude::*;
 use std::fmt;
 use std::path::PathBuf;
@@ -36,7 +35,7 @@ pub struct Synthesizer {
     pub(crate) manifold: Manifold,
     /// For a program's shots. Those of a command bring their own.
     policy: Option<Policy>,
-    physics_policy: Option<physics::Policy>,
+    physics_policy: Option<physics::Repertoire>,
     /// About the library, and a hash of it.
     pub(crate) warnings: Vec<String>,
     pub(crate) fingerprint: String,
@@ -102,7 +101,7 @@ impl Synthesizer {
             sits: FittedSits::default(),
             manifold,
             policy: None,
-            physics_policy: options.physics_policy.as_deref().map(simulated::read_policy).transpose()?,
+            physics_policy: options.physics_policy.as_deref().map(simulated::read_repertoire).transpose()?,
             warnings,
             fingerprint: library.fingerprint,
             sources: library
@@ -130,7 +129,7 @@ impl Synthesizer {
     }
 
     /// The kinematic shot that the simulated body would follow.
-    pub(super) fn plan_alone(&self, cast: &Cast, seed: u64) -> Result<Timeline, Error> {
+    pub(super) fn plan_alone<'a>(&'a self, cast: &'a Cast, seed: u64) -> Result<Actor<'a>, Error> {
         let (Self { database, sits, manifold, .. }, budget) = (self, self.budget(None, true));
         let mut company = Company::new(
             &cast.members,
@@ -140,7 +139,7 @@ impl Synthesizer {
         )?;
         company.perform_for_physics(&[], &[], &())?;
         company.finish(0)?;
-        Ok(company.actors.swap_remove(0).timeline)
+        Ok(company.actors.swap_remove(0))
     }
 
     /// Errors name the cue, and not its file.

@@ -17,6 +17,7 @@ use crate::anim::{Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
 use crate::cue::{Argument, Cue, Fields, Place};
 use crate::error::{Error, Result};
+use crate::gait::style::Style;
 use crate::scene::Scene;
 use crate::scene::route::Route;
 use crate::scene::walkable::STANDING_ROOM;
@@ -165,6 +166,10 @@ impl Action for Walk {
 
     fn load(&mut self, folder: &std::path::Path) -> Result<()> {
         self.style.load(folder)
+    }
+
+    fn walks_with_a_style(&self) -> Option<bool> {
+        Some(!matches!(self.style, WalkingStyle::Named(Style::Normal)))
     }
 
     fn due(&self) -> Option<usize> {

@@ -46,7 +46,10 @@ pub(super) fn clips(model: &Model) -> Vec<Clip> {
 
 /// The middle of the speeds that a style's takes had, in m/s.
 pub(crate) fn usual_speed(style: Style) -> Option<f32> {
-    Model::built_in().speeds[style as usize].map(|[slowest, fastest]| slowest.midpoint(fastest))
+    /// In m/s. The takes of a hop bound along, which one leg keeps up for only a few steps.
+    const HOP: f32 = 0.9;
+    let fastest = if style == Style::Hop { HOP } else { f32::MAX };
+    Model::built_in().speeds[style as usize].map(|own| own[0].midpoint(own[1]).min(fastest))
 }
 
 /// Clips of getting along in a style at about a speed, in m/s. Each is one `Activity::Walk` throughout.

@@ -8,17 +8,17 @@ mod staging;
 pub(crate) mod training;
 mod verdict;
 
-pub(crate) use policy::{built_in, read_policy};
+pub(crate) use policy::{built_in, read_repertoire};
 
 use super::company::Actor;
 use super::part::{Part, SHORTEST_FAILURE};
 use super::progress::Progress;
-use crate::action::Hung;
+use crate::action::{Hung, Step};
 use crate::anim::{Frame, Pose};
 use crate::cue::Physics;
 use crate::error::{Error, Result};
 use crate::learn::random::Random;
-use crate::physics::{self, Anatomy, Conditions, Course, Performance, Policy, Sample};
+use crate::physics::{self, Anatomy, Conditions, Course, Performance, Repertoire, Sample};
 use crate::quality::Metrics;
 use crate::scene::prop::PropTrack;
 use crate::timeline::Timeline;
@@ -91,7 +91,9 @@ fn course(actor: &Actor, first: usize, physics: &Physics) -> Result<(Stage, Cour
         }
     }
     let (stage, course, conditions) = Stage::set(&actor.timeline, first, &hung, physics)?;
-    Ok((stage, course.passing(steps().flat_map(|step| step.points())), conditions))
+    let cues = actor.member.plan.cues.iter().zip(&actor.outcomes);
+    let styled = cues.filter(|((steps, _), _)| steps.iter().any(Step::is_styled)).map(|own| own.1.frames.clone());
+    Ok((stage, course.passing(steps().flat_map(|step| step.points())).styled(&Vec::from_iter(styled)), conditions))
 }
 
 /// For each frame of the plan up to the last that the body got to, its pose there at last.
@@ -102,7 +104,7 @@ fn poses_as_done(samples: &[Sample], anatomy: &Anatomy) -> Vec<Pose> {
     (0..=samples[samples.len() - 1].planned as usize).map(at).collect()
 }
 
-fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Result<Simulated> {
+fn simulate(actor: &Actor, physics: &Physics, policy: &Repertoire, seed: u64) -> Result<Simulated> {
     let ((stage, first_course, conditions), mut actor) = (course(actor, 0, physics)?, actor.clone());
     let (anatomy, random) = (first_course.anatomy.clone(), Random::new(seed).stream(u64::MAX));
     let mut replan = |samples: &[Sample]| {
@@ -136,7 +138,7 @@ fn simulate(actor: &Actor, physics: &Physics, policy: &Policy, seed: u64) -> Res
 pub(super) fn perform<'a>(
     actor: &Actor,
     physics: &Physics,
-    (policy, seed): (&Policy, u64),
+    (policy, seed): (&Repertoire, u64),
     progress: &dyn Progress,
     replan: impl Fn(&[usize]) -> Option<Actor<'a>>,
 ) -> Result<(Part, Vec<String>, Option<Error>)> {

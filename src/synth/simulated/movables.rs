@@ -4,7 +4,7 @@ use crate::action::is_flat;
 use crate::anim::Vec3;
 use crate::anim::take::Transform;
 use crate::error::{Error, Result};
-use crate::physics::Load;
+use crate::physics::{Anatomy, Load};
 use crate::timeline::Timeline;
 
 type Maker = fn(&[[Vec3; 3]], Vec3, Vec<Transform>) -> Load;
@@ -61,17 +61,18 @@ impl Movable {
             if !is_held && (!moved.contains(&prop) || moved.iter().any(is_fitted_to)) {
                 continue;
             }
-            if is_in_one_hand && is_flat(plan.body(), scene.props[prop].block) {
-                let detail = format!("{name:?} lies too flat for the simulated fingers to get round it");
+            let block = scene.props[prop].block;
+            let (is_flat, width) =
+                (is_in_one_hand && is_flat(plan.body(), block), 2.0 * block.half.x.min(block.half.z));
+            if is_flat && !Anatomy::new(&plan.world_at(0).body).spans(width) {
+                let detail = format!("{name:?} lies flat and is {width:.2} m wide, which no simulated hand spans");
                 return Err(Error::input(detail).noting("stand it up, or make this shot without physics"));
             }
-            if !is_held && is_ridden(plan, prop) {
-                let detail = format!("{name:?} would have to be drawn in, which the simulated body cannot do");
-                return Err(Error::input(detail).noting("list it under \"fixed\", or make this shot without physics"));
-            }
             let make: Maker = match (is_held, is_in_one_hand) {
+                (true, true) if is_flat => Load::flat_thing,
                 (true, true) => Load::thing,
                 (true, false) => Load::free,
+                (false, _) if is_ridden(plan, prop) => Load::chair,
                 (false, _) if is_handled(plan, prop) => Load::with_a_handle,
                 (false, _) => Load::leaf,
             };
