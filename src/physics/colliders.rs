@@ -94,11 +94,27 @@ fn base(load: &Load) -> Option<ColliderBuilder> {
 
 /// Of one that is free. Where it has a `surface`, the body meets that, and only the scene meets its hull.
 pub(super) fn of_load(load: &Load) -> impl Iterator<Item = ColliderBuilder> {
+    /// In metres, to either side of where a hand is meant to be.
+    const BAR: f32 = 0.1;
     let (body, shape) = (TRUNK | ARMS | LEGS, load.surface.as_ref().unwrap_or(&load.shape));
     let hull = ColliderBuilder::new(load.shape.clone()).mass(load.kilograms).friction(load.friction);
     let skin = ColliderBuilder::new(shape.clone()).density(0.0);
-    let grip = skin.clone().friction(PALM).collision_groups(groups(GRIPS, PALMS | FINGERS));
+    let on_its_skin = if load.bars.is_empty() { PALMS | FINGERS } else { FOREARMS };
+    let grip = skin.clone().friction(PALM).collision_groups(groups(GRIPS, on_its_skin));
+    let bars = load.bars.iter().map(|bar| {
+        let own = ColliderBuilder::capsule_from_endpoints(
+            bar.centre - bar.axis * BAR,
+            bar.centre + bar.axis * BAR,
+            bar.radius,
+        );
+        own.density(0.0).friction(PALM).collision_groups(groups(GRIPS, HANDS | FINGERS))
+    });
     let own = load.surface.is_some().then(|| skin.friction(CLOTH).collision_groups(groups(LOADS, body | BALLS)));
     let meets = if own.is_some() { SCENE | LOADS } else { Group::ALL };
-    [hull.collision_groups(groups(LOADS, meets)), grip].into_iter().chain(own).chain(base(load)).map(yielding)
+    [hull.collision_groups(groups(LOADS, meets)), grip]
+        .into_iter()
+        .chain(own)
+        .chain(bars)
+        .chain(base(load))
+        .map(yielding)
 }

@@ -148,7 +148,7 @@ impl Course {
                     rotation: global.rotations[side.wrist()],
                 }),
                 lead: Lead::Everyday,
-                is_styled: false,
+                cued: None,
                 grasps: [None; 2],
                 clamped: 0.0,
                 handling: handlings[index],
@@ -172,7 +172,8 @@ impl Course {
     pub fn styled(mut self, walks: &[RangeInclusive<usize>]) -> Self {
         for (key, time) in self.keys.iter_mut().zip(&self.times) {
             let is_free = key.seated == 0.0 && key.grips == [0.0; 2] && key.floors[0] == key.floors[1];
-            key.is_styled = is_free && walks.iter().any(|own| own.contains(&(*time as usize)));
+            let is_styled = is_free && walks.iter().any(|own| own.contains(&(*time as usize)));
+            key.cued = key.cued.or(is_styled.then_some(Task::Styles));
         }
         self
     }

@@ -6,7 +6,7 @@ use super::span::Span;
 use crate::anim::{Quat, Side, Vec2, Vec3};
 
 /// A plan's grip from which its hand is on something.
-pub(super) const HELD: f32 = 0.999;
+pub(crate) const HELD: f32 = 0.999;
 /// In metres. A scene need not model a handle, so a hand meets any as a knob of this radius.
 pub(super) const KNOB: f32 = 0.018;
 

@@ -1,5 +1,6 @@
 //! When a plan's palms press on a load, bear it and carry it away.
 
+use super::grasp::HELD;
 use super::load::{Load, Mover};
 use super::state::{Rigid, angle_between};
 use crate::anim::curve::{ramp, runs};
@@ -42,7 +43,7 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
     /// In metres from a resting place.
     const AWAY: [f32; 2] = [0.05, 0.45];
     let mut all = vec![None; frames.len()];
-    for hold in runs(frames.iter().map(|frame| frame.grips.iter().all(|grip| *grip >= 0.999))) {
+    for hold in runs(frames.iter().map(|frame| frame.grips.iter().all(|grip| *grip >= HELD))) {
         let travel = |load: &Load| {
             let places =
                 load.track[hold.clone()].iter().map(|at| (at.position - load.track[hold.start].position).abs());

@@ -5,6 +5,7 @@ use super::course::Course;
 use super::grasp::{Grasp, Grasped, HELD, KNOB};
 use super::key::{Key, Lead};
 use super::span::at_ease;
+use super::task::Task;
 use crate::anim::curve::{ramp, runs, velocities};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3, mean_rotation};
@@ -195,11 +196,12 @@ fn mark_feats(keys: &mut [Key]) {
         let hung = keys[aloft.clone()].iter().find_map(|key| key.grasps[0].filter(|own| own.perch().is_some()));
         let Some(Grasp { what, .. }) = hung else { continue };
         let span = aloft.start.saturating_sub(AROUND[0])..(aloft.end + AROUND[1]).min(count);
-        keys[span].iter_mut().for_each(|key| key.lead = Lead::Feat);
+        let task = if matches!(what, Grasped::Rope(_)) { Task::Rope } else { Task::Bar };
+        keys[span].iter_mut().for_each(|key| (key.lead, key.cued) = (Lead::Feat, Some(task)));
         let ankles = Vec::from_iter(aloft.clone().map(|at| keys[at].state.links[foot(Side::Left)].at.position));
         let floors = [ankles[0], ankles[if aloft.end < count { ankles.len() - 1 } else { 0 }]];
         for ((at, ankle), velocity) in aloft.zip(&ankles).zip(velocities(&ankles)) {
-            let is_up = matches!(what, Grasped::Rope(_)) && floors.iter().all(|own| own.distance(*ankle) > UP);
+            let is_up = task == Task::Rope && floors.iter().all(|own| own.distance(*ankle) > UP);
             keys[at].clamped = ramp(velocity.length(), CLAMPING[1], CLAMPING[0]) * f32::from(is_up);
         }
     }

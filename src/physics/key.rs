@@ -5,6 +5,7 @@ use super::grasp::Grasp;
 use super::handling::Handling;
 use super::span::Span;
 use super::state::{Rigid, State};
+use super::task::Task;
 use crate::anim::curve::{ramp, runs};
 use crate::anim::take::Transform;
 use crate::anim::{Quat, Side, Vec3, rotation_vector};
@@ -60,8 +61,8 @@ pub(super) struct Key {
     /// From 0 to 1: whether each palm is on the bed that the body lies down on.
     pub propped: [f32; 2],
     pub lead: Lead,
-    /// Whether it walks with a style, or with parts from other clips.
-    pub is_styled: bool,
+    /// What its cue asks for, where the rest of the key does not tell: a hang, a climb, or a walk with a style.
+    pub cued: Option<Task>,
     pub grasps: [Option<Grasp>; 2],
     /// From 0 to 1: whether the feet clamp the rope that the hands hold.
     pub clamped: f32,

@@ -3,6 +3,7 @@
 use super::anatomy::Anatomy;
 use crate::anim::Vec3;
 use crate::anim::take::Transform;
+use crate::body::clasp::Rod;
 use crate::scene::movement::Movement;
 use parry3d::shape::{SharedShape, TriMeshFlags};
 
@@ -25,6 +26,8 @@ pub(crate) struct Load {
     pub(super) shape: SharedShape,
     /// Its own triangles, where the hull will not do for the body, as it has a bar or a handle.
     pub(super) surface: Option<SharedShape>,
+    /// Where fingers close round it. They meet these in place of its triangles, of which each would be a contact.
+    pub bars: Vec<Rod>,
     pub(super) half: Vec3,
     pub(super) mover: Mover,
     /// Whether a hand takes it from above, and not round its side.
@@ -63,6 +66,7 @@ impl Load {
             kilograms: LIGHTEST + DENSITY * volume(&shape),
             shape,
             surface: None,
+            bars: Vec::new(),
             half,
             mover: Mover::BothHands,
             is_flat: false,

@@ -59,6 +59,7 @@ pub(crate) use anatomy::{Anatomy, LINK_JOINTS, LINK_PARENTS, LINKS};
 pub(crate) use conditions::{Conditions, Move, Push, Throw};
 pub(crate) use course::{Course, Surroundings};
 pub(crate) use drills::Drill;
+pub(crate) use grasp::HELD;
 pub(crate) use hand::GraspPrior;
 pub(crate) use load::{Load, solids};
 pub(crate) use omission::Omission;

@@ -23,7 +23,8 @@ use std::sync::Arc;
 pub(super) const STEPS: usize = 2;
 /// In seconds.
 pub(super) const STEP: f32 = 1.0 / (FPS * STEPS as f32);
-/// Of the solver in each step: as a rule, and in a feat, where all the body's weight goes through its fingers.
+/// Of the solver in each step: as a rule; and in a feat, where all the body's weight goes through its fingers, or with
+/// something flat between their tips, which would creep out.
 const SUBSTEPS: [usize; 2] = [6, 18];
 /// In Hz, of the contacts in a grasp.
 pub(super) const STIFF: f32 = 400.0;
@@ -203,7 +204,8 @@ impl Simulation {
         let (own, usual) = (&mut self.world.integration_parameters, IntegrationParameters::default());
         let (is_feat, is_grasping) = (key.lead == Lead::Feat, key.needs_fingers());
         let stiffest = |usual: f32, is_needed: bool| if is_needed { STIFF } else { usual };
-        own.num_solver_iterations = SUBSTEPS[usize::from(is_feat)];
+        own.num_solver_iterations =
+            SUBSTEPS[usize::from(is_feat || Side::BOTH.iter().any(|side| key.span(*side).is_some()))];
         own.contact_softness.natural_frequency = stiffest(usual.contact_softness.natural_frequency, is_grasping);
         own.static_contact_softness.natural_frequency =
             stiffest(usual.static_contact_softness.natural_frequency, key.is_aloft());

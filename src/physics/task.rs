@@ -1,6 +1,5 @@
 //! The tasks that have a policy of their own, as in PMP (Bae and others, 2023).
 
-use super::grasp::Grasped;
 use super::key::{Key, Lead};
 use serde::{Deserialize, Serialize};
 
@@ -30,19 +29,12 @@ impl Task {
 
 impl Key {
     pub fn task(&self) -> Option<Task> {
-        let hung = || {
-            self.grasps.iter().flatten().find_map(|grasp| match grasp.what {
-                Grasped::Bar(_) => Some(Task::Bar),
-                Grasped::Rope(_) => Some(Task::Rope),
-                _ => None,
-            })
-        };
         match (self.lead, self.handling) {
-            (Lead::Feat, _) => hung(),
+            (Lead::Feat, _) => self.cued,
             (_, Some(own)) if own.is_hauled => Some(Task::Cart),
             (_, Some(own)) => own.is_clasped.then_some(Task::Barbell),
             (Lead::Bound, _) => Some(Task::Styles),
-            _ => self.is_styled.then_some(Task::Styles),
+            _ => self.cued,
         }
     }
 }

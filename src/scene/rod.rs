@@ -10,7 +10,7 @@ use std::f32::consts::PI;
 const THICKEST: f32 = 0.09;
 
 /// The triangles of one node, where they now are.
-pub(crate) struct Shape(Vec<[Vec3; 3]>);
+pub(crate) struct Shape(pub Vec<[Vec3; 3]>);
 
 fn nearest_on([from, to]: [Vec3; 2], point: Vec3) -> Vec3 {
     from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0))

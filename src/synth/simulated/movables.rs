@@ -1,10 +1,13 @@
 //! The props that move in a plan, and what kind of load each is for the simulation.
 
 use crate::action::is_flat;
-use crate::anim::Vec3;
+use crate::anim::curve::runs;
 use crate::anim::take::Transform;
+use crate::anim::{Side, Vec3};
+use crate::body::clasp::Rod;
 use crate::error::{Error, Result};
-use crate::physics::{Anatomy, Load};
+use crate::physics::{Anatomy, HELD, Load};
+use crate::scene::rod::Shape;
 use crate::timeline::Timeline;
 
 type Maker = fn(&[[Vec3; 3]], Vec3, Vec<Transform>) -> Load;
@@ -42,6 +45,23 @@ fn is_ridden(plan: &Timeline, prop: usize) -> bool {
             && plan.scene_at(at).block_of(prop).distance(frame.pose.hips) < plan.body().scaled(ON_IT)
             && moves(plan, prop, at)
     })
+}
+
+/// In a prop's own frame, as its `shape` is: the rod in each hand, wherever both take it by one.
+fn bars(plan: &Timeline, prop: usize, shape: &Shape) -> Vec<Rod> {
+    /// In metres, from a palm.
+    const WITHIN: f32 = 0.06;
+    let mut bars: Vec<Rod> = Vec::new();
+    for hold in runs(plan.frames().iter().map(|frame| frame.grips.iter().all(|grip| *grip >= HELD))) {
+        let (global, inward) = (
+            plan.body().global(&plan.frames()[hold.start].pose),
+            plan.scene_at(hold.start).block_of(prop).frame().inverse(),
+        );
+        let palms = Side::BOTH.map(|side| inward.point(global.palm(side)));
+        let [left, right] = palms.map(|palm| shape.rod(palm, (palms[0] - palms[1]).normalize_or(Vec3::X), WITHIN));
+        bars.extend(left.zip(right).into_iter().flat_map(<[Rod; 2]>::from));
+    }
+    bars
 }
 
 impl Movable {
@@ -88,6 +108,8 @@ impl Movable {
         let own = |at: usize| scene.mesh.triangles[at].map(|corner| block.frame().inverse().point(corner));
         let triangles: Vec<[Vec3; 3]> = node.triangles.iter().flat_map(Clone::clone).map(own).collect();
         let track = (first..plan.len()).map(|frame| plan.scene_at(frame).block_of(prop).frame()).collect();
-        (self.make)(&triangles, block.half, track)
+        let mut load = (self.make)(&triangles, block.half, track);
+        load.bars = bars(plan, prop, &Shape(triangles));
+        load
     }
 }
