@@ -5,19 +5,28 @@ use super::balance::{Correction, apply};
 use super::course::Course;
 use super::key::{Key, Lead};
 use crate::anim::curve::{ramp, runs, smooth};
-use crate::anim::{FPS, Vec3};
+use crate::anim::{FPS, Frame, Vec3};
 use std::ops::Range;
 
 /// In frames: the longest push-off or landing. Flights that are further apart have a stance with its own motion between.
 const STANCE: usize = 14;
 
-fn flights(keys: &[Key]) -> Vec<Range<usize>> {
-    let is_flying = |key: &Key| key.planted == [0.0; 2] && key.seated == 0.0 && key.lead != Lead::Feat;
+/// The frames in which a plan's run or hop is off the floor.
+pub(super) fn flights(frames: &[Frame]) -> Vec<Range<usize>> {
+    /// In frames. A shorter one is a gap in a walk's labels, and a longer one is a hang.
+    const LENGTHS: Range<usize> = 3..13;
+    let aloft = runs(frames.iter().map(|frame| frame.contacts == [false; 2] && frame.seated == 0.0));
+    aloft.into_iter().filter(|own| LENGTHS.contains(&own.len())).collect()
+}
+
+/// The same of a course's keys.
+fn flown(keys: &[Key]) -> Vec<Range<usize>> {
+    let is_flying = |key: &Key| key.is_off_the_floor() && key.lead != Lead::Feat;
     runs(keys.iter().map(is_flying)).into_iter().filter(|own| own.start > 0 && own.end < keys.len()).collect()
 }
 
 pub(super) fn mark(keys: &mut [Key]) {
-    for flight in flights(keys) {
+    for flight in flown(keys) {
         let span = flight.start.saturating_sub(STANCE)..(flight.end + STANCE).min(keys.len());
         keys[span].iter_mut().for_each(|key| key.lead = Lead::Bound);
     }
@@ -53,7 +62,7 @@ fn rises(keys: &[Key]) -> Vec<f32> {
         let rate = (heights[(at + 1).min(keys.len() - 1)] - heights[at.saturating_sub(1)]) / 2.0;
         Knot { time: at as f32, height: heights[at], rate }
     };
-    let (flights, mut knots) = (flights(keys), Vec::new());
+    let (flights, mut knots) = (flown(keys), Vec::new());
     for (number, flight) in flights.iter().enumerate() {
         let (leaves, lands) = (flight.start as f32 - 1.0 - LONGER, flight.end as f32 + LONGER);
         let mean = (heights[flight.end] - heights[flight.start - 1]) / (lands - leaves);

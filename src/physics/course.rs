@@ -9,7 +9,7 @@ use super::pacing;
 use super::perch::Perch;
 use super::state::{Rigid, State};
 use super::task::Task;
-use crate::anim::curve::{Linear, around, ramp, runs, smooth, unwound, velocities};
+use crate::anim::curve::{Linear, around, ramp, smooth, unwound, velocities};
 use crate::anim::placement::heading_of;
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Frame, Mat3, Quat, Side, Vec3, Vec3Swizzles, rotation_vector};
@@ -78,8 +78,6 @@ impl Course {
         const PROPPING: [f32; 2] = [0.1, 0.05];
         /// In metres, under a sole.
         const TOUCHING: f32 = 0.012;
-        /// In frames, of a run or a hop.
-        const FLIGHTS: RangeInclusive<usize> = 3..=12;
         let Surroundings { solids, mut loads, perches } = surroundings;
         let times = pacing::times(&anatomy, frames, &loads);
         let around_time = |time: &f32| (*time as usize, time.ceil() as usize, time.fract());
@@ -91,8 +89,7 @@ impl Course {
         let mut course = Self { anatomy, solids, loads, perches, keys: Vec::new(), times };
         let (anatomy, body) = (&course.anatomy, &course.anatomy.body);
         let globals = body.globals(frames);
-        let aloft = runs(frames.iter().map(|frame| frame.contacts == [false; 2] && frame.seated == 0.0));
-        let flights = Vec::from_iter(aloft.into_iter().filter(|own| FLIGHTS.contains(&own.len())));
+        let flights = super::bounding::flights(frames);
         let stances = Side::BOTH.map(|side| {
             // A heel is down, and the toes still are, a little outside of the frames in which the foot keeps still.
             let is_down = |index: usize| {

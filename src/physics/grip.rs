@@ -2,6 +2,8 @@
 
 use super::anatomy::{Anatomy, arm};
 use super::course::Course;
+use super::grasp::HELD;
+use super::handling::Handling;
 use super::key::Key;
 use crate::anim::curve::{envelope, ramp, runs};
 use crate::anim::take::Transform;
@@ -107,17 +109,39 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
     }
 }
 
+/// The next cue may take an arm over before it is back from a hold, so its way back is drawn out from the key before.
+pub(super) fn draw_out(keys: &mut [Key], at: usize, side: Side) {
+    /// The most of its way that a hand goes back in a frame.
+    const LEAVING: f32 = 0.06;
+    let least = keys[at - 1].grips[side as usize].min(HELD) - LEAVING;
+    keys[at].grips[side as usize] = keys[at].grips[side as usize].max(least);
+}
+
 /// Takes each hand wide of a bar until it is over it, as a real hand is thicker than the plan's and less exact.
 pub(super) fn clear_bars(anatomy: &Anatomy, keys: &mut [Key]) {
-    /// To scale, along the back of the hand.
-    const WIDE: f32 = 0.07;
-    /// Shares of a hand's way: over which it goes wide, and from which it comes in.
-    const GOING: [f32; 2] = [0.2, 0.6];
+    /// As it comes and as it leaves: how wide along the back of the hand, over which shares of its way, and how far behind
+    /// a cart's handle, which it must rise or sink past. Lengths are to scale.
+    const WIDE: [(f32, [f32; 2], f32); 2] = [(0.07, [0.2, 0.6], 0.08), (0.11, [0.0, 0.3], 0.14)];
+    /// The share from which it comes in, and those over which it goes behind and comes from there.
     const COMING: f32 = 0.8;
-    for key in keys.iter_mut().filter(|key| key.is_clasping()) {
-        for (wrist, grip) in key.wrists.iter_mut().zip(key.grips) {
-            let share = ramp(grip, GOING[0], GOING[1]) * ramp(grip, 1.0, COMING);
-            wrist.position += wrist.rotation * Vec3::Y * anatomy.body.scaled(WIDE) * share;
+    const PASSING: [f32; 4] = [-0.01, 0.2, 0.6, 0.95];
+    /// How much further into the hand a bar goes that is to be lifted.
+    const DEEPER: f32 = 0.012;
+    for at in 1..keys.len() {
+        let Some(Handling { is_over, is_hauled, .. }) = keys[at].handling.filter(|own| own.is_clasped) else {
+            continue;
+        };
+        let (wide, going, behind) = WIDE[usize::from(is_over)];
+        let ahead = keys[at].across().cross(Vec3::Y);
+        for side in Side::BOTH {
+            draw_out(keys, at, side);
+            let (grip, wrist) = (keys[at].grips[side as usize], &mut keys[at].wrists[side as usize]);
+            let wide = wide * ramp(grip, going[0], going[1]) * ramp(grip, 1.0, COMING);
+            let own = match is_hauled {
+                true => -ahead * behind * ramp(grip, PASSING[0], PASSING[1]) * ramp(grip, PASSING[3], PASSING[2]),
+                false => wrist.rotation * Vec3::X * side.sign() * DEEPER * grip,
+            };
+            wrist.position += (wrist.rotation * Vec3::Y * wide + own) * anatomy.body.scale;
         }
     }
 }

@@ -20,6 +20,8 @@ pub(super) struct Handling {
     /// Whether the fingers are round a bar of it, and whether it stays on the floor all the way.
     pub is_clasped: bool,
     pub is_hauled: bool,
+    /// Whether the hands have let go.
+    pub is_over: bool,
 }
 
 impl Handling {
@@ -40,6 +42,8 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
     const PRESSING: f32 = 4.0;
     const BEARING: f32 = 2.0;
     const NOTICE: usize = 45;
+    /// And how long after, for palms and for fingers.
+    const AFTERWARDS: [usize; 2] = [15, 20];
     /// In metres from a resting place.
     const AWAY: [f32; 2] = [0.05, 0.45];
     let mut all = vec![None; frames.len()];
@@ -67,8 +71,11 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
         let is_clasped = frames[hold.start].curls[0] > CLASPING;
         let is_hauled =
             travel(&loads[load]).y < 1e-3 && frames[hold.clone()].iter().any(|own| own.contacts != [true; 2]);
-        for (frame, slot) in
-            all.iter_mut().enumerate().take(hold.end + NOTICE / 3).skip(hold.start.saturating_sub(NOTICE))
+        for (frame, slot) in all
+            .iter_mut()
+            .enumerate()
+            .take(hold.end + if is_clasped { AFTERWARDS[1] } else { AFTERWARDS[0] })
+            .skip(hold.start.saturating_sub(NOTICE))
         {
             let within = |first: usize, last: usize, edge: f32| {
                 ramp(frame as f32 - first as f32, -edge, edge).min(ramp(last as f32 - frame as f32, -edge, edge))
@@ -84,6 +91,7 @@ pub(super) fn handlings(frames: &[Frame], loads: &[Load]) -> Vec<Option<Handling
                 away: ramp(gap(frame.clamp(hold.start, hold.end - 1)), AWAY[0], AWAY[1]) * f32::from(!is_hauled),
                 is_clasped,
                 is_hauled,
+                is_over: frame >= hold.end,
             };
             *slot = Some(slot.filter(|other: &Handling| other.squeezed > 0.0).unwrap_or(own));
         }

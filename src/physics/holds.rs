@@ -17,10 +17,6 @@ struct Hold {
     keys: Range<usize>,
 }
 
-fn is_off_the_floor(key: &Key) -> bool {
-    key.planted == [0.0; 2] && key.seated == 0.0
-}
-
 impl Hold {
     fn wrist(&self, course: &Course, at: usize) -> Transform {
         course.keys[at].wrists[self.side as usize]
@@ -35,7 +31,7 @@ impl Hold {
         const NEAR: f32 = 0.08;
         let (palm, rotation) = (self.palm(course, self.keys.start), self.wrist(course, self.keys.start).rotation);
         let index = course.perches.iter().position(|own| own.nearest(&[], palm).0.distance(palm) < own.radius + NEAR);
-        let index = index.filter(|_| course.keys[self.keys.clone()].iter().any(is_off_the_floor))?;
+        let index = index.filter(|_| course.keys[self.keys.clone()].iter().any(Key::is_off_the_floor))?;
         let perch = course.perches[index];
         let what = if perch.is_upright() { Grasped::Rope(index) } else { Grasped::Bar(index) };
         Some(Grasp::new(&course.anatomy, self.side, what, perch.radius, (Vec3::ZERO, rotation)))
@@ -110,16 +106,12 @@ impl Hold {
         middles
     }
 
-    /// With the keys in which the hand comes and goes. The next cue may take the arm over before it is back, so its way
-    /// back is drawn out.
+    /// With the keys in which the hand comes and goes.
     fn with_its_ways(&self, course: &mut Course) -> Range<usize> {
-        /// The most of its way that a hand goes back in a frame.
-        const LEAVING: f32 = 0.06;
         let (own, Range { start, mut end }) = (self.side as usize, self.keys.clone());
         let is_near = |key: &Key| key.grips[own] > 0.0 && key.grips[own] < HELD;
         while end < course.len() {
-            let least = course.keys[end - 1].grips[own].min(HELD) - LEAVING;
-            course.keys[end].grips[own] = course.keys[end].grips[own].max(least);
+            super::grip::draw_out(&mut course.keys, end, self.side);
             if !is_near(&course.keys[end]) {
                 break;
             }
@@ -192,7 +184,7 @@ fn mark_feats(keys: &mut [Key]) {
     const CLAMPING: [f32; 2] = [0.03, 0.15];
     const UP: f32 = 0.1;
     let count = keys.len();
-    for aloft in runs(keys.iter().map(is_off_the_floor)) {
+    for aloft in runs(keys.iter().map(Key::is_off_the_floor)) {
         let hung = keys[aloft.clone()].iter().find_map(|key| key.grasps[0].filter(|own| own.perch().is_some()));
         let Some(Grasp { what, .. }) = hung else { continue };
         let span = aloft.start.saturating_sub(AROUND[0])..(aloft.end + AROUND[1]).min(count);

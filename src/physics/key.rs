@@ -106,6 +106,10 @@ impl Key {
         self.until_change[0].min(self.until_change[1]) < SOON
     }
 
+    pub fn is_off_the_floor(&self) -> bool {
+        self.planted == [0.0; 2] && self.seated == 0.0
+    }
+
     /// Whether neither foot is down in a feat: it hangs, or is on its way to that or from it.
     pub fn is_aloft(&self) -> bool {
         self.lead == Lead::Feat && self.planted == [0.0; 2]

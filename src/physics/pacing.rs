@@ -1,6 +1,7 @@
 //! Slows a plan where weight takes time: in a sharp turn, as the palms take hold and let go, under a load and on a bed.
 
 use super::anatomy::Anatomy;
+use super::bounding::flights;
 use super::grasp::HELD;
 use super::handling::{Handling, handlings};
 use super::load::Load;
@@ -42,6 +43,8 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
     const FINGERS: [(usize, f32); 2] = [(2, 1.0), (4, 1.2)];
     /// How much longer a frame lasts while a chair is pulled by its back, and while it is drawn by the feet.
     const DRAWING: [f32; 2] = [0.3, 0.45];
+    /// In frames: a body that flies this soon must lean into its start, and is given this long for that.
+    const LEANING_IN: [usize; 2] = [45, 12];
     let handlings = handlings(frames, loads);
     let turning = velocities(&smooth(&unwound(frames.iter().map(|frame| frame.pose.placement().heading)), 2.0));
     let rising =
@@ -77,5 +80,7 @@ pub(super) fn times(anatomy: &Anatomy, frames: &[Frame], loads: &[Load]) -> Vec<
     let slowness = handlings.iter().zip(hastes).map(|(handling, haste)| handling.map_or(0.0, burden).max(haste));
     let (slowness, last) = (smooth(&Vec::from_iter(slowness), 2.5), (frames.len() - 1) as f32);
     let next = |time: &f32| (*time < last).then(|| (time + 1.0 / (1.0 + between(&slowness, *time).max(0.0))).min(last));
-    std::iter::successors(Some(0.0), next).chain([last; SETTLING]).collect()
+    let bounds_off = flights(frames).first().is_some_and(|own| own.start < LEANING_IN[0]);
+    let waiting = std::iter::repeat_n(0.0, LEANING_IN[1] * usize::from(bounds_off));
+    waiting.chain(std::iter::successors(Some(0.0), next)).chain([last; SETTLING]).collect()
 }

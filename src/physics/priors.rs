@@ -157,3 +157,42 @@ impl Priors {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Seven parts, which have learnt that 0 is real and that 2 is not.
+    fn priors(blended: f32) -> Priors {
+        let mut random = Random::new(1);
+        let part = |link: usize| Prior {
+            columns: (link * LINK..(link + 1) * LINK).collect(),
+            discriminator: Discriminator::new(LINK, &mut random),
+            demonstrations: vec![0.0; LINK],
+        };
+        let mut priors = Priors { parts: (0..7).map(part).collect(), grasps: Vec::new(), blended };
+        priors.learn(&[2.0; ROW], 150, &Random::new(2));
+        priors
+    }
+
+    fn mean_reward(priors: &Priors, wrong_links: usize) -> f32 {
+        let row = Vec::from_iter((0..ROW).map(|column| 2.0 * f32::from(column < wrong_links * LINK)));
+        priors.rewards(&row.repeat(500), &mut Random::new(3)).iter().sum::<f32>() / 500.0
+    }
+
+    #[test]
+    fn each_wrong_part_cuts_the_reward_and_blending_keeps_that_from_vanishing() {
+        let (plain, blended) = (priors(0.0), priors(0.3));
+        let [none, three, all] = [0, 3, 7].map(|wrong| mean_reward(&plain, wrong));
+        assert!(none == 1.0 && three < 0.3 && all < 0.1 * three, "{none} {three} {all}");
+        assert!(mean_reward(&blended, 7) > 5.0 * all);
+    }
+
+    #[test]
+    fn a_task_s_parts_share_no_link_but_for_the_roots_of_the_limbs() {
+        for (task, count) in [(Task::Cart, LINKS), (Task::Barbell, LINKS), (Task::Styles, LINKS + 4)] {
+            let links = parts(task).concat();
+            assert!(links.len() == count && (0..LINKS).all(|link| links.contains(&link)), "{task:?}");
+        }
+    }
+}

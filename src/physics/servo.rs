@@ -267,7 +267,8 @@ impl Servo {
         const KNOCK: [f32; 2] = [10.0, 40.0];
         const RECOVERY: f32 = 0.4;
         for (own, side) in Side::BOTH.into_iter().enumerate() {
-            let force = arm(side).map(|link| contacts[link].force).iter().sum::<Vec3>().length();
+            // A slack hand would stay hooked on what it has let go of.
+            let force = (contacts[arm(side)[0]].force + contacts[arm(side)[1]].force).length();
             let is_free = key.grips[own] < 0.5 && key.seated == 0.0 && key.lead != Lead::Feat;
             self.slack[own] =
                 (self.slack[own] - STEP / RECOVERY).max(ramp(force, KNOCK[0], KNOCK[1]) * f32::from(is_free));

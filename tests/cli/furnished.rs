@@ -7,14 +7,14 @@ use parry3d::glamx::Vec3;
 use serde_json::Value;
 
 /// The chair faces +Z, and is 0.2 m under the table.
-const DINING: [Block; 5] = [
+pub const DINING: [Block; 5] = [
     ("Table", [-0.7, 0.71, -1.0], [0.7, 0.74, -0.2]),
     ("Table", [-0.04, 0.0, -0.44], [0.04, 0.71, -0.36]),
     ("Chair", [-0.21, 0.41, -1.24], [0.21, 0.45, -0.8]),
     ("Chair", [-0.2, 0.0, -1.27], [0.2, 0.9, -1.23]),
     ("Chair", [-0.03, 0.0, -1.0], [0.03, 0.42, -0.94]),
 ];
-const DOORWAY: [Block; 4] = [
+pub const DOORWAY: [Block; 4] = [
     ("Wall", [-4.0, 0.0, -0.05], [-0.46, 2.6, 0.05]),
     ("Wall", [0.46, 0.0, -0.05], [4.0, 2.6, 0.05]),
     ("Mesh_7", [-0.44, 0.01, -0.02], [0.44, 2.03, 0.02]),

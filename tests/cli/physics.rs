@@ -1,5 +1,6 @@
 //! The simulated body.
 
+use crate::furnished::{DINING, DOORWAY};
 use crate::joints::Joints;
 use crate::sandbox::{Block, ROOM, SIT, Sandbox, assert_mentions, assert_near, succeed};
 use parry3d::glamx::Vec3;
@@ -93,13 +94,40 @@ fn one_who_stands_catches_a_push_with_steps_and_goes_on_from_there() {
 }
 
 #[test]
-fn fingers_carry_a_cup_upright() {
-    let blocks = [STORE[0], STORE[2], ("Cup", [-0.03, 0.6, 0.06], [0.03, 0.72, 0.12])];
-    let cues = r#"{"do": "take", "object": "Cup"}, {"do": "put", "object": "Cup", "to": [2.5, 0.8, -1.1]}"#;
-    let (motion, _) = simulated(&staged(&blocks, cues, json!({})));
-    let (shift, turn) = motion.joint(motion.len() - 1, "Cup");
-    assert_near((shift + turn * Vec3::new(0.0, 0.6, 0.09)).into(), [2.5, 0.8, -1.1], 0.06);
-    assert!((0..motion.len()).all(|frame| (motion.joint(frame, "Cup").1 * Vec3::Y).y > 0.85));
+fn fingers_carry_a_cup_upright_and_a_book_flat() {
+    let cues = r#"{"do": "take", "object": "Thing"}, {"do": "put", "object": "Thing", "to": [2.5, 0.8, -1.12]}"#;
+    for [low, high] in [[[-0.03, 0.6, 0.06], [0.03, 0.72, 0.12]], [[-0.06, 0.6, 0.01], [0.06, 0.635, 0.17]]] {
+        let (motion, _) = simulated(&staged(&[STORE[0], STORE[2], ("Thing", low, high)], cues, json!({})));
+        let (shift, turn) = motion.joint(motion.len() - 1, "Thing");
+        assert_near((shift + turn * Vec3::new(0.0, 0.6, 0.09)).into(), [2.5, 0.8, -1.12], 0.06);
+        assert!((0..motion.len()).all(|frame| (motion.joint(frame, "Thing").1 * Vec3::Y).y > 0.85));
+    }
+}
+
+#[test]
+fn it_opens_a_door_and_walks_through_at_the_first_try() {
+    let (motion, _) = simulated(&staged(&DOORWAY, WALK, json!({"retries": 0})));
+    assert!((motion.joint(motion.len() - 1, "Mesh_7").1 * Vec3::X).x < 0.5);
+    assert_near(motion.at(motion.len() - 1, "Hips"), [0.2, 0.93, -3.0], 0.15);
+}
+
+#[test]
+fn it_pulls_a_chair_out_and_draws_it_in_by_its_feet() {
+    let (motion, _) = simulated(&staged(&DINING, r#"{"do": "sit", "on": "Chair"}"#, json!({})));
+    let slid = |frame: usize| motion.at(frame, "Chair")[2];
+    assert!((0..motion.len()).any(|frame| slid(frame) < -0.5) && slid(motion.len() - 1) > -0.3);
+    assert_near(motion.at(motion.len() - 1, "Hips"), [0.0, 0.55, -1.27], 0.15);
+}
+
+#[test]
+fn it_hops_and_runs_with_nothing_under_it_in_flight() {
+    for manner in [r#""style": "hop""#, r#""speed": 2.4"#] {
+        let cue = format!(r#"{{"do": "walk", "to": [-3, 0, -3.2], {manner}}}"#);
+        let (motion, physics) = simulated(&staged(&[], &cue, json!({"retries": 0})));
+        assert_near(motion.at(motion.len() - 1, "Hips"), [-3.0, 0.93, -3.2], 0.2);
+        let is_flying = Vec::from_iter(series(&physics, "contact_force_n").iter().map(|force| force.length() < 30.0));
+        assert!(is_flying.windows(2).filter(|pair| pair[1] && !pair[0]).count() >= 3, "{manner}");
+    }
 }
 
 #[test]
@@ -149,13 +177,17 @@ fn what_no_body_can_do_fails_with_its_time_and_cause_and_can_be_watched() {
 #[test]
 fn mistakes_and_cues_that_it_cannot_do_are_refused() {
     for (cues, physics, words) in [
-        (r#"{"do": "take", "object": "Book"}"#, json!({}), &["\"Book\" lies too flat", "without physics"][..]),
+        (
+            r#"{"do": "take", "object": "Book"}"#,
+            json!({}),
+            &["\"Book\" lies flat and is 0.25 m wide", "without physics"][..],
+        ),
         (WALK, json!({"pushes": [{"time": 1}]}), &["physics", "entry 1", "impulse"]),
         (WALK, json!({"throws": [{"time": 1, "velocity": [0, 0, 0]}]}), &["velocity", "m/s"]),
         (WALK, json!({"objects": {"Bax": {"kg": 1}}}), &["physics", "did you mean \"Box\""]),
         (WALK, json!({"retires": 1}), &["did you mean \"retries\""]),
     ] {
-        let blocks = [&STORE[..], &[("Book", [2.4, 0.8, -1.2], [2.6, 0.83, -1.05])]].concat();
+        let blocks = [&STORE[..], &[("Book", [2.35, 0.8, -1.3], [2.65, 0.83, -1.05])]].concat();
         assert_mentions(&staged(&blocks, cues, physics).refuse(SYNTH, 2), &[&["cues.json"], words].concat());
     }
 }
@@ -178,4 +210,27 @@ fn a_policy_is_tuned_for_a_scene_from_a_checkpoint_and_used_in_a_recipe() {
     let [plain, built_in, own] = ["", "physics = true", "physics_policy = 'own.policy'"].map(clip);
     let has_torques = |npz: &[u8]| npz.windows(13).any(|name| name == b"joint_torques");
     assert!(!has_torques(&plain) && has_torques(&built_in) && has_torques(&own) && built_in != own);
+}
+
+#[test]
+fn a_task_s_policy_learns_on_a_user_s_own_clip_and_acts_only_in_that_task() {
+    let sandbox = Sandbox::with_cues(r#"{"do": "walk", "to": [2, 0, 1], "style": "march"}"#);
+    sandbox.run("synth room.obj cues.json -o march.bvh --effort draft");
+    let cues =
+        |more: &str| format!(r#"{{"start": {{"at": [0, 0, 2]}}, "cues": [{{"do": "walk", "to": [2, 0, 0]{more}}}]}}"#);
+    sandbox.write("parts.json", cues(r#", "parts": {"left_arm": "march.bvh"}"#));
+    sandbox.write("plain.json", cues(""));
+    let train = "physics train --scene room.obj --shots 1 --frames 1 -o own.policy --task styles --cues";
+    assert_mentions(&sandbox.refuse(&format!("{train} plain.json"), 1), &["get to that --task"]);
+    assert_mentions(&succeed(&mut sandbox.command(&format!("{train} parts.json"))).1, &["6144 frames", "style"]);
+    for (cues, is_used) in [("parts.json", true), ("plain.json", false)] {
+        let [built_in, own] = ["--physics", "--physics-policy own.policy"].map(|flags| {
+            sandbox.run(&format!("synth room.obj {cues} -o out.bvh --effort draft {flags}"));
+            sandbox.read("out.bvh")
+        });
+        assert_eq!(built_in != own, is_used, "{cues}");
+    }
+    let refusal = |flags: &str| sandbox.refuse(&format!("physics train -o other.policy {flags}"), 2);
+    assert_mentions(&refusal("--task cart --from own.policy"), &["own.policy", "another --task"]);
+    assert_mentions(&refusal("--without blend"), &["needs a --task"]);
 }
