@@ -45,7 +45,7 @@ impl Hold {
         const SLIP: f32 = 0.1;
         const HIGHER: f32 = 0.009;
         /// In metres: how far out from the plan's palm a knob is, which leaves the fingers room before the leaf.
-        const PROUD: f32 = 0.025;
+        const PROUD: f32 = 0.04;
         /// The share of the way to level that the fingers are turned.
         const LEVELLED: f32 = 0.86;
         let (first, palm) = (self.keys.start, self.palm(course, self.keys.start));

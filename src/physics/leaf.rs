@@ -87,3 +87,13 @@ pub(super) fn insert(
     world.insert_impulse_joint(wall, body, joint);
     body
 }
+
+/// A knob is there only while fingers close on it. No one would see why a hand bumped into it on its way.
+pub(super) fn offer_knobs(world: &mut PhysicsWorld, body: RigidBodyHandle, is_held: bool) {
+    for handle in world.bodies[body].colliders() {
+        let own = &world.colliders[*handle];
+        if own.shape().as_ball().is_some() && own.is_enabled() != is_held {
+            world.colliders[*handle].set_enabled(is_held);
+        }
+    }
+}

@@ -197,6 +197,7 @@ impl Run {
             let (drives, push) = (drives(self), self.conditions.force((self.frame * STEPS + step) as f32 * STEP, STEP));
             let clench = |side: Side| self.holding().clench(side).offset(self.hands[side as usize].offsets());
             self.simulation.close_hands(Side::BOTH.map(clench));
+            self.simulation.offer_knobs(&self.key);
             self.simulation.refine(&self.key);
             self.simulation.step(&drives, push, &mut self.state);
             self.contacts[step] = self.simulation.contacts();
