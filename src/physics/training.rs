@@ -157,7 +157,7 @@ impl<'a> Trainer<'a> {
             let first = match rehearsed {
                 Some(Some(run)) => run.clock as usize,
                 Some(None) => continue,
-                None => random.below(course.len()).saturating_sub(STRETCH / 2),
+                None => random.below(course.len() + STRETCH / 2).saturating_sub(STRETCH / 2),
             };
             let hazard = hazards.iter().skip(first / STRETCH + 1).take(3).sum::<f32>().min(WORST) / WORST;
             if random.uniform() < EASY + (1.0 - EASY) * hazard
