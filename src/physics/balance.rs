@@ -46,7 +46,7 @@ pub(super) fn apply(anatomy: &Anatomy, key: &mut Key, correction: Correction) {
         anatomy.reach(&mut links, arm(side), wrist, hinge);
     }
     links[SKULL].rotation = before[SKULL].rotation;
-    key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+    key.state.place(links);
     if let Some(handling) = key.handling {
         let load = &mut key.state.loads[handling.load].at;
         *load = carried.then(*load);

@@ -96,7 +96,33 @@ fn step_aside(course: &mut Course) {
             key.wrists[side as usize].position += shift * (1.0 - key.grips[side as usize] * (1.0 - key.away()));
         }
         key.handling.inspect(|own| key.state.loads[own.load].at.position += shift * own.away);
-        key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+        key.state.place(links);
+    }
+}
+
+/// Takes a swinging leg round a leaf or a chair, which it would send off.
+fn swing_round(course: &mut Course, side: Side) {
+    /// To scale: the room for its bones, and the furthest that an ankle is moved.
+    const ROOM: f32 = 0.11;
+    const FURTHEST: f32 = 0.1;
+    /// In frames.
+    const EASING: usize = 5;
+    let anatomy = course.anatomy.clone();
+    let is_swinging = |key: &Key| key.planted[side as usize] == 0.0 && key.seated == 0.0;
+    let needs = |key: &Key| {
+        let [_, knee, ankle] = leg(side).map(|link| key.state.links[link].at);
+        let points = [knee.position, ankle.position, ankle.point(anatomy.body.offsets[side.toe()])].into_iter();
+        let points = points.filter(|_| is_swinging(key));
+        Vec::from_iter(points.map(|point| course.way_past(key, point, anatomy.body.scaled(ROOM))))
+    };
+    let shifts = spread(&Vec::from_iter(course.keys.iter().map(needs)), EASING);
+    let swings = smooth(&Vec::from_iter(course.keys.iter().map(|key| f32::from(is_swinging(key)))), 2.0);
+    for ((key, shift), swing) in course.keys.iter_mut().zip(shifts).zip(swings).filter(|own| own.0.1 != Vec3::ZERO) {
+        let mut links = key.state.placements();
+        let (mut ankle, hinge) = (links[foot(side)], anatomy.hinge(&links, leg(side)));
+        ankle.position += shift.clamp_length_max(anatomy.body.scaled(FURTHEST)) * ramp(swing, 0.45, 1.0);
+        anatomy.reach(&mut links, leg(side), ankle, hinge);
+        key.state.place(links);
     }
 }
 
@@ -124,11 +150,14 @@ fn draw_in(course: &mut Course, side: Side) {
         wrist.position +=
             need * (key.across().cross(Vec3::Y) * AROUND[1] + Vec3::Y * AROUND[0] - key.across() * side.sign());
         anatomy.reach(&mut links, arm(side), wrist, hinge);
-        key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+        key.state.place(links);
     }
 }
 
 pub(super) fn give(course: &mut Course) {
     step_aside(course);
-    Side::BOTH.into_iter().for_each(|side| draw_in(course, side));
+    for side in Side::BOTH {
+        swing_round(course, side);
+        draw_in(course, side);
+    }
 }

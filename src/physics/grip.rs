@@ -104,7 +104,7 @@ pub(super) fn spread_elbows(Course { anatomy, loads, keys, .. }: &mut Course) {
         let angles = envelope(&Vec::from_iter(keys.iter().map(needed)), 8);
         for (key, angle) in keys.iter_mut().zip(angles).filter(|own| own.1 > 0.0) {
             let links = swung(key, side, angle);
-            key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+            key.state.place(links);
         }
     }
 }

@@ -155,3 +155,26 @@ impl GraspPrior {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fist_mostly_keeps_the_rod_by_contact_alone_and_an_open_hand_loses_it() {
+        let kept = |clench: Clench| {
+            let keeps = |seed: &u64| {
+                let mut random = Random::new(*seed);
+                let mut bout = Bout::new(&Anatomy::new(&MANNEQUIN), &mut random);
+                (0..20).all(|_| {
+                    bout.disturb(&mut random);
+                    bout.advance(clench);
+                    bout.reward(&HandFrame::default()).is_some()
+                })
+            };
+            (0..24).filter(keeps).count()
+        };
+        let [fist, open] = [1.0, 0.9].map(|grip| kept(Clench::at_a_bar(grip)));
+        assert!(fist >= 12 && open <= 2, "{fist} {open}");
+    }
+}

@@ -1,7 +1,7 @@
 //! One moment of a course: where the links and the loads should be, and what should bear them.
 
 use super::anatomy::{GRAVITY, LINKS, PELVIS, TORSO, hand};
-use super::grasp::Grasp;
+use super::grasp::{Grasp, Grasped};
 use super::handling::Handling;
 use super::span::Span;
 use super::state::{Rigid, State};
@@ -87,6 +87,10 @@ impl Key {
 
     pub fn needs_fingers(&self) -> bool {
         self.is_clasping() || self.grasps.iter().any(Option::is_some)
+    }
+
+    pub fn holds_the_knob_of(&self, load: usize) -> bool {
+        self.grasps.iter().flatten().any(|own| own.what == Grasped::Knob(load) && own.closed > 0.0)
     }
 
     /// Of a hand that is at something flat.

@@ -37,7 +37,7 @@ pub(super) fn pin(anatomy: &Anatomy, keys: &mut [Key]) {
             let (ankle, hinge) =
                 (Transform::about(ball, turn).then(links[foot(side)]), turn * anatomy.hinge(&links, leg(side)));
             anatomy.reach(&mut links, leg(side), ankle, hinge);
-            key.state.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+            key.state.place(links);
         }
     }
 }

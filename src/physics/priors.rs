@@ -181,11 +181,10 @@ mod tests {
     }
 
     #[test]
-    fn each_wrong_part_cuts_the_reward_and_blending_keeps_that_from_vanishing() {
+    fn one_wrong_part_takes_all_the_reward_unless_demonstrations_are_blended_in() {
         let (plain, blended) = (priors(0.0), priors(0.3));
-        let [none, three, all] = [0, 3, 7].map(|wrong| mean_reward(&plain, wrong));
-        assert!(none == 1.0 && three < 0.3 && all < 0.1 * three, "{none} {three} {all}");
-        assert!(mean_reward(&blended, 7) > 5.0 * all);
+        let [right, wrong, helped] = [(&plain, 0), (&plain, 1), (&blended, 1)].map(|own| mean_reward(own.0, own.1));
+        assert!(right == 1.0 && wrong < 0.1 && helped > wrong + 0.2, "{right} {wrong} {helped}");
     }
 
     #[test]

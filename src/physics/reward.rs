@@ -38,6 +38,8 @@ pub(super) struct Faults {
     pub jolts: [f32; 2],
     /// The load's distance from its place, its angle, and how far a palm that should be on it is off.
     pub load: [f32; 3],
+    /// In m/s, of a door or a drawer that no hand is at.
+    pub bump: f32,
     /// From 0 to 1: whether the plan is at rest, where its place matters most.
     pub stillness: f32,
     pub lying: f32,
@@ -108,7 +110,10 @@ impl Faults {
         };
         let load =
             Side::BOTH.map(grasped).into_iter().fold(load, |most, own| [0, 1, 2].map(|at| most[at].max(own[at])));
+        let is_let_be = |load: &usize| course.loads[*load].is_leaf() && !key.holds_the_knob_of(*load);
+        let bumps = (0..course.loads.len()).filter(is_let_be).map(|load| state.loads[load].velocity.length());
         Self {
+            bump: bumps.fold(0.0, f32::max),
             place: (drift.position + run.detour.offset(key) * (1.0 - key.seated)).xz().length() / body.scale,
             height: drift.position.y.abs() / body.scale,
             velocity: drift.velocity.length() / body.scale,
@@ -145,6 +150,7 @@ impl Faults {
             + 2.5 * self.load[0]
             + 0.4 * self.load[1]
             + 1.5 * self.load[2]
+            + 4.0 * self.bump
     }
 
     /// How far it is past what a viewer or a cue would let pass; 0 if it is not.
@@ -155,6 +161,8 @@ impl Faults {
         const UNRESTED: f32 = 0.07;
         const JOLTS: [f32; 2] = [22.0, 100.0];
         const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
+        /// In m/s.
+        const BUMP: f32 = 0.1;
         /// For each metre by which a waypoint is missed, which no blow excuses.
         const MISSED: f32 = 8.0;
         /// Times the jolts' limits, in a feat. That has no others, as a body on a rope swings far from its plan.
@@ -174,6 +182,7 @@ impl Faults {
             load,
             self.load[1] / LOAD[1],
             self.load[2] / LOAD[2],
+            self.bump / BUMP,
         ];
         let missed = MISSED * run.passing.miss(&run.key);
         missed + if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
@@ -186,7 +195,9 @@ impl Faults {
         const JOLTS: [f32; 2] = [26.0, 108.0];
         const LOAD: [f32; 2] = [0.15, 0.08];
         const UNRESTED: f32 = 0.11;
-        let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1];
+        /// In m/s.
+        const BUMP: f32 = 0.25;
+        let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1] || self.bump > BUMP;
         let is_spoilt = is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1];
         (is_spoilt && !is_excused(run) && run.key.lead != Lead::Feat) || run.passing.miss(&run.key) > 0.0
     }

@@ -4,7 +4,6 @@ use super::anatomy::{Anatomy, GRAVITY, LINK_PARENTS, LINKS, Link, TORSO, hand};
 use super::colliders::{self, yielding};
 use super::course::Course;
 use super::fingers::{Clench, FEELING, Fingers, SHARE_OF_THE_HAND};
-use super::grasp::Grasped;
 use super::groups::{ANGULAR, BALLS, GRIPS, SCENE, groups};
 use super::key::{Key, Lead};
 use super::load::{Load, Mover};
@@ -201,8 +200,7 @@ impl Simulation {
 
     pub fn offer_knobs(&mut self, key: &Key) {
         for (load, body) in self.loads.iter().enumerate() {
-            let is_held = key.grasps.iter().flatten().any(|own| own.what == Grasped::Knob(load) && own.closed > 0.0);
-            super::leaf::offer_knobs(&mut self.world, *body, is_held);
+            super::leaf::offer_knobs(&mut self.world, *body, key.holds_the_knob_of(load));
         }
     }
 

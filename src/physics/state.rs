@@ -52,6 +52,11 @@ impl State {
         self.links.map(|link| link.at)
     }
 
+    /// It keeps its velocities.
+    pub fn place(&mut self, links: [Transform; LINKS]) {
+        self.links.iter_mut().zip(links).for_each(|(own, at)| own.at = at);
+    }
+
     /// A link's rotation in its parent's frame.
     pub fn local(&self, link: usize) -> Quat {
         self.links[LINK_PARENTS[link]].at.rotation.inverse() * self.links[link].at.rotation

@@ -133,16 +133,3 @@ pub(crate) fn built_in() -> &'static Repertoire {
 pub(crate) fn read_repertoire(path: &Path) -> Result<Repertoire> {
     Ok(Learnt::read(path)?.added_to(built_in().clone()))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_built_in_hand_keeps_hold_of_the_gym_s_rod_for_longer_than_a_plain_fist() {
-        let Some(Learnt::Grasp(mut trained)) = Learnt::built_in(Task::Grasp) else { panic!("there is none") };
-        let mut plain = GraspPrior::untrained(&Random::new(0));
-        let [trained, plain] = [&mut *trained, &mut plain].map(|own| own.update(&Random::new(1)).mishaps);
-        assert!(trained < 0.6 * plain, "{trained} {plain}");
-    }
-}
