@@ -1,7 +1,7 @@
 //! Makes the flights of a run or a hop ones that a body can fly. A plan may hover, and keep its knees straight as it lands.
 
 use super::anatomy::GRAVITY;
-use super::balance::{Correction, apply};
+use super::correction::{Correction, apply};
 use super::course::Course;
 use super::key::{Key, Lead};
 use crate::anim::curve::{ramp, runs, smooth};

@@ -1,7 +1,7 @@
 //! A body that draws its chair to a table or back from it, by its feet.
 
 use super::anatomy::PELVIS;
-use super::balance::{Correction, apply};
+use super::correction::{Correction, apply};
 use super::course::Course;
 use super::holding::Holding;
 use super::key::Key;

@@ -11,6 +11,7 @@ mod bounding;
 mod catching;
 mod colliders;
 mod conditions;
+mod correction;
 mod course;
 mod detour;
 mod drills;
