@@ -249,6 +249,13 @@ impl Anatomy {
         }
     }
 
+    /// Moves the end of a limb, whose middle joint keeps its axis.
+    pub(super) fn nudge(&self, links: &mut [Transform; LINKS], limb: [usize; 3], by: Vec3) {
+        let (end, hinge) =
+            (Transform { position: links[limb[2]].position + by, ..links[limb[2]] }, self.hinge(links, limb));
+        self.reach(links, limb, end, hinge);
+    }
+
     /// The axis of a knee or an elbow in the world.
     pub(super) fn hinge(&self, links: &[Transform; LINKS], limb: [usize; 3]) -> Vec3 {
         links[limb[0]].rotation * (self.links[limb[1]].joint.frames[1] * Vec3::X)

@@ -1,7 +1,7 @@
 //! Gives a wide berth to what a plan only just misses as it walks past, such as the jamb and the leaf of a door. A body
 //! is a few centimetres off its plan, and an arm that catches spins it round.
 
-use super::anatomy::{PELVIS, SKULL, arm, foot, hand, leg};
+use super::anatomy::{PELVIS, SKULL, arm, foot, leg};
 use super::course::Course;
 use super::key::{Key, Lead};
 use crate::anim::curve::{envelope, mean, ramp, runs, smooth, through};
@@ -83,16 +83,13 @@ fn step_aside(course: &mut Course) {
         Vec::from_iter([(-1.0, Vec3::ZERO)].into_iter().chain(ends))
     });
     for (at, (key, shift)) in course.keys.iter_mut().zip(shifts).enumerate() {
-        let (before, ankles) = (key.state.placements(), prints.each_ref().map(|own| through(own, at as f32)));
+        let (mut links, ankles) = (key.state.placements(), prints.each_ref().map(|own| through(own, at as f32)));
         if shift == Vec3::ZERO && ankles == [Vec3::ZERO; 2] {
             continue;
         }
-        let mut links = before;
         links[PELVIS..leg(Side::Left)[0]].iter_mut().for_each(|link| link.position += shift);
         for side in Side::BOTH {
-            let mut ankle = before[foot(side)];
-            ankle.position += ankles[side as usize];
-            anatomy.reach(&mut links, leg(side), ankle, anatomy.hinge(&before, leg(side)));
+            anatomy.nudge(&mut links, leg(side), ankles[side as usize]);
             key.wrists[side as usize].position += shift * (1.0 - key.grips[side as usize] * (1.0 - key.away()));
         }
         key.handling.inspect(|own| key.state.loads[own.load].at.position += shift * own.away);
@@ -119,9 +116,11 @@ fn swing_round(course: &mut Course, side: Side) {
     let swings = smooth(&Vec::from_iter(course.keys.iter().map(|key| f32::from(is_swinging(key)))), 2.0);
     for ((key, shift), swing) in course.keys.iter_mut().zip(shifts).zip(swings).filter(|own| own.0.1 != Vec3::ZERO) {
         let mut links = key.state.placements();
-        let (mut ankle, hinge) = (links[foot(side)], anatomy.hinge(&links, leg(side)));
-        ankle.position += shift.clamp_length_max(anatomy.body.scaled(FURTHEST)) * ramp(swing, 0.45, 1.0);
-        anatomy.reach(&mut links, leg(side), ankle, hinge);
+        anatomy.nudge(
+            &mut links,
+            leg(side),
+            shift.clamp_length_max(anatomy.body.scaled(FURTHEST)) * ramp(swing, 0.45, 1.0),
+        );
         key.state.place(links);
     }
 }
@@ -146,10 +145,8 @@ fn draw_in(course: &mut Course, side: Side) {
     for (key, need) in course.keys.iter_mut().zip(needs).filter(|own| own.1 > 0.0) {
         let free = (1.0 - key.seated) * ramp(key.grips[side as usize], 0.5, 0.0);
         let (mut links, need) = (key.state.placements(), (FURTHER * need).min(body.scaled(FURTHEST)) * free);
-        let (mut wrist, hinge) = (links[hand(side)], anatomy.hinge(&links, arm(side)));
-        wrist.position +=
-            need * (key.across().cross(Vec3::Y) * AROUND[1] + Vec3::Y * AROUND[0] - key.across() * side.sign());
-        anatomy.reach(&mut links, arm(side), wrist, hinge);
+        let way = key.ahead() * AROUND[1] + Vec3::Y * AROUND[0] - key.across() * side.sign();
+        anatomy.nudge(&mut links, arm(side), need * way);
         key.state.place(links);
     }
 }

@@ -51,10 +51,10 @@ pub(super) struct Clench {
 
 impl Clench {
     pub const fn new(fingers: f32, thumb: f32, firmness: f32) -> Self {
-        Self { angles: [fingers, fingers, fingers, thumb], firmness, hooked: 0.0 }
+        Self::of([fingers, fingers, fingers, thumb], firmness)
     }
 
-    pub fn of(angles: [f32; BONES], firmness: f32) -> Self {
+    pub const fn of(angles: [f32; BONES], firmness: f32) -> Self {
         Self { angles, firmness, hooked: 0.0 }
     }
 

@@ -132,7 +132,7 @@ pub(super) fn clear_bars(anatomy: &Anatomy, keys: &mut [Key]) {
             continue;
         };
         let (wide, going, behind) = WIDE[usize::from(is_over)];
-        let ahead = keys[at].across().cross(Vec3::Y);
+        let ahead = keys[at].ahead();
         for side in Side::BOTH {
             draw_out(keys, at, side);
             let (grip, wrist) = (keys[at].grips[side as usize], &mut keys[at].wrists[side as usize]);

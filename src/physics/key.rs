@@ -136,6 +136,10 @@ impl Key {
         Quat::from_rotation_y(self.heading) * Vec3::X
     }
 
+    pub fn ahead(&self) -> Vec3 {
+        self.across().cross(Vec3::Y)
+    }
+
     /// Of the body as an upturned pendulum, in rad/s.
     pub fn frequency(&self) -> f32 {
         /// In metres. A body that is lower than this does not balance.

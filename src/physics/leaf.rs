@@ -24,7 +24,7 @@ fn knobs(course: &Course, load: usize) -> Vec<Vec3> {
     knobs
 }
 
-/// The load with this index, as the body `start`. Its stops keep it out of the scene, which it does not meet. Hands
+/// The load with this index, as the body `start`. It does not meet the scene, which a leaf's stops keep it out of. Hands
 /// meet only its knobs, as a lever would be in the way of those.
 pub(super) fn insert(
     world: &mut PhysicsWorld,

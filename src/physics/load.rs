@@ -140,7 +140,7 @@ impl Load {
     }
 
     pub(super) fn is_for_one_hand(&self) -> bool {
-        matches!(self.mover, Mover::OneHand | Mover::Joint(_) | Mover::Sitter(_))
+        matches!(self.mover, Mover::OneHand) || self.is_guided()
     }
 
     /// With all its own shape.

@@ -1,7 +1,7 @@
 //! A body with weight, which follows a kinematic shot by its motors and contacts alone. `docs/physics.md` has the method.
 //!
-//! A `Course` is the shot made feasible. In a `Run`, the `servo` drives the `simulation` along it, the `Policy` adds to the
-//! servo's aims, and the `search` rewinds what goes wrong.
+//! A `Course` is the shot made feasible. In a `Run`, the `servo` drives the `simulation` along it, the `Repertoire` adds to
+//! the servo's aims, and the `search` rewinds what goes wrong.
 
 mod action;
 mod anatomy;

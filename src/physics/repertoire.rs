@@ -1,6 +1,8 @@
 //! All that a body has learnt, and which of it acts at a moment.
 
 use super::action;
+use super::conditions::Conditions;
+use super::course::Course;
 use super::hand::GraspPrior;
 use super::key::Lead;
 use super::omission::Omission;
@@ -17,10 +19,21 @@ pub(crate) struct Repertoire {
 
 impl Repertoire {
     /// With this one in place of its own.
-    pub fn with(mut self, policy: Policy) -> Self {
-        self.hand = self.hand.filter(|_| policy.without != Some(Omission::GraspPrior));
-        self.policies.insert(0, policy.into());
-        self
+    pub fn with(self, policy: Policy) -> Self {
+        let mut own = self.omitting(policy.without);
+        own.policies.insert(0, policy.into());
+        own
+    }
+
+    pub(super) fn omitting(self, without: Option<Omission>) -> Self {
+        Self { hand: self.hand.filter(|_| without != Some(Omission::GraspPrior)), ..self }
+    }
+
+    /// From the first key of a course, with its hands.
+    pub(super) fn begin(&self, course: &Arc<Course>, conditions: Arc<Conditions>) -> Run {
+        let mut run = Run::new(course, conditions, 0);
+        run.grasp_prior.clone_from(&self.hand);
+        run
     }
 
     /// The likeliest action. What no policy has learnt of is left to the servo.

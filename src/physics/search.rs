@@ -13,20 +13,20 @@ pub(super) const HORIZON: usize = 5;
 
 type Offsets = [[f32; action::SIZE]; HORIZON];
 
-pub(super) fn step(run: &mut Run, policy: &Repertoire, offset: &[f32; action::SIZE]) -> Faults {
-    run.advance(&Vec::from_iter(policy.act(run).iter().zip(offset).map(|(own, offset)| own + offset)));
+pub(super) fn step(run: &mut Run, repertoire: &Repertoire, offset: &[f32; action::SIZE]) -> Faults {
+    run.advance(&Vec::from_iter(repertoire.act(run).iter().zip(offset).map(|(own, offset)| own + offset)));
     Faults::of(run)
 }
 
 /// What comes of some offsets, if it is less than `bound`, and whether it has no trouble.
-pub(super) fn cost(mut run: Run, policy: &Repertoire, offsets: &Offsets, bound: f32) -> (f32, bool) {
+pub(super) fn cost(mut run: Run, repertoire: &Repertoire, offsets: &Offsets, bound: f32) -> (f32, bool) {
     /// For each unit of blemish and of squared offset; for a mishap, and for each frame that it cuts off.
     const BLEMISH: f32 = 2.0;
     const OFFSET: f32 = 0.02;
     const MISHAP: [f32; 2] = [40.0, 4.0];
     let (mut sum, mut is_clean) = (OFFSET * offsets.as_flattened().iter().map(|own| own * own).sum::<f32>(), true);
     for frame in 0..HORIZON * BLOCK {
-        let faults = step(&mut run, policy, &offsets[frame / BLOCK]);
+        let faults = step(&mut run, repertoire, &offsets[frame / BLOCK]);
         if faults.mishap(&run).is_some() || sum > bound {
             return (sum + MISHAP[0] + MISHAP[1] * (HORIZON * BLOCK - frame) as f32, false);
         }
@@ -42,7 +42,7 @@ pub(super) fn cost(mut run: Run, policy: &Repertoire, offsets: &Offsets, bound: 
 /// The best that `count` samples around some offsets lead to, with its cost and whether it has no trouble.
 pub(super) fn improve(
     run: &Run,
-    policy: &Repertoire,
+    repertoire: &Repertoire,
     from: (Offsets, (f32, bool)),
     count: usize,
     random: &Random,
@@ -52,7 +52,7 @@ pub(super) fn improve(
     const PERSISTENCE: f32 = 0.7;
     /// A try that costs this many times as much as the one that it came from is given up.
     const HOPELESS: f32 = 1.3;
-    let rated = |offsets: Offsets| (offsets, cost(run.unwarned(), policy, &offsets, HOPELESS * from.1.0));
+    let rated = |offsets: Offsets| (offsets, cost(run.unwarned(), repertoire, &offsets, HOPELESS * from.1.0));
     let sample = |number: usize| {
         // Each two are opposite, so that one of them is likely to be downhill.
         let (mut random, sign) = (random.stream(number as u64 / 2), 1.0 - 2.0 * (number % 2) as f32);

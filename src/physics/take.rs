@@ -60,8 +60,8 @@ impl Take {
     }
 
     /// One frame. Returns its blemish.
-    pub fn play(&mut self, policy: &Repertoire, offset: &[f32; action::SIZE]) -> f32 {
-        let faults = step(&mut self.run, policy, offset);
+    pub fn play(&mut self, repertoire: &Repertoire, offset: &[f32; action::SIZE]) -> f32 {
+        let faults = step(&mut self.run, repertoire, offset);
         self.cost += faults.cost();
         let blemish = faults.blemish(&self.run);
         self.glaring += usize::from(faults.is_glaring(&self.run));
@@ -111,16 +111,21 @@ impl Take {
     }
 
     /// Goes on under search, with `count` samples at a time, until the plan is at `goal`.
-    fn steer(&mut self, policy: &Repertoire, goal: f32, count: usize, random: &Random) {
+    fn steer(&mut self, repertoire: &Repertoire, goal: f32, count: usize, random: &Random) {
         /// Of sampling for each block, as long as there is trouble ahead.
         const ROUNDS: u64 = 2;
         let mut offsets = [[0.0; action::SIZE]; HORIZON];
         while self.is_under_way() && self.run.clock < goal {
-            let mut best = (offsets, cost(self.run.unwarned(), policy, &offsets, f32::MAX));
+            let mut best = (offsets, cost(self.run.unwarned(), repertoire, &offsets, f32::MAX));
             for round in 0..ROUNDS {
                 if !best.1.1 {
-                    best =
-                        improve(&self.run, policy, best, count, &random.stream(self.run.frame as u64 * ROUNDS + round));
+                    best = improve(
+                        &self.run,
+                        repertoire,
+                        best,
+                        count,
+                        &random.stream(self.run.frame as u64 * ROUNDS + round),
+                    );
                 }
             }
             offsets = best.0;
@@ -128,7 +133,7 @@ impl Take {
             let surprised = self.run.surprised;
             for frame in 0..if is_through { HORIZON * BLOCK } else { BLOCK } {
                 if self.is_under_way() && (frame < BLOCK || self.run.surprised == surprised) {
-                    self.play(policy, &offsets[frame / BLOCK]);
+                    self.play(repertoire, &offsets[frame / BLOCK]);
                 }
             }
             offsets.rotate_left(1);
@@ -145,7 +150,7 @@ impl Take {
 
     /// Searches past the trouble in its last frame, with the retries of these numbers. Returns how many it took, and the
     /// time in the plan at which the search ended.
-    pub fn retry(&mut self, policy: &Repertoire, retries: Range<usize>, random: &Random) -> (usize, f32) {
+    pub fn retry(&mut self, repertoire: &Repertoire, retries: Range<usize>, random: &Random) -> (usize, f32) {
         /// The samples of the first retry, what each further one adds, and the most.
         const SAMPLES: [usize; 3] = [12, 8, 64];
         /// The retries that a blemish is worth, and a glaring one.
@@ -153,7 +158,12 @@ impl Take {
         let (goal, mut best, mut spent) = (self.run.clock + BEYOND, None::<Self>, retries.start);
         while spent < retries.end {
             let mut other = self.rewound(REWIND[0] + REWIND[1] * spent);
-            other.steer(policy, goal, (SAMPLES[0] + SAMPLES[1] * spent).min(SAMPLES[2]), &random.stream(spent as u64));
+            other.steer(
+                repertoire,
+                goal,
+                (SAMPLES[0] + SAMPLES[1] * spent).min(SAMPLES[2]),
+                &random.stream(spent as u64),
+            );
             best = best.into_iter().chain(other.mishap.is_none().then_some(other)).min_by_key(|own| own.glaring);
             spent += 1;
             let is_enough = match &best {
@@ -171,7 +181,7 @@ impl Take {
 
     /// A take in which it catches itself after its last blow and comes to a stand, to be spliced in. It has one chance
     /// for each blow.
-    pub fn halt(&mut self, policy: &Repertoire, random: &Random) -> Option<Self> {
+    pub fn halt(&mut self, repertoire: &Repertoire, random: &Random) -> Option<Self> {
         /// How many ways are searched where the policy fails alone, and with how many samples.
         const SEARCHED: (usize, usize) = (3, 24);
         let stumbles = std::mem::take(&mut self.stumbles);
@@ -179,7 +189,7 @@ impl Take {
         // Each is chosen with no blow to come, and then meets any that does.
         let played = |mut take: Self| {
             while take.is_under_way() {
-                take.play(policy, &[0.0; action::SIZE]);
+                take.play(repertoire, &[0.0; action::SIZE]);
             }
             take
         };
@@ -194,7 +204,7 @@ impl Take {
         let in_earnest = |(number, (rehearsal, mut take)): (u64, (Self, Self))| {
             let alone = rehearsal.mishap.is_none().then(|| played(take.clone())).filter(|own| own.mishap.is_none());
             alone.or_else(|| {
-                take.steer(policy, f32::MAX, SEARCHED.1, &random.stream(number));
+                take.steer(repertoire, f32::MAX, SEARCHED.1, &random.stream(number));
                 Some(take).filter(|own| own.mishap.is_none())
             })
         };
@@ -202,7 +212,7 @@ impl Take {
     }
 
     /// Shows what comes of a mishap, until there are at least so many frames.
-    pub fn play_out(&mut self, policy: &Repertoire, shortest: usize) {
+    pub fn play_out(&mut self, repertoire: &Repertoire, shortest: usize) {
         /// In frames.
         const SHOWN: usize = 45;
         let (length, mut has_fallen) = (shortest.max(self.samples.len() + SHOWN), self.mishap == Some(Mishap::Fell));
@@ -210,7 +220,8 @@ impl Take {
             if has_fallen {
                 self.run.collapse();
             } else {
-                has_fallen = step(&mut self.run, policy, &[0.0; action::SIZE]).mishap(&self.run) == Some(Mishap::Fell);
+                has_fallen =
+                    step(&mut self.run, repertoire, &[0.0; action::SIZE]).mishap(&self.run) == Some(Mishap::Fell);
             }
             self.samples.push(Sample::of(&self.run));
         }

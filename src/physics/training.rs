@@ -66,8 +66,7 @@ enum Judge {
 /// The run before every few frames, up to its end or to a mishap.
 fn rehearsal(course: &Arc<Course>, repertoire: &Repertoire) -> Vec<Run> {
     const EVERY: usize = 5;
-    let (mut run, mut all) = (Run::new(course, Arc::default(), 0), Vec::new());
-    run.grasp_prior.clone_from(&repertoire.hand);
+    let (mut run, mut all) = (repertoire.begin(course, Arc::default()), Vec::new());
     while !run.is_over() && Faults::of(&run).mishap(&run).is_none() {
         all.extend((run.frame.is_multiple_of(EVERY) && run.key.task().is_some()).then(|| run.clone()));
         run.advance(&repertoire.act(&run));
@@ -109,8 +108,7 @@ fn drawn_conditions(random: &mut Random) -> Conditions {
 impl<'a> Trainer<'a> {
     /// `None` if no course has a place to start from. `repertoire` gets the body to its task.
     pub fn new(policy: Policy, courses: &'a [Arc<Course>], repertoire: &Repertoire, random: &Random) -> Option<Self> {
-        let (task, without, mut repertoire) = (policy.task, policy.without, repertoire.clone());
-        repertoire.hand = repertoire.hand.filter(|_| without != Some(Omission::GraspPrior));
+        let (task, without, repertoire) = (policy.task, policy.without, repertoire.clone().omitting(policy.without));
         let rehearse = |course: &Arc<Course>| {
             let own = |run: &Run| run.key.task() == task;
             (task.is_some() && course.needs_fingers())

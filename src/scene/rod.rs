@@ -9,7 +9,7 @@ use std::f32::consts::PI;
 /// In metres: the thickest that a hand closes round.
 const THICKEST: f32 = 0.09;
 
-/// The triangles of one node, where they now are.
+/// The triangles of one node.
 pub(crate) struct Shape(pub Vec<[Vec3; 3]>);
 
 fn nearest_on([from, to]: [Vec3; 2], point: Vec3) -> Vec3 {
