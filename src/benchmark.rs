@@ -1,19 +1,25 @@
 //! Times of the inner loops, each beside the plain way of doing the same. `docs/results.md` says what they are.
 
+use crate::anim::skeleton::HIPS;
 use crate::anim::{Frame, Mat3, Placement, Quat, RELAXED_CURL, Side, Vec3, Vec3Swizzles};
+use crate::body::GlobalPose;
 use crate::body::volume::Depth;
 use crate::controller::general;
-use crate::editor::manifold::Edit;
+use crate::editor::manifold::{Edit, Model};
 use crate::editor::{Context, handling, hands, passes};
 use crate::error::{Cause, Error, Result};
+use crate::learn::matrix::add_product;
 use crate::learn::ppo::Episode;
 use crate::learn::random::Random;
 use crate::library::Activity;
 use crate::matcher::rest;
 use crate::scene::survey::Survey;
+use crate::scene::walkable::{LOW_STEP, NARROWEST, STANDING_ROOM};
 use crate::scene::{Scene, World};
 use crate::synth::Synthesizer;
 use crate::timeline::{Candidate, Constraint, Grip};
+use ndarray::Array2;
+use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use parry3d::math::Pose as Isometry;
 use parry3d::query::intersection_test;
 use parry3d::shape::{Cuboid, TriMesh};
@@ -33,19 +39,19 @@ fn time<T>(mut work: impl FnMut() -> T) -> f64 {
 
 fn index(synthesizer: &Synthesizer, random: &mut Random) -> Value {
     let (index, queries) = synthesizer.database.trial(2000, random);
-    let agreeing = queries
-        .iter()
-        .filter(|query| index.nearest(query, |_| true).is_some_and(|found| found.1 <= 1.0001 * index.scan(query).1));
+    let nearest = |query| index.nearest(query, f32::MAX, |_| true);
+    let agreeing =
+        queries.iter().filter(|query| nearest(query).zip(index.scan(query)).is_some_and(|(a, b)| a.1 <= b.1));
     let each = 1e6 / queries.len() as f64;
     json!({
         "frames": index.len(),
         "exact_share": agreeing.count() as f64 / queries.len() as f64,
-        "index_us": each * time(|| queries.iter().filter_map(|query| index.nearest(query, |_| true)).map(|found| found.0).sum::<usize>()),
-        "scan_us": each * time(|| queries.iter().map(|query| index.scan(query).0).sum::<usize>()),
+        "index_us": each * time(|| queries.iter().filter_map(nearest).map(|found| found.0).sum::<usize>()),
+        "scan_us": each * time(|| queries.iter().filter_map(|query| index.scan(query)).map(|found| found.0).sum::<usize>()),
     })
 }
 
-/// Walking bodies all over the floor.
+/// Walking bodies at some spots. The plain way asks parry3d of each limb, if the box of the whole body meets anything.
 fn collision(synthesizer: &Synthesizer, world: &World, spots: &[Vec3], random: &mut Random) -> Result<Value> {
     let tracks = synthesizer.database.tracks(Activity::Walk)?;
     let body = |_| {
@@ -70,14 +76,38 @@ fn collision(synthesizer: &Synthesizer, world: &World, spots: &[Vec3], random: &
             intersection_test(&pose, &Cuboid::new(*half), &Isometry::IDENTITY, &mesh)
                 .is_ok_and(|found| found.intersecting)
         };
-        bodies
-            .iter()
-            .flat_map(|(global, _)| world.body.volumes.iter().map(move |volume| global.boxed(volume, Depth::Skin)))
+        let is_near = |(global, frame): &&(GlobalPose, Frame)| {
+            let around = Aabb::from_points(global.positions).loosened(world.body.volume(HIPS).radii[0]);
+            let over_the_floor = Aabb::new(around.mins.with_y(frame.floor + LOW_STEP), around.maxs);
+            mesh.bvh().intersect_aabb(&over_the_floor).next().is_some()
+        };
+        let near = bodies.iter().filter(is_near);
+        near.flat_map(|(global, _)| world.body.volumes.iter().map(move |volume| global.boxed(volume, Depth::Skin)))
             .filter(touches)
             .count()
     };
     let each = 1e6 / bodies.len() as f64;
     Ok(json!({ "culled_us": each * time(culled), "unculled_us": each * time(unculled)}))
+}
+
+/// Where a walk from a spot, in any direction, has only just room to go on.
+fn beside_something(world: &World, spot: Vec3, random: &mut Random) -> Option<Vec3> {
+    let way = Quat::from_rotation_y(7.0 * random.uniform()) * Vec3::Z * 0.05;
+    let mut points = (0..200_u8).map(|step| spot + way * f32::from(step));
+    points.find(|point| (NARROWEST..STANDING_ROOM + 0.05).contains(&world.walkable.clearance(*point)))
+}
+
+/// The editor's decoder, and a large square product, each on one thread.
+fn network() -> Result<Value> {
+    const SIDE: usize = 768;
+    let (both_ways, multiplications) = Model::open(None)?.trial(120);
+    let (square, mut sum) = (Array2::from_elem((SIDE, SIDE), 0.01), Array2::zeros((SIDE, SIDE)));
+    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(Error::input)?;
+    let rate = |multiplications: usize, seconds: f64| 2e-9 * multiplications as f64 / seconds;
+    Ok(json!({
+        "gflops": rate(multiplications, alone.install(|| time(both_ways))),
+        "best_gflops": rate(SIDE.pow(3), time(|| add_product(sum.view_mut(), square.view(), square.view()))),
+    }))
 }
 
 fn ppo(random: &mut Random) -> Value {
@@ -133,11 +163,15 @@ pub(crate) fn run(synthesizer: &Synthesizer, scene: &Scene) -> Result<Value> {
         .world()
         .filter(|_| !spots.is_empty())
         .ok_or_else(|| Error::new(Cause::NoSupport, "has no floor with room to walk"))?;
+    let cramped = Vec::from_iter(spots.iter().filter_map(|spot| beside_something(world, *spot, &mut random)));
+    let cramped = if cramped.is_empty() { &spots } else { &cramped };
     Ok(json!({
         "version": 1,
         "threads": rayon::current_num_threads(),
         "index": index(synthesizer, &mut random),
         "collision": collision(synthesizer, world, &spots, &mut random)?,
+        "cramped_collision": collision(synthesizer, world, cramped, &mut random)?,
+        "network": network()?,
         "ppo": ppo(&mut random),
         "editing": editing(synthesizer, world, survey.floors[0].middle)?,
     }))

@@ -32,6 +32,7 @@ mod anim;
 mod batch;
 mod benchmark;
 mod body;
+mod cache;
 mod character;
 mod cli;
 mod controller;

@@ -8,9 +8,8 @@ use crate::error::Result;
 use crate::learn::random::Random;
 use crate::timeline::{Candidate, Constraint, Timeline};
 
-/// Candidates that are finished at a time: for a trained policy's few episodes, and otherwise.
-const QUICK_BATCH: usize = 2;
-const FULL_BATCH: usize = 6;
+/// Candidates that are finished at a time: for a trained policy's few episodes, as a rule, and in a thorough search.
+const BATCHES: [usize; 3] = [2, 4, 6];
 
 /// How the walks of a strategy are made.
 #[derive(Debug, Clone, Copy)]
@@ -98,7 +97,7 @@ impl<'a> Attempt<'a> {
             timeline,
             context: Context { world, previous: timeline.last_two(), manifold: self.resources.manifold },
             goal: Some(self.goal).filter(|_| stretch == Stretch::Final),
-            batch: if self.budget().is_quick() { QUICK_BATCH } else { FULL_BATCH },
+            batch: BATCHES[usize::from(!self.budget().is_quick()) + usize::from(self.budget().is_thorough())],
         };
         selector.best(options, |option| make(timeline, option))
     }

@@ -1,8 +1,8 @@
 //! Inertialisation: at a cut, the difference between the old motion and the new is kept, and dies away.
 
-use super::curve::Spring;
+use super::curve::{Decay, Spring};
 use super::skeleton::{HEAD, JOINTS};
-use super::{FPS, Pose, Quat, Side, Vec3, rotation_vector};
+use super::{FPS, Pose, Quat, Side, Vec3, Vec3A, rotation_vector};
 
 /// Half-lives in seconds. Legs must soon step as the new clip does; the eye is least forgiving of a jerk in the trunk.
 const LEGS: f32 = 0.11;
@@ -12,17 +12,26 @@ const ARMS: f32 = 0.17;
 /// The default adds nothing.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Blend {
-    hips: Spring<Vec3>,
+    hips: Spring<Vec3A>,
     /// Rotation vectors, each in its parent's frame.
-    rotations: [Spring<Vec3>; JOINTS],
+    rotations: [Spring<Vec3A>; JOINTS],
+}
+
+/// The rotation of a rotation vector, by a series that is good to 0.001 radians at half a turn.
+#[inline]
+fn turn_by(vector: Vec3A) -> Quat {
+    let square = vector.length_squared() / 4.0;
+    let sinc = 1.0 + square * (-1.0 / 6.0 + square * (1.0 / 120.0 + square * (-1.0 / 5040.0)));
+    let cos = 1.0 + square * (-0.5 + square * (1.0 / 24.0 + square * (-1.0 / 720.0 + square * (1.0 / 40320.0))));
+    Quat::from_vec4((vector * (0.5 * sinc)).extend(cos))
 }
 
 impl Blend {
     /// `shown` are the last two poses that were output, and `next` the new motion at the same two moments.
     pub fn between(shown: [&Pose; 2], next: [&Pose; 2]) -> Self {
         let spring = |gap: &dyn Fn(&Pose, &Pose) -> Vec3| {
-            let value = gap(shown[1], next[1]);
-            Spring { value, rate: (value - gap(shown[0], next[0])) * FPS }
+            let [before, value] = [0, 1].map(|at| Vec3A::from(gap(shown[at], next[at])));
+            Spring { value, rate: (value - before) * FPS }
         };
         let turn =
             |joint: usize| spring(&|old, new| rotation_vector(old.rotations[joint] * new.rotations[joint].inverse()));
@@ -31,20 +40,12 @@ impl Blend {
 
     /// Moves on by one frame, and adds what is left of the difference. `slowness` stretches the half-lives.
     pub fn apply(&mut self, mut pose: Pose, slowness: f32) -> Pose {
-        self.hips.settle(TRUNK * slowness);
-        pose.hips += self.hips.value;
+        let decays = [TRUNK, ARMS, LEGS].map(|half_life| Decay::of(half_life * slowness));
+        self.hips.decay(decays[0]);
+        pose.hips += Vec3::from(self.hips.value);
         for (joint, (spring, rotation)) in self.rotations.iter_mut().zip(&mut pose.rotations).enumerate() {
-            spring.settle(
-                slowness
-                    * if joint <= HEAD {
-                        TRUNK
-                    } else if joint < Side::Left.hip() {
-                        ARMS
-                    } else {
-                        LEGS
-                    },
-            );
-            *rotation = (Quat::from_scaled_axis(spring.value) * *rotation).normalize();
+            spring.decay(decays[usize::from(joint > HEAD) + usize::from(joint >= Side::Left.hip())]);
+            *rotation = (turn_by(spring.value) * *rotation).normalize();
         }
         pose
     }

@@ -124,13 +124,28 @@ pub(crate) struct Spring<T> {
     pub rate: T,
 }
 
+/// How a spring dies away: its damping, per second, and the share that a frame leaves.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Decay(f32, f32);
+
+impl Decay {
+    /// In seconds.
+    pub fn of(half_life: f32) -> Self {
+        let damping = 2.0 * std::f32::consts::LN_2 / half_life;
+        Self(damping, (-damping / super::FPS).exp())
+    }
+}
+
 impl<T: Linear> Spring<T> {
     /// Moves on by one frame. `half_life` is in seconds.
     pub fn settle(&mut self, half_life: f32) {
-        let (damping, step) = (2.0 * std::f32::consts::LN_2 / half_life, 1.0 / super::FPS);
-        let (drift, decay) = (self.rate + self.value * damping, (-damping * step).exp());
-        self.value = (self.value + drift * step) * decay;
-        self.rate = (self.rate - drift * (damping * step)) * decay;
+        self.decay(Decay::of(half_life));
+    }
+
+    pub fn decay(&mut self, Decay(damping, left): Decay) {
+        let (drift, step) = (self.rate + self.value * damping, 1.0 / super::FPS);
+        self.value = (self.value + drift * step) * left;
+        self.rate = (self.rate - drift * (damping * step)) * left;
     }
 
     /// Moves on by one frame towards `goal`.

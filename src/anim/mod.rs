@@ -11,7 +11,7 @@ pub(crate) mod space;
 pub(crate) mod take;
 
 pub(crate) use frame::{Contacts, Frame, RELAXED_CURL};
-pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat4, Quat, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
+pub(crate) use parry3d::glamx::{EulerRot, Mat3, Mat3A, Mat4, Quat, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 pub(crate) use placement::Placement;
 pub(crate) use pose::Pose;
 pub(crate) use skeleton::Side;

@@ -13,8 +13,7 @@ use std::path::PathBuf;
 const SCHEME: &str = "0.1.0";
 
 pub(super) fn hash_files(paths: impl IntoIterator<Item = PathBuf>) -> String {
-    let hashes: Vec<_> =
-        paths.into_iter().map(|path| file::read(&path).ok().map(|bytes| blake3::hash(&bytes))).collect();
+    let hashes: Vec<_> = paths.into_iter().map(|path| file::hash(&path)).collect();
     blake3::hash(format!("{hashes:?}").as_bytes()).to_hex().to_string()
 }
 

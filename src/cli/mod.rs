@@ -15,6 +15,7 @@ mod outputs;
 mod physics;
 mod synth;
 mod train;
+mod watch;
 
 use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};

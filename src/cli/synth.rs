@@ -3,7 +3,7 @@
 use super::options::{Making, inputs};
 use super::outputs::Outputs;
 use crate::error::Result;
-use crate::synth::{Progress, Shot};
+use crate::synth::{Kept, Progress, Shot};
 use indicatif::ProgressBar;
 use std::path::PathBuf;
 
@@ -21,6 +21,9 @@ pub(super) struct Arguments {
     /// If a cue cannot be met, still write the best attempt, for a look; the exit status is 1
     #[arg(long)]
     keep_failed: bool,
+    /// Make the shot again whenever an input is saved, until Ctrl-C
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     making: Making,
 }
@@ -40,11 +43,15 @@ impl Progress for ProgressBar {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut shot = Shot::new(&arguments.scene, &arguments.cues).seed(arguments.seed);
     shot.options = arguments.making.options();
-    arguments.outputs.check(&inputs(&shot.options, &[&arguments.scene, &arguments.cues]))?;
-    let bar = super::progress_bar(0, "{msg} {wide_bar} update {pos} of {len}");
-    let motion = shot.run(&bar, arguments.keep_failed);
-    bar.finish_and_clear();
-    let (motion, failure) = motion?;
-    arguments.outputs.write(motion)?;
-    failure.map_or(Ok(()), Err)
+    let inputs = inputs(&shot.options, &[&arguments.scene, &arguments.cues]);
+    arguments.outputs.check(&inputs)?;
+    let make = |kept: &mut Kept| {
+        let bar = super::progress_bar(0, "{msg} {wide_bar} update {pos} of {len}");
+        let motion = shot.run(&bar, arguments.keep_failed, kept);
+        bar.finish_and_clear();
+        let (motion, failure) = motion?;
+        arguments.outputs.write(motion)?;
+        failure.map_or(Ok(()), Err)
+    };
+    if arguments.watch { super::watch::forever(&arguments.cues, &inputs, make) } else { make(&mut Kept::default()) }
 }

@@ -1,6 +1,7 @@
 //! Ways to walk into an ending: a route that arrives at one of its entries, heading as the clip does there.
 
 use super::task::Task;
+use crate::anim::curve::between;
 use crate::anim::placement::wrap;
 use crate::anim::{FPS, Vec3, raised};
 use crate::matcher::SEARCH_INTERVAL;
@@ -11,13 +12,13 @@ use rayon::prelude::*;
 
 /// How many approaches share the episodes. No estimate says for sure which will look best.
 const TRIED: usize = 4;
-/// How many are smoothed and judged in full.
-const SHORTLIST: usize = 32;
+/// How many are smoothed and judged in full, and how many of those one ending may have.
+pub(super) const WIDE: [usize; 2] = [32, 4];
+pub(super) const NARROW: [usize; 2] = [12, 2];
 /// Lengths of the straight line before an entry, to scale.
 const LEAD_INS: [f32; 3] = [0.6, 0.3, 0.0];
-/// Frames between the entries that are tried, and how many of them each ending may put on the shortlist.
+/// Frames between the entries that are tried.
 const ENTRY_SPACING: usize = 7;
-const FROM_EACH: usize = 4;
 /// Costs, in metres of open floor: for each unit of a route's bending, each radian of the first turn, the square of the
 /// last, each second in the ending, and an entry at its very last frame.
 const BENDING: f32 = 0.7;
@@ -34,12 +35,18 @@ pub(super) struct Approach {
     pub entry: usize,
     /// How far along the route the last via point is.
     pub last_via: f32,
+    /// Of the floor, at each of the route's points.
+    slopes: Vec<f32>,
     cost: f32,
 }
 
 impl Approach {
     pub fn expected_steps(&self, task: &Task) -> usize {
         3 + (self.route.length / task.cruising_speed() * FPS) as usize / SEARCH_INTERVAL
+    }
+
+    pub fn slope(&self, along: f32) -> f32 {
+        between(&self.slopes, (self.slopes.len() - 1) as f32 * along / self.route.length.max(1e-6))
     }
 
     /// In metres of open floor.
@@ -66,6 +73,10 @@ impl Approach {
 
 /// The most promising approaches, each to another ending, best first.
 pub(super) fn best(task: &Task) -> Vec<Approach> {
+    best_of(task, WIDE)
+}
+
+pub(super) fn best_of(task: &Task, [shortlist, from_each]: [usize; 2]) -> Vec<Approach> {
     let walkable = &task.world.walkable;
     let (mut field, mut through_via) = (Field::from(walkable, task.start[1].ground()), Vec::new());
     for via in task.via {
@@ -82,8 +93,14 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
             (1..=4).all(|step| lead_in == 0.0 || walkable.clearance(end + back * step as f32 / 4.0) >= STANDING_ROOM);
         let corners: Vec<Vec3> =
             [through_via.as_slice(), &field.path_to(end + back).filter(|_| is_free)?, &[end]].concat();
-        let approach =
-            Approach { route: Route::through(&corners), ending: number, entry, last_via: via_length, cost: 0.0 };
+        let approach = Approach {
+            route: Route::through(&corners),
+            ending: number,
+            entry,
+            last_via: via_length,
+            slopes: Vec::new(),
+            cost: 0.0,
+        };
         Some(Approach { cost: approach.estimate(task), ..approach })
     };
     let sketches = |number: usize| {
@@ -91,11 +108,11 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
         let mut own: Vec<Approach> =
             entries.flat_map(|entry| LEAD_INS.map(|lead_in| sketch(number, entry, lead_in))).flatten().collect();
         own.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        own.into_iter().take(FROM_EACH)
+        own.into_iter().take(from_each)
     };
     let mut approaches: Vec<Approach> = (0..task.endings.len()).into_par_iter().flat_map_iter(sketches).collect();
     approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    approaches.truncate(SHORTLIST);
+    approaches.truncate(shortlist);
     approaches.par_iter_mut().for_each(|approach| {
         let (rough, end) = (&approach.route, approach.route.length);
         // Holding the point before the end keeps the heading of arrival.
@@ -111,7 +128,8 @@ pub(super) fn best(task: &Task) -> Vec<Approach> {
     for approach in approaches {
         let is_close = kept.first().is_none_or(|best| approach.cost < best.cost + HOPELESS);
         if kept.len() < TRIED && is_close && kept.iter().all(|other| other.ending != approach.ending) {
-            kept.push(approach);
+            let slopes = approach.route.points().iter().map(|point| walkable.slope(*point).length()).collect();
+            kept.push(Approach { slopes, ..approach });
         }
     }
     kept

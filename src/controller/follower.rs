@@ -84,8 +84,8 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
                 * match task.speed {
                     Some(_) => SPEED_ALLOWANCE * decision.pace.powf(0.3),
                     None => {
-                        let slope = |along: f32| task.world.walkable.slope(route.point(along)).length();
-                        let steepness = ramp(slope(walker.along).max(slope(aim_along)), STEEP[0], STEEP[1]);
+                        let steepness =
+                            ramp(approach.slope(walker.along).max(approach.slope(aim_along)), STEEP[0], STEEP[1]);
                         let caution = CAUTION + (1.0 - CAUTION) * ramp(room, TIGHT[0], TIGHT[1]);
                         decision.pace * caution.min(1.0 - (1.0 - ON_A_SLOPE) * steepness)
                     }

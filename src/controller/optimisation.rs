@@ -81,33 +81,42 @@ pub(crate) fn optimise(
     random: &Random,
     on_update: &dyn Fn(),
 ) -> Option<(Vec<Rollout>, Training)> {
-    let approaches = approach::best(task);
+    /// The share of its cost by which an episode must be better to count as an improvement.
+    const GAIN: f32 = 0.04;
+    let approaches = approach::best_of(task, if budget.is_thorough() { approach::WIDE } else { approach::NARROW });
     let steps_per_episode = approaches.first()?.expected_steps(task);
-    let fewest = if budget.is_quick() { 1 } else { FEWEST_EPISODES };
-    let sampled =
-        (budget.steps_per_update / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
+    let fewest = if budget.is_thorough() { FEWEST_EPISODES } else { 1 };
     let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
     budget.policy.or(budget.warm_start).inspect(|networks| learner.load(networks));
     if !budget.is_ready() {
         // What was settled in other rooms must not narrow the search in this one.
         learner.explore_afresh();
     }
-    let (mut kept, mut training) = (Vec::new(), Training { updates: budget.updates, ..Training::default() });
+    let (mut kept, mut training) = (Vec::<Rollout>::new(), Training::default());
+    // The best cost at the last improvement, and the steps that had been taken by then.
+    let mut record = (f32::MAX, 0);
     for update in 0..=budget.updates {
-        let rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));
+        let sampled =
+            (budget.steps(update) / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
+        let mut rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));
         training.after = score(&rollouts[..sampled], &rollouts[sampled..]);
         training.steps += rollouts.iter().map(|rollout| rollout.episode.rewards.len()).sum::<usize>();
         if update == 0 {
             training.before = training.after;
         }
-        if update < budget.updates {
-            training.last_update =
-                learner.update(&rollouts[..sampled].iter().map(|rollout| &rollout.episode).collect::<Vec<_>>());
-            on_update();
-        }
+        let episodes = Vec::from_iter(rollouts[..sampled].iter_mut().map(|own| std::mem::take(&mut own.episode)));
         kept.extend(rollouts.into_iter().filter(|rollout| rollout.has_arrived));
-        kept.sort_by(|a: &Rollout, b| a.cost.total_cmp(&b.cost));
+        kept.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         kept.truncate(KEPT);
+        kept.first()
+            .filter(|best| best.cost < (1.0 - GAIN) * record.0)
+            .inspect(|best| record = (best.cost, training.steps));
+        let is_done = kept.first().is_some_and(|best| budget.is_content(training.steps - record.1, best.has_collided));
+        if is_done || update == budget.updates {
+            break;
+        }
+        (training.last_update, training.updates) = (learner.update(&Vec::from_iter(&episodes)), update + 1);
+        on_update();
     }
     Some((kept, training))
 }

@@ -160,6 +160,7 @@ fn an_untrained_episode_ends_on_the_goal_and_one_that_is_led_through_a_wall_ends
 fn optimisation_ranks_its_arrivals_and_depends_on_the_seed_alone() {
     let walk = Walk::of(&MANNEQUIN, &[FLOOR, TABLE]);
     let budget = Budget {
+        patience: None,
         updates: 2,
         steps_per_update: 300,
         rewards: Rewards { clearance: true, style: None },

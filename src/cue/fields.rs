@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 /// From the middle of the scene, in metres. Beyond it, single precision cannot keep a foot still.
 const FURTHEST: f32 = 4_000.0;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Fields {
     map: Map<String, Value>,
     /// From the axes that points are written in to the scene's.

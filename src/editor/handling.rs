@@ -19,9 +19,9 @@ use crate::error::{Cause, Error, Result};
 use crate::scene::collision::Obstacles;
 use crate::timeline::{Candidate, Constraint};
 
-/// Of the search through the manifold, and the most searches. A deep bend is too far for one, so the next sets out from
-/// where the last arrived.
-const STEPS: usize = 90;
+/// The fewest and the most steps of a search through the manifold, and the most searches. A deep bend is too far for one,
+/// so the next sets out from where the last arrived.
+const STEPS: [f32; 2] = [30.0, 90.0];
 const ROUNDS: usize = 3;
 /// How often the back is bent further for a palm that still falls short.
 const BOWS: usize = 3;
@@ -120,6 +120,16 @@ pub(crate) fn goals(body: &Body, frames: &mut [Frame], side: Side, touches: &[To
         *frame = reaching(body, frame, side, *touch, ELBOW_OUT, Vec3::ZERO);
     }
     goals
+}
+
+/// A body that has little way to go is there sooner.
+fn steps_for(body: &Body, frames: &[Frame], goals: &[Goal]) -> usize {
+    /// To scale: how far the shoulder must go for the longest search.
+    const FAR: f32 = 0.2;
+    let way =
+        |goal: &Goal| body.global(&frames[goal.frame].pose).positions[goal.point].distance(goal.target) - goal.slack;
+    let furthest = goals.iter().filter(|goal| goal.weight >= GOAL).map(way).fold(0.0, f32::max);
+    (STEPS[0] + (STEPS[1] - STEPS[0]) * (furthest / body.scaled(FAR)).min(1.0)) as usize
 }
 
 impl Work {
@@ -244,17 +254,12 @@ impl Work {
         let (mut frames, mut edited, body) = (before.to_vec(), Vec::new(), &obstacles.world.body);
         for round in 0..ROUNDS {
             let for_side = |side: Side| goals(body, &mut frames, side, &self.touches[side as usize], self.spread);
-            let goals = self.busy().flat_map(for_side).collect();
+            let goals: Vec<Goal> = self.busy().flat_map(for_side).collect();
+            let steps = if round == 0 { steps_for(body, &frames, &goals) } else { STEPS[1] as usize };
             // A body that still falls short bends as far as it must.
             let spares_knees = round + 1 < ROUNDS;
-            edited = manifold.edit(&Edit {
-                frames: &frames,
-                supports: before,
-                goals,
-                obstacles,
-                steps: STEPS,
-                spares_knees,
-            })?;
+            edited =
+                manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps, spares_knees })?;
             frames = self.finish(obstacles, before, &edited);
             if self.miss(body, &frames) < CLOSE_ENOUGH {
                 break;

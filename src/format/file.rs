@@ -37,7 +37,13 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(unreadable)
 }
 
-/// The same, for a file that is of no use with nothing in it, as a failed export or download leaves it.
+/// Of an ordinary file's content.
+pub(crate) fn hash(path: &Path) -> Option<blake3::Hash> {
+    path.metadata().ok().filter(|own| own.is_file() && own.len() <= MOST_BYTES)?;
+    Some(blake3::Hasher::new().update_reader(std::fs::File::open(path).ok()?).ok()?.finalize())
+}
+
+/// As `read`, for a file that is of no use with nothing in it, as a failed export or download leaves it.
 pub(crate) fn read_filled(path: &Path) -> Result<Vec<u8>> {
     let bytes = read(path)?;
     // White space, a byte-order mark and the high bytes of UTF-16.

@@ -3,7 +3,7 @@
 pub(crate) mod adam;
 pub(crate) mod backend;
 pub(crate) mod discriminator;
-mod matrix;
+pub(crate) mod matrix;
 pub(crate) mod mirror;
 pub(crate) mod network;
 mod perceptron;

@@ -17,6 +17,9 @@ pub(crate) enum Connection {
     Downsample,
     /// A convolution that gives two frames for each, from an input that is first interpolated.
     Upsample,
+    /// The same, in half the work: each input frame is multiplied by every tap, and the products are interpolated. Its
+    /// weights are by input, tap and output, and are not learnt.
+    Spread,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +46,12 @@ impl Layer {
         [self.fan_in() * self.outputs, self.outputs]
     }
 
+    /// An `Upsample` as a `Spread`, and its weights for that.
+    pub fn spread(self, weights: &[f32]) -> (Self, Vec<f32>) {
+        let row = |at: usize| &weights[(at % KERNEL * self.inputs + at / KERNEL) * self.outputs..][..self.outputs];
+        (Self { connection: Connection::Spread, ..self }, Vec::from_iter((0..self.fan_in()).map(row)).concat())
+    }
+
     /// Random weights, which scale a signal by about `gain`, and no biases.
     pub fn initial(self, gain: f32, random: &mut Random) -> [Vec<f32>; 2] {
         let deviation = gain / (self.fan_in() as f32).sqrt();
@@ -53,7 +62,7 @@ impl Layer {
         match self.connection {
             Connection::Dense => frames,
             Connection::Downsample => frames / 2,
-            Connection::Upsample => frames * 2,
+            Connection::Upsample | Connection::Spread => frames * 2,
         }
     }
 
@@ -76,20 +85,30 @@ impl Layer {
 struct Patches<T> {
     gather: T,
     scatter: T,
-    /// The gathered inputs, and later the gradient over them.
+    /// The gathered inputs, or the products that are to be spread; and later the gradient over them.
     values: T,
 }
 
 impl<T> Patches<T> {
     fn new(backend: &impl Backend<Tensor = T>, layer: Layer, sequences: usize, frames: usize) -> Self {
-        let (gather, mut scatter) = (layer.gathering(sequences, frames), vec![Vec::new(); sequences * frames]);
+        let mut gather = layer.gathering(sequences, frames);
+        let (mut sources, mut values) = (sequences * frames, gather.len() * layer.inputs);
+        if layer.connection == Connection::Spread {
+            let products = |taps: &[Vec<(usize, f32)>]| {
+                let terms = taps.iter().zip(0..).flat_map(|(terms, tap)| terms.iter().map(move |own| (own, tap)));
+                terms.map(|((frame, weight), tap)| (frame * KERNEL + tap, *weight)).collect()
+            };
+            gather = gather.chunks(KERNEL).map(products).collect();
+            (sources, values) = (sources * KERNEL, sources * KERNEL * layer.outputs);
+        }
+        let mut scatter = vec![Vec::new(); sources];
         for (row, terms) in gather.iter().enumerate() {
             terms.iter().for_each(|(source, weight)| scatter[*source].push((row, *weight)));
         }
         Self {
             gather: backend.tensor(&mixing(&gather)),
             scatter: backend.tensor(&mixing(&scatter)),
-            values: backend.tensor(&vec![0.0; gather.len() * layer.inputs]),
+            values: backend.tensor(&vec![0.0; values]),
         }
     }
 }
@@ -126,16 +145,30 @@ impl<'a, B: Backend> Network<'a, B> {
         Self { backend, scratch: layers.iter().map(scratch).collect() }
     }
 
+    /// Of one run's matrix products.
+    pub fn multiplications(&self) -> usize {
+        let halves = |own: &Scratch<_>| if own.layer.connection == Connection::Spread { 1 } else { 2 };
+        self.scratch.iter().map(|own| own.rows * own.layer.sizes()[0] * halves(own) / 2).sum()
+    }
+
     /// The last layer's outputs, still on the back end.
     pub fn run<'b>(&'b mut self, parameters: &[B::Tensor], mut input: &'b B::Tensor) -> &'b B::Tensor {
         for (own, parameters) in self.scratch.iter_mut().zip(parameters.chunks(2)) {
             let layer = own.layer;
-            if let Some(patches) = &mut own.patches {
-                self.backend.mix(&mut patches.values, &patches.gather, input, layer.inputs);
-                input = &patches.values;
-            }
             let shape = Shape { rows: own.rows, inner: layer.fan_in(), columns: layer.outputs, transposed: [false; 2] };
-            self.backend.multiply(&mut own.outputs, input, &parameters[0], shape);
+            match &mut own.patches {
+                Some(patches) if layer.connection == Connection::Spread => {
+                    let shape =
+                        Shape { rows: own.rows / 2, inner: layer.inputs, columns: KERNEL * layer.outputs, ..shape };
+                    self.backend.multiply(&mut patches.values, input, &parameters[0], shape);
+                    self.backend.mix(&mut own.outputs, &patches.gather, &patches.values, layer.outputs);
+                }
+                Some(patches) => {
+                    self.backend.mix(&mut patches.values, &patches.gather, input, layer.inputs);
+                    self.backend.multiply(&mut own.outputs, &patches.values, &parameters[0], shape);
+                }
+                None => self.backend.multiply(&mut own.outputs, input, &parameters[0], shape),
+            }
             self.backend.activate(&mut own.outputs, &parameters[1], layer.activation);
             input = &own.outputs;
         }
@@ -174,6 +207,12 @@ impl<'a, B: Backend> Network<'a, B> {
             if let Some(before) = earlier.last_mut().map(|layer| &mut layer.gradient).or(over_input.as_deref_mut()) {
                 let shape = Shape { rows, inner: outputs, columns: fan_in, transposed: [false, true] };
                 match &mut own.patches {
+                    Some(patches) if own.layer.connection == Connection::Spread => {
+                        let shape =
+                            Shape { rows: rows / 2, inner: KERNEL * outputs, columns: own.layer.inputs, ..shape };
+                        backend.mix(&mut patches.values, &patches.scatter, &own.gradient, outputs);
+                        backend.multiply(before, &patches.values, &parameters[2 * index], shape);
+                    }
                     Some(patches) => {
                         backend.multiply(&mut patches.values, &own.gradient, &parameters[2 * index], shape);
                         backend.mix(before, &patches.scatter, &patches.values, own.layer.inputs);
@@ -236,6 +275,21 @@ mod tests {
                 assert!((measured - exact).abs() < 4e-3 * (1.0 + exact.abs()), "{list} {at}: {measured} {exact}");
             }
         }
+    }
+
+    #[test]
+    fn spreading_gives_what_upsampling_does_both_ways() {
+        let (mut parameters, input) = (numbers()[4..6].to_vec(), numbers()[INPUT][..24 * 12].to_vec());
+        let both_ways = |layer: Layer, parameters: &[Vec<f32>]| {
+            let (mut network, mut over_input) = (Network::new(&Cpu, &[layer], 2, 12), input.clone());
+            let outputs = network.forward(parameters, &input).unwrap();
+            network.backward((parameters, &input), &outputs, None, Some(&mut over_input));
+            [outputs, over_input].concat()
+        };
+        let plain = both_ways(LAYERS[2], &parameters);
+        let layer;
+        (layer, parameters[0]) = LAYERS[2].spread(&parameters[0]);
+        assert!(plain.iter().zip(both_ways(layer, &parameters)).all(|(a, b)| (a - b).abs() < 1e-4));
     }
 
     #[test]

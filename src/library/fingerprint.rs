@@ -38,8 +38,7 @@ fn remembered(files: &[(&str, &Path)], cache: Option<&Path>, since: SystemTime) 
     if let Some(hash) = memo.as_deref().and_then(recall) {
         return hash;
     }
-    let contents: Vec<Option<Hash>> =
-        files.par_iter().map(|(_, path)| file::read(path).ok().map(|bytes| blake3::hash(&bytes))).collect();
+    let contents: Vec<Option<Hash>> = files.par_iter().map(|(_, path)| file::hash(path)).collect();
     let lines: String = files.iter().zip(&contents).map(|((name, _), own)| format!("{name:?} {own:?}\n")).collect();
     let hash = blake3::hash(lines.as_bytes());
     if let Some(memo) = memo.filter(|_| !contents.contains(&None)) {

@@ -3,9 +3,10 @@
 use super::manifest::{self, Manifest, Overrides};
 use super::retarget::Retargeter;
 use super::roles::Roles;
-use super::{Clip, Library, actors, cache, fingerprint, footing, mend, travel};
+use super::{Clip, Library, Located, actors, fingerprint, footing, mend, travel};
 use crate::anim::take::Take;
 use crate::anim::{Pose, Vec3};
+use crate::cache::{self, Kind};
 use crate::error::{Error, Result};
 use crate::format::{TAKE_EXTENSIONS, file};
 use rayon::prelude::*;
@@ -105,7 +106,23 @@ fn entries(folder: &Path, prefix: &str, found: &mut Vec<Entry>) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn load(folder: &Path) -> Result<Library> {
+pub(super) struct Listing(Vec<Entry>, Manifest);
+
+impl Listing {
+    pub fn read(&self, fingerprint: &str) -> Library {
+        let kept = cache::Entry::new(Kind::Library, fingerprint);
+        kept.read().map(|clips| Library { clips, ..Library::default() }).unwrap_or_else(|| {
+            let library = build(&self.0, &self.1);
+            // A library with unreadable takes is not kept, so that each run warns of them.
+            if library.skipped.is_empty() {
+                kept.write(&library.clips);
+            }
+            library
+        })
+    }
+}
+
+pub(super) fn locate(folder: &Path) -> Result<Located> {
     let mut found = Vec::new();
     entries(folder, "", &mut found)?;
     let names: Vec<&str> = found.iter().filter(|entry| entry.is_take()).map(|entry| entry.name.as_str()).collect();
@@ -114,14 +131,6 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
     }
     let manifest = Manifest::of(folder, Some(&names))?;
     let key = fingerprint::of(&Vec::from_iter(found.iter().map(|entry| (entry.name.as_str(), entry.path.as_path()))));
-    // A library with unreadable takes is not kept, so that each run warns of them.
-    let library = cache::read(key).unwrap_or_else(|| {
-        let library = build(&found, &manifest);
-        if library.skipped.is_empty() {
-            cache::write(key, &library);
-        }
-        library
-    });
     // A folder changes when a take is added to it.
     let mut sources: Vec<PathBuf> = found
         .iter()
@@ -130,7 +139,7 @@ pub(super) fn load(folder: &Path) -> Result<Library> {
         .collect();
     sources.sort();
     sources.dedup();
-    Ok(Library { sources, fingerprint: key.to_hex().to_string(), ..library })
+    Ok(Located { folder: Some(Listing(found, manifest)), sources, fingerprint: key.to_hex().to_string() })
 }
 
 fn build(entries: &[Entry], manifest: &Manifest) -> Library {

@@ -2,7 +2,6 @@
 
 mod actors;
 mod borrowing;
-mod cache;
 pub(crate) mod capture;
 pub(crate) mod extremities;
 mod fingerprint;
@@ -33,6 +32,7 @@ use crate::gait::model::Model;
 
 use crate::anim::Contacts;
 use crate::anim::{Frame, Pose};
+use crate::cache::{flat, flat_as};
 use crate::error::{Error, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -49,6 +49,10 @@ pub(crate) struct Clip {
     pub contacts: Vec<Contacts>,
     pub segments: Vec<Segment>,
 }
+
+flat!(Clip: name, reading, warning, poses, contacts, segments);
+flat!(Segment: activity, frames);
+flat_as!(Activity: usize, |own| *own as usize, |index| Activity::LABELS.get(index).copied(););
 
 impl Clip {
     /// Labels levelled poses. No segment includes a frame that is `broken`.
@@ -80,18 +84,40 @@ pub(crate) struct Library {
     pub fingerprint: String,
 }
 
-impl Library {
+/// A library that has been found and hashed, and not yet read.
+pub(crate) struct Located {
+    /// `None` for the starter library.
+    folder: Option<folder::Listing>,
+    pub sources: Vec<PathBuf>,
+    pub fingerprint: String,
+}
+
+impl Located {
     /// `source` is what `--mocap` takes. A folder that has a library's name is reached as `./starter`.
-    pub fn open(source: &Path) -> Result<Self> {
+    pub fn find(source: &Path) -> Result<Self> {
         match source.to_str() {
             Some("starter") => Ok(Self {
-                clips: starter::clips(Model::built_in()),
+                folder: None,
+                sources: Vec::new(),
                 fingerprint: format!("starter{}", crate::gait::model::refit_mark()),
-                ..Self::default()
             }),
-            Some("capture") => folder::load(&capture::fetched()?),
-            _ => folder::load(source),
+            Some("capture") => folder::locate(&capture::fetched()?),
+            _ => folder::locate(source),
         }
+    }
+
+    pub fn read(&self) -> Library {
+        let library = match &self.folder {
+            Some(listing) => listing.read(&self.fingerprint),
+            None => Library { clips: starter::clips(Model::built_in()), ..Library::default() },
+        };
+        Library { sources: self.sources.clone(), fingerprint: self.fingerprint.clone(), ..library }
+    }
+}
+
+impl Library {
+    pub fn open(source: &Path) -> Result<Self> {
+        Ok(Located::find(source)?.read())
     }
 
     /// The takes to learn from, and a tenth of those that `may_go`, to test on.

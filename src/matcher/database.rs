@@ -8,8 +8,9 @@ use crate::anim::FPS;
 use crate::anim::curve::percentile;
 use crate::anim::placement::{Placement, turned};
 use crate::body::Body;
+use crate::cache::{Entry, Kind, flat};
 use crate::error::{Error, Result};
-use crate::library::{Activity, Carriage, Library};
+use crate::library::{Activity, Carriage, Library, Located};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -46,6 +47,13 @@ struct OwnWalk {
     /// The median, in m/s.
     speed: f32,
 }
+
+flat!(Cursor: track, frame);
+flat!(Targets: cursors, index);
+flat!(OwnWalk: targets, tracks, speed);
+
+/// What a user should know of a library: about its takes, and what it has borrowed.
+pub(crate) type Notes = (Vec<String>, Option<String>);
 
 impl Targets {
     fn of(body: &Body, tracks: &[Track]) -> Option<Self> {
@@ -96,6 +104,26 @@ impl Database {
         // Each segment is two tracks.
         let own_walk = library.own_walks.and_then(|segments| OwnWalk::of(body, &walks[..2 * segments]));
         Ok(Self { body: body.clone(), tracks, all, own_walk, is_styled: false })
+    }
+
+    /// With what the library lacks filled in. It comes from the cache if it can.
+    pub fn open(located: &Located, body: &Arc<Body>) -> Result<(Self, Notes)> {
+        let kept = Entry::new(Kind::Database, (&located.fingerprint, body));
+        let ((tracks, all, own_walk), notes) = match kept.read() {
+            Some(parts) => parts,
+            None => {
+                let mut library = located.read();
+                let notes = (library.warnings(), library.fill_in());
+                let Self { tracks, all, own_walk, .. } = Self::new(&library, body)?;
+                let (parts, is_whole) = (((tracks, all, own_walk), notes), library.skipped.is_empty());
+                drop(library);
+                if is_whole {
+                    kept.write(&parts);
+                }
+                parts
+            }
+        };
+        Ok((Self { body: body.clone(), tracks, all, own_walk, is_styled: false }, notes))
     }
 
     /// The same with more takes of walking, for one cue. With `is_styled`, steady walking keeps to those, and the starts,
@@ -166,8 +194,15 @@ impl Database {
         &self.tracks[Activity::Walk as usize][cursor.track]
     }
 
-    /// The best frame to jump to, and its cost. Frames just behind `playing` would make a stutter, so they are left out.
-    pub(super) fn search(&self, query: &Features, playing: Option<Cursor>, only_own: bool) -> (Cursor, f32) {
+    /// The best frame to jump to, if one costs less than `limit`. Frames just behind `playing` would make a stutter, so
+    /// they are left out, unless there is no limit and no other.
+    pub(super) fn search(
+        &self,
+        query: &Features,
+        playing: Option<Cursor>,
+        only_own: bool,
+        limit: Option<f32>,
+    ) -> Option<Cursor> {
         /// Frames behind the one that is playing, and ahead of it.
         const STUTTER: [usize; 2] = [20, 3];
         let stutters = |to: Cursor| {
@@ -177,11 +212,9 @@ impl Database {
         };
         let Targets { cursors, index } =
             self.own_walk.as_ref().filter(|_| only_own).map_or(&self.all, |own| &own.targets);
-        let found = index.nearest(query, |point| !stutters(cursors[point]));
-        let (point, cost) = found
-            .or_else(|| index.nearest(query, |_| true).map(|(point, _)| (point, f32::MAX)))
-            .unwrap_or((0, f32::MAX));
-        (cursors[point], cost)
+        let found = index.nearest(query, limit.unwrap_or(f32::MAX), |point| !stutters(cursors[point]));
+        let any = || limit.is_none().then(|| index.nearest(query, f32::MAX, |_| true).unwrap_or_default());
+        found.or_else(any).map(|(point, _)| cursors[point])
     }
 }
 

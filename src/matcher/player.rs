@@ -104,23 +104,17 @@ impl<'a> Player<'a> {
         let playing_on = self.cursor.filter(|at| at.frame + SEARCH_INTERVAL < self.database.walk(*at).len());
         let is_cruising = self.is_cruising(future);
         let playing_on = playing_on.filter(|at| !(is_cruising && self.database.is_borrowed(*at)));
-        let (mut next, cost) = self.database.search(&query, self.cursor, is_cruising);
-        let is_good = |at: &Cursor| {
-            distance(
-                &query,
-                &features(&self.pose_features, &self.database.walk(*at).future(at.frame), &self.database.body),
-            ) - WORTH_A_CUT
-                <= cost
-        };
-        match playing_on.filter(is_good) {
-            Some(at) => next = at,
-            None => {
-                let track = self.database.walk(next);
-                let before =
-                    self.placed(&track.poses[next.frame - 1], self.root.then(track.step(next.frame).inverse()));
-                let now = self.placed(&track.poses[next.frame], self.root);
-                self.blend = Blend::between([&self.shown[0].pose, &self.shown[1].pose], [&before, &now]);
-            }
+        let to_beat = playing_on.map(|at| {
+            let own = features(&self.pose_features, &self.database.walk(at).future(at.frame), &self.database.body);
+            distance(&query, &own) - WORTH_A_CUT
+        });
+        let cut = self.database.search(&query, self.cursor, is_cruising, to_beat);
+        let next = cut.or(playing_on).expect("a search with no limit finds a frame");
+        if cut.is_some() {
+            let track = self.database.walk(next);
+            let before = self.placed(&track.poses[next.frame - 1], self.root.then(track.step(next.frame).inverse()));
+            let now = self.placed(&track.poses[next.frame], self.root);
+            self.blend = Blend::between([&self.shown[0].pose, &self.shown[1].pose], [&before, &now]);
         }
         self.cursor = Some(next);
         let track = self.database.walk(next);

@@ -6,6 +6,7 @@ use crate::anim::Contacts;
 use crate::anim::pose::roots;
 use crate::anim::{FPS, Placement, Pose};
 use crate::body::Body;
+use crate::cache::flat;
 use crate::library::Clip;
 use std::ops::Range;
 
@@ -18,6 +19,8 @@ pub(crate) struct Track {
     pub contacts: Vec<Contacts>,
     pub pose_features: Vec<PoseFeatures>,
 }
+
+flat!(Track: poses, roots, contacts, pose_features);
 
 impl Track {
     /// `floor` is the height that the poses stand on; the track's stand on 0.

@@ -40,7 +40,7 @@ impl Room {
         self.drill.cues.push(
             json!({"do": kind, "object": "Cart", "handle": at.point(on_it(0.0)).to_array(), "to": to.to_array()}),
         );
-        let (kilograms, friction) = (self.between(15.0, 45.0), self.between(0.04, 0.12));
+        let (kilograms, friction) = (self.between(15.0, 80.0), self.between(0.04, 0.16));
         self.drill.physics = json!({"objects": {"Cart": {"kg": kilograms, "friction": friction}}});
     }
 
@@ -53,7 +53,7 @@ impl Room {
         self.add("Barbell", [bar, plates.concat()].concat(), at);
         let heights = [self.between(0.9, 1.3), self.between(0.3, 0.6), self.between(0.9, 1.3)];
         self.drill.cues.push(json!({"do": "lift", "object": "Barbell", "heights": heights}));
-        self.drill.physics = json!({"objects": {"Barbell": {"kg": self.between(5.0, 20.0)}}});
+        self.drill.physics = json!({"objects": {"Barbell": {"kg": self.between(5.0, 42.0)}}});
     }
 
     fn bar(&mut self) {

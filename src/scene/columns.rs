@@ -1,8 +1,10 @@
 //! Triangles rasterised into a grid of columns, each a list of the heights at which it is solid.
 
 use super::Scene;
-use crate::anim::{Vec2, Vec3, Vec3Swizzles};
+use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
+use crate::cache::flat;
 use parry3d::bounding_volume::Aabb;
+use rayon::prelude::*;
 
 /// Solids closer than this above each other are one.
 const MERGED_GAP: f32 = 0.03;
@@ -22,6 +24,8 @@ pub(super) struct Grid {
     depth: usize,
 }
 
+flat!(Grid: origin, cell, width, depth);
+
 impl Grid {
     pub fn over(region: &Aabb, cell: f32) -> Self {
         // On a lattice of the scene's own, so that a larger region has the same cells; shifted, as walls lie on round numbers.
@@ -34,10 +38,11 @@ impl Grid {
         self.width.saturating_mul(self.depth)
     }
 
+    #[inline]
     pub fn index(self, point: Vec2) -> Option<usize> {
         let at = (point - self.origin) / self.cell;
-        (at.min_element() >= 0.0 && (at.x as usize) < self.width && (at.y as usize) < self.depth)
-            .then(|| at.y as usize * self.width + at.x as usize)
+        (at.x >= 0.0 && at.y >= 0.0 && at.x < self.width as f32 && at.y < self.depth as f32)
+            .then(|| at.y as u32 as usize * self.width + at.x as u32 as usize)
     }
 
     pub fn centre(self, index: usize) -> Vec2 {
@@ -56,95 +61,116 @@ pub(super) struct Columns {
     pub spans: Vec<Vec<Span>>,
 }
 
-/// A triangle cut by four lines has at most seven corners; rounding may add some.
-#[derive(Clone, Copy, Default)]
-struct Polygon {
-    corners: [Vec3; 10],
-    count: usize,
-}
+impl Span {
+    const NONE: Self = Self { bottom: f32::MAX, top: f32::MIN };
 
-impl Polygon {
-    fn push(&mut self, corner: Vec3) {
-        if let Some(slot) = self.corners.get_mut(self.count) {
-            *slot = corner;
-            self.count += 1;
-        }
-    }
-
-    /// The parts below and above `limit` along `axis`.
-    fn split(&self, axis: usize, limit: f32) -> (Self, Self) {
-        let (mut below, mut above) = (Self::default(), Self::default());
-        for index in 0..self.count {
-            let (from, to) = (self.corners[index], self.corners[(index + 1) % self.count]);
-            if from[axis] < limit { &mut below } else { &mut above }.push(from);
-            if (from[axis] < limit) != (to[axis] < limit) {
-                let crossing = from.lerp(to, (limit - from[axis]) / (to[axis] - from[axis]));
-                below.push(crossing);
-                above.push(crossing);
-            }
-        }
-        (below, above)
-    }
-
-    fn extent(&self, axis: usize) -> Span {
-        let values = || self.corners[..self.count].iter().map(|corner| corner[axis]);
-        Span { bottom: values().fold(f32::MAX, f32::min), top: values().fold(f32::MIN, f32::max) }
-    }
-
-    /// Hands each part that lies in one of `count` strips along `axis` to `visit`, with the strip's number.
-    fn slice(&self, axis: usize, origin: f32, width: f32, count: usize, mut visit: impl FnMut(usize, &Self)) {
-        let first = ((self.extent(axis).bottom - origin) / width) as usize;
-        let mut rest = if first == 0 { self.split(axis, origin).1 } else { *self };
-        for strip in first..count {
-            if rest.count == 0 {
-                break;
-            }
-            let part;
-            (part, rest) = rest.split(axis, origin + (strip + 1) as f32 * width);
-            if part.count > 0 {
-                visit(strip, &part);
-            }
-        }
+    fn include(&mut self, height: f32) {
+        self.bottom = if height < self.bottom { height } else { self.bottom };
+        self.top = if height > self.top { height } else { self.top };
     }
 }
 
 fn add(column: &mut Vec<Span>, mut span: Span) {
-    let first = column.partition_point(|other| other.top < span.bottom - MERGED_GAP);
-    let end = column.partition_point(|other| other.bottom <= span.top + MERGED_GAP);
+    let first = column.iter().take_while(|other| other.top < span.bottom - MERGED_GAP).count();
+    let end = first + column[first..].iter().take_while(|other| other.bottom <= span.top + MERGED_GAP).count();
     for other in &column[first..end] {
-        span = Span { bottom: span.bottom.min(other.bottom), top: span.top.max(other.top) };
+        span.include(other.bottom);
+        span.include(other.top);
     }
-    if end == first + 1 { column[first] = span } else { drop(column.splice(first..end, [span])) }
+    match end - first {
+        0 => column.insert(first, span),
+        1 => column[first] = span,
+        _ => drop(column.splice(first..end, [span])),
+    }
+}
+
+/// Some rows of a grid, as they are drawn. Its points have X and Z in cells, from the grid's corner.
+struct Band<'a> {
+    spans: &'a mut [Vec<Span>],
+    rows: std::ops::Range<i32>,
+    /// What one triangle covers in each cell of one row, and the cells that it has come to.
+    heights: Vec<Span>,
+    covered: [i32; 2],
+}
+
+/// The cell that a coordinate is in, or -1 for any before the first.
+fn cell_of(coordinate: f32) -> i32 {
+    if coordinate < 0.0 { -1 } else { coordinate as i32 }
+}
+
+impl Band<'_> {
+    /// A flat polygon is at its highest and its lowest in a cell on its outline, so that is all that is traced.
+    fn trace(&mut self, a: Vec3, b: Vec3) {
+        let (a, b) = if a.x <= b.x { (a, b) } else { (b, a) };
+        let (from, to, slope) = (cell_of(a.x), cell_of(b.x), (b.y - a.y) / (b.x - a.x));
+        let (first, last) = (from.max(0), to.min(self.heights.len() as i32 - 1));
+        for cell in first..last + 1 {
+            let (own, at) = (&mut self.heights[cell as usize], |x: i32| a.y + slope * (x as f32 - a.x));
+            own.include(if cell == from { a.y } else { at(cell) });
+            own.include(if cell == to { b.y } else { at(cell + 1) });
+        }
+        self.covered = [self.covered[0].min(first), self.covered[1].max(last)];
+    }
+
+    fn cover(&mut self, row: i32, cell: i32, span: Span) {
+        add(&mut self.spans[(row - self.rows.start) as usize * self.heights.len() + cell as usize], span);
+    }
+
+    fn draw(&mut self, mut corners: [Vec3; 3]) {
+        /// In metres.
+        const LEVEL: f32 = 0.01;
+        let (low, high) = (corners[0].min(corners[1]).min(corners[2]), corners[0].max(corners[1]).max(corners[2]));
+        let (left, right, near, far) = (cell_of(low.x), cell_of(high.x), cell_of(low.z), cell_of(high.z));
+        let rows = near.max(self.rows.start)..far.saturating_add(1).min(self.rows.end);
+        // Most triangles of a dense mesh lie in one cell, or are so small and level that their box is as good.
+        if (left, near) == (right, far) || ((high - low).xz().max_element() < 0.5 && high.y - low.y < LEVEL) {
+            for row in rows {
+                for cell in left.max(0)..right.saturating_add(1).min(self.heights.len() as i32) {
+                    self.cover(row, cell, Span { bottom: low.y, top: high.y });
+                }
+            }
+            return;
+        }
+        corners.sort_unstable_by(|a, b| a.z.total_cmp(&b.z));
+        let ([first, middle, last], middle_row) = (corners, cell_of(corners[1].z));
+        // Where the long edge, and one of the two others, cross from one row into the next.
+        let crossings = |row: i32| {
+            let on = |from: Vec3, to: Vec3| from + (to - from) * ((row as f32 - from.z) / (to.z - from.z));
+            [on(first, last), if row <= middle_row { on(first, middle) } else { on(middle, last) }]
+        };
+        for row in rows {
+            let before = if row == near { [first; 2] } else { crossings(row) };
+            let after = if row == far { [last; 2] } else { crossings(row + 1) };
+            let bend = if row == middle_row { middle } else { before[1] };
+            self.covered = [i32::MAX, -1];
+            for [a, b] in [before, after, [before[0], after[0]], [before[1], bend], [bend, after[1]]] {
+                self.trace(a, b);
+            }
+            for cell in self.covered[0]..self.covered[1] + 1 {
+                let span = std::mem::replace(&mut self.heights[cell as usize], Span::NONE);
+                if span.bottom <= span.top {
+                    self.cover(row, cell, span);
+                }
+            }
+        }
+    }
 }
 
 impl Columns {
     /// Whole triangles are drawn, never just their corners: a wall may be two of them.
     pub fn new(scene: &Scene, region: &Aabb, cell: f32) -> Self {
+        /// Rows that one thread draws.
+        const BAND: usize = 32;
         let grid = Grid::over(region, cell);
-        let mut spans = vec![Vec::new(); grid.len()];
-        for corners in scene.triangles_near(region) {
-            let [a, b, c] = corners;
-            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-            // Most triangles of a dense mesh lie in one cell, or are so small and level that their box is as good.
-            if let (Some(first), Some(last)) = (grid.index(low.xz()), grid.index(high.xz()))
-                && (first == last || ((high - low).xz().max_element() < cell / 2.0 && high.y - low.y < 0.01))
-            {
-                let across = last % grid.width - first % grid.width;
-                let mut cells = [first, first + across, last - across, last];
-                cells.sort_unstable();
-                for same in cells.chunk_by(|a, b| a == b) {
-                    add(&mut spans[same[0]], Span { bottom: low.y, top: high.y });
-                }
-                continue;
-            }
-            let mut triangle = Polygon::default();
-            corners.into_iter().for_each(|corner| triangle.push(corner));
-            triangle.slice(2, grid.origin.y, cell, grid.depth, |row, strip| {
-                strip.slice(0, grid.origin.x, cell, grid.width, |x, part| {
-                    add(&mut spans[row * grid.width + x], part.extent(1))
-                });
-            });
-        }
+        let (mut spans, corner, scale) =
+            (vec![Vec::new(); grid.len()], raised(grid.origin, 0.0), Vec3::new(cell, 1.0, cell));
+        spans.par_chunks_mut(BAND * grid.width).enumerate().for_each(|(number, spans)| {
+            let rows = (number * BAND) as i32..(number * BAND + spans.len() / grid.width) as i32;
+            let edge = |row: i32| (grid.origin.y + row as f32 * cell).max(region.mins.z).min(region.maxs.z);
+            let own = Aabb::new(region.mins.with_z(edge(rows.start - 1)), region.maxs.with_z(edge(rows.end + 1)));
+            let mut band = Band { spans, rows, heights: vec![Span::NONE; grid.width], covered: [0; 2] };
+            scene.triangles_near(&own).for_each(|corners| band.draw(corners.map(|own| (own - corner) / scale)));
+        });
         Self { grid, spans }
     }
 
@@ -169,5 +195,23 @@ mod tests {
             |x: f32, below: f32, expected: f32| (columns.top_below(Vec2::new(x, 0.5), below) - expected).abs() < 1e-4;
         assert!(near(0.5, 2.0, 0.72) && near(0.5, 0.5, 0.0) && near(1.2, 2.0, 0.0) && near(-2.0, 1.0, 2.5));
         assert_eq!(columns.top_below(Vec2::new(9.0, 0.0), 1.0), f32::NEG_INFINITY);
+    }
+
+    #[test]
+    fn a_slanted_triangle_is_in_every_cell_that_it_crosses_and_at_about_its_height_there() {
+        let mut random = crate::learn::random::Random::new(2);
+        for size in [0.03, 0.3, 3.0].repeat(20) {
+            let [a, b, c] = [(); 3].map(|()| size * Vec3::new(random.normal(), random.normal(), random.normal()));
+            let scene = Scene::new(crate::format::mesh::Mesh { triangles: vec![[a, b, c]], ..Default::default() });
+            let columns = Columns::new(&scene, &Aabb::new(Vec3::splat(-2.0), Vec3::splat(2.0)), 0.05);
+            let tilt = (b - a).cross(c - a).normalize();
+            let rise = 0.05 * tilt.xz().abs().element_sum() / tilt.y.abs() + 0.011;
+            for point in (0..200).map(|_| a.lerp(b, random.uniform()).lerp(c, random.uniform())) {
+                if let Some(cell) = columns.grid.index(point.xz()).filter(|_| point.abs().max_element() < 2.0) {
+                    let [Span { bottom, top }] = columns.spans[cell][..] else { panic!("{point} has not one span") };
+                    assert!(bottom - 1e-3 <= point.y && point.y <= top + 1e-3 && top - bottom <= rise);
+                }
+            }
+        }
     }
 }

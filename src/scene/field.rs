@@ -2,10 +2,10 @@
 
 use super::walkable::{CELL, NARROWEST, Walkable};
 use crate::anim::curve::ramp;
-use crate::anim::{Vec3, Vec3Swizzles};
+use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::sync::Arc;
+use std::collections::{BinaryHeap, VecDeque};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Each is a cost that is added to every metre, and the clearances over which it sets in. People keep away from things,
 /// and squeeze past them only to save a long way round.
@@ -19,65 +19,86 @@ const WEDGED: f32 = 15.0;
 const SOURCE_REACH: f32 = 0.4;
 const LEAVING_A_SLOT: f32 = 0.5;
 
+#[inline]
 fn penalty((cost, [from, to]): (f32, [f32; 2]), distance: f32) -> f32 {
-    cost * ramp(distance, from, to)
+    if distance >= from { 0.0 } else { cost * ramp(distance, from, to) }
 }
 
 /// Cost per metre.
+#[inline]
 pub(super) fn slowness(clearance: f32) -> f32 {
     1.0 + penalty(KEEPING_AWAY, clearance) + penalty(SQUEEZING, clearance) + WEDGED * f32::from(clearance < NARROWEST)
 }
 
+/// For each tile; infinite where there is no way.
+type Costs = Arc<[f32]>;
+/// The first free tile, and the middle of the source's own cell.
+type Origin = (Option<usize>, Vec2);
+/// The newest first. A plan and its performance march from the same few places, and what is kept never changes a result.
+pub(super) type RecentFields = Mutex<VecDeque<(Origin, Costs)>>;
+
 pub(crate) struct Field {
     pub walkable: Arc<Walkable>,
     source: Vec3,
-    /// For each tile; infinite where there is no way.
-    costs: Vec<f32>,
+    costs: Costs,
+}
+
+fn march(walkable: &Walkable, (first, source): Origin) -> Costs {
+    let tiles = &walkable.tiles;
+    // Those that are final, and those that have been offered.
+    let (mut costs, mut offers) = (vec![f32::INFINITY; tiles.len()], vec![f32::INFINITY; tiles.len()]);
+    // Costs are not negative, so their bits sort as they do. The tile is in the low half.
+    let mut front = BinaryHeap::from_iter(first.map(|tile| Reverse(tile as u64)));
+    while let Some(Reverse(packed)) = front.pop() {
+        let tile = packed as u32 as usize;
+        if costs[tile].is_finite() {
+            continue;
+        }
+        costs[tile] = f32::from_bits((packed >> 32) as u32);
+        // A slot too narrow to pass may be entered from the side, to stand by a seat, but never gone through.
+        let is_dead_end =
+            tiles[tile].clearance < NARROWEST && walkable.position(tile).xz().distance(source) > LEAVING_A_SLOT;
+        for other in tiles[tile].links.iter().flatten().map(|own| *own as usize) {
+            let own = &tiles[other];
+            if costs[other].is_finite() || (is_dead_end && own.clearance >= tiles[tile].clearance) {
+                continue;
+            }
+            let known = |direction: usize| own.links[direction].map_or(f32::INFINITY, |at| costs[at as usize]);
+            let (x, z) = (known(0).min(known(1)), known(2).min(known(3)));
+            let step = CELL * (slowness(own.clearance) + penalty(NEAR_A_STEP, own.to_step));
+            let cost = if (x - z).abs() >= step {
+                x.min(z) + step
+            } else {
+                0.5 * (x + z + (2.0 * step * step - (x - z).powi(2)).sqrt())
+            };
+            if cost < offers[other] {
+                offers[other] = cost;
+                front.push(Reverse(u64::from(cost.to_bits()) << 32 | other as u64));
+            }
+        }
+    }
+    costs.into()
 }
 
 impl Field {
     /// `source` is on the floor. If furniture overhangs it, the field starts from the nearest free tile.
     pub fn from(walkable: &Arc<Walkable>, source: Vec3) -> Self {
-        let mut costs = vec![f32::INFINITY; walkable.tiles.len()];
-        let mut is_final = vec![false; costs.len()];
+        /// The most fields that a surface keeps, and the most tiles in all of them.
+        const KEPT: [usize; 2] = [6, 2_000_000];
         let is_usable = |tile: &usize| {
             walkable.tiles[*tile].clearance * walkable.width_scale > 1.5 * CELL
                 && (walkable.position(*tile).y - source.y).abs() < 0.2
         };
-        // Costs are not negative, so their bits sort as they do.
-        let mut front: BinaryHeap<Reverse<(u32, usize)>> = BinaryHeap::new();
-        if let Some(first) = walkable.tiles_near(source, SOURCE_REACH).into_iter().find(is_usable) {
-            costs[first] = 0.0;
-            front.push(Reverse((0, first)));
-        }
-        while let Some(Reverse((_, tile))) = front.pop() {
-            if std::mem::replace(&mut is_final[tile], true) {
-                continue;
-            }
-            // A slot too narrow to pass may be entered from the side, to stand by a seat, but never gone through.
-            let is_narrow = |tile: usize| walkable.tiles[tile].clearance < NARROWEST;
-            let is_dead_end = is_narrow(tile) && walkable.position(tile).xz().distance(source.xz()) > LEAVING_A_SLOT;
-            for other in (0..4).filter_map(|direction| walkable.next(tile, direction)).filter(|other| !is_final[*other])
-            {
-                if is_dead_end && walkable.tiles[other].clearance >= walkable.tiles[tile].clearance {
-                    continue;
-                }
-                let known = |direction: usize| {
-                    walkable.next(other, direction).filter(|at| is_final[*at]).map_or(f32::INFINITY, |at| costs[at])
-                };
-                let (x, z, own) = (known(0).min(known(1)), known(2).min(known(3)), &walkable.tiles[other]);
-                let step = CELL * (slowness(own.clearance) + penalty(NEAR_A_STEP, own.to_step));
-                let cost = if (x - z).abs() >= step {
-                    x.min(z) + step
-                } else {
-                    0.5 * (x + z + (2.0 * step * step - (x - z).powi(2)).sqrt())
-                };
-                if cost < costs[other] {
-                    costs[other] = cost;
-                    front.push(Reverse((cost.to_bits(), other)));
-                }
-            }
-        }
+        let middle = walkable.grid.index(source.xz()).map_or(source.xz(), |cell| walkable.grid.centre(cell));
+        let origin = (walkable.nearest_tile(source, SOURCE_REACH, is_usable), middle);
+        let lock = || walkable.fields.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = lock().iter().find(|own| own.0 == origin).map(|own| own.1.clone());
+        let costs = kept.unwrap_or_else(|| {
+            let (costs, mut recent) = (march(walkable, origin), lock());
+            recent.push_front((origin, costs.clone()));
+            recent.truncate((KEPT[1] / costs.len().max(1)).clamp(1, KEPT[0]));
+            costs
+        });
         Self { walkable: walkable.clone(), source, costs }
     }
 
@@ -95,7 +116,7 @@ impl Field {
     pub fn spot_near(&self, point: Vec3, reach: f32, clearance: f32) -> Option<Vec3> {
         let is_usable =
             |tile: &usize| self.costs[*tile].is_finite() && self.walkable.tiles[*tile].clearance >= clearance;
-        self.walkable.tiles_near(point, reach).into_iter().find(is_usable).map(|tile| self.walkable.position(tile))
+        self.walkable.nearest_tile(point, reach, is_usable).map(|tile| self.walkable.position(tile))
     }
 
     /// The cheapest way from the source to `goal`, tile by tile.

@@ -101,7 +101,14 @@ pub(super) fn map(scene: &Scene, region: &Aabb, Agent { body, load, highest_step
     let mut columns = Columns::new(scene, region, CELL);
     close_holes(&mut columns, head_room);
     let (grid, width_scale) = (columns.grid, body.width_scale);
-    let mut walkable = Walkable { grid, tiles: Vec::new(), firsts: vec![0], has_steps: false, width_scale };
+    let mut walkable = Walkable {
+        grid,
+        tiles: Vec::new(),
+        firsts: vec![0],
+        has_steps: false,
+        width_scale,
+        fields: Default::default(),
+    };
     for (cell, column) in (0..).zip(&columns.spans) {
         let tile = |height: f32| Tile { cell, height, clearance: OPEN_SPACE, to_step: OPEN_SPACE, links: [None; 4] };
         walkable.tiles.extend(floors(column, head_room).map(tile));
@@ -170,7 +177,7 @@ impl Walkable {
                 .flat_map(|far| DIRECTIONS.map(|[x, z]| self.grid.shifted(cell as usize, [x * far, z * far])));
             near.flatten().flat_map(|other| &columns.spans[other]).any(|span| span.top > bottom && span.bottom < top)
         });
-        let mut wide = Self { tiles: self.tiles.clone(), firsts: Vec::new(), ..*self };
+        let mut wide = Self { tiles: self.tiles.clone(), firsts: Vec::new(), fields: Default::default(), ..*self };
         wide.tiles.iter_mut().for_each(|tile| tile.clearance = OPEN_SPACE);
         wide.spread(edges, CELL, |tile| &mut tile.clearance);
         let added = (load.half.x + SPARE - NARROWEST * body.width_scale).max(0.0);
@@ -186,7 +193,8 @@ impl Walkable {
         const FELT: f32 = 0.8;
         /// In metres over a tile: what is lower or higher is on another floor.
         const HEIGHTS: std::ops::Range<f32> = -0.2..1.9;
-        let mut own = Self { tiles: self.tiles.clone(), firsts: self.firsts.clone(), ..*self };
+        let mut own =
+            Self { tiles: self.tiles.clone(), firsts: self.firsts.clone(), fields: Default::default(), ..*self };
         for Ball { centre, radius } in traffic.bystanders() {
             let (steps, middle) = (((radius + PERSONAL + FELT) / CELL) as isize, self.grid.index(centre.xz()));
             let offsets = (-steps..=steps).flat_map(|z| (-steps..=steps).map(move |x| [x, z]));

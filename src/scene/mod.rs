@@ -11,6 +11,7 @@ pub(crate) mod flight;
 pub(crate) mod leaf;
 mod leaves;
 pub(crate) mod listing;
+mod loading;
 mod mapping;
 pub(crate) mod movement;
 mod opening;
@@ -37,14 +38,12 @@ pub(crate) use crate::format::mesh::Conversion;
 pub(crate) use world::World;
 
 use crate::anim::Vec3;
-use crate::anim::curve::percentile;
-use crate::anim::space::{Space, Wide, wide};
+use crate::anim::space::Space;
 use crate::error::{Cause, Error, Result, suggestion};
 use crate::format::mesh::{Mesh, Node};
 use parry3d::bounding_volume::Aabb;
 
 use prop::{Layout, Prop};
-use std::path::Path;
 use std::sync::Arc;
 use tree::Tree;
 
@@ -63,6 +62,8 @@ pub(crate) struct Scene {
     /// The nodes that must not be moved.
     fixed: Arc<[usize]>,
     pub reserved: Arc<Reserved>,
+    /// A hash of what it was read from, if it is large enough for what is made of it to be cached.
+    content: Option<blake3::Hash>,
 }
 
 /// What other people have. Where a name leaves a choice, it falls on something else.
@@ -74,36 +75,6 @@ pub(crate) struct Reserved {
 }
 
 impl Scene {
-    /// A scene far from the origin is read a second time, from a point in its midst.
-    pub fn load(path: &Path, conversion: Conversion) -> Result<Self> {
-        /// In metres. Beyond the first, single precision begins to show; the second is the limit of a scene's extent.
-        const FAR: f32 = 100.0;
-        const LARGEST: f32 = 100_000.0;
-        let mut mesh = crate::format::read_mesh(path, Wide::zeros())?;
-        let corners = mesh.triangles.as_flattened();
-        let median = |axis: usize| {
-            percentile(corners.iter().step_by(corners.len().div_ceil(999)).map(|corner| corner[axis]), 0.5)
-        };
-        let middle = Vec3::from_array([0, 1, 2].map(median));
-        if conversion.apply(middle).length() > FAR {
-            drop(mesh);
-            // In whole metres, so that a point rounds alike in both spaces.
-            let scale = conversion.apply_wide(Wide::x()).x;
-            mesh = crate::format::read_mesh(path, (wide(middle) * scale).map(f64::round) / scale)?;
-        }
-        mesh.convert(conversion);
-        let (origin, mesh) = (conversion.apply_wide(mesh.anchor), mesh.checked().map_err(|error| error.in_file(path))?);
-        if mesh.triangles.as_flattened().iter().any(|corner| corner.abs().max_element() > LARGEST) {
-            let advice = "if it is not in metres, set \"scene\": {\"units\": ...}";
-            return Err(Error::new(
-                Cause::PastLimit,
-                format!("reaches more than the limit of 100 km from its middle; {advice}"),
-            )
-            .in_file(path));
-        }
-        Ok(Self { space: Space { origin }, ..Self::new(mesh) })
-    }
-
     /// If the scene is furniture with no floor, and `start` is on a level with its base, the same with a floor there.
     pub fn with_missing_floor(&self, start: Vec3) -> Option<Self> {
         /// In metres: how far the floor reaches past the furniture, and how far from its base the start may be.
@@ -133,10 +104,15 @@ impl Scene {
 
     pub fn new(mesh: Mesh) -> Self {
         let tree = Arc::new(Tree::new(&mesh.triangles, 0..mesh.triangles.len()));
+        Self::indexed(Arc::new(mesh), tree)
+    }
+
+    fn indexed(mesh: Arc<Mesh>, tree: Arc<Tree>) -> Self {
         Self {
-            bounds: tree.bvh.root_aabb(),
+            bounds: tree.bounds(),
             tree,
-            mesh: Arc::new(mesh),
+            mesh,
+            content: None,
             props: Arc::new([]),
             layout: Vec::new(),
             fixed: Arc::new([]),

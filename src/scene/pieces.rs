@@ -160,8 +160,7 @@ impl Scene {
         /// In metres.
         const AROUND: f32 = 1.0;
         let region = Aabb::from_points(self.mesh.triangles[triangle]).loosened(AROUND);
-        let near: Vec<usize> =
-            self.tree.bvh.intersect_aabb(&region).flat_map(|leaf| self.tree.triangles(leaf)).collect();
+        let near: Vec<usize> = self.tree.triangles_near(&region).collect();
         let own = self.welded(&near).into_iter().find(|part| part.0.binary_search(&triangle).is_ok());
         own.is_some_and(|own| is_chair_sized(own.1.extents().max(Vec3::Y * 0.5)))
     }

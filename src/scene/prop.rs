@@ -65,7 +65,7 @@ pub(crate) struct Prop {
     /// Around all of the node, where the file has it.
     pub block: Block,
     /// The node that it goes along with, though it is no part of it.
-    fitted_to: Option<usize>,
+    pub fitted_to: Option<usize>,
 }
 
 /// For each prop, what takes it from where the scene file has it to where it is; `None` while it is out of the scene.

@@ -2,11 +2,10 @@
 
 use super::Scene;
 use super::prop::Block;
-use super::tree::Tree;
+use super::tree::{Bounds, Tree};
 use crate::anim::take::Transform;
-use crate::anim::{Mat3, Quat, Vec3};
-use parry3d::bounding_volume::{Aabb, BoundingVolume};
-use parry3d::partitioning::BvhNode;
+use crate::anim::{Mat3, Mat3A, Quat, Vec3, Vec3A};
+use parry3d::bounding_volume::Aabb;
 use parry3d::query::details::intersection_test_aabb_triangle;
 use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::Triangle;
@@ -23,11 +22,10 @@ struct Piece<'a> {
     transform: Option<Transform>,
 }
 
-impl<'a> Piece<'a> {
+impl Piece<'_> {
     /// The scene's own tree also holds the props, where the file has them.
-    fn triangles(self, leaf: u32) -> impl Iterator<Item = (usize, [Vec3; 3])> {
-        let is_own = move |index: &usize| self.transform.is_some() || self.scene.prop_of(*index).is_none();
-        self.tree.triangles(leaf).filter(is_own).map(|index| (index, self.scene.mesh.triangles[index]))
+    fn owns(self, triangle: usize) -> bool {
+        self.transform.is_some() || self.scene.prop_of(triangle).is_none()
     }
 
     fn to_file(self, point: Vec3) -> Vec3 {
@@ -45,28 +43,30 @@ impl<'a> Piece<'a> {
     /// The first triangle that a box touches and that `counts`.
     fn touched(self, (centre, axes, half): Oriented, above: f32, counts: &impl Fn(usize) -> bool) -> Option<usize> {
         let axes = if self.transform.is_some() { Mat3::from_quat(self.unturn()) * axes } else { axes };
-        let (centre, reach) = (self.to_file(centre), axes.abs() * half);
-        let above = if self.transform.is_none() { above } else { f32::MIN };
-        let region = Aabb::new((centre - reach).max(Vec3::new(f32::MIN, above, f32::MIN)), centre + reach);
-        let (local, to_block) = (Aabb::new(-half, half), axes.transpose());
+        let (centre, half, axes) = (Vec3A::from(self.to_file(centre)), Vec3A::from(half), Mat3A::from(axes));
+        let (reach, above) = (axes.abs() * half, if self.transform.is_none() { above } else { f32::MIN });
+        let region = Bounds { low: (centre - reach).max(Vec3A::new(f32::MIN, above, f32::MIN)), high: centre + reach };
+        let (local, to_block) = (Aabb::new((-half).into(), half.into()), axes.transpose());
+        let spread = to_block.abs();
         // A slanted limb fills little of its upright box, so nodes are held against its own axes too.
-        let is_near = |node: &BvhNode| {
-            let apart =
-                || (to_block * (node.center() - centre)).abs() - to_block.abs() * (node.maxs() - node.mins()) / 2.0;
-            node.aabb().intersects(&region) && apart().cmple(half).all()
+        let is_near = |own: Bounds| {
+            let apart = || (to_block * (own.low + own.high - 2.0 * centre)).abs() - spread * (own.high - own.low);
+            own.meets(region) && apart().cmple(2.0 * half).all()
         };
-        let touches = |(index, corners): &(usize, [Vec3; 3])| {
-            let [a, b, c] = corners.map(|corner| to_block * (corner - centre));
+        let touches = |index: &usize| {
+            let corners = &self.scene.mesh.triangles[*index];
+            let inward = |corner: usize| to_block * (Vec3A::from(corners[corner]) - centre);
+            let (a, b, c) = (inward(0), inward(1), inward(2));
             let normal = (b - a).cross(c - a);
-            a.min(b).min(c).cmple(half).all()
-                && a.max(b).max(c).cmpge(-half).all()
+            (a.min(b).min(c).cmple(half) & a.max(b).max(c).cmpge(-half)).all()
                 && normal.dot(a).abs() <= normal.abs().dot(half) + 1e-9
                 && corners.iter().any(|corner| corner.y >= above)
                 && ([a, b, c].iter().any(|corner| corner.abs().cmple(half).all())
-                    || intersection_test_aabb_triangle(&local, &Triangle::new(a, b, c)))
+                    || intersection_test_aabb_triangle(&local, &Triangle::new(a.into(), b.into(), c.into())))
+                && self.owns(*index)
                 && counts(*index)
         };
-        self.tree.bvh.leaves(is_near).find_map(|leaf| self.triangles(leaf).find(touches)).map(|found| found.0)
+        self.tree.leaves(is_near).find_map(|mut leaf| leaf.find(touches))
     }
 }
 
@@ -85,16 +85,23 @@ impl Scene {
 
     /// The first triangle along a unit direction within `reach`, and the distance to it.
     pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<(usize, f32)> {
+        /// In metres, around each box. A flat one could be missed by rounding.
+        const MARGIN: f32 = 1e-4;
         let hit = |piece: Piece| {
             let ray = Ray::new(piece.to_file(origin), piece.unturn() * direction);
-            let first = |leaf: u32, nearest: f32| {
-                let hits = piece.triangles(leaf).filter_map(|(index, corners)| {
-                    Some((index, Triangle::from(corners).cast_local_ray(&ray, nearest, false)?))
-                });
-                hits.min_by(|a, b| a.1.total_cmp(&b.1))
+            // Not infinite, which times 0 is no number.
+            let (from, slowness) =
+                (Vec3A::from(ray.origin), Vec3A::from(ray.dir).recip().clamp(-Vec3A::splat(1e30), Vec3A::splat(1e30)));
+            let entry = |own: Bounds| {
+                let (low, high) = ((own.low - from - MARGIN) * slowness, (own.high - from + MARGIN) * slowness);
+                let enters = low.min(high).max(Vec3A::ZERO).max_element();
+                if enters <= low.max(high).min_element() { enters } else { f32::INFINITY }
             };
-            let (leaf, _) = piece.tree.bvh.cast_ray(&ray, reach, |leaf, nearest| Some(first(leaf, nearest)?.1))?;
-            first(leaf, reach)
+            piece.tree.cheapest(reach.min(f32::MAX), entry, |index, nearest| {
+                Triangle::from(self.mesh.triangles[index])
+                    .cast_local_ray(&ray, nearest, false)
+                    .filter(|_| piece.owns(index))
+            })
         };
         self.pieces().filter_map(hit).min_by(|a, b| a.1.total_cmp(&b.1))
     }
@@ -116,25 +123,21 @@ impl Scene {
     pub fn nearest(&self, point: Vec3, reach: f32, above: f32) -> Option<Vec3> {
         let nearest = |piece: Piece| {
             let local = piece.to_file(point);
-            let project = |leaf: u32, _: f32| {
-                let found =
-                    piece.triangles(leaf).map(|(_, corners)| Triangle::from(corners).project_local_point(local, true));
-                let found = found.filter(|found| found.point.is_finite() && piece.to_world(found.point).y > above);
-                found.min_by(|a, b| a.point.distance_squared(local).total_cmp(&b.point.distance_squared(local)))
-            };
-            piece.tree.bvh.project_point(local, reach, project).map(|(_, (_, found))| piece.to_world(found.point))
+            let on = |index: usize| Triangle::from(self.mesh.triangles[index]).project_local_point(local, true).point;
+            let gap = |own: Bounds| Vec3A::from(local).max(own.low).min(own.high).distance_squared(local.into());
+            let found = piece.tree.cheapest((reach * reach).min(f32::MAX), gap, |index, nearest| {
+                let own = on(index);
+                let square = own.distance_squared(local);
+                (square <= nearest && piece.to_world(own).y > above && piece.owns(index)).then_some(square)
+            });
+            found.map(|(index, _)| piece.to_world(on(index)))
         };
         self.pieces().filter_map(nearest).min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
     }
 
     /// Some that are not near are among them, such as every prop's.
     pub fn triangles_near<'a>(&'a self, region: &'a Aabb) -> impl Iterator<Item = [Vec3; 3]> + 'a {
-        let fixed = self
-            .tree
-            .bvh
-            .intersect_aabb(region)
-            .flat_map(|leaf| self.tree.triangles(leaf))
-            .filter(|at| self.prop_of(*at).is_none());
+        let fixed = self.tree.triangles_near(region).filter(|at| self.prop_of(*at).is_none());
         let shown = self.props.iter().zip(&self.layout).filter(|(_, transform)| transform.is_some());
         fixed.chain(shown.flat_map(|(prop, _)| prop.triangles.iter().copied())).map(|index| self.triangle(index))
     }

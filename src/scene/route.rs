@@ -51,24 +51,31 @@ impl Route {
                 .filter(|index| self.points[*index].distance(*pin) < 0.6 * SPACING)
                 .for_each(|index| is_free[index] = false);
         }
+        let mut rooms = Vec::from_iter(self.points.iter().map(|point| walkable.clearance(*point)));
         for round in 0..ROUNDS {
             for index in (0..=last).filter(|index| is_free[*index]) {
                 let point = self.points[index];
                 let middle = |reach: usize| self.points[index - reach].midpoint(self.points[index + reach]) - point;
                 let pull = if index > 1 && index + 1 < last { 1.3 * middle(1) - 0.3 * middle(2) } else { middle(1) };
-                let room = walkable.clearance(point);
+                let room = rooms[index];
                 let gradient = |axis: Vec3| {
                     axis * (walkable.clearance(point + axis * 0.1) - walkable.clearance(point - axis * 0.1)) / 0.2
                 };
                 // The last rounds only smooth, which takes out the grain of the tiles.
                 let push = if round + 5 < ROUNDS { PUSH * ramp(room, COMFORTABLE, STANDING_ROOM) } else { 0.0 };
-                let moved = point + 0.9 * pull + push * (gradient(Vec3::X) + gradient(Vec3::Z));
-                if walkable.clearance(moved) >= (room - 0.01).min(AMPLE) {
-                    self.points[index] = moved;
+                let away = if push > 0.0 { gradient(Vec3::X) + gradient(Vec3::Z) } else { Vec3::ZERO };
+                let moved = point + 0.9 * pull + push * away;
+                let there = walkable.clearance(moved);
+                if there >= (room - 0.01).min(AMPLE) {
+                    (self.points[index], rooms[index]) = (moved, there);
                 }
             }
         }
         Self::through(&self.points)
+    }
+
+    pub fn points(&self) -> &[Vec3] {
+        &self.points
     }
 
     /// Beyond either end, that end.
@@ -89,8 +96,8 @@ impl Route {
     pub fn progress(&self, position: Vec2, before: f32, moved: f32) -> f32 {
         let candidates =
             (0..40.max((1.3 * moved / 0.025) as usize)).map(|step| (before + 0.025 * step as f32).min(self.length));
-        let distance = |along: &f32| self.point(*along).xz().distance_squared(position);
-        candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(before)
+        let gaps = candidates.map(|along| (self.point(along).xz().distance_squared(position), along));
+        gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(before, |nearest| nearest.1)
     }
 
     /// The sum of the squares of its turns, each over 0.4 m: what makes a route awkward to walk.

@@ -1,46 +1,238 @@
-//! A bounding-volume tree over triangles. Small ones that lie together share a leaf, which makes dense meshes quick to index.
+//! A bounding-volume tree over triangles, in one flat list. Small ones that lie together share a leaf, which makes dense
+//! meshes quick to index.
 
-use crate::anim::Vec3;
-use parry3d::bounding_volume::{Aabb, BoundingVolume};
-use parry3d::partitioning::{Bvh, BvhBuildStrategy};
+use crate::anim::{Vec3, Vec3A};
+use crate::cache::flat;
+use parry3d::bounding_volume::Aabb;
 use std::ops::Range;
 
 /// The most triangles in a leaf, and the largest that it may grow to hold more than one, in metres.
 const LEAF: u32 = 12;
 const LEAF_SIZE: f32 = 0.09;
 
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub low: Vec3A,
+    pub high: Vec3A,
+}
+
+impl Bounds {
+    const NONE: Self = Self { low: Vec3A::MAX, high: Vec3A::MIN };
+
+    fn with(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        (self.low.cmple(other.high) & self.high.cmpge(other.low)).all()
+    }
+
+    /// Half that of its surface.
+    fn area(self) -> f32 {
+        let size = (self.high - self.low).max(Vec3A::ZERO);
+        size.dot(Vec3A::new(size.y, size.z, size.x))
+    }
+}
+
+impl From<&Aabb> for Bounds {
+    fn from(aabb: &Aabb) -> Self {
+        Self { low: aabb.mins.into(), high: aabb.maxs.into() }
+    }
+}
+
+/// Nodes are in depth-first order, so its first child comes next, and its second after all that is below that.
+#[derive(Clone, Copy)]
+struct Node {
+    bounds: Bounds,
+    /// Itself and the nodes below it.
+    size: u32,
+    /// Of a leaf: its first triangle, and the one after its last.
+    triangles: [u32; 2],
+}
+
 pub(super) struct Tree {
-    pub bvh: Bvh,
-    leaves: Vec<Range<u32>>,
+    nodes: Vec<Node>,
+}
+
+flat!(Bounds: low, high);
+flat!(Node: bounds, size, triangles);
+flat!(Tree: nodes);
+
+impl Node {
+    fn triangles(&self) -> Range<usize> {
+        self.triangles[0] as usize..self.triangles[1] as usize
+    }
+
+    /// Twice its middle.
+    fn place(&self) -> Vec3A {
+        self.bounds.low + self.bounds.high
+    }
+}
+
+/// Sorts some leaves into two groups by the surface-area heuristic, and returns the size of the first.
+fn divide(leaves: &mut [Node], is_deep: bool) -> usize {
+    const BINS: usize = 8;
+    let places = leaves.iter().fold(Bounds::NONE, |all, own| all.with(Bounds { low: own.place(), high: own.place() }));
+    let axis = (places.high - places.low).max_position();
+    let (least, width) = (places.low[axis], places.high[axis] - places.low[axis]);
+    if is_deep || width < 1e-6 || leaves.len() == 2 {
+        leaves.select_nth_unstable_by(leaves.len() / 2, |a, b| a.place()[axis].total_cmp(&b.place()[axis]));
+        return leaves.len() / 2;
+    }
+    let scale = BINS as f32 / width;
+    let (bin, mut bins) = (
+        |leaf: &Node| (((leaf.place()[axis] - least) * scale) as u32 as usize).min(BINS - 1),
+        [(Bounds::NONE, 0); BINS],
+    );
+    let both = |a: (Bounds, u32), b: (Bounds, u32)| (a.0.with(b.0), a.1 + b.1);
+    leaves.iter().for_each(|leaf| bins[bin(leaf)] = both(bins[bin(leaf)], (leaf.bounds, 1)));
+    let (mut below, mut above) = (bins, bins);
+    for at in 1..BINS {
+        below[at] = both(below[at], below[at - 1]);
+        above[BINS - 1 - at] = both(above[BINS - 1 - at], above[BINS - at]);
+    }
+    let cost = |at: &usize| {
+        [below[at - 1], above[*at]].map(|(bounds, count)| bounds.area() * count as f32).iter().sum::<f32>()
+    };
+    let (cut, mut count) = ((1..BINS).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(1), 0);
+    for at in 0..leaves.len() {
+        if bin(&leaves[at]) < cut {
+            leaves.swap(count, at);
+            count += 1;
+        }
+    }
+    count.clamp(1, leaves.len() - 1)
+}
+
+/// `nodes` has room for twice as many as the leaves, less one.
+fn grow(nodes: &mut [Node], leaves: &mut [Node], depth: usize) {
+    /// Leaves that are worth another thread, and the depth from which they are halved so that the stack stays small.
+    const MANY: usize = 2048;
+    const DEEP: usize = 48;
+    if let [leaf] = leaves {
+        return nodes[0] = *leaf;
+    }
+    let (count, is_large) = (divide(leaves, depth > DEEP), leaves.len() > MANY);
+    let (leaves, below) = (leaves.split_at_mut(count), nodes[1..].split_at_mut(2 * count - 1));
+    let (mut first, mut second) = (|| grow(below.0, leaves.0, depth + 1), || grow(below.1, leaves.1, depth + 1));
+    if is_large {
+        rayon::join(first, second);
+    } else {
+        first();
+        second();
+    }
+    nodes[0] =
+        Node { bounds: nodes[1].bounds.with(nodes[2 * count].bounds), size: nodes.len() as u32, triangles: [0; 2] };
 }
 
 impl Tree {
     /// `indices` are in order.
     pub fn new(triangles: &[[Vec3; 3]], indices: impl Iterator<Item = usize>) -> Self {
-        let (mut leaves, mut boxes) = (Vec::<Range<u32>>::new(), Vec::<Aabb>::new());
+        let mut leaves = Vec::<Node>::new();
         for index in indices {
-            let [a, b, c] = triangles[index];
-            let (own, index) = (Aabb::new(a.min(b).min(c), a.max(b).max(c)), index as u32);
-            match leaves.last_mut().zip(boxes.last_mut()) {
-                Some((leaf, bounds))
-                    if leaf.end == index
-                        && index < leaf.start + LEAF
-                        && bounds.merged(&own).extents().max_element() < LEAF_SIZE =>
-                {
-                    leaf.end += 1;
-                    bounds.merge(&own);
-                }
-                _ => {
-                    leaves.push(index..index + 1);
-                    boxes.push(own);
-                }
+            let [a, b, c] = triangles[index].map(Vec3A::from);
+            let (own, index) = (Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }, index as u32);
+            let fits = |leaf: &&mut Node| {
+                let Bounds { low, high } = leaf.bounds.with(own);
+                leaf.triangles[1] == index && index < leaf.triangles[0] + LEAF && (high - low).max_element() < LEAF_SIZE
+            };
+            match leaves.last_mut().filter(fits) {
+                Some(leaf) => (leaf.bounds, leaf.triangles[1]) = (leaf.bounds.with(own), index + 1),
+                None => leaves.push(Node { bounds: own, size: 1, triangles: [index, index + 1] }),
             }
         }
-        Self { bvh: Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes), leaves }
+        let mut nodes = leaves.first().map_or(Vec::new(), |first| vec![*first; 2 * leaves.len() - 1]);
+        if !leaves.is_empty() {
+            grow(&mut nodes, &mut leaves, 0);
+        }
+        Self { nodes }
     }
 
-    pub fn triangles(&self, leaf: u32) -> Range<usize> {
-        let leaf = &self.leaves[leaf as usize];
-        leaf.start as usize..leaf.end as usize
+    pub fn bounds(&self) -> Aabb {
+        let Bounds { low, high } = self.nodes.first().map_or(Bounds::NONE, |root| root.bounds);
+        Aabb::new(low.into(), high.into())
+    }
+
+    /// The triangles of each leaf that `is_near`, as is every node above it.
+    pub fn leaves(&self, is_near: impl Fn(Bounds) -> bool) -> impl Iterator<Item = Range<usize>> {
+        let mut at = 0;
+        std::iter::from_fn(move || {
+            loop {
+                let node = self.nodes.get(at)?;
+                let is_near = is_near(node.bounds);
+                at += if is_near { 1 } else { node.size as usize };
+                if is_near && node.size == 1 {
+                    return Some(node.triangles());
+                }
+            }
+        })
+    }
+
+    /// Some that are not in the region are among them.
+    pub fn triangles_near(&self, region: &Aabb) -> impl Iterator<Item = usize> + use<'_> {
+        let region = Bounds::from(region);
+        self.leaves(move |own| own.meets(region)).flatten()
+    }
+
+    /// The triangle of least cost, if that is at most `limit`. `least` is a cost that nothing in a box is below, and
+    /// `cost` is also told the limit so far.
+    pub fn cheapest(
+        &self,
+        limit: f32,
+        least: impl Fn(Bounds) -> f32,
+        cost: impl Fn(usize, f32) -> Option<f32>,
+    ) -> Option<(usize, f32)> {
+        let mut best = (None, limit);
+        if self.nodes.first().is_some_and(|root| least(root.bounds) <= limit) {
+            self.descend(0, &least, &cost, &mut best);
+        }
+        Some((best.0?, best.1))
+    }
+
+    fn descend(
+        &self,
+        at: usize,
+        least: &impl Fn(Bounds) -> f32,
+        cost: &impl Fn(usize, f32) -> Option<f32>,
+        best: &mut (Option<usize>, f32),
+    ) {
+        if self.nodes[at].size == 1 {
+            for triangle in self.nodes[at].triangles() {
+                let is_better = |own: &f32| *own < best.1 || (*own == best.1 && best.0.is_none_or(|at| triangle < at));
+                *best = cost(triangle, best.1).filter(is_better).map_or(*best, |own| (Some(triangle), own));
+            }
+            return;
+        }
+        let other = at + 1 + self.nodes[at + 1].size as usize;
+        let (first, second) = ((least(self.nodes[at + 1].bounds), at + 1), (least(self.nodes[other].bounds), other));
+        for (bound, child) in if first.0 <= second.0 { [first, second] } else { [second, first] } {
+            if bound <= best.1 {
+                self.descend(child, least, cost, best);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::random::Random;
+
+    #[test]
+    fn it_finds_what_a_scan_does_even_among_copies_of_one_triangle() {
+        let mut random = Random::new(1);
+        let mut point = || Vec3::new(random.normal(), random.normal(), random.normal());
+        let mut triangles = Vec::from_iter((0..5000).map(|_| [point(); 3].map(|own| own + 0.05 * point())));
+        triangles.extend([triangles[0]; 500]);
+        let tree = Tree::new(&triangles, 0..triangles.len());
+        for query in (0..50).map(|_| point()) {
+            let cost = |at: usize| triangles[at][0].distance(query);
+            let least = |own: Bounds| Vec3A::from(query).clamp(own.low, own.high).distance(query.into()) - 1e-6;
+            let nearest = (0..triangles.len()).min_by(|a, b| cost(*a).total_cmp(&cost(*b))).unwrap();
+            assert_eq!(tree.cheapest(9.0, least, |at, _| Some(cost(at))), Some((nearest, cost(nearest))));
+            let near = Vec::from_iter(tree.triangles_near(&Aabb::new(query - 0.5, query + 0.5)));
+            assert!(near.len() < 1500 && (0..triangles.len()).all(|at| cost(at) > 0.5 || near.contains(&at)));
+        }
+        assert!(Tree::new(&triangles, 0..0).cheapest(9.0, |_| 0.0, |_, _| Some(0.0)).is_none());
     }
 }

@@ -1,6 +1,7 @@
 //! Signs that a scene is not in metres, or does not have Y up.
 
 use super::{Conversion, Scene, proportion};
+use crate::cache::Kind;
 
 /// The area that faces along an axis and lies at the scene's low end of it: a floor, if that axis is up.
 fn base_area(scene: &Scene, axis: usize) -> f32 {
@@ -18,7 +19,7 @@ fn seems_z_up(scene: &Scene) -> bool {
 
 /// If a scene that was read with this conversion looks too large for people, a warning with the scale that mends it.
 pub(crate) fn scale_doubt(scene: &Scene, conversion: Conversion) -> Option<String> {
-    let (factor, signs) = proportion::oversize(scene)?;
+    let (factor, signs) = scene.cached(Kind::Scale, ()).read_or(|| proportion::oversize(scene))?;
     let scale = conversion.scale / factor;
     let decimals = (1.0 - scale.log10().floor()).max(0.0) as usize;
     let others = if conversion.scale == 1.0 { "" } else { ", in place of its units and scale" };

@@ -1,7 +1,9 @@
 //! Where a person can stand: tiles of surface with head room, on any number of levels, and their clearance.
 
 use super::columns::Grid;
+use super::field::RecentFields;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
+use crate::cache::flat;
 
 /// The side of a tile, in metres.
 pub(super) const CELL: f32 = 0.05;
@@ -38,7 +40,11 @@ pub(crate) struct Walkable {
     pub(super) firsts: Vec<u32>,
     pub has_steps: bool,
     pub(super) width_scale: f32,
+    pub(super) fields: RecentFields,
 }
+
+flat!(Tile: cell, height, clearance, to_step, links);
+flat!(Walkable: grid, tiles, firsts, has_steps, width_scale; fields);
 
 impl Walkable {
     /// The tile of the next cell that is higher than this one by an amount in `rise`.
@@ -48,6 +54,7 @@ impl Walkable {
         self.tile_in(cell, height + rise.start.midpoint(rise.end), (rise.end - rise.start) / 2.0)
     }
 
+    #[inline]
     pub(super) fn tile_in(&self, cell: usize, height: f32, tolerance: f32) -> Option<usize> {
         (self.firsts[cell] as usize..self.firsts[cell + 1] as usize)
             .find(|tile| (self.tiles[*tile].height - height).abs() <= tolerance)
@@ -62,6 +69,7 @@ impl Walkable {
     }
 
     /// The tile under a point that is roughly at floor height; on stairs, more roughly.
+    #[inline]
     pub(super) fn tile_at(&self, point: Vec3) -> Option<usize> {
         let cell = self.grid.index(point.xz())?;
         let on_stairs = || self.tile_in(cell, point.y, ON_STAIRS).filter(|tile| self.tiles[*tile].to_step < 0.5);
@@ -123,25 +131,30 @@ impl Walkable {
         self.tile_at(point).map_or(0.0, |tile| self.tiles[tile].clearance)
     }
 
-    /// Tiles within `reach` of a point on the ground plane, and from 1.2 m below it to 0.3 m above, nearest first.
-    pub(super) fn tiles_near(&self, point: Vec3, reach: f32) -> Vec<usize> {
+    /// Tiles within `reach` of a point on the ground plane, and from 1.2 m below it to 0.3 m above.
+    fn tiles_within(&self, point: Vec3, reach: f32) -> impl Iterator<Item = usize> {
         let steps = (reach / CELL) as isize;
         let offsets =
-            (-steps..=steps).flat_map(|z| (-steps..=steps).map(move |x| Vec2::new(x as f32, z as f32) * CELL));
-        let cells =
-            offsets.filter(|offset| offset.length() <= reach).filter_map(|offset| self.grid.index(point.xz() + offset));
-        let mut tiles: Vec<usize> = cells.filter_map(|cell| self.tile_in(cell, point.y - 0.45, 0.75)).collect();
-        tiles.sort_by(|a, b| {
-            self.position(*a).distance_squared(point).total_cmp(&self.position(*b).distance_squared(point))
-        });
+            (-steps..=steps).flat_map(move |z| (-steps..=steps).map(move |x| Vec2::new(x as f32, z as f32) * CELL));
+        let cells = offsets.filter(move |offset| offset.length() <= reach);
+        cells.filter_map(move |offset| self.tile_in(self.grid.index(point.xz() + offset)?, point.y - 0.45, 0.75))
+    }
+
+    /// The same, nearest first.
+    pub(super) fn tiles_near(&self, point: Vec3, reach: f32) -> Vec<usize> {
+        let mut tiles = Vec::from_iter(self.tiles_within(point, reach));
+        tiles.sort_by_cached_key(|tile| self.position(*tile).distance_squared(point).to_bits());
         tiles
+    }
+
+    /// The first of those that is `wanted`.
+    pub(super) fn nearest_tile(&self, point: Vec3, reach: f32, wanted: impl Fn(&usize) -> bool) -> Option<usize> {
+        let tiles = self.tiles_within(point, reach).filter(wanted);
+        tiles.min_by_key(|tile| self.position(*tile).distance_squared(point).to_bits())
     }
 
     /// The nearest spot with this much clearance, no higher than the point's own level.
     pub fn free_spot_near(&self, point: Vec3, reach: f32, clearance: f32) -> Option<Vec3> {
-        self.tiles_near(point, reach)
-            .into_iter()
-            .find(|tile| self.tiles[*tile].clearance >= clearance)
-            .map(|tile| self.position(tile))
+        self.nearest_tile(point, reach, |tile| self.tiles[*tile].clearance >= clearance).map(|tile| self.position(tile))
     }
 }

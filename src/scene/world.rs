@@ -9,6 +9,7 @@ use super::traffic::Traffic;
 use super::walkable::{NARROWEST, Walkable};
 use crate::anim::Vec3;
 use crate::body::Body;
+use crate::cache::Kind;
 use crate::error::{Cause, Error, Result};
 use parry3d::bounding_volume::Aabb;
 use std::collections::VecDeque;
@@ -57,7 +58,8 @@ impl World {
     /// With the surface mapped in the part of the scene that matters to these points.
     pub fn around(scene: Scene, body: &Arc<Body>, points: &[Vec3]) -> Result<Self> {
         let region = mapping::region_around(&scene, points)?;
-        let walkable = Arc::new(mapping::map(&scene, &region, Agent::of(body, None)));
+        let map = || Arc::new(mapping::map(&scene, &region, Agent::of(body, None)));
+        let walkable = scene.cached(Kind::Floor, (region, body)).read_or(map);
         Ok(Self {
             scene: scene.clone(),
             body: body.clone(),
@@ -84,6 +86,10 @@ impl World {
             mapping::map_squeezing(&self.scene, &self.region, Agent::of(&self.body, self.load), &self.walkable);
         let scene = self.scene.clone();
         Self { squeezable: Some(squeezable.into()), ..self }.with_props_of(scene)
+    }
+
+    pub fn region(&self) -> Aabb {
+        self.region
     }
 
     pub fn squeezes(&self) -> bool {

@@ -27,6 +27,7 @@ pub(crate) use plan::sources_of;
 pub(crate) use progress::Progress;
 pub(crate) use report::Stopwatch;
 pub use scene_file::SceneFile;
+pub(crate) use shot::Kept;
 pub use shot::Shot;
 pub(crate) use synthesizer::Job;
 pub use synthesizer::Synthesizer;

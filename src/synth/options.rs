@@ -22,12 +22,12 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// PPO updates for each walk, and the decisions that each learns from.
-    pub(super) fn budget(self) -> (usize, usize) {
+    /// For each walk: the most PPO updates, the most decisions that each learns from, and the `Budget`'s patience.
+    pub(super) fn budget(self) -> (usize, usize, Option<usize>) {
         match self {
-            Self::Draft => (3, 600),
-            Self::Normal => (14, 1000),
-            Self::Fine => (40, 2000),
+            Self::Draft => (3, 600, Some(0)),
+            Self::Normal => (14, 1000, Some(100)),
+            Self::Fine => (40, 2000, None),
         }
     }
 }

@@ -171,6 +171,16 @@ impl Plan {
         Ok(Self { cue_file: cue_file.clone(), warnings, world, doors, start, cues, failure })
     }
 
+    /// All that any cue's motion depends on, beside the scene's file and the cues up to it. A later cue may change that:
+    /// by making a prop of something, say, or by needing a door.
+    pub(super) fn setting(&self) -> String {
+        let (CueFile { start, fixed, conversion, .. }, scene) = (&self.cue_file, &self.world.scene);
+        let nodes = Vec::from_iter(scene.mesh.nodes.iter().map(|node| &node.name));
+        let props = Vec::from_iter(scene.props.iter().map(|prop| (prop.node, prop.fitted_to)));
+        let world = (self.world.region(), self.world.squeezes(), &self.world.body, self.doors.len());
+        format!("{:?}", (start, fixed, conversion, nodes, props, world))
+    }
+
     /// The steps of a cue with the index of `errand`, as things stand at the end of a timeline.
     pub(super) fn steps(&self, (index, cue): Errand, timeline: &Timeline) -> Result<Steps> {
         let (world, forecast) = (timeline.world_on_foot(), Forecast::after(timeline));

@@ -44,7 +44,10 @@ impl SceneFile {
 
     /// A warning, if it looks too large for people.
     pub(crate) fn scale_doubt(&self) -> Option<String> {
-        self.scale_doubt.get_or_init(|| units::scale_doubt(&self.scene, self.conversion)).clone()
+        // No thread waits for another's answer, as it may have been called away from a part of that one's work.
+        let known = self.scale_doubt.get().cloned();
+        let doubt = known.unwrap_or_else(|| units::scale_doubt(&self.scene, self.conversion));
+        self.scale_doubt.get_or_init(|| doubt).clone()
     }
 
     /// Adds to a cue that cannot be met whatever looks wrong with the scene's size or axes, as that is the likelier cause.

@@ -1,9 +1,11 @@
 //! One shot, from files.
 
 use super::cast::Cast;
+use super::company::Checkpoints;
 use super::motion::Motion;
 use super::options::{Effort, Options};
 use super::plan::sources_of;
+use super::policy::Policy;
 use super::progress::Progress;
 use super::report::Stopwatch;
 use super::scene_file::SceneFile;
@@ -26,6 +28,28 @@ pub struct Shot {
     cues: PathBuf,
     seed: u64,
     pub(crate) options: Options,
+}
+
+/// What one run of a shot leaves for the next. It holds for as long as no file changes but the cue file.
+#[derive(Default)]
+pub(crate) struct Kept {
+    loaded: Option<(Synthesizer, Option<Policy>)>,
+    file: Option<SceneFile>,
+    /// With none, every run makes every cue.
+    pub checkpoints: Option<Checkpoints>,
+}
+
+impl Kept {
+    pub fn with_checkpoints() -> Self {
+        Self { checkpoints: Some(Checkpoints::default()), ..Self::default() }
+    }
+
+    /// The files of the scene and of the library, as far as they have been read.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        let character = self.loaded.as_ref().and_then(|own| own.0.character.as_deref());
+        let of_the_scene = self.file.iter().flat_map(|file| file.sources(character));
+        of_the_scene.chain(self.loaded.iter().flat_map(|own| own.0.sources.clone())).collect()
+    }
 }
 
 impl Shot {
@@ -89,28 +113,46 @@ impl Shot {
 
     /// Reads the files and makes the motion. Nothing is written but the library's cache.
     pub fn synthesize(&self) -> std::result::Result<Motion, Error> {
-        self.run(&(), false).map(|(motion, _)| motion)
+        self.run(&(), false, &mut Kept::default()).map(|(motion, _)| motion)
     }
 
     /// If it `keeps_failed`, a cue that cannot be met gives the motion up to there, with its error.
-    pub(crate) fn run(&self, progress: &dyn Progress, keeps_failed: bool) -> Result<(Motion, Option<Error>)> {
+    pub(crate) fn run(
+        &self,
+        progress: &dyn Progress,
+        keeps_failed: bool,
+        kept: &mut Kept,
+    ) -> Result<(Motion, Option<Error>)> {
         let (mut stopwatch, cue_file) =
             (Stopwatch::start(), CueFile::read(&self.cues)?.simulated(self.options.physics));
-        let (policy, character) = (self.options.open_policy()?, self.options.open_character()?);
-        let plan = || {
-            let file = SceneFile::read(&self.scene, cue_file.conversion)?;
+        let Kept { loaded, file, checkpoints } = kept;
+        let (policy, character) = match loaded {
+            Some((synthesizer, _)) => (None, synthesizer.character.clone()),
+            None => (self.options.open_policy()?, self.options.open_character()?),
+        };
+        let mut plan = || {
+            let known = file.take().filter(|own| own.conversion == cue_file.conversion);
+            let file = file.insert(known.map_or_else(|| SceneFile::read(&self.scene, cue_file.conversion), Ok)?);
             let cast = Cast::new(&file.scene, &cue_file, character.as_ref(), None);
             let cast = if keeps_failed { cast } else { cast.and_then(Cast::whole) };
-            Ok((cast.map_err(|error| file.explain(error).in_file(&self.cues))?, file))
+            Ok((cast.map_err(|error| file.explain(error).in_file(&self.cues))?, file.clone()))
         };
-        let open = || Synthesizer::open(&self.options, character.clone());
-        // A policy is for speed. With none, whatever is wrong with the cues is found before a long first read of the library.
-        let (planned, synthesizer): (Result<_>, _) =
-            if policy.is_some() { rayon::join(plan, open) } else { (Ok(plan()?), open()) };
-        let ((cast, file), synthesizer) = (planned?, synthesizer?);
+        // With no policy, whatever is wrong with the cues is found before a long first read of a library of takes.
+        let is_quick = policy.is_some() || self.options.mocap.as_os_str() == "starter";
+        let open = || {
+            let known =
+                loaded.take().map_or_else(|| Ok((Synthesizer::open(&self.options, character.clone())?, policy)), Ok);
+            known.map(|own| *loaded = Some(own))
+        };
+        let (planned, opened): (Result<_>, Result<()>) =
+            if is_quick { rayon::join(plan, open) } else { (Ok(plan()?), open()) };
+        let ((cast, file), ()) = (planned?, opened?);
+        let (synthesizer, policy) = loaded.as_ref().expect("it has just been opened");
         stopwatch.lap("load");
         let job = Job { cast, file: &file, policy: policy.as_ref(), seed: self.seed, stopwatch };
-        let (mut motion, failure) = synthesizer.attempt(job, progress).map_err(|error| error.in_file(&self.cues))?;
+        let (attempt, _) =
+            rayon::join(|| synthesizer.attempt(job, checkpoints.as_mut(), progress), || file.scale_doubt());
+        let (mut motion, failure) = attempt.map_err(|error| error.in_file(&self.cues))?;
         motion.sources.extend(sources_of(&self.cues, &cue_file));
         match failure.map(|error| error.in_file(&self.cues)) {
             Some(error) if !keeps_failed => Err(error),

@@ -1,7 +1,7 @@
 //! What is loaded once for any number of shots, and the performing of a plan with it.
 
 use super::cast::Cast;
-use super::company::{Actor, Company};
+use super::company::{Actor, Checkpoints, Company};
 use super::motion::Motion;
 use super::options::{Options, body_of};
 use super::part::{Part, SHORTEST_FAILURE};
@@ -17,7 +17,7 @@ use crate::controller::{Rewards, style};
 use crate::cue::{CueFile, Cues};
 use crate::editor::manifold::Manifold;
 use crate::error::Error;
-use crate::library::Library;
+use crate::library::Located;
 use crate::matcher::Database;
 use crate::physics;
 use crate::scene::World;
@@ -79,24 +79,20 @@ impl Synthesizer {
         for body in cast.members.iter().map(|member| &member.player.body) {
             bodies.extend(Some(body).filter(|body| !bodies.iter().any(|known| Arc::ptr_eq(known, body))));
         }
-        if bodies.len() == 1 {
-            return Ok(Vec::new());
-        }
-        let mut library = Library::open(&self.options.mocap)?;
-        library.fill_in();
-        bodies[1..].iter().map(|body| Ok((Database::new(&library, body)?, FittedSits::default()))).collect()
+        let open = |body| Ok((Database::open(&Located::find(&self.options.mocap)?, body)?.0, FittedSits::default()));
+        bodies[1..].iter().copied().map(open).collect()
     }
 
     /// With the options' character already read, and without their policy.
     pub(crate) fn open(options: &Options, character: Option<Arc<Character>>) -> Result<Self, Error> {
         let manifold = options.open_manifold()?;
-        let mut library = Library::open(&options.mocap)?;
-        let mut warnings = library.warnings();
-        warnings.extend(library.fill_in().map(|note| format!("{}: {note}", options.mocap.display())));
+        let library = Located::find(&options.mocap)?;
+        let (database, (mut warnings, borrowed)) =
+            Database::open(&library, body_of(character.as_deref())).map_err(|error| error.in_file(&options.mocap))?;
+        warnings.extend(borrowed.map(|note| format!("{}: {note}", options.mocap.display())));
         Ok(Self {
             options: options.clone(),
-            database: Database::new(&library, body_of(character.as_deref()))
-                .map_err(|error| error.in_file(&options.mocap))?,
+            database,
             character,
             sits: FittedSits::default(),
             manifold,
@@ -114,10 +110,11 @@ impl Synthesizer {
     }
 
     fn budget<'a>(&self, policy: Option<&'a Policy>, is_trusted: bool) -> Budget<'a> {
-        let (updates, steps_per_update) = self.options.effort.budget();
+        let (updates, steps_per_update, patience) = self.options.effort.budget();
         Budget {
             updates: self.options.updates.unwrap_or(updates),
             steps_per_update,
+            patience: patience.filter(|_| self.options.updates.is_none()),
             rewards: Rewards {
                 clearance: self.options.collision_reward,
                 style: self.options.style_reward.then(style::built_in),
@@ -144,11 +141,16 @@ impl Synthesizer {
 
     /// Errors name the cue, and not its file.
     pub(crate) fn perform(&self, job: Job, progress: &dyn Progress) -> Result<Motion, Error> {
-        self.attempt(job, progress).and_then(|(motion, failure)| failure.map_or(Ok(motion), Err))
+        self.attempt(job, None, progress).and_then(|(motion, failure)| failure.map_or(Ok(motion), Err))
     }
 
     /// The motion as far as it gets, and why it stops there if a cue cannot be met.
-    pub(crate) fn attempt(&self, job: Job, progress: &dyn Progress) -> Result<(Motion, Option<Error>), Error> {
+    pub(crate) fn attempt(
+        &self,
+        job: Job,
+        checkpoints: Option<&mut Checkpoints>,
+        progress: &dyn Progress,
+    ) -> Result<(Motion, Option<Error>), Error> {
         let Job { cast, file, policy, seed, mut stopwatch } = job;
         let mismatch = policy.and_then(|policy| policy.mismatch(file, (&self.options.mocap, &self.fingerprint)));
         let (others, on_update) = (self.for_other_bodies(&cast)?, || progress.update());
@@ -165,11 +167,12 @@ impl Synthesizer {
             }
         });
         let resources: Vec<Resources> = resources.collect();
-        let plan = |setbacks: &[usize]| {
+        let plan = |setbacks: &[usize], checkpoints: Option<&mut Checkpoints>| {
             let mut company = Company::new(&cast.members, &cast.animated, resources.clone(), seed)?;
-            let performed = match &cast.physics {
-                Some(physics) => company.perform_for_physics(&physics.moves, setbacks, progress),
-                None => company.perform(progress),
+            let performed = match (&cast.physics, checkpoints) {
+                (Some(physics), _) => company.perform_for_physics(&physics.moves, setbacks, progress),
+                (None, Some(checkpoints)) => company.perform_from(checkpoints, progress),
+                (None, None) => company.perform(progress),
             };
             let failure = match performed {
                 Err(error) if !error.cause().is_unmet() => return Err(error),
@@ -178,13 +181,13 @@ impl Synthesizer {
             let contacts = company.finish(if failure.is_some() { SHORTEST_FAILURE } else { 0 })?;
             Ok((company.actors, contacts, failure))
         };
-        let (actors, contacts, mut failure) = plan(&[])?;
+        let (actors, contacts, mut failure) = plan(&[], checkpoints)?;
         stopwatch.lap("motion");
         let (mut parts, mut notes) = (Vec::new(), Vec::new());
         // A plan that stops short is shown as it is.
         if let Some(physics) = cast.physics.as_ref().filter(|_| failure.is_none()) {
             let policy = self.physics_policy.as_ref().unwrap_or_else(|| simulated::built_in());
-            let replan = |setbacks: &[usize]| plan(setbacks).ok().filter(|own| own.2.is_none())?.0.pop();
+            let replan = |setbacks: &[usize]| plan(setbacks, None).ok().filter(|own| own.2.is_none())?.0.pop();
             let part;
             (part, notes, failure) = simulated::perform(&actors[0], physics, (policy, seed), progress, replan)?;
             parts.push(part);

@@ -2,7 +2,7 @@
 
 use crate::anim::placement::wrap;
 use crate::anim::skeleton::{HIPS, JOINTS, PARENTS, POINTS};
-use crate::anim::{Frame, Mat3, Quat, Vec3};
+use crate::anim::{Frame, Mat3, Mat3A, Quat, Vec3, Vec3A};
 use crate::body::Body;
 
 /// Lengths are to the body's scale. First come the X and Y axes of each joint's rotation; that of the hips is without their heading.
@@ -43,27 +43,27 @@ pub(super) fn rows(body: &Body, frames: &[Frame]) -> Vec<Row> {
 pub(super) struct Posed {
     pub points: Points,
     /// Each joint's rotation in its parent's frame, and its parent's in the world.
-    local: [Mat3; JOINTS],
-    above: [Mat3; JOINTS],
+    local: [Mat3A; JOINTS],
+    above: [Mat3A; JOINTS],
 }
 
-fn axes(row: &Row, joint: usize) -> (Vec3, Vec3) {
-    (Vec3::from_slice(&row[6 * joint..]), Vec3::from_slice(&row[6 * joint + 3..]))
+fn axes(row: &Row, joint: usize) -> (Vec3A, Vec3A) {
+    (Vec3A::from_slice(&row[6 * joint..]), Vec3A::from_slice(&row[6 * joint + 3..]))
 }
 
 impl Posed {
     /// `ground` is the point of the floor under the hips.
     pub fn new(body: &Body, row: &Row, ground: Vec3, heading: f32) -> Self {
-        let local: [Mat3; JOINTS] = std::array::from_fn(|joint| {
+        let local: [Mat3A; JOINTS] = std::array::from_fn(|joint| {
             let (first, second) = axes(row, joint);
-            let (x, z) = (first.normalize_or(Vec3::X), first.cross(second).normalize_or(Vec3::Z));
-            Mat3::from_cols(x, z.cross(x), z)
+            let (x, z) = (first.normalize_or(Vec3A::X), first.cross(second).normalize_or(Vec3A::Z));
+            Mat3A::from_cols(x, z.cross(x), z)
         });
         let (mut points, mut above) =
-            ([ground + Vec3::Y * body.scaled(row[HEIGHT]); POINTS], [Mat3::from_rotation_y(heading); JOINTS]);
+            ([ground + Vec3::Y * body.scaled(row[HEIGHT]); POINTS], [Mat3A::from_rotation_y(heading); JOINTS]);
         let mut world = [above[HIPS] * local[HIPS]; JOINTS];
         for (index, &parent) in PARENTS.iter().enumerate().skip(1) {
-            points[index] = points[parent] + world[parent] * body.offsets[index];
+            points[index] = points[parent] + Vec3::from(world[parent] * Vec3A::from(body.offsets[index]));
             if index < JOINTS {
                 (above[index], world[index]) = (world[parent], world[parent] * local[index]);
             }
@@ -74,23 +74,23 @@ impl Posed {
     pub fn pose(&self) -> crate::anim::Pose {
         let rotation =
             |joint: usize| if joint == HIPS { self.above[HIPS] * self.local[HIPS] } else { self.local[joint] };
-        let rotations = std::array::from_fn(|joint| Quat::from_mat3(&rotation(joint)).normalize());
+        let rotations = std::array::from_fn(|joint| Quat::from_mat3a(&rotation(joint)).normalize());
         crate::anim::Pose { hips: self.points[HIPS], rotations }
     }
 
     /// Takes a gradient over the points to the row, and adds it to `gradient`. Returns that over the ground and the heading.
     ///
     /// A derivative over a point acts as a force, and the derivative over a joint's rotation is the torque of those below it.
-    pub fn backward(&self, body: &Body, row: &Row, mut forces: Points, gradient: &mut Row) -> (Vec3, f32) {
-        let mut torques = [Vec3::ZERO; POINTS];
+    pub fn backward(&self, body: &Body, row: &Row, forces: &Points, gradient: &mut Row) -> (Vec3, f32) {
+        let (mut forces, mut torques) = (forces.map(Vec3A::from), [Vec3A::ZERO; POINTS]);
         for (index, &parent) in PARENTS.iter().enumerate().skip(1).rev() {
-            let (force, lever) = (forces[index], self.points[index] - self.points[parent]);
+            let (force, lever) = (forces[index], Vec3A::from(self.points[index] - self.points[parent]));
             torques[parent] += torques[index] + lever.cross(force);
             forces[parent] += force;
         }
         for (joint, slots) in gradient[..HEIGHT].chunks_mut(6).enumerate() {
             let ((first, second), own) = (axes(row, joint), self.local[joint]);
-            let torque = own.transpose() * (self.above[joint].transpose() * torques[joint]);
+            let torque = (self.above[joint] * own).transpose() * torques[joint];
             let over_second = own.z_axis * torque.x / second.dot(own.y_axis).max(1e-3);
             let over_first = (own.y_axis * torque.z - own.z_axis * torque.y - over_second * second.dot(own.x_axis))
                 / first.dot(own.x_axis).max(1e-3);
@@ -98,7 +98,7 @@ impl Posed {
             slots.iter_mut().zip(both.as_flattened()).for_each(|(slot, derivative)| *slot += derivative);
         }
         gradient[HEIGHT] += body.scaled(forces[HIPS].y);
-        (forces[HIPS], torques[HIPS].y)
+        (forces[HIPS].into(), torques[HIPS].y)
     }
 }
 

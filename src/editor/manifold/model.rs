@@ -5,8 +5,9 @@ use crate::error::{Error, Result};
 use crate::format::file;
 use crate::format::weights::Kind;
 use crate::learn::backend::Activation::{Linear, Squareplus};
+use crate::learn::backend::Cpu;
 use crate::learn::network::Connection::{Downsample, Upsample};
-use crate::learn::network::Layer;
+use crate::learn::network::{Layer, Network};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -91,6 +92,29 @@ impl Model {
         let (record, mut tensors) = KIND.read(bytes, &[vec![WIDTH; 2], parameter_sizes()].concat())?;
         let scales = Scales { means: tensors.remove(0), deviations: tensors.remove(0) };
         Ok(Self { record, scales, parameters: tensors })
+    }
+
+    /// The decoder's layers in their quicker form, and all the parameters with its weights to suit.
+    pub(super) fn for_editing(&self) -> (Vec<Layer>, Tensors) {
+        let mut parameters = self.parameters.clone();
+        let spread = |(layer, own): (&Layer, &mut [Vec<f32>])| {
+            let spread;
+            (spread, own[0]) = layer.spread(&own[0]);
+            spread
+        };
+        (LAYERS.iter().zip(parameters.chunks_mut(2)).skip(3).map(spread).collect(), parameters)
+    }
+
+    /// For a benchmark: the decoder forwards and back over some frames, and the multiplications that its products take.
+    pub fn trial(&self, frames: usize) -> (impl FnMut() + use<>, usize) {
+        let ((layers, parameters), latent) = (self.for_editing(), vec![0.1; frames / STRIDE * LATENT]);
+        let (mut network, mut over_latent) = (Network::new(&Cpu, &layers, 1, frames / STRIDE), latent.clone());
+        let multiplications = 2 * network.multiplications();
+        let both_ways = move || {
+            let decoded = network.run(&parameters[6..], &latent).clone();
+            network.backward((&parameters[6..], &latent), &decoded, None, Some(&mut over_latent));
+        };
+        (both_ways, multiplications)
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -2,8 +2,8 @@
 
 use super::features::{HEIGHT, Points, Posed, Row, STEP, WIDTH, rows};
 use crate::anim::placement::turned;
-use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK, POINTS, SPINE, SPINE1};
-use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3, Vec3Swizzles, raised};
+use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, NECK, POINTS, SPINE, SPINE1};
+use crate::anim::{Frame, Placement, Pose, Side, Vec2, Vec3, Vec3Swizzles, Vec4, raised};
 use crate::body::foot::Foot;
 use crate::body::{Body, GlobalPose};
 use crate::scene::collision::Obstacles;
@@ -51,6 +51,11 @@ fn effort_of_sinking(metres: f32, scale: f32) -> (f32, f32) {
     let depth = metres.hypot(ONSET * scale);
     let effort = (2.0 * scale * (depth - ONSET * scale)).sqrt();
     (effort, scale * metres / (depth * effort).max(1e-9))
+}
+
+fn dot(a: &Row, b: &Row) -> f32 {
+    let fours = a.as_chunks().0.iter().zip(b.as_chunks().0);
+    fours.map(|(a, b)| Vec4::from_array(*a) * Vec4::from_array(*b)).sum::<Vec4>().element_sum()
 }
 
 /// A point of the skeleton should be within `slack` of `target`.
@@ -210,13 +215,17 @@ impl<'a> Objective<'a> {
     /// The loss, and its gradient over `changes`.
     pub fn gradient(&self, changes: &[Row]) -> (f32, Vec<Row>) {
         let (posed, count, body) = (self.posed(changes), self.rows.len(), self.body);
-        let total: f32 = body.masses.iter().sum();
+        let (total, per_area) = (body.masses.iter().sum::<f32>(), body.scale.powi(-2));
+        let (masses, stiffnesses): (_, [f32; HEIGHT]) =
+            (body.masses.map(|own| own / total), std::array::from_fn(|at| stiffness(at / 6)));
         let (mut loss, mut forces) = (0.0_f64, vec![[Vec3::ZERO; POINTS]; count]);
         // Adds a term on `miss`, which is a sum of points with these factors, less a constant.
         let mut pull = |weight: f32, miss: Vec3, points: &[(usize, usize, f32)]| {
-            let weight = weight / body.scale.powi(2);
-            loss += f64::from(0.5 * weight * miss.length_squared());
-            points.iter().for_each(|(frame, point, factor)| forces[*frame][*point] += weight * factor * miss);
+            if weight > 0.0 && miss != Vec3::ZERO {
+                let weight = weight * per_area;
+                loss += f64::from(0.5 * weight * miss.length_squared());
+                points.iter().for_each(|(frame, point, factor)| forces[*frame][*point] += weight * factor * miss);
+            }
         };
         let beyond = |offset: Vec3, slack: f32| offset.normalize_or_zero() * (offset.length() - slack).max(0.0);
         let moved = |frame: usize, point: usize| posed[frame].1.points[point] - self.before[frame][point];
@@ -255,22 +264,20 @@ impl<'a> Objective<'a> {
                 &[(frame, HIPS, 1.0)],
             );
             pull(SEAT * seated * seated, off, &[(frame, HIPS, 1.0)]);
-            let shares: [_; POINTS] = std::array::from_fn(|point| (frame, point, body.masses[point] / total));
+            let shares: [_; POINTS] = std::array::from_fn(|point| (frame, point, masses[point]));
             let lean: Vec3 =
                 shares.iter().map(|(_, point, share)| (points[*point] - self.supports[frame][*point]) * share).sum();
             pull(BALANCE * (1.0 - seated), beyond(lean.with_y(0.0), body.scaled(BALANCE_SLACK)), &shares);
             for (&Ball { ends: [a, b], radius, .. }, plane) in self.balls.iter().zip(&self.planes[frame]) {
                 let centre = points[a].midpoint(points[b]);
-                for Plane { point, normal } in plane
-                    .iter()
-                    .copied()
-                    .chain([Plane { point: Vec3::Y * (floor + body.scaled(OVER_THE_FLOOR)), normal: Vec3::Y }])
-                {
+                let mut keep_off = |Plane { point, normal }: Plane| {
                     let depth = (centre - point).dot(normal) - radius;
                     if depth < 0.0 {
                         pull(COLLISION, normal * depth, &[(frame, a, 0.5), (frame, b, 0.5)]);
                     }
-                }
+                };
+                plane.iter().copied().for_each(&mut keep_off);
+                keep_off(Plane { point: Vec3::Y * (floor + body.scaled(OVER_THE_FLOOR)), normal: Vec3::Y });
             }
             if frame >= 2 {
                 let drift = (moved(frame, HIPS) - moved(frame - 1, HIPS)).with_y(0.0);
@@ -283,14 +290,9 @@ impl<'a> Objective<'a> {
         }
         let (mut gradient, mut over_shift, mut over_turn) = (vec![[0.0; WIDTH]; count], Vec2::ZERO, 0.0);
         for frame in (0..count).rev() {
-            for joint in 0..JOINTS {
-                let weight = stiffness(joint);
-                for at in 6 * joint..(6 * joint + 6).min(HEIGHT) {
-                    gradient[frame][at] = weight * changes[frame][at];
-                    loss += f64::from(0.5 * gradient[frame][at] * changes[frame][at]);
-                }
-            }
-            let (force, torque) = posed[frame].1.backward(body, &posed[frame].0, forces[frame], &mut gradient[frame]);
+            (0..HEIGHT).for_each(|at| gradient[frame][at] = stiffnesses[at] * changes[frame][at]);
+            loss += f64::from(0.5 * dot(&gradient[frame], &changes[frame]));
+            let (force, torque) = posed[frame].1.backward(body, &posed[frame].0, &forces[frame], &mut gradient[frame]);
             (over_shift, over_turn) = (over_shift + force.xz(), over_turn + torque);
             turned(over_shift * body.scale, -self.roots[frame].heading).write_to_slice(&mut gradient[frame][STEP..]);
             gradient[frame][STEP + 2] = over_turn;

@@ -8,7 +8,7 @@ use crate::anim::Pose;
 use crate::error::Result;
 use crate::learn::adam::{Adam, Parameters};
 use crate::learn::backend::Backend;
-use crate::learn::network::Network;
+use crate::learn::network::{Layer, Network};
 
 /// In deviations of the latent.
 const RATE: f32 = 0.16;
@@ -30,17 +30,16 @@ pub(super) trait Searcher: Send + Sync {
 /// A model whose weights are on a back end.
 pub(super) struct Loaded<B: Backend> {
     backend: B,
+    decoder: Vec<Layer>,
     parameters: Vec<B::Tensor>,
     scales: Scales,
 }
 
 impl<B: Backend> Loaded<B> {
     pub fn new(backend: B, model: &Model) -> Self {
-        Self {
-            parameters: model.parameters.iter().map(|list| backend.tensor(list)).collect(),
-            backend,
-            scales: model.scales.clone(),
-        }
+        let (decoder, parameters) = model.for_editing();
+        let parameters = parameters.iter().map(|list| backend.tensor(list)).collect();
+        Self { backend, decoder, parameters, scales: model.scales.clone() }
     }
 }
 
@@ -52,7 +51,7 @@ impl<B: Backend> Searcher for Loaded<B> {
         let frames = input.len() / WIDTH;
         let encoded = Network::new(backend, &LAYERS[..3], 1, frames).forward(encoder, &backend.tensor(&input))?;
         let mut latent = Parameters::anchored(backend, &[encoded]);
-        let mut network = Network::new(backend, &LAYERS[3..], 1, frames / STRIDE);
+        let mut network = Network::new(backend, &self.decoder, 1, frames / STRIDE);
         let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
         let (mut done, mut next_look) = (0, 0);

@@ -70,7 +70,7 @@ fn gradient(scales: &Scales, wanted: &[Row], outputs: &[f32]) -> Vec<f32> {
         let [before, now, after] = [frame.max(1) - 1, frame, (frame + 1).min(WINDOW - 1)].map(|at| &misses[at]);
         let forces = std::array::from_fn(|at| POSITION * now[at] + VELOCITY * (2.0 * now[at] - before[at] - after[at]));
         let mut row = [0.0; WIDTH];
-        posed[frame].backward(&MANNEQUIN, &made[frame], forces, &mut row);
+        posed[frame].backward(&MANNEQUIN, &made[frame], &forces, &mut row);
         all.extend(scales.deviations.iter().enumerate().map(|(at, size)| {
             let weight = if (STEP..CONTACTS).contains(&at) { ROOT } else { FEATURE };
             (row[at] * size + weight * (made[frame][at] - wanted[frame][at]) / size) / (BATCH * WINDOW) as f32

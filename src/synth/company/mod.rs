@@ -3,11 +3,14 @@
 //! Whoever is free soonest takes a `turn`: one cue, clear of all that the others are known to do, and ending where no one
 //! will come. So anyone can always wait where they are. If no one can go on, `deadlock` changes the order.
 
+mod checkpoints;
 mod deadlock;
 mod finish;
 mod things;
 mod turn;
 mod upsets;
+
+pub(crate) use checkpoints::Checkpoints;
 
 use super::cast::Member;
 use super::progress::Progress;
