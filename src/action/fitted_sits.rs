@@ -3,6 +3,7 @@
 
 use crate::anim::{Pose, Side};
 use crate::body::Body;
+use crate::cache::Recent;
 use crate::editor::seating;
 use crate::error::Result;
 use crate::library::Activity;
@@ -11,8 +12,6 @@ use crate::matcher::{Database, Track};
 use crate::scene::World;
 use crate::scene::seat::Seat;
 use rayon::prelude::*;
-use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
 
 /// About 80 MB.
 const KEPT_FRAMES: usize = 90_000;
@@ -24,8 +23,8 @@ const TANGLE_COST: f32 = 3.0;
 /// For one database. A fit depends on its seat alone, so what is kept never changes a result.
 #[derive(Default)]
 pub(crate) struct FittedSits {
-    /// The newest first, each with one entry for each track.
-    kept: Mutex<VecDeque<(Seat, Vec<Option<Ending>>)>>,
+    /// Each with one entry for each track.
+    kept: Recent<Seat, Vec<Option<Ending>>>,
 }
 
 /// What speaks against a clip of sitting down or rising on any seat: crossed or splayed legs, and a deep bow.
@@ -53,15 +52,8 @@ fn fit(body: &Body, track: &Track, seat: &Seat) -> Option<Ending> {
 
 impl FittedSits {
     fn of(&self, body: &Body, tracks: &[Track], seat: &Seat) -> Vec<Option<Ending>> {
-        let lock = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, fits)) = lock().iter().find(|(own, _)| own == seat) {
-            return fits.clone();
-        }
-        let fits: Vec<Option<Ending>> = tracks.par_iter().map(|track| fit(body, track, seat)).collect();
-        let mut kept = lock();
-        kept.push_front((*seat, fits.clone()));
-        kept.truncate(KEPT_FRAMES / tracks.iter().map(Track::len).sum::<usize>());
-        fits
+        let most = KEPT_FRAMES / tracks.iter().map(Track::len).sum::<usize>();
+        self.kept.recall(*seat, most, || tracks.par_iter().map(|track| fit(body, track, seat)).collect())
     }
 
     /// On one seat, whether or not there is room to walk up to it.

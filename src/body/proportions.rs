@@ -176,6 +176,13 @@ impl Body {
     }
 
     /// The volume of the bone that begins at a joint.
+    /// All that the rest follows from, as a key.
+    pub fn identity(&self) -> blake3::Hash {
+        let sizes = self.volumes.iter().flat_map(|own| own.radii.into_iter().chain(own.shift.to_array()));
+        let numbers = self.offsets.iter().flat_map(Vec3::to_array).chain(sizes).chain([self.ankle_height]);
+        blake3::hash(bytemuck::cast_slice(&Vec::from_iter(numbers)))
+    }
+
     pub fn volume(&self, joint: usize) -> &Volume {
         self.volumes.iter().find(|volume| volume.from == joint).unwrap_or(&self.volumes[0])
     }

@@ -2,20 +2,21 @@
 
 use super::GlobalPose;
 use crate::anim::skeleton::{CHEST, HIPS};
-use crate::anim::{Side, Vec3};
+use crate::anim::{Side, Vec3, Vec4};
 
 /// The share of their radii that two legs may press together to.
 const PRESSED_LEGS: f32 = 0.72;
 
-fn gap_to_bone(point: Vec3, [from, to]: [Vec3; 2]) -> f32 {
-    point.distance(from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0)))
-}
-
-fn gap([from, to]: [Vec3; 2], other: [Vec3; 2]) -> f32 {
-    const POINTS: u8 = 6;
-    (0..=POINTS)
-        .map(|step| gap_to_bone(from.lerp(to, f32::from(step) / f32::from(POINTS)), other))
-        .fold(f32::MAX, f32::min)
+/// The least from seven points along one bone to another. They are measured four at a time.
+fn gap([from, to]: [Vec3; 2], [start, end]: [Vec3; 2]) -> f32 {
+    let (first, way, bone) = (from - start, to - from, end - start);
+    let squares = |sixths: Vec4| {
+        let [x, y, z] = [0, 1, 2].map(|axis| first[axis] + sixths * (way[axis] / 6.0));
+        let share = ((x * bone.x + y * bone.y + z * bone.z) / bone.length_squared()).clamp(Vec4::ZERO, Vec4::ONE);
+        let (x, y, z) = (x - share * bone.x, y - share * bone.y, z - share * bone.z);
+        x * x + y * y + z * z
+    };
+    squares(Vec4::new(0.0, 1.0, 2.0, 3.0)).min(squares(Vec4::new(3.0, 4.0, 5.0, 6.0))).min_element().sqrt()
 }
 
 impl GlobalPose<'_> {

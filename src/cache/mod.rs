@@ -4,8 +4,10 @@
 //! Entries are read and not mapped: on a shared file system, a mapped file that another job replaces kills its reader.
 
 mod flat;
+mod recent;
 
 pub(crate) use flat::{Flat, flat, flat_as};
+pub(crate) use recent::Recent;
 
 use crate::format::file;
 use std::fmt::Debug;
@@ -41,9 +43,9 @@ impl Entry {
     pub fn read<T: Flat>(&self) -> Option<T> {
         let path = self.0.as_ref()?;
         let bytes = file::read(path).ok()?;
-        let (mut content, checksum) = bytes.split_last_chunk::<32>()?;
+        let (mut content, checksum) = bytes.split_last_chunk::<4>()?;
         let _ = File::options().write(true).open(path).and_then(|own| own.set_modified(SystemTime::now()));
-        (blake3::hash(content) == *checksum).then(|| T::take(&mut content))?
+        (crc32fast::hash(content).to_le_bytes() == *checksum).then(|| T::take(&mut content))?
     }
 
     pub fn write(&self, value: &impl Flat) {
@@ -52,7 +54,7 @@ impl Entry {
         value.put(&mut bytes);
         // It is not flushed to the disk, as its checksum shows one that a crash has torn.
         let _ = file::temporary(file::folder_of(path)).and_then(|mut own| {
-            own.write_all(&bytes).and_then(|()| own.write_all(blake3::hash(&bytes).as_bytes()))?;
+            own.write_all(&bytes).and_then(|()| own.write_all(&crc32fast::hash(&bytes).to_le_bytes()))?;
             std::fs::rename(own.into_temp_path(), path)
         });
         prune(path, MOST_BYTES);

@@ -176,3 +176,25 @@ fn optimisation_ranks_its_arrivals_and_depends_on_the_seed_alone() {
     let first = costs(1);
     assert!(first.len() > 8 && first.is_sorted() && first == costs(1) && first != costs(2));
 }
+
+#[test]
+fn with_patience_it_stops_once_it_is_clean_and_no_better() {
+    let walk = Walk::of(&MANNEQUIN, &[FLOOR, TABLE]);
+    let with = |patience: Option<usize>| {
+        let rewards = Rewards { clearance: true, style: None };
+        let budget = Budget {
+            updates: 10,
+            steps_per_update: 600,
+            patience,
+            rewards,
+            warm_start: None,
+            policy: None,
+            is_trusted: false,
+        };
+        let (rollouts, training) = optimise(&walk.task(), budget, &Random::new(1), &|| {}).unwrap();
+        assert!(!rollouts[0].has_collided);
+        training.updates
+    };
+    let [at_once, patient, whole] = [Some(0), Some(100), None].map(with);
+    assert!(at_once == 0 && (1..10).contains(&patient) && whole == 10, "{at_once} {patient} {whole}");
+}

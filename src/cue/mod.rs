@@ -9,7 +9,7 @@ mod values;
 pub(crate) use fields::Fields;
 pub(crate) use people::{MOST_PEOPLE, Person};
 pub(crate) use physics::{Physics, Shift};
-pub(crate) use place::Place;
+pub(crate) use place::{Facing, Place};
 pub use values::{Argument, Cue, Cues};
 
 use crate::anim::space::Space;

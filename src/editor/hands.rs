@@ -121,7 +121,11 @@ fn clearest<T: Copy>(
         let cost = cost + WHIP_COST * (whip / body.scale - WHIP[0]).max(0.0) / (WHIP[1] - WHIP[0]);
         (*option, cost + frames.clone().step_by(stride).map(in_frame).sum::<f32>())
     };
-    options.iter().map(cost).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(options[0].0, |best| best.0)
+    // An option costs at least its own price, so most are never tried.
+    let better = |best: (T, f32), option: &(T, f32)| {
+        (option.1 < best.1).then(|| cost(option)).filter(|own| own.1 < best.1).unwrap_or(best)
+    };
+    options.iter().fold((options[0].0, f32::MAX), better).0
 }
 
 /// `touches` has one for each frame. `spread` is added to the elbow's usual swivel.

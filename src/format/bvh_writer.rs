@@ -4,7 +4,6 @@ use crate::anim::baked::{BakedMotion, Bone};
 use crate::anim::nearest_angles;
 use crate::anim::space::{Wide, wide};
 use crate::anim::{EulerRot, Vec3};
-use std::fmt::Write;
 
 /// Each joint's order has as its middle axis one that it turns little about, far from gimbal lock.
 fn order(bones: &[Bone], joint: usize) -> (EulerRot, &'static str) {
@@ -27,20 +26,23 @@ pub(crate) fn write(BakedMotion { bones, frames, fps, .. }: &BakedMotion, scale:
         text += &lengths(*root, scale);
         for (rotation, (order, angles)) in rotations.iter().zip(&mut angles) {
             *angles = nearest_angles(*rotation, *order, *angles);
-            // Whole numbers are several times quicker to write than floats.
-            for parts in angles.to_array().map(|angle| (f64::from(angle).to_degrees() * 1e4).round() as i64) {
-                let _ = write!(
-                    text,
-                    " {}{}.{:04}",
-                    if parts < 0 { "-" } else { "" },
-                    parts.abs() / 10_000,
-                    parts.abs() % 10_000
-                );
-            }
+            angles.to_array().into_iter().for_each(|angle| push_degrees(&mut text, angle));
         }
         text.push('\n');
     }
     text
+}
+
+/// After a space, to four decimals. Digit by digit is several times quicker than any formatting.
+fn push_degrees(text: &mut String, radians: f32) {
+    let parts = (f64::from(radians).to_degrees() * 1e4).round() as i64;
+    let (mut digits, mut first, mut left) = ([b'.'; 21], 21, parts.unsigned_abs());
+    while left > 0 || first > 15 {
+        first -= if first == 17 { 2 } else { 1 };
+        (digits[first], left) = (b'0' + (left % 10) as u8, left / 10);
+    }
+    text.push_str(if parts < 0 { " -" } else { " " });
+    text.extend(digits[first..].iter().map(|digit| char::from(*digit)));
 }
 
 fn lengths(metres: Wide, scale: f32) -> String {

@@ -79,9 +79,8 @@ pub(crate) struct Library {
     pub own_walks: Option<usize>,
     /// Why each unreadable take was left out.
     pub skipped: Vec<Error>,
-    /// The files and folders that it was read from, and a hash of what they hold.
+    /// The files and folders that it was read from.
     pub sources: Vec<PathBuf>,
-    pub fingerprint: String,
 }
 
 /// A library that has been found and hashed, and not yet read.
@@ -89,6 +88,7 @@ pub(crate) struct Located {
     /// `None` for the starter library.
     folder: Option<folder::Listing>,
     pub sources: Vec<PathBuf>,
+    /// Of what they hold.
     pub fingerprint: String,
 }
 
@@ -111,7 +111,7 @@ impl Located {
             Some(listing) => listing.read(&self.fingerprint),
             None => Library { clips: starter::clips(Model::built_in()), ..Library::default() },
         };
-        Library { sources: self.sources.clone(), fingerprint: self.fingerprint.clone(), ..library }
+        Library { sources: self.sources.clone(), ..library }
     }
 }
 

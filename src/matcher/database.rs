@@ -108,7 +108,7 @@ impl Database {
 
     /// With what the library lacks filled in. It comes from the cache if it can.
     pub fn open(located: &Located, body: &Arc<Body>) -> Result<(Self, Notes)> {
-        let kept = Entry::new(Kind::Database, (&located.fingerprint, body));
+        let kept = Entry::new(Kind::Database, (&located.fingerprint, body.identity()));
         let ((tracks, all, own_walk), notes) = match kept.read() {
             Some(parts) => parts,
             None => {

@@ -195,6 +195,10 @@ fn layers(alone: &Scene, seat: &Seat, bounds: Aabb) -> Vec<Block> {
 impl Chair {
     /// `None` for what is too large, is off the floor, or is no chair or stool even by itself.
     pub fn of(scene: &Scene, body: &Body, node: usize) -> Option<Self> {
+        scene.recall((node, body.identity()), || Self::find(scene, body, node))
+    }
+
+    fn find(scene: &Scene, body: &Body, node: usize) -> Option<Self> {
         /// A stool's other facings are as good as its best, within this much comfort.
         const AS_GOOD: f32 = 0.5;
         /// In metres, corner to corner, and the least share of that which it measures the other way.

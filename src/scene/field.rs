@@ -3,9 +3,10 @@
 use super::walkable::{CELL, NARROWEST, Walkable};
 use crate::anim::curve::ramp;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
+use crate::cache::Recent;
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 /// Each is a cost that is added to every metre, and the clearances over which it sets in. People keep away from things,
 /// and squeeze past them only to save a long way round.
@@ -34,8 +35,8 @@ pub(super) fn slowness(clearance: f32) -> f32 {
 type Costs = Arc<[f32]>;
 /// The first free tile, and the middle of the source's own cell.
 type Origin = (Option<usize>, Vec2);
-/// The newest first. A plan and its performance march from the same few places, and what is kept never changes a result.
-pub(super) type RecentFields = Mutex<VecDeque<(Origin, Costs)>>;
+/// A plan and its performance march from the same few places.
+pub(super) type RecentFields = Recent<Origin, Costs>;
 
 pub(crate) struct Field {
     pub walkable: Arc<Walkable>,
@@ -91,14 +92,8 @@ impl Field {
         };
         let middle = walkable.grid.index(source.xz()).map_or(source.xz(), |cell| walkable.grid.centre(cell));
         let origin = (walkable.nearest_tile(source, SOURCE_REACH, is_usable), middle);
-        let lock = || walkable.fields.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = lock().iter().find(|own| own.0 == origin).map(|own| own.1.clone());
-        let costs = kept.unwrap_or_else(|| {
-            let (costs, mut recent) = (march(walkable, origin), lock());
-            recent.push_front((origin, costs.clone()));
-            recent.truncate((KEPT[1] / costs.len().max(1)).clamp(1, KEPT[0]));
-            costs
-        });
+        let most = (KEPT[1] / walkable.tiles.len().max(1)).min(KEPT[0]);
+        let costs = walkable.fields.recall(origin, most, || march(walkable, origin));
         Self { walkable: walkable.clone(), source, costs }
     }
 

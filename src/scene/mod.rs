@@ -7,6 +7,7 @@ pub(crate) mod chair;
 pub(crate) mod collision;
 mod columns;
 pub(crate) mod field;
+mod findings;
 pub(crate) mod flight;
 pub(crate) mod leaf;
 mod leaves;
@@ -64,6 +65,7 @@ pub(crate) struct Scene {
     pub reserved: Arc<Reserved>,
     /// A hash of what it was read from, if it is large enough for what is made of it to be cached.
     content: Option<blake3::Hash>,
+    findings: Arc<findings::Findings>,
 }
 
 /// What other people have. Where a name leaves a choice, it falls on something else.
@@ -113,6 +115,7 @@ impl Scene {
             tree,
             mesh,
             content: None,
+            findings: Arc::default(),
             props: Arc::new([]),
             layout: Vec::new(),
             fixed: Arc::new([]),

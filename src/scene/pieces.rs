@@ -59,15 +59,15 @@ impl Scene {
 
     /// Those of some triangles that share corners.
     fn welded(&self, triangles: &[usize]) -> Vec<Part> {
-        let (mut sets, mut first_at) = (Sets::new(triangles.len()), HashMap::new());
-        for (own, triangle) in triangles.iter().enumerate() {
-            for corner in self.mesh.triangles[*triangle] {
-                sets.unite(
-                    own,
-                    *first_at.entry((corner / WELD).round().to_array().map(|own| own as i64)).or_insert(own),
-                );
-            }
-        }
+        // 21 bits of each coordinate, which come round again after 200 m.
+        let code = |corner: Vec3| {
+            (corner / WELD).round().to_array().iter().fold(0, |all, own| all << 21 | (*own as i64 & 0x1F_FFFF))
+        };
+        let corners =
+            triangles.iter().zip(0..).flat_map(|(at, own)| self.mesh.triangles[*at].map(|at| (code(at), own)));
+        let (mut corners, mut sets) = (Vec::from_iter(corners), Sets::new(triangles.len()));
+        corners.sort_unstable_by_key(|own| own.0);
+        corners.array_windows().filter(|[a, b]| a.0 == b.0).for_each(|[a, b]| sets.unite(a.1, b.1));
         sets.all().map(|set| self.part(set.into_iter().map(|own| triangles[own]).collect())).collect()
     }
 
@@ -125,10 +125,17 @@ impl Scene {
     pub fn with_pieces(&self, wanted: impl Fn(Option<usize>) -> bool) -> Self {
         let is_wanted = |node: usize| wanted(Some(node)) && self.chair_sized(node).is_none();
         let is_wanted: Vec<bool> = (0..self.mesh.nodes.len()).map(is_wanted).collect();
-        let (mut meshes, wants_the_rest) = (BTreeMap::<Option<usize>, Vec<usize>>::new(), wanted(None));
+        let wants_the_rest = wanted(None);
         if !wants_the_rest && !is_wanted.contains(&true) {
             return self.clone();
         }
+        let question = (wants_the_rest, Vec::from_iter((0..is_wanted.len()).filter(|node| is_wanted[*node])));
+        let chairs = self.recall(question, || self.chairs_among(&is_wanted, wants_the_rest));
+        if chairs.is_empty() { self.clone() } else { self.with_nodes(chairs.into_iter()) }
+    }
+
+    fn chairs_among(&self, is_wanted: &[bool], wants_the_rest: bool) -> Vec<Node> {
+        let mut meshes = BTreeMap::<Option<usize>, Vec<usize>>::new();
         for (triangle, owner) in self.owners().into_iter().enumerate() {
             if owner.map_or(wants_the_rest, |node| is_wanted[node]) {
                 meshes.entry(owner).or_default().push(triangle);
@@ -144,12 +151,12 @@ impl Scene {
         };
         let pieces: Vec<Node> = meshes.into_par_iter().flat_map_iter(pieces_of).collect();
         if pieces.is_empty() {
-            return self.clone();
+            return pieces;
         }
         let (trial, mut counts) = (self.with_nodes(pieces.iter().cloned()), HashMap::<String, usize>::new());
         let is_chair = |index: usize| Chair::of(&trial, &MANNEQUIN, self.mesh.nodes.len() + index).is_some();
         let are_chairs: Vec<bool> = (0..pieces.len()).into_par_iter().map(is_chair).collect();
-        self.with_nodes(pieces.into_iter().zip(are_chairs).filter(|own| own.1).map(|(piece, _)| {
+        Vec::from_iter(pieces.into_iter().zip(are_chairs).filter(|own| own.1).map(|(piece, _)| {
             let number = counts.entry(piece.name.clone()).and_modify(|count| *count += 1).or_insert(1);
             Node { name: format!("{}{MARK}{number}", piece.name), ..piece }
         }))
@@ -170,7 +177,8 @@ impl Scene {
         let unknown = names.iter().filter(|name| self.node(name).is_err());
         let wholes: Vec<String> = unknown.filter_map(|name| Some(name.rsplit_once(MARK)?.0.to_lowercase())).collect();
         let under = points.iter().filter(|point| self.chair_sized_under(**point).is_none());
-        let under = under.filter_map(|point| self.triangle_under(*point)).filter(|own| self.is_in_a_piece(*own));
+        let under = under.filter_map(|point| self.triangle_under(*point));
+        let under = under.filter(|own| self.recall(("is in a piece", own), || self.is_in_a_piece(*own)));
         let wholes: Vec<String> =
             under.map(|own| self.name_of(own).unwrap_or_default().to_lowercase()).chain(wholes).collect();
         self.with_pieces(|node| {

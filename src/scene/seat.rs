@@ -73,12 +73,17 @@ pub(crate) fn nudged(scene: &Scene, body: &Body, seat: Seat) -> Seat {
     if seat.dangle(body) < body.scaled(HEELS[1]) {
         return seat;
     }
-    let finder = Finder::new(scene, body, Aabb::new(seat.at, seat.at));
-    let ways = (0..=4).map(|step| Vec2::from_angle(std::f32::consts::FRAC_PI_4 * step as f32) * NUDGE);
-    let moved = ways.filter_map(|way| finder.assess(raised(seat.placement().point(way), seat.at.y), seat.facing).ok());
-    let best =
-        moved.filter(|own| own.edge >= body.scaled(BUTTOCKS)).min_by(|a, b| a.dangle(body).total_cmp(&b.dangle(body)));
-    best.filter(|own| own.dangle(body) < seat.dangle(body) - GAIN).map_or(seat, |own| own.with_comfort(seat.comfort))
+    scene.recall(("nudged", seat, body.identity()), || {
+        let finder = Finder::new(scene, body, Aabb::new(seat.at, seat.at));
+        let ways = (0..=4).map(|step| Vec2::from_angle(std::f32::consts::FRAC_PI_4 * step as f32) * NUDGE);
+        let moved =
+            ways.filter_map(|way| finder.assess(raised(seat.placement().point(way), seat.at.y), seat.facing).ok());
+        let best = moved
+            .filter(|own| own.edge >= body.scaled(BUTTOCKS))
+            .min_by(|a, b| a.dangle(body).total_cmp(&b.dangle(body)));
+        best.filter(|own| own.dangle(body) < seat.dangle(body) - GAIN)
+            .map_or(seat, |own| own.with_comfort(seat.comfort))
+    })
 }
 
 /// The ways to sit at a point, best first: the one that is asked for, or those that the furniture allows.

@@ -9,31 +9,19 @@ use super::traffic::Traffic;
 use super::walkable::{NARROWEST, Walkable};
 use crate::anim::Vec3;
 use crate::body::Body;
-use crate::cache::Kind;
+use crate::cache::{Kind, Recent};
 use crate::error::{Cause, Error, Result};
 use parry3d::bounding_volume::Aabb;
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// The most surfaces that are kept for later, and the most tiles in all of them: about 80 MB.
 const KEPT_MAPS: usize = 8;
 const KEPT_TILES: usize = 2_000_000;
 
-/// The newest first, each with the layout and the load that it is for.
-type Maps = VecDeque<(Layout, Option<Block>, Surfaces)>;
+/// By the layout and the load that they are for.
+type Maps = Recent<(Layout, Option<Block>), Surfaces>;
 /// For walking upright, and for squeezing.
 type Surfaces = (Arc<Walkable>, Option<Arc<Walkable>>);
-
-fn recalled(maps: &Mutex<Maps>, layout: &Layout, load: Option<Block>, map: impl FnOnce() -> Surfaces) -> Surfaces {
-    let lock = || maps.lock().unwrap_or_else(PoisonError::into_inner);
-    let kept = lock().iter().find(|own| own.0 == *layout && own.1 == load).map(|own| own.2.clone());
-    kept.unwrap_or_else(|| {
-        let (surfaces, mut maps) = (map(), lock());
-        maps.push_front((layout.clone(), load, surfaces.clone()));
-        maps.truncate((KEPT_TILES / surfaces.0.tiles.len().max(1)).clamp(1, KEPT_MAPS));
-        surfaces
-    })
-}
 
 /// It is cheap to clone.
 #[derive(Clone)]
@@ -47,11 +35,11 @@ pub(crate) struct World {
     squeezable: Option<Arc<Walkable>>,
     /// The part of the scene that is mapped.
     region: Aabb,
-    /// A plan and its performance ask for the same few. What is kept never changes a result.
-    maps: Arc<Mutex<Maps>>,
+    /// A plan and its performance ask for the same few.
+    maps: Arc<Maps>,
     pub traffic: Arc<Traffic>,
     /// The same as `maps`, with the room taken that the traffic's bystanders do.
-    crowded_maps: Arc<Mutex<Maps>>,
+    crowded_maps: Arc<Maps>,
 }
 
 impl World {
@@ -59,7 +47,7 @@ impl World {
     pub fn around(scene: Scene, body: &Arc<Body>, points: &[Vec3]) -> Result<Self> {
         let region = mapping::region_around(&scene, points)?;
         let map = || Arc::new(mapping::map(&scene, &region, Agent::of(body, None)));
-        let walkable = scene.cached(Kind::Floor, (region, body)).read_or(map);
+        let walkable = scene.cached(Kind::Floor, (region, body.identity())).read_or(map);
         Ok(Self {
             scene: scene.clone(),
             body: body.clone(),
@@ -76,8 +64,8 @@ impl World {
 
     /// For a scene that has other props, but has everything where this one does.
     pub fn with_props_of(self, scene: Scene) -> Self {
-        let maps = Maps::from([(scene.layout.clone(), self.load, (self.walkable.clone(), self.squeezable.clone()))]);
-        Self { scene, maps: Arc::new(Mutex::new(maps)), ..self }
+        let maps = Maps::with((scene.layout.clone(), self.load), (self.walkable.clone(), self.squeezable.clone()));
+        Self { scene, maps: maps.into(), ..self }
     }
 
     /// The same, for a body that ducks and goes sideways where it must.
@@ -98,8 +86,10 @@ impl World {
 
     /// The same part of a scene whose props have moved, for the same body with this load.
     pub fn with(&self, scene: Scene, load: Option<Block>) -> Self {
+        let (key, most) =
+            (|| (scene.layout.clone(), load), (KEPT_TILES / self.walkable.tiles.len().max(1)).min(KEPT_MAPS));
         let bare = || {
-            recalled(&self.maps, &scene.layout, load, || {
+            self.maps.recall(key(), most, || {
                 let agent = Agent::of(&self.body, load);
                 let walkable = Arc::new(mapping::map(&scene, &self.region, agent));
                 let squeezable =
@@ -112,7 +102,7 @@ impl World {
             (around(walkable), squeezable.map(around))
         };
         let (walkable, squeezable) = match self.traffic.bystanders().next() {
-            Some(_) => recalled(&self.crowded_maps, &scene.layout, load, crowded),
+            Some(_) => self.crowded_maps.recall(key(), most, crowded),
             None => bare(),
         };
         Self { scene, load, walkable, squeezable, ..self.clone() }

@@ -177,7 +177,7 @@ impl Plan {
         let (CueFile { start, fixed, conversion, .. }, scene) = (&self.cue_file, &self.world.scene);
         let nodes = Vec::from_iter(scene.mesh.nodes.iter().map(|node| &node.name));
         let props = Vec::from_iter(scene.props.iter().map(|prop| (prop.node, prop.fitted_to)));
-        let world = (self.world.region(), self.world.squeezes(), &self.world.body, self.doors.len());
+        let world = (self.world.region(), self.world.squeezes(), self.world.body.identity(), self.doors.len());
         format!("{:?}", (start, fixed, conversion, nodes, props, world))
     }
 

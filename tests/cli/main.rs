@@ -23,6 +23,7 @@ mod plans;
 mod proportions;
 mod real_data;
 mod released;
+mod reruns;
 mod rigs;
 mod sandbox;
 mod saved_files;

@@ -21,7 +21,7 @@ use crate::anim::skeleton::{HEAD, HIPS};
 use crate::anim::space::Space;
 use crate::anim::{Pose, Side, Vec3, Vec3Swizzles};
 use crate::body::{Body, GlobalPose};
-use crate::cue::{Argument, Cue, Fields};
+use crate::cue::{Argument, Cue, Facing, Fields, Place};
 use crate::editor::posturing::Manner;
 use crate::editor::reseating::reseat;
 use crate::editor::stepping::{BOTH_STEPS, IN_PLACE, step_feet};
@@ -82,15 +82,25 @@ struct Sit {
     manner: Option<Manner>,
 }
 
+/// The ways to sit at a place, best first.
+fn seats_at(place: &Place, facing: Option<&Facing>, scene: &Scene, body: &Body) -> Result<Vec<Seat>> {
+    scene.recall((place, facing, body.identity()), || {
+        let facing = facing.map(|facing| facing.clone().resolve(scene)).transpose()?;
+        let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
+        match place.object(scene)? {
+            Some((node, bounds)) => seat::on_node(scene, body, node, bounds, facing_at),
+            None => place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point))),
+        }
+    })
+}
+
 /// The node of the chair that a cue means, if something of a table's height stands close to it.
 fn chair_by_a_table(fields: &Fields, scene: &Scene, body: &Body) -> Option<usize> {
     let place = at_or_on(fields, "seat").ok()?;
     let node = match place.object(scene).ok()? {
-        Some((node, bounds)) => {
-            let has_open_seat = || {
-                let seats = seat::on_node(scene, body, node, bounds, |_| None);
-                seats.is_ok_and(|seats| is_open_seat(scene, body, &seats[0]))
-            };
+        Some((node, _)) => {
+            let has_open_seat =
+                || seats_at(&place, None, scene, body).is_ok_and(|seats| is_open_seat(scene, body, &seats[0]));
             let inner = scene.chair_in(body, scene.index_of(node)).filter(|_| !has_open_seat());
             inner.map_or(scene.index_of(node), |chair| chair.node)
         }
@@ -125,10 +135,8 @@ fn read(fields: &Fields, scene: &Scene, body: &Body) -> Result<Box<dyn Action>> 
     let place = at_or_on(fields, "seat")?;
     let facing = fields.facing("facing")?.map(|facing| facing.resolve(scene)).transpose()?;
     let facing_at = |point: Vec3| facing.as_ref().map(|facing| facing(point));
-    let (seats, object) = match place.object(scene)? {
-        Some((node, bounds)) => (seat::on_node(scene, body, node, bounds, facing_at), Some(node.clone())),
-        None => (place.point(scene).and_then(|point| seat::at_point(scene, body, point, facing_at(point))), None),
-    };
+    let object = place.object(scene)?.map(|own| own.0.clone());
+    let seats = seats_at(&place, fields.facing("facing")?.as_ref(), scene, body);
     let sit = |mut seats: Vec<Seat>| {
         if manner == Some(Manner::Back) && object.is_some() {
             seats.iter_mut().for_each(|seat| seat.comfort -= far_from_a_back(scene, body, seat));

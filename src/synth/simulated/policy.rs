@@ -14,8 +14,11 @@ const GENERAL: Kind = Kind { name: "physics policy", version: 1 };
 const OF_A_TASK: Kind = Kind { name: "task policy", version: 1 };
 const GRASP_PRIOR: Kind = Kind { name: "grasp prior", version: 1 };
 
-const BUILT_IN: [&[u8]; 2] =
-    [include_bytes!("../../../mocap/grasp.policy"), include_bytes!("../../../mocap/styles.policy")];
+const BUILT_IN: [&[u8]; 3] = [
+    include_bytes!("../../../mocap/grasp.policy"),
+    include_bytes!("../../../mocap/styles.policy"),
+    include_bytes!("../../../mocap/bar.policy"),
+];
 
 #[derive(Serialize, Deserialize)]
 struct About {
