@@ -82,12 +82,14 @@ def editing_step(frames: int) -> Callable[[], None]:
 def main(lama: str, scene: str, mocap: str) -> None:
     ours = json.loads(subprocess.run([lama, "bench", scene, "--mocap", mocap], capture_output=True, check=True).stdout)
     torch.set_num_threads(ours["threads"])
-    ppo, editing, index, collision = (ours[key] for key in ("ppo", "editing", "index", "collision"))
+    keys = ("ppo", "editing", "index", "collision", "cramped_collision")
+    ppo, editing, index, collision, cramped = (ours[key] for key in keys)
     rows = [
         ("PPO update, ms", ppo["update_ms"], least_ms(ppo_update(ppo["steps"], ppo["observations"], ppo["actions"]))),
         ("Editing step, ms", editing["step_ms"], least_ms(editing_step(editing["frames"]))),
         (f"Search of {index['frames']} frames, us", index["index_us"], index["scan_us"]),
         ("Collision of one body, us", collision["culled_us"], collision["unculled_us"]),
+        ("The same beside furniture, us", cramped["culled_us"], cramped["unculled_us"]),
     ]
     for name, own, plain in rows:
         print(f"{name}: {own:.2f} against {plain:.2f}, {plain / own:.1f} times as fast")

@@ -1,4 +1,4 @@
-"""The editor against inverse kinematics alone, for a point 10 cm above a block and 10 cm in from its edge.
+"""The editor against a stoop by rule, for a point 10 cm above a block and 10 cm in from its edge.
 
 usage: python3 benches/reaches.py LAMA [FLAGS OF SYNTH...]
 """
@@ -54,7 +54,7 @@ def outcome(work: Path, command: list[str], point: Point) -> str:
 
 
 def main(work: Path, lama: str, *flags: str) -> None:
-    print("| Height | Editor | Inverse kinematics alone |\n|---|---|---|")
+    print("| Height | Editor | A stoop by rule |\n|---|---|---|")
     for height in (0.25, 0.45, 0.7, 1.0, 1.5, 1.75):
         point = (0, height, 0.1)
         (work / "room.obj").write_text(room(height - 0.1))

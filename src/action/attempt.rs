@@ -9,7 +9,7 @@ use crate::learn::random::Random;
 use crate::timeline::{Candidate, Constraint, Timeline};
 
 /// Candidates that are finished at a time: for a trained policy's few episodes, as a rule, and in a thorough search.
-const BATCHES: [usize; 3] = [2, 4, 6];
+const BATCHES: [usize; 3] = [1, 4, 6];
 
 /// How the walks of a strategy are made.
 #[derive(Debug, Clone, Copy)]
@@ -115,10 +115,20 @@ impl<'a> Attempt<'a> {
         Ok(())
     }
 
-    /// Appends a stretch unless it has a fault. Returns whether it did.
-    pub fn add_if_faultless(&mut self, stretch: Stretch, candidate: Candidate) -> Result<bool> {
-        let best = self.best(stretch, &[candidate], |_, candidate| Ok(candidate.clone()))?;
+    /// As `choose`, unless the best has a fault. Returns whether it appended that.
+    pub fn choose_if_faultless<T: Sync>(
+        &mut self,
+        stretch: Stretch,
+        options: &[T],
+        make: impl Fn(&Timeline, &T) -> Result<Candidate> + Sync,
+    ) -> Result<bool> {
+        let best = self.best(stretch, options, make)?;
         Ok((!best.has_faults).then(|| self.timeline.append(best.candidate)).is_some())
+    }
+
+    /// The same, with no choice.
+    pub fn add_if_faultless(&mut self, stretch: Stretch, candidate: Candidate) -> Result<bool> {
+        self.choose_if_faultless(stretch, &[candidate], |_, candidate| Ok(candidate.clone()))
     }
 
     /// As `choose`, with no choice.

@@ -11,7 +11,7 @@ use super::stillness::idle;
 use crate::anim::blend::Blend;
 use crate::anim::placement::wrap;
 use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles, raised};
-use crate::controller::{self, Rollout, Task};
+use crate::controller::{self, Rollout, Task, Tuning};
 use crate::editor::joining::joined;
 use crate::error::{Cause, Error, Result};
 use crate::gait::footwork::Footwork;
@@ -122,11 +122,25 @@ fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Se
         ranked.sort_by_key(|(_, is_free)| !is_free);
         rollouts = ranked.into_iter().map(|(rollout, _)| rollout).collect();
     }
-    attempt.choose(stretch, &rollouts, |timeline, rollout| {
+    let make = |timeline: &Timeline, rollout: &&Rollout| {
         let (frames, posture) = played(rollout)?;
         let frames = if wait > 0 { joined(&timeline.last_two(), &[&start[..], &frames].concat()) } else { frames };
         Ok(timeline.candidate(frames).with(Constraint::Attend(focus)).costing(cost(rollout)).ending(posture))
-    })
+    };
+    if attempt.budget().patience.is_none() {
+        return attempt.choose(stretch, &rollouts, make);
+    }
+    match attempt.choose_if_faultless(stretch, &rollouts, make) {
+        Ok(true) => Ok(()),
+        Err(error) if !error.cause().is_unmet() => Err(error),
+        // It stopped too soon, so it gets the whole budget.
+        _ => {
+            let tuning = std::mem::replace(&mut attempt.travel.tuning, Tuning::Full);
+            let walked = walk_as_steered(attempt, way, endings, then);
+            attempt.travel.tuning = tuning;
+            walked
+        }
+    }
 }
 
 /// Adds the best of some generated steps that begin from standing where the body is.

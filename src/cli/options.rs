@@ -15,7 +15,7 @@ pub(super) struct Editing {
     /// A manifold from `lama manifold train`, in place of the built-in one
     #[arg(long, value_name = "FILE")]
     manifold: Option<PathBuf>,
-    /// Edit by inverse kinematics alone, to measure what the manifold is worth
+    /// Edit by a plain stoop and inverse kinematics, to measure what the manifold is worth
     #[arg(long, conflicts_with = "manifold")]
     no_manifold: bool,
 }

@@ -3,12 +3,13 @@
 use super::Context;
 use super::gaze::look;
 use super::planting::keep_feet;
-use crate::anim::curve::{ease, envelope, ramp, smooth};
+use super::stooping::{depth_for, eased, stooped};
+use crate::anim::curve::{ease, ramp};
 use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE};
 use crate::anim::{Frame, Pose, Quat, Side, Vec3};
+use crate::body::Body;
 use crate::body::clasp::Hold;
 use crate::body::hand::{Arm, ELBOW_OUT};
-use crate::body::{Body, GlobalPose};
 use crate::error::{Cause, Error, Result};
 use crate::timeline::{Candidate, Clasp, Constraint};
 use std::f32::consts::PI;
@@ -58,55 +59,21 @@ pub(super) fn clasp(body: &Body, frame: &mut Frame, side: Side, hold: Hold) {
     frame.close_hand(side, hold.curl(body.scale));
 }
 
-/// The centre of mass.
-fn centre(global: &GlobalPose) -> Vec3 {
-    let masses = global.body.masses;
-    global.positions.iter().zip(masses).map(|(at, mass)| at * mass).sum::<Vec3>() / masses.iter().sum::<f32>()
-}
-
-/// From upright at 0 to a deadlift from the floor at about 1. The back goes first, and the knees follow.
-fn stooped(body: &Body, frame: &Frame, depth: f32, is_balanced: bool) -> Frame {
-    /// In radians: the bow for each unit of depth at first, and the most. To scale: how far the hips sink at 1.
-    const PITCH: [f32; 2] = [2.1, 1.42];
-    const SINKING: f32 = 0.3;
-    /// The share of the trunk's shift of weight that the hips make up for.
-    const COUNTERING: f32 = 1.3;
-    let mut own = *frame;
-    bow(&mut own.pose, PITCH[1] * (PITCH[0] * depth / PITCH[1]).tanh());
-    let shift = (centre(&body.global(&frame.pose)) - centre(&body.global(&own.pose))).with_y(0.0);
-    own.pose.hips += shift * COUNTERING * f32::from(is_balanced) - Vec3::Y * body.scaled(SINKING) * depth * depth.abs();
-    own
-}
-
 /// For each frame, the least depth of a stoop with both holds in reach.
 fn depths(body: &Body, frames: &[Frame], Clasp { holds, leans }: &Clasp) -> Vec<f32> {
-    /// The share of its length that an arm spans at most; and the step of the search, and the most steps.
+    /// The share of its length that an arm spans at most.
     const SPAN: f32 = 0.965;
-    const STEP: f32 = 0.02;
-    const STEPS: u8 = 70;
-    /// In frames.
-    const EASING: usize = 4;
     let needed = |(at, frame): (usize, &Frame)| {
-        let shortfall = |depth: &f32| {
-            let global = body.global(&stooped(body, frame, *depth, leans.is_empty()).pose);
+        let shortfall = |depth: f32| {
+            let global = body.global(&stooped(body, frame, depth, leans.is_empty()).pose);
             let span = |side: Side| {
                 holds[at][side as usize].arm(&global, side, ELBOW_OUT).wrist.distance(global.positions[side.shoulder()])
             };
-            (span(Side::Left).max(span(Side::Right)) - SPAN * body.arm_length(Side::Left)).max(0.0)
+            span(Side::Left).max(span(Side::Right)) - SPAN * body.arm_length(Side::Left)
         };
-        let mut tried = (0..STEPS)
-            .map(|step| leans.get(at).unwrap_or(&0.0) + STEP * f32::from(step))
-            .map(|own| (own, shortfall(&own)));
-        let mut best = tried.next().unwrap_or_default();
-        for next in tried {
-            if best.1 == 0.0 || next.1 > best.1 + STEP {
-                break;
-            }
-            best = if next.1 < best.1 { next } else { best };
-        }
-        best.0.max(0.0) * frame.grips[0].min(frame.grips[1])
+        depth_for(leans.get(at).copied().unwrap_or(0.0), shortfall) * frame.grips[0].min(frame.grips[1])
     };
-    smooth(&envelope(&Vec::from_iter(frames.iter().enumerate().map(needed)), EASING), 2.0)
+    eased(frames.iter().enumerate().map(needed))
 }
 
 pub(super) fn clasp_holds(context: &Context, candidate: &mut Candidate) -> Result<()> {

@@ -7,6 +7,7 @@ use super::hands::{EASY_REACH, lay_hand, reaching, touches};
 use super::holding::curl_on;
 use super::manifold::{Edit, GOAL, Goal, Manifold};
 use super::planting::keep_feet;
+use super::stooping::stooped_to;
 use crate::anim::curve::{envelope, mean, ramp};
 use crate::anim::pose::smoothed;
 use crate::anim::skeleton::{CHEST, HIPS, SPINE};
@@ -258,8 +259,11 @@ impl Work {
             let steps = if round == 0 { steps_for(body, &frames, &goals) } else { STEPS[1] as usize };
             // A body that still falls short bends as far as it must.
             let spares_knees = round + 1 < ROUNDS;
-            edited =
-                manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps, spares_knees })?;
+            edited = if manifold.is_left_out() {
+                stooped_to(body, &frames, &goals)
+            } else {
+                manifold.edit(&Edit { frames: &frames, supports: before, goals, obstacles, steps, spares_knees })?
+            };
             frames = self.finish(obstacles, before, &edited);
             if self.miss(body, &frames) < CLOSE_ENOUGH {
                 break;

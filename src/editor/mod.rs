@@ -39,6 +39,7 @@ mod self_clearing;
 mod sloping;
 mod stances;
 pub(crate) mod stepping;
+mod stooping;
 mod straightening;
 mod swivel_keys;
 pub(crate) mod swivelling;

@@ -20,16 +20,15 @@ fn door(degrees: i32) -> String {
 }
 
 #[test]
-fn the_manifold_bends_the_knees_to_a_point_that_the_arm_alone_misses() {
+fn the_manifold_bends_the_knees_to_a_low_point_and_a_plain_stoop_gets_there_too() {
     let sandbox = Sandbox::with_cues(LOW_REACH);
-    let motion = sandbox.clean_shot("");
-    let frame = motion.nearest_frame(|frame| motion.palm(frame, "Left"), [1.5, 0.45, 1.0], 0.01);
-    assert!(motion.at(frame, "Hips")[1] < 0.82 && motion.knee_bend(frame, "Left") > 50.0);
-    assert_near(motion.at(frame, "LeftToeBase"), motion.at(motion.len() - 1, "LeftToeBase"), 0.005);
-    assert_mentions(
-        &sandbox.refuse("synth room.obj cues.json -o ik.bvh --updates 0 --no-manifold", 1),
-        &["cue 1", "m short"],
-    );
+    let [edited, by_rule] = ["", "--no-manifold"].map(|flags| {
+        let motion = sandbox.clean_shot(flags);
+        let frame = motion.nearest_frame(|frame| motion.palm(frame, "Left"), [1.5, 0.45, 1.0], 0.01);
+        assert_near(motion.at(frame, "LeftToeBase"), motion.at(motion.len() - 1, "LeftToeBase"), 0.005);
+        (motion.at(frame, "Hips")[1], motion.knee_bend(frame, "Left"))
+    });
+    assert!(edited.0 < 0.82 && edited.1 > 50.0 && edited != by_rule, "{edited:?} {by_rule:?}");
 }
 
 #[test]

@@ -57,8 +57,9 @@ fn a_policy_is_trusted_in_its_own_scene_and_its_weights_steer() {
 fn a_manifold_still_bends_the_body_to_a_low_point_and_a_bone_map_is_read() {
     let sandbox = sandbox();
     sandbox.write("cues.json", r#"{"start": {"at": [0, 0, 1]}, "cues": [{"do": "reach", "to": [0, 0.7, 1.5]}]}"#);
-    sandbox.refuse("synth room.obj cues.json -o out.bvh --updates 0 --no-manifold", 1);
     sandbox.run("synth room.obj cues.json -o rig.glb --updates 0 --manifold starter.manifold");
+    sandbox.run("synth room.obj cues.json -o own.glb --updates 0");
+    assert!(sandbox.read("rig.glb") != sandbox.read("own.glb"));
     sandbox.run("synth room.obj sit.json -o out.bvh --updates 0 --character rig.glb --bone-map bones.json");
 }
 

@@ -22,7 +22,7 @@ fn optimisation_learns_to_get_through_a_narrow_gap() {
     let walls = [("Wall", [-4.0, 0.0, -0.4], [-0.27, 2.5, 0.4]), ("Wall", [0.27, 0.0, -0.4], [4.0, 2.5, 0.4])];
     sandbox.write("room.obj", obj(&[ROOM[0], walls[0], walls[1]]));
     for seed in 0..2 {
-        // The default effort's batches: with draft's small ones, some seeds settle for brushing the wall.
+        // Far more updates than any effort takes: this is of what PPO can learn, and not of what a shot needs.
         sandbox.run(&format!("synth room.obj cues.json -o out.bvh --updates 100 --seed {seed} --report report.json"));
         let report = sandbox.json("report.json");
         assert_eq!(report["warnings"], json!([]));

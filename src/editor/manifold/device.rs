@@ -90,6 +90,10 @@ impl Manifold {
         self.gpu.as_ref().filter(|_| self.failure.get().is_none())
     }
 
+    pub fn is_left_out(&self) -> bool {
+        self.gpu.is_none() && self.cpu.is_none()
+    }
+
     /// Never `Auto`.
     pub fn device(&self) -> Device {
         if self.working_gpu().is_some() { Device::Gpu } else { Device::Cpu }

@@ -14,10 +14,11 @@ const GENERAL: Kind = Kind { name: "physics policy", version: 1 };
 const OF_A_TASK: Kind = Kind { name: "task policy", version: 1 };
 const GRASP_PRIOR: Kind = Kind { name: "grasp prior", version: 1 };
 
-const BUILT_IN: [&[u8]; 3] = [
+const BUILT_IN: [&[u8]; 4] = [
     include_bytes!("../../../mocap/grasp.policy"),
     include_bytes!("../../../mocap/styles.policy"),
     include_bytes!("../../../mocap/bar.policy"),
+    include_bytes!("../../../mocap/cart.policy"),
 ];
 
 #[derive(Serialize, Deserialize)]
