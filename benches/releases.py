@@ -59,7 +59,7 @@ def batches(work: Path, builds: list[str], room: Path) -> None:
             seconds, memory = measure(lama, "batch", work / f"{number}.toml", "-o", work / "set", "--threads", threads)
             clips = [json.loads(line) for line in (work / "set/manifest.jsonl").read_text().splitlines()]
             motion, clean = sum(own.get("frames", 0) for own in clips) / 30, sum(bool(own.get("clean")) for own in clips)
-            print(f"{lama}, {threads} threads: {motion / seconds:.0f} s a second, {memory:.0f} MB, {clean} clean", flush=True)
+            print(f"{lama}, {threads} threads: {motion / seconds:.0f} s a second, {memory:.0f} MB, {clean} clean")
             shutil.rmtree(work / "set")
 
 

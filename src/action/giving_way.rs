@@ -103,9 +103,10 @@ impl<'a> Sketch<'a> {
 
     /// Where the way runs between two walls with room for two, the points of its right-hand lane.
     fn right_lane(&self) -> Vec<(f32, Vec3)> {
-        /// In metres: the widths of such a way, the spacing of the points, and the steps in which a wall is looked for.
+        /// In metres: the widths of such a way; the spacing of the points, between which a route drifts back to the
+        /// middle; and the steps in which a wall is looked for.
         const WIDTHS: std::ops::Range<f32> = 1.3..2.8;
-        const SPACING: f32 = 1.5;
+        const SPACING: f32 = 1.0;
         const PROBE: f32 = 0.05;
         let wall = |along: f32, left: f32| {
             let probes = (1..=(WIDTHS.end / PROBE) as u8).map(|step| f32::from(step) * PROBE);

@@ -112,6 +112,10 @@ fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Se
         let motions: Vec<_> = rollouts.iter().map(|own| Ok((played(own)?.0, own.cost))).collect::<Result<_>>()?;
         let is_free;
         (wait, is_free) = wait_for_a_gap(&world, now, &motions);
+        if wait > HALTING && attempt.travel.tuning == Tuning::None && attempt.budget().patience.is_some() {
+            // Among more episodes, one may slip past.
+            return with_tuning(attempt, Tuning::Short, |attempt| walk_as_steered(attempt, way, endings, then));
+        }
         if wait > 0 && !is_still(attempt.timeline) && !way.has_halted {
             // These motions go on from a body that is under way.
             idle(attempt, wait.min(HALTING))?;
@@ -134,13 +138,15 @@ fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Se
         Ok(true) => Ok(()),
         Err(error) if !error.cause().is_unmet() => Err(error),
         // It stopped too soon, so it gets the whole budget.
-        _ => {
-            let tuning = std::mem::replace(&mut attempt.travel.tuning, Tuning::Full);
-            let walked = walk_as_steered(attempt, way, endings, then);
-            attempt.travel.tuning = tuning;
-            walked
-        }
+        _ => with_tuning(attempt, Tuning::Full, |attempt| walk_as_steered(attempt, way, endings, then)),
     }
+}
+
+fn with_tuning(attempt: &mut Attempt, tuning: Tuning, walk: impl FnOnce(&mut Attempt) -> Result<()>) -> Result<()> {
+    let usual = std::mem::replace(&mut attempt.travel.tuning, tuning);
+    let walked = walk(attempt);
+    attempt.travel.tuning = usual;
+    walked
 }
 
 /// Adds the best of some generated steps that begin from standing where the body is.

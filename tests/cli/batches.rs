@@ -30,13 +30,13 @@ pub fn manifest(sandbox: &Sandbox, folder: &str) -> Vec<Value> {
 fn a_policy_is_used_as_it_is_in_its_own_scene_and_is_a_warm_start_in_another() {
     let sandbox = Sandbox::with_cues(SIT);
     sandbox.run("train room.obj -o room.policy --updates 3");
-    sandbox.clean_shot("--policy room.policy --report report.json");
+    sandbox.clean_shot("--updates 3 --policy room.policy --report report.json");
     assert_eq!(sandbox.json("report.json")["cues"][0]["controller"]["updates"], 0);
 
     sandbox.write("other.obj", obj(&ROOM[..4]));
     let (_, note) = succeed(
         &mut sandbox
-            .command("synth other.obj cues.json -o out.bvh --effort draft --policy room.policy --report report.json"),
+            .command("synth other.obj cues.json -o out.bvh --updates 3 --policy room.policy --report report.json"),
     );
     assert_mentions(&note, &["room.policy", "another scene", "room.obj", "warm start"]);
     assert_eq!(sandbox.json("report.json")["cues"][0]["controller"]["updates"], 3);
