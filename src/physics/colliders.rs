@@ -83,10 +83,16 @@ fn base(load: &Load) -> Option<ColliderBuilder> {
     /// In metres: its thickness, and how far it stands proud. And its share of the bottom's width.
     const PLATE: [f32; 2] = [0.01, 0.0005];
     const SHARE: f32 = 0.75;
+    /// In metres: half the width of a bottom that is only an edge.
+    const EDGE: f32 = 0.02;
     let points = load.shape.as_convex_polyhedron()?.points().iter();
     let bottom = Vec::from_iter(points.copied().filter(|point| point.y < PLATE[1] - load.half.y));
-    let bounds = (bottom.len() > 4).then(|| Aabb::from_points(bottom))?;
-    let half = (SHARE * bounds.half_extents()).max(Vec3::splat(PLATE[1])).with_y(PLATE[0] / 2.0);
+    let bounds = (!bottom.is_empty()).then(|| Aabb::from_points(bottom.iter().copied()))?;
+    // A wheel of few sides that is modelled on its corner would tip over, and roll away before it is touched.
+    let is_on_an_edge = (2..=4).contains(&bottom.len()) && bounds.half_extents().x.min(bounds.half_extents().z) < EDGE;
+    (bottom.len() > 4 || is_on_an_edge).then_some(())?;
+    let least = Vec3::splat(if is_on_an_edge { EDGE } else { PLATE[1] });
+    let half = (SHARE * bounds.half_extents()).max(least).with_y(PLATE[0] / 2.0);
     let plate =
         ColliderBuilder::cuboid(half.x, half.y, half.z).translation(bounds.center() + Vec3::Y * (half.y - PLATE[1]));
     Some(plate.density(0.0).friction(load.friction).collision_groups(groups(LOADS, SCENE | LOADS)))
