@@ -1,7 +1,7 @@
 //! Times of the inner loops, each beside the plain way of doing the same. `docs/results.md` says what they are.
 
 use crate::anim::skeleton::HIPS;
-use crate::anim::{Frame, Mat3, Placement, Quat, RELAXED_CURL, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Frame, Mat3A, Placement, Quat, RELAXED_CURL, Side, Vec3, Vec3A, Vec3Swizzles};
 use crate::body::GlobalPose;
 use crate::body::volume::Depth;
 use crate::controller::general;
@@ -71,9 +71,9 @@ fn collision(synthesizer: &Synthesizer, world: &World, spots: &[Vec3], random: &
     let faces = (0..corners.len() as u32).step_by(3).map(|first| [first, first + 1, first + 2]).collect();
     let mesh = TriMesh::new(corners, faces).map_err(Error::input)?;
     let unculled = || {
-        let touches = |(centre, axes, half): &(Vec3, Mat3, Vec3)| {
-            let pose = Isometry::from_parts(*centre, Quat::from_mat3(axes));
-            intersection_test(&pose, &Cuboid::new(*half), &Isometry::IDENTITY, &mesh)
+        let touches = |(centre, axes, half): &(Vec3A, Mat3A, Vec3A)| {
+            let pose = Isometry::from_parts((*centre).into(), Quat::from_mat3a(axes));
+            intersection_test(&pose, &Cuboid::new((*half).into()), &Isometry::IDENTITY, &mesh)
                 .is_ok_and(|found| found.intersecting)
         };
         let is_near = |(global, frame): &&(GlobalPose, Frame)| {

@@ -7,13 +7,14 @@ use crate::cache::Recent;
 use crate::editor::seating;
 use crate::error::Result;
 use crate::library::Activity;
-use crate::matcher::ending::Ending;
+use crate::matcher::ending::{Ending, Vetting};
 use crate::matcher::{Database, Track};
 use crate::scene::World;
 use crate::scene::seat::Seat;
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// About 80 MB.
+/// About 50 MB.
 const KEPT_FRAMES: usize = 90_000;
 /// The cost of each point of comfort that a seat has less than the best.
 const DISCOMFORT_COST: f32 = 2.0;
@@ -21,10 +22,18 @@ const DISCOMFORT_COST: f32 = 2.0;
 const TANGLE_COST: f32 = 3.0;
 
 /// For one database. A fit depends on its seat alone, so what is kept never changes a result.
-#[derive(Default)]
 pub(crate) struct FittedSits {
+    /// No other has it. Scenes, which outlive it, know its sits by this.
+    number: usize,
     /// Each with one entry for each track.
     kept: Recent<Seat, Vec<Option<Ending>>>,
+}
+
+impl Default for FittedSits {
+    fn default() -> Self {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        Self { number: COUNT.fetch_add(1, Ordering::Relaxed), kept: Recent::default() }
+    }
 }
 
 /// What speaks against a clip of sitting down or rising on any seat: crossed or splayed legs, and a deep bow.
@@ -52,7 +61,7 @@ fn fit(body: &Body, track: &Track, seat: &Seat) -> Option<Ending> {
 
 impl FittedSits {
     fn of(&self, body: &Body, tracks: &[Track], seat: &Seat) -> Vec<Option<Ending>> {
-        let most = KEPT_FRAMES / tracks.iter().map(Track::len).sum::<usize>();
+        let most = KEPT_FRAMES / tracks.iter().map(|track| track.len()).sum::<usize>();
         self.kept.recall(*seat, most, || tracks.par_iter().map(|track| fit(body, track, seat)).collect())
     }
 
@@ -65,15 +74,19 @@ impl FittedSits {
     pub fn on(&self, database: &Database, world: &World, seats: &[Seat]) -> Result<Vec<Ending>> {
         let (tracks, best) =
             (database.tracks(Activity::SitDown)?, seats.iter().map(|seat| seat.comfort).fold(f32::MIN, f32::max));
-        let fits: Vec<Vec<Option<Ending>>> = seats.iter().map(|seat| self.of(&database.body, tracks, seat)).collect();
-        let ending = |track: usize, seat: usize| {
-            let mut ending = fits[seat][track].clone()?;
-            ending.cost += DISCOMFORT_COST * (best - seats[seat].comfort);
-            ending.vetted(world)
+        let on_one = |seat: &Seat| {
+            let fits = self.of(&database.body, tracks, seat);
+            let vettings = world.recall((self.number, seat), || {
+                fits.par_iter().map(|own| own.as_ref().map(|own| own.vet(world))).collect::<Vec<_>>()
+            });
+            let ending = |(ending, vetting): (Option<Ending>, Option<Vetting>)| {
+                let mut ending = ending?;
+                ending.cost += DISCOMFORT_COST * (best - seat.comfort);
+                ending.held_to(vetting?)
+            };
+            Vec::from_iter(fits.into_iter().zip(vettings).map(ending))
         };
-        Ok((0..tracks.len())
-            .into_par_iter()
-            .flat_map_iter(|track| (0..seats.len()).filter_map(move |seat| ending(track, seat)))
-            .collect())
+        let endings = &Vec::from_iter(seats.iter().map(on_one));
+        Ok((0..tracks.len()).flat_map(|track| endings.iter().filter_map(move |own| own[track].clone())).collect())
     }
 }

@@ -35,6 +35,7 @@ mod squeezing;
 mod stairs;
 mod stance;
 mod start;
+mod steered_walk;
 mod step;
 mod stillness;
 mod strategy;

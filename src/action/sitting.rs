@@ -1,7 +1,8 @@
 //! What `sit` and `lie` share: which seat or bed to make for, and the walk into it.
 
 use super::attempt::Attempt;
-use super::travel::{Way, cross_towards, walk_into};
+use super::steered_walk::Way;
+use super::travel::{cross_towards, walk_into};
 use crate::anim::Frame;
 use crate::anim::placement::{direction_of, wrap};
 use crate::anim::{Placement, Pose, Side, Vec3, Vec3Swizzles, raised};

@@ -15,6 +15,7 @@ use crate::scene::walkable::STANDING_ROOM;
 use crate::scene::{Scene, World};
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Bearings of a point from the hips, in radians towards the working hand's side: all that it reaches, the easiest,
 /// and those that are tried when the body goes along.
@@ -61,6 +62,9 @@ impl Stance {
         raised(self.roots[self.roots.len() - 1].position, self.floor)
     }
 }
+
+/// Those from which one key can be reached, each with its cost, in order of X.
+type Places = Vec<(Placement, f32)>;
 
 struct Search<'a> {
     body: &'a Body,
@@ -127,6 +131,24 @@ impl Search<'_> {
         self.lattice(middle.xz(), SPACINGS[0]).collect::<Vec<Vec2>>().into_par_iter().filter_map(stance).collect()
     }
 
+    /// For each key; `None` if one has none.
+    fn places(&self, side: Side) -> Option<Arc<[Places]>> {
+        let at_key = |key: &Key| {
+            let facing = |position: Vec2| {
+                TRIED_BEARINGS.map(|bearing| {
+                    Placement::new(position, heading_of(key.point.xz() - position) - bearing * side.sign())
+                })
+            };
+            let places: Vec<Placement> = self.lattice(key.point.xz(), SPACINGS[1]).flat_map(facing).collect();
+            let costed = places.into_par_iter().filter_map(|at| Some((at, self.cost(key, side, at)?)));
+            Some(costed.collect::<Vec<_>>()).filter(|own| !own.is_empty())
+        };
+        // A plan and its performance ask for the same, wherever the body comes from.
+        let path = Vec::from_iter(self.keys.iter().map(|key| (key.point, &key.scene.layout)));
+        let question = (path, side, self.floor, self.load, self.body.identity());
+        self.keys[0].scene.recall(question, || self.keys.iter().map(at_key).collect())
+    }
+
     fn going_along(&self, side: Side) -> Option<Stance> {
         /// From one key to the next, the body moves at most this far to scale, and so much for each metre of the hand's.
         const STRIDE: [f32; 2] = [0.12, 1.5];
@@ -135,11 +157,11 @@ impl Search<'_> {
         const WEIGHTS: [f32; 3] = [0.35, 14.0, 3.0];
         // Each place at one key, with the cost of the best line to it and that line's place at the key before.
         let (mut layers, stature) = (Vec::<Vec<(Placement, f32, usize)>>::new(), self.reach.stature);
-        for (number, key) in self.keys.iter().enumerate() {
+        for (number, (key, places)) in self.keys.iter().zip(self.places(side)?.iter()).enumerate() {
             let stride =
                 STRIDE[0] + STRIDE[1] * (key.point - self.keys[number.saturating_sub(1)].point).xz().length() / stature;
-            let best = |at: Placement| {
-                let own = WEIGHTS[0] * self.cost(key, side, at)?;
+            let best = |&(at, cost): &(Placement, f32)| {
+                let own = WEIGHTS[0] * cost;
                 let Some(before) = layers.last() else { return Some((at, own + self.walk_to(at)?, 0)) };
                 let step = |(index, (from, cost, _)): (usize, &(Placement, f32, usize))| {
                     let (way, turn) =
@@ -147,16 +169,11 @@ impl Search<'_> {
                     let is_a_step = way < stride * stride && turn.abs() < WIDEST_TURN;
                     is_a_step.then(|| (at, own + cost + WEIGHTS[1] * way + WEIGHTS[2] * turn * turn, index))
                 };
-                before.iter().enumerate().filter_map(step).min_by(|a, b| a.1.total_cmp(&b.1))
+                let [first, end] = [-stride, stride]
+                    .map(|shift| before.partition_point(|own| own.0.position.x < at.position.x + shift * stature));
+                (first..end).zip(&before[first..end]).filter_map(step).min_by(|a, b| a.1.total_cmp(&b.1))
             };
-            let facing = |position: Vec2| {
-                TRIED_BEARINGS.map(|bearing| {
-                    Placement::new(position, heading_of(key.point.xz() - position) - bearing * side.sign())
-                })
-            };
-            let places: Vec<Placement> = self.lattice(key.point.xz(), SPACINGS[1]).flat_map(facing).collect();
-            layers
-                .push(Some(places.into_par_iter().filter_map(best).collect::<Vec<_>>()).filter(|own| !own.is_empty())?);
+            layers.push(Some(places.par_iter().filter_map(best).collect::<Vec<_>>()).filter(|own| !own.is_empty())?);
         }
         let mut place = *layers.last()?.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
         let (mut roots, cost) = (vec![place.0], place.1);

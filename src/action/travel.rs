@@ -2,56 +2,27 @@
 
 use super::attempt::{Attempt, Stretch};
 use super::crossing::Crossing;
-use super::giving_way::{Sketch, wait_for_a_gap};
-use super::pacing::{Pacing, creeping_seconds};
-use super::sidestep::{is_still, step_clear, step_onto};
+use super::giving_way::Sketch;
+use super::sidestep::{is_still, step_onto};
 use super::squeezing::ways_through;
 use super::stairs::{climbs, is_on_stairs, turns_on_a_tread};
-use super::stillness::idle;
+use super::steered_walk::{LONG_WALK, Sequel, Way, walk_as_steered};
 use crate::anim::blend::Blend;
 use crate::anim::placement::wrap;
 use crate::anim::{Frame, Placement, Vec3, Vec3Swizzles, raised};
-use crate::controller::{self, Rollout, Task, Tuning};
-use crate::editor::joining::joined;
-use crate::error::{Cause, Error, Result};
+use crate::error::Result;
 use crate::gait::footwork::Footwork;
-use crate::matcher::Database;
 use crate::matcher::ending::{Ending, stops_on};
 use crate::matcher::rest;
 use crate::scene::flight::Flight;
 use crate::scene::passage::Passage;
 use crate::scene::walkable::NARROWEST;
-use crate::timeline::Constraint;
 use crate::timeline::{Posture, Timeline};
 
 /// A body is on its goal within this distance, to scale, and this angle.
 const THERE: [f32; 2] = [0.08, 0.2];
-/// To scale: small steps do for a goal that is nearer than the first, and a walk is worth stepping clear for past the second.
+/// To scale: small steps do for a goal that is nearer than this.
 const SMALL_STEPS: f32 = 0.45;
-const LONG_WALK: f32 = 1.0;
-/// Frames in which a body that must give way comes to rest.
-const HALTING: usize = 20;
-/// The cost of each second in which a walk gets nowhere.
-const CREEPING: f32 = 2.0;
-
-/// How a cue wants the way to be walked.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Way<'a> {
-    pub via: &'a [Vec3],
-    pub pacing: Option<Pacing>,
-    /// In place of the library's own.
-    pub database: Option<&'a Database>,
-    /// What it leads to, which the eyes find first.
-    pub focus: Option<Vec3>,
-    pub leads_to_work: bool,
-    pub stretch: Stretch,
-    /// In traffic: whether it has been to a waiting place, and whether it has halted where it was. Each is done once.
-    pub has_made_way: bool,
-    pub has_halted: bool,
-}
-
-/// The frames that follow an ending and the posture that they end in, from its number and its last two frames.
-type Sequel<'a> = &'a (dyn Fn(usize, &[Frame; 2]) -> Result<(Vec<Frame>, Posture)> + Sync);
 
 /// Walks on the level into one of the endings, and on as `then` gives it.
 pub(super) fn walk_into(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Sequel) -> Result<()> {
@@ -70,83 +41,6 @@ pub(super) fn walk_into(attempt: &mut Attempt, way: Way, endings: &[Ending], the
         return walk_into(attempt, way, endings, then);
     }
     walk_as_steered(attempt, Way { via: &sketch.map_or(way.via.to_vec(), |own| own.via()), ..way }, endings, then)
-}
-
-fn walk_as_steered(attempt: &mut Attempt, way: Way, endings: &[Ending], then: Sequel) -> Result<()> {
-    let Way { via, pacing, database, focus, stretch, .. } = way;
-    let goal = via.first().copied().or(endings.first().map(|ending| ending.frames[ending.entries.end].ground()));
-    let is_far = |goal: &Vec3| goal.distance(attempt.timeline.ground()) > attempt.timeline.body().scaled(LONG_WALK);
-    let goal = goal.filter(|_| attempt.travel.steps_clear);
-    let [far, near] = [goal.filter(is_far), goal.filter(|goal| !is_far(goal))];
-    let optimised = |attempt: &mut Attempt, clear_for: Option<Vec3>| {
-        clear_for.map_or(Ok(()), |goal| step_clear(attempt, goal))?;
-        let (world, start, resources) = (&attempt.timeline.world(), attempt.timeline.last_two(), attempt.resources);
-        let (database, speed) = (database.unwrap_or(resources.database), pacing.map(|pacing| pacing.speed));
-        let task = Task { world, database, start, via, endings, speed };
-        let random = attempt.random.stream(attempt.timeline.len() as u64);
-        let cramped =
-            || Error::new(Cause::NoRoom, "there is no room for the last steps to it; clear about 0.5 m in front");
-        controller::optimise(&task, attempt.budget(), &random, resources.on_update).ok_or_else(cramped)
-    };
-    let (rollouts, training) = match optimised(attempt, far)? {
-        // Even for a short way, the body may be too close to something to set off.
-        (none, _) if none.is_empty() && near.is_some() => optimised(attempt, near)?,
-        found => found,
-    };
-    let (world, start, now) = (attempt.timeline.world(), attempt.timeline.last_two(), attempt.timeline.len());
-    attempt.training = Some(training);
-    let pacing = pacing.filter(|own| own.due.is_none() || stretch == Stretch::Final);
-    let played = |rollout: &Rollout| -> Result<(Vec<Frame>, Posture)> {
-        let frames =
-            pacing.map_or_else(|| rollout.frames.clone(), |own| own.retimed(now - 1, &start[1], &rollout.frames));
-        let (after, posture) = then(rollout.ending, [&start[..], &frames].concat().last_chunk().unwrap_or(&start))?;
-        Ok(([frames, after].concat(), posture))
-    };
-    let (mut rollouts, mut wait) = (Vec::from_iter(&rollouts), 0);
-    // Hands at work hold a shot up long enough, without a turn on the spot before or after that.
-    let is_at_work = way.leads_to_work || start[1].grips.iter().any(|grip| *grip > 0.0);
-    let is_brisk = is_at_work && attempt.travel.is_brisk;
-    let cost = |own: &Rollout| own.cost + CREEPING * f32::from(is_brisk) * creeping_seconds(&world.body, &own.frames);
-    rollouts.sort_by_cached_key(|own| (1e4 * cost(own)) as i64);
-    if !world.traffic.is_empty() && pacing.is_none_or(|own| own.due.is_none()) {
-        let motions: Vec<_> = rollouts.iter().map(|own| Ok((played(own)?.0, own.cost))).collect::<Result<_>>()?;
-        let is_free;
-        (wait, is_free) = wait_for_a_gap(&world, now, &motions);
-        if wait > HALTING && attempt.travel.tuning == Tuning::None && attempt.budget().patience.is_some() {
-            // Among more episodes, one may slip past.
-            return with_tuning(attempt, Tuning::Short, |attempt| walk_as_steered(attempt, way, endings, then));
-        }
-        if wait > 0 && !is_still(attempt.timeline) && !way.has_halted {
-            // These motions go on from a body that is under way.
-            idle(attempt, wait.min(HALTING))?;
-            return walk_as_steered(attempt, Way { has_halted: true, ..way }, endings, then);
-        }
-        idle(attempt, wait)?;
-        let mut ranked: Vec<(&Rollout, bool)> = rollouts.into_iter().zip(is_free).collect();
-        ranked.sort_by_key(|(_, is_free)| !is_free);
-        rollouts = ranked.into_iter().map(|(rollout, _)| rollout).collect();
-    }
-    let make = |timeline: &Timeline, rollout: &&Rollout| {
-        let (frames, posture) = played(rollout)?;
-        let frames = if wait > 0 { joined(&timeline.last_two(), &[&start[..], &frames].concat()) } else { frames };
-        Ok(timeline.candidate(frames).with(Constraint::Attend(focus)).costing(cost(rollout)).ending(posture))
-    };
-    if attempt.budget().patience.is_none() {
-        return attempt.choose(stretch, &rollouts, make);
-    }
-    match attempt.choose_if_faultless(stretch, &rollouts, make) {
-        Ok(true) => Ok(()),
-        Err(error) if !error.cause().is_unmet() => Err(error),
-        // It stopped too soon, so it gets the whole budget.
-        _ => with_tuning(attempt, Tuning::Full, |attempt| walk_as_steered(attempt, way, endings, then)),
-    }
-}
-
-fn with_tuning(attempt: &mut Attempt, tuning: Tuning, walk: impl FnOnce(&mut Attempt) -> Result<()>) -> Result<()> {
-    let usual = std::mem::replace(&mut attempt.travel.tuning, tuning);
-    let walked = walk(attempt);
-    attempt.travel.tuning = usual;
-    walked
 }
 
 /// Adds the best of some generated steps that begin from standing where the body is.

@@ -26,7 +26,8 @@ pub(crate) struct BakedMotion {
 
 impl BakedMotion {
     pub fn positions(&self, frame: usize) -> Vec<Wide> {
-        let ((root, rotations), mut placed) = (&self.frames[frame], Vec::<(Wide, Quat)>::new());
+        let ((root, rotations), mut placed) =
+            (&self.frames[frame], Vec::<(Wide, Quat)>::with_capacity(self.bones.len()));
         for (bone, own) in self.bones.iter().zip(rotations) {
             let (position, above) = bone.parent.map_or((*root, Quat::IDENTITY), |parent| placed[parent]);
             placed.push((position + wide(above * bone.offset), above * own));

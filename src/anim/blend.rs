@@ -45,7 +45,9 @@ impl Blend {
         pose.hips += Vec3::from(self.hips.value);
         for (joint, (spring, rotation)) in self.rotations.iter_mut().zip(&mut pose.rotations).enumerate() {
             spring.decay(decays[usize::from(joint > HEAD) + usize::from(joint >= Side::Left.hip())]);
-            *rotation = (turn_by(spring.value) * *rotation).normalize();
+            // It is so nearly a unit that one step of Newton's does for a square root.
+            let turned = turn_by(spring.value) * *rotation;
+            *rotation = turned * (1.5 - 0.5 * turned.length_squared());
         }
         pose
     }

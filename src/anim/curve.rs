@@ -44,19 +44,23 @@ pub(crate) fn smooth<T: Linear>(values: &[T], sigma: f32) -> Vec<T> {
         let end = frame.clamp(0, last);
         values[end as usize] * 2.0 - values[(2 * end - frame).clamp(0, last) as usize]
     };
-    let weights: Vec<(isize, f32)> = (-reach..=reach).map(|shift| (shift, gaussian(shift as f32, sigma))).collect();
-    let scale = 1.0 / weights.iter().map(|tap| tap.1).sum::<f32>();
-    let filter = |frame: isize| weights.iter().fold(T::default(), |sum, &(shift, w)| sum + at(frame + shift) * w);
-    (0..=last).map(|frame| filter(frame) * scale).collect()
+    let continued = Vec::from_iter((-reach..=last + reach).filter(|_| last >= 0).map(at));
+    let weights = Vec::from_iter((-reach..=reach).map(|shift| gaussian(shift as f32, sigma)));
+    let scale = 1.0 / weights.iter().sum::<f32>();
+    let filter =
+        |window: &[T]| window.iter().zip(&weights).fold(T::default(), |sum, (own, weight)| sum + *own * *weight);
+    continued.windows(weights.len()).map(|window| filter(window) * scale).collect()
 }
 
 /// A smooth curve that is nowhere below `values`, which are not negative. Each peak spreads over `reach` frames.
 pub(crate) fn envelope(values: &[f32], reach: usize) -> Vec<f32> {
-    let peak = |frame: usize| {
-        let spread = |at: usize| values[at] * ramp(at.abs_diff(frame) as f32, reach as f32 + 1.0, 1.0);
-        around(frame, reach, values.len()).map(spread).fold(0.0, f32::max)
-    };
-    smooth(&(0..values.len()).map(peak).collect::<Vec<f32>>(), 1.0)
+    let mut peaks = vec![0.0_f32; values.len()];
+    for (at, value) in values.iter().enumerate().filter(|(_, value)| **value > 0.0) {
+        for frame in around(at, reach, values.len()) {
+            peaks[frame] = peaks[frame].max(value * ramp(at.abs_diff(frame) as f32, reach as f32 + 1.0, 1.0));
+        }
+    }
+    smooth(&peaks, 1.0)
 }
 
 /// The frames within `reach` of `frame`.

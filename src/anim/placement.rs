@@ -1,7 +1,7 @@
 //! A position and a heading on the ground plane.
 
 use super::{Quat, Vec2, Vec3, raised};
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 /// Heading 0 looks along +Z and a quarter turn along +X, so a positive turn is to the left.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -13,11 +13,35 @@ pub(crate) struct Placement {
 
 /// The same angle between -π and π.
 pub(crate) fn wrap(angle: f32) -> f32 {
-    angle - TAU * ((angle + PI) / TAU).floor()
+    if angle.abs() < PI { angle } else { angle - TAU * ((angle + PI) / TAU).floor() }
 }
 
+/// `atan2` of X and Z, by Abramowitz and Stegun's series 4.4.49. It is as exact as the C library's, and several times as
+/// quick.
+#[inline]
 pub(crate) fn heading_of(direction: Vec2) -> f32 {
-    direction.x.atan2(direction.y)
+    const SERIES: [f32; 8] = [
+        -0.333_331_46,
+        0.199_935_51,
+        -0.142_089,
+        0.106_562_64,
+        -0.075_289_64,
+        0.042_909_61,
+        -0.016_165_737,
+        0.002_866_225_7,
+    ];
+    let (x, z) = (direction.x.abs(), direction.y.abs());
+    let ratio = if x > z {
+        z / x
+    } else if x == 0.0 {
+        0.0
+    } else {
+        x / z
+    };
+    let sum = SERIES.iter().rev().fold(0.0, |sum, term| (sum + term) * (ratio * ratio));
+    let angle = ratio + ratio * sum;
+    let angle = if x > z { FRAC_PI_2 - angle } else { angle };
+    if direction.y.is_sign_negative() { PI - angle } else { angle }.copysign(direction.x)
 }
 
 pub(crate) fn direction_of(heading: f32) -> Vec2 {
@@ -76,6 +100,14 @@ impl Placement {
 mod tests {
     use super::*;
     use crate::anim::Vec3Swizzles;
+
+    #[test]
+    fn a_heading_is_the_arc_tangent_all_the_way_round() {
+        let circle = (-4000..4000).map(|step| direction_of(step as f32 * 1e-3) * 3.0);
+        for own in circle.chain([Vec2::ZERO, Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y]) {
+            assert!((heading_of(own) - own.x.atan2(own.y)).abs() < 5e-7, "{own}");
+        }
+    }
 
     #[test]
     fn agrees_with_rotations_and_inverts() {

@@ -134,6 +134,21 @@ impl Recipe {
     }
 }
 
+/// A clip that has been made, and is not yet in the folder.
+pub(super) struct Fresh {
+    key: String,
+    /// Each with its name.
+    files: Vec<(String, Vec<u8>)>,
+    entry: Value,
+    warnings: Vec<String>,
+}
+
+/// What is found or made for a clip.
+pub(super) enum Draft {
+    Fresh(Fresh),
+    Current(Value),
+}
+
 /// How a clip went.
 pub(super) enum Outcome {
     Made(Value, Vec<String>),
@@ -165,11 +180,14 @@ impl<'a> Batch<'a> {
     fn draw(&self, loaded: &LoadedPlace, room: &Room, seed: u64) -> Result<(String, Motion)> {
         const DRAWS: usize = 30;
         let in_scene = |error: Error| loaded.file.explain(error).in_file(&room.path);
-        let offer = loaded
-            .offer
-            .get_or_init(|| Offer::of(&loaded.file.scene, &self.synthesizer.database.body))
-            .as_ref()
-            .map_err(|error| in_scene(error.clone()))?;
+        // Every clip waits for this, so it leaves its own clip's pool for the one that has all the threads.
+        let survey = || {
+            let joined = std::thread::scope(|scope| {
+                scope.spawn(|| Offer::of(&loaded.file.scene, &self.synthesizer.database.body)).join()
+            });
+            joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        let offer = loaded.offer.get_or_init(survey).as_ref().map_err(|error| in_scene(error.clone()))?;
         let (mut random, sampler) = (Random::new(seed), self.recipe.sampler.as_ref().expect("a room is a sampler's"));
         for draw in 1.. {
             let text = sampler.draw(offer, room, &mut random).map_err(in_scene)?;
@@ -218,7 +236,7 @@ impl<'a> Batch<'a> {
             .state(&self.recipe.name(clip), &inputs.map_or(Vec::new(), |inputs| self.keys.accepted(None, &inputs.key)))
     }
 
-    fn make(&self, loaded: &LoadedPlace, clip: usize, mut entry: Value, remakes: bool) -> Result<Outcome> {
+    fn make(&self, loaded: &LoadedPlace, clip: usize, mut entry: Value, remakes: bool) -> Result<Draft> {
         let (recipe, name, room, manifold) =
             (self.recipe, self.recipe.name(clip), self.recipe.room(clip), &self.synthesizer.manifold);
         let Inputs { seed, listed, formats, key } = self.inputs(loaded, clip, &entry)?;
@@ -247,7 +265,7 @@ impl<'a> Batch<'a> {
             && let State::Current(entry) = self.ledger.state(&name, &self.keys.accepted(Some(manifold.device()), &key))
         {
             self.ledger.tidy(&name);
-            return Ok(Outcome::Current(entry));
+            return Ok(Draft::Current(entry));
         }
 
         let (text, motion) = match (&listed, room) {
@@ -282,25 +300,27 @@ impl<'a> Batch<'a> {
             (file_stem(&name) != name)
                 .then(|| format!("Windows keeps that name for a device, so its files are {}.*", file_stem(&name))),
         );
-        self.ledger.commit(
-            &name,
-            &self.keys.of(manifold.device(), &key),
-            &names.into_iter().zip(contents).collect::<Vec<_>>(),
-            &entry,
-        )?;
-        Ok(Outcome::Made(entry, warnings))
+        let (key, files) = (self.keys.of(manifold.device(), &key), names.into_iter().zip(contents).collect());
+        Ok(Draft::Fresh(Fresh { key, files, entry, warnings }))
+    }
+
+    pub fn draft(&self, place: &Place, loaded: &Result<LoadedPlace>, clip: usize, remakes: bool) -> Result<Draft> {
+        self.make(loaded.as_ref().map_err(Error::clone)?, clip, self.recipe.entry(clip, place), remakes)
     }
 
     /// A failure is put on record too. Only a failure to do that is an error.
-    pub fn run(&self, place: &Place, loaded: &Result<LoadedPlace>, clip: usize, remakes: bool) -> Result<Outcome> {
-        let mut entry = self.recipe.entry(clip, place);
-        loaded
-            .as_ref()
-            .map_err(Error::clone)
-            .and_then(|loaded| self.make(loaded, clip, entry.clone(), remakes))
-            .or_else(|error| {
-                entry["error"] = json!(error.to_string());
-                self.ledger.commit(&self.recipe.name(clip), "", &[], &entry).map(|()| Outcome::Failed(error))
-            })
+    pub fn commit(&self, place: &Place, clip: usize, draft: Result<Draft>) -> Result<Outcome> {
+        let name = self.recipe.name(clip);
+        let outcome = draft.and_then(|draft| match draft {
+            Draft::Fresh(Fresh { key, files, entry, warnings }) => {
+                self.ledger.commit(&name, &key, &files, &entry).map(|()| Outcome::Made(entry, warnings))
+            }
+            Draft::Current(entry) => Ok(Outcome::Current(entry)),
+        });
+        outcome.or_else(|error| {
+            let mut entry = self.recipe.entry(clip, place);
+            entry["error"] = json!(error.to_string());
+            self.ledger.commit(&name, "", &[], &entry).map(|()| Outcome::Failed(error))
+        })
     }
 }

@@ -43,15 +43,25 @@ pub(crate) trait Listener: Sync {
     fn done(&self, failure: Option<Error>);
 }
 
-/// Runs `work` on each clip, with the threads shared out among clips. Each clip has a pool of its own: in one pool, a
-/// thread that waited for help would begin another clip, and memory would grow with their number.
-fn in_parallel(clips: &[usize], work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
+/// Runs `make` and then `keep` on each clip, with the threads shared out among clips. Each clip has a pool of its own: in
+/// one pool, a thread that waited for help would begin another clip, and memory would grow with their number.
+///
+/// `keep` mostly waits for the disk, so the next clip is made meanwhile.
+fn in_parallel<T: Send>(
+    clips: &[usize],
+    make: impl Fn(usize) -> T + Sync,
+    keep: impl Fn(usize, T) -> Result<()> + Sync,
+) -> Result<()> {
     let (threads, queue) = (rayon::current_num_threads(), Mutex::new(clips.iter()));
     let workers = threads.min(clips.len());
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next().copied();
     let worker = || {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads / workers).build().map_err(Error::input)?;
-        pool.install(|| std::iter::from_fn(next).try_for_each(&work))
+        let ((sender, made), make) = (std::sync::mpsc::sync_channel(1), &make);
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| _ = std::iter::from_fn(next).try_for_each(|clip| sender.send((clip, make(clip)))));
+            made.into_iter().try_for_each(|(clip, own)| keep(clip, own))
+        })
     };
     std::thread::scope(|scope| {
         let running: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
@@ -81,8 +91,9 @@ pub(crate) fn run(
     listener.begin(clips().count());
     for (place, clips) in recipe.by_place(clips()) {
         let (loaded, notes) = (batch.load(&place), Mutex::new(HashSet::new()));
-        in_parallel(&clips, |clip| {
-            let (outcome, name) = (batch.run(&place, &loaded, clip, remakes)?, recipe.name(clip));
+        let draft = |clip: usize| batch.draft(&place, &loaded, clip, remakes);
+        in_parallel(&clips, draft, |clip, draft| {
+            let (outcome, name) = (batch.commit(&place, clip, draft)?, recipe.name(clip));
             let mut summary = summary.lock().unwrap_or_else(PoisonError::into_inner);
             let entry = match outcome {
                 Outcome::Failed(error) => {

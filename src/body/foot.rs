@@ -3,7 +3,7 @@
 use super::{Body, GlobalPose};
 use crate::anim::curve::ramp;
 use crate::anim::placement::heading_of;
-use crate::anim::{Quat, Side, Vec3, Vec3Swizzles};
+use crate::anim::{Quat, Side, Vec2, Vec3, Vec3Swizzles};
 
 /// From the ankle back to the centre of the heel's rounding, to scale.
 const HEEL_BEHIND: f32 = 0.03;
@@ -89,7 +89,7 @@ impl Foot {
 
     /// How far the heel is raised above the ball; negative with the toes up.
     pub fn pitch(self) -> f32 {
-        let along = Quat::from_rotation_y(-self.heading()) * self.rotation * Vec3::Z;
-        (-along.y).atan2(along.z)
+        let (ahead, along) = ((self.rotation * Vec3::X).cross(Vec3::Y).normalize_or(Vec3::Z), self.rotation * Vec3::Z);
+        heading_of(Vec2::new(-along.y, along.dot(ahead)))
     }
 }

@@ -3,9 +3,9 @@
 use super::Body;
 use super::volume::{Depth, Volume};
 use crate::anim::placement::heading_of;
-use crate::anim::skeleton::{CHEST, HIPS, JOINTS, NECK, PARENTS, POINTS};
+use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK, POINTS, SPINE};
 use crate::anim::take::Transform;
-use crate::anim::{Mat3, Pose, Quat, Side, Vec3, Vec3A, Vec3Swizzles, axes_from_xy, placement};
+use crate::anim::{Mat3A, Mat4, Pose, Quat, Side, Vec3, Vec3A, Vec3Swizzles, Vec4, placement};
 
 /// A pose on a body: every joint in the pose's space.
 #[derive(Debug, Clone)]
@@ -15,17 +15,80 @@ pub(crate) struct GlobalPose<'a> {
     pub rotations: [Quat; JOINTS],
 }
 
+/// Four limbs at once: a vector for X, Y, Z and W.
+type Lanes = [Vec4; 4];
+
+#[inline]
+fn transposed([a, b, c, d]: Lanes) -> Lanes {
+    let own = Mat4::from_cols(a, b, c, d).transpose();
+    [own.x_axis, own.y_axis, own.z_axis, own.w_axis]
+}
+
+#[inline]
+fn cross(a: Lanes, b: Lanes) -> Lanes {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], Vec4::ZERO]
+}
+
+#[inline]
+fn product(a: Lanes, b: Lanes) -> Lanes {
+    let part = |axis: usize| a[3] * b[axis] + b[3] * a[axis] + cross(a, b)[axis];
+    [part(0), part(1), part(2), a[3] * b[3] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2]]
+}
+
+/// `from`, and an offset that a unit quaternion turns.
+#[inline]
+fn offset_by(from: Lanes, turn: Lanes, offset: Lanes) -> Lanes {
+    let across = cross(turn, offset);
+    let part = |axis: usize| from[axis] + offset[axis] + 2.0 * (turn[3] * across[axis] + cross(turn, across)[axis]);
+    [part(0), part(1), part(2), Vec4::ZERO]
+}
+
+#[inline]
+fn gathered([a, b, c, d]: [usize; 4], of: impl Fn(usize) -> Vec4) -> Lanes {
+    transposed([of(a), of(b), of(c), of(d)])
+}
+
+/// From the trunk outwards, the points of both arms and both legs.
+const LIMBS: [[usize; 4]; 5] = {
+    let [left, right] = Side::BOTH;
+    [
+        [left.clavicle(), right.clavicle(), left.hip(), right.hip()],
+        [left.shoulder(), right.shoulder(), left.knee(), right.knee()],
+        [left.elbow(), right.elbow(), left.ankle(), right.ankle()],
+        [left.wrist(), right.wrist(), left.toe(), right.toe()],
+        [left.fingertip(), right.fingertip(), left.toe_tip(), right.toe_tip()],
+    ]
+};
+
 impl Body {
+    /// The hottest loop of all, so the four limbs share vector instructions.
     pub fn global(&self, pose: &Pose) -> GlobalPose<'_> {
-        // The hottest loop of all: aligned vectors keep it in vector registers.
-        let (mut positions, mut rotations) = ([Vec3A::from(pose.hips); POINTS], pose.rotations);
-        for joint in 1..JOINTS {
-            rotations[joint] = rotations[PARENTS[joint]] * pose.rotations[joint];
+        let mut own = GlobalPose { body: self, positions: [pose.hips; POINTS], rotations: pose.rotations };
+        let (mut position, mut rotation) = (Vec3A::from(pose.hips), pose.rotations[HIPS]);
+        for joint in SPINE..HEAD + 1 {
+            position += rotation * Vec3A::from(self.offsets[joint]);
+            rotation *= pose.rotations[joint];
+            (own.positions[joint], own.rotations[joint]) = (position.into(), rotation);
         }
-        for point in 1..POINTS {
-            positions[point] = positions[PARENTS[point]] + rotations[PARENTS[point]] * Vec3A::from(self.offsets[point]);
+        own.positions[HEAD_TOP] = (position + rotation * Vec3A::from(self.offsets[HEAD_TOP])).into();
+        let mut positions = gathered([CHEST, CHEST, HIPS, HIPS], |joint| own.positions[joint].extend(0.0));
+        let mut rotations = gathered([CHEST, CHEST, HIPS, HIPS], |joint| own.rotations[joint].into());
+        for points in &LIMBS {
+            positions = offset_by(positions, rotations, gathered(*points, |point| self.offsets[point].extend(0.0)));
+            let each = transposed(positions);
+            (0..4).for_each(|limb| own.positions[points[limb]] = each[limb].truncate());
+            if points[0] < JOINTS {
+                rotations = product(rotations, gathered(*points, |joint| pose.rotations[joint].into()));
+                let each = transposed(rotations);
+                (0..4).for_each(|limb| own.rotations[points[limb]] = Quat::from_vec4(each[limb]));
+            }
         }
-        GlobalPose { body: self, positions: positions.map(Vec3::from), rotations }
+        own
+    }
+
+    /// Where both hip joints are, at a fraction of the cost of `global`.
+    pub fn hip_joints(&self, pose: &Pose) -> [Vec3; 2] {
+        Side::BOTH.map(|side| pose.hips + pose.rotations[HIPS] * self.offsets[side.hip()])
     }
 
     /// Of poses or of frames.
@@ -63,11 +126,15 @@ impl GlobalPose<'_> {
     }
 
     /// A volume's box: its centre, its axes and its half extents.
-    pub fn boxed(&self, volume: &Volume, depth: Depth) -> (Vec3, Mat3, Vec3) {
-        let (from, to, turn) = (self.positions[volume.from], self.positions[volume.to], self.rotations[volume.from]);
-        let (shift, [width, thickness]) = volume.section(depth);
-        let half = Vec3::new(from.distance(to) / 2.0, width, thickness);
-        (from.midpoint(to) + turn * shift, axes_from_xy(to - from, turn * volume.across()), half)
+    pub fn boxed(&self, volume: &Volume, depth: Depth) -> (Vec3A, Mat3A, Vec3A) {
+        let (from, to) = (Vec3A::from(self.positions[volume.from]), Vec3A::from(self.positions[volume.to]));
+        let (turn, (shift, [width, thickness])) = (self.rotations[volume.from], volume.section(depth));
+        let (along, length) = (to - from).normalize_and_length();
+        let square = along.cross(turn * Vec3A::from(volume.across()));
+        let square = square.try_normalize().unwrap_or_else(|| along.any_orthonormal_vector());
+        let centre =
+            if shift == Vec3::ZERO { from.midpoint(to) } else { from.midpoint(to) + turn * Vec3A::from(shift) };
+        (centre, Mat3A::from_cols(along, square.cross(along), square), Vec3A::new(length / 2.0, width, thickness))
     }
 }
 
@@ -75,7 +142,7 @@ impl GlobalPose<'_> {
 mod tests {
     use super::*;
     use crate::anim::pose::tests::contorted;
-    use crate::anim::skeleton::{HEAD_TOP, opposite};
+    use crate::anim::skeleton::{PARENTS, opposite};
     use crate::body::MANNEQUIN;
 
     #[test]
@@ -83,6 +150,21 @@ mod tests {
         let at = MANNEQUIN.global(&Pose::REST).positions;
         assert!((at[HEAD_TOP].y - at[Side::Left.ankle()].y + MANNEQUIN.ankle_height - 1.75).abs() < 1e-5);
         assert!(at[Side::Left.fingertip()].x > 0.8 && at[Side::Right.toe()].z > 0.1);
+    }
+
+    #[test]
+    fn every_point_hangs_from_its_parent() {
+        let pose = contorted(0.8);
+        let own = MANNEQUIN.global(&pose);
+        for (point, parent) in PARENTS.into_iter().enumerate().skip(1) {
+            let position = own.positions[parent] + own.rotations[parent] * MANNEQUIN.offsets[point];
+            assert!(own.positions[point].abs_diff_eq(position, 1e-5), "{point}");
+            assert!(
+                point >= JOINTS
+                    || own.rotations[point].abs_diff_eq(own.rotations[parent] * pose.rotations[point], 1e-5)
+            );
+        }
+        assert!(MANNEQUIN.hip_joints(&pose)[1].abs_diff_eq(own.positions[Side::Right.hip()], 1e-5));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::{Body, GlobalPose};
 use crate::anim::skeleton::PARENTS;
-use crate::anim::{Pose, Quat, Side, Vec3, frame_from_xy};
+use crate::anim::{Mat3, Pose, Quat, Side, Vec3, axes_from_xy};
 
 /// Two bones and the hinge between them. Its joints are `root`, `root + 1` and `root + 2`.
 #[derive(Debug, Clone, Copy)]
@@ -33,7 +33,8 @@ impl Body {
 impl Limb {
     /// The rotation of one of the limb's bones that points along `direction`, with its hinge near `hinge`.
     pub fn aim(self, direction: Vec3, hinge: Vec3) -> Quat {
-        frame_from_xy(direction, hinge) * frame_from_xy(self.along, self.hinge).inverse()
+        let at_rest = Mat3::from_cols(self.along, self.hinge, self.along.cross(self.hinge));
+        Quat::from_mat3(&(axes_from_xy(direction, hinge) * at_rest.transpose())).normalize()
     }
 
     /// Rotations of the two bones that put the limb's end at `span` from its root, or as near as it reaches.

@@ -1,14 +1,15 @@
 //! Values as their bare numbers, which are read back as fast as they can be copied. Only the build that wrote them reads them.
 
+use super::Source;
 use crate::anim::space::Wide;
-use crate::anim::{Placement, Pose, Quat, Vec2, Vec3, Vec3A};
+use crate::anim::{Placement, Pose, Quat, Vec2, Vec3, Vec3A, Vec4};
 use std::ops::Range;
 use std::path::PathBuf;
 
 pub(crate) trait Flat: Sized {
     fn put(&self, bytes: &mut Vec<u8>);
     /// From the front of `bytes`. `None` if they run out.
-    fn take(bytes: &mut &[u8]) -> Option<Self>;
+    fn take(bytes: &mut Source) -> Option<Self>;
 }
 
 /// Makes a struct `Flat`, given all of its fields. Any after a semicolon are not stored, and begin as their defaults.
@@ -20,7 +21,7 @@ macro_rules! flat {
             }
 
             #[inline]
-            fn take(bytes: &mut &[u8]) -> Option<Self> {
+            fn take(bytes: &mut $crate::cache::Source) -> Option<Self> {
                 Some(Self { $($field: $crate::cache::Flat::take(bytes)?,)+ $($($fresh: Default::default(),)+)? })
             }
         }
@@ -39,7 +40,7 @@ macro_rules! flat_as {
             }
 
             #[inline]
-            fn take(bytes: &mut &[u8]) -> Option<Self> {
+            fn take(bytes: &mut $crate::cache::Source) -> Option<Self> {
                 let from: fn($other) -> Option<Self> = $from;
                 from($crate::cache::Flat::take(bytes)?)
             }
@@ -57,10 +58,8 @@ macro_rules! numbers {
             }
 
             #[inline]
-            fn take(bytes: &mut &[u8]) -> Option<Self> {
-                let (own, rest) = bytes.split_first_chunk()?;
-                *bytes = rest;
-                Some(Self::from_le_bytes(*own))
+            fn take(bytes: &mut Source) -> Option<Self> {
+                bytes.next().map(Self::from_le_bytes)
             }
         }
     )+};
@@ -72,6 +71,7 @@ flat_as! {
     Vec2: [f32; 2], Vec2::to_array, |numbers| Some(numbers.into());
     Vec3: [f32; 3], Vec3::to_array, |numbers| Some(numbers.into());
     Vec3A: [f32; 3], Vec3A::to_array, |numbers| Some(numbers.into());
+    Vec4: [f32; 4], Vec4::to_array, |numbers| Some(numbers.into());
     Quat: [f32; 4], |own| own.to_array(), |numbers| Some(Quat::from_array(numbers));
     Wide: [f64; 3], |own| (*own).into(), |numbers| Some(numbers.into());
     String: Vec<u8>, |own| own.as_bytes().to_vec(), |bytes| String::from_utf8(bytes).ok();
@@ -89,7 +89,7 @@ impl<T: Flat + Default, const N: usize> Flat for [T; N] {
     }
 
     #[inline]
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
+    fn take(bytes: &mut Source) -> Option<Self> {
         let mut items = std::array::from_fn(|_| T::default());
         for item in &mut items {
             *item = T::take(bytes)?;
@@ -104,13 +104,14 @@ impl<T: Flat> Flat for Vec<T> {
         self.iter().for_each(|item| item.put(bytes));
     }
 
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
-        let count = usize::take(bytes).filter(|count| *count <= bytes.len())?;
-        let (mut items, mut rest) = (Vec::with_capacity(count), *bytes);
+    fn take(bytes: &mut Source) -> Option<Self> {
+        let count = usize::take(bytes).filter(|count| *count as u64 <= bytes.left())?;
+        // The checksum is not known yet, so the count may be wild.
+        let mut items = Vec::new();
+        items.try_reserve_exact(count).ok()?;
         for _ in 0..count {
-            items.push(T::take(&mut rest)?);
+            items.push(T::take(bytes)?);
         }
-        *bytes = rest;
         Some(items)
     }
 }
@@ -122,7 +123,7 @@ impl<T: Flat> Flat for Option<T> {
     }
 
     #[inline]
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
+    fn take(bytes: &mut Source) -> Option<Self> {
         if bool::take(bytes)? { T::take(bytes).map(Some) } else { Some(None) }
     }
 }
@@ -132,7 +133,7 @@ impl<T: Flat> Flat for std::sync::Arc<T> {
         T::put(self, bytes);
     }
 
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
+    fn take(bytes: &mut Source) -> Option<Self> {
         T::take(bytes).map(Self::new)
     }
 }
@@ -144,7 +145,7 @@ macro_rules! tuple {
                 $(self.$index.put(bytes);)+
             }
 
-            fn take(bytes: &mut &[u8]) -> Option<Self> {
+            fn take(bytes: &mut Source) -> Option<Self> {
                 Some(($($item::take(bytes)?,)+))
             }
         }

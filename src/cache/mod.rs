@@ -5,9 +5,11 @@
 
 mod flat;
 mod recent;
+mod source;
 
 pub(crate) use flat::{Flat, flat, flat_as};
 pub(crate) use recent::Recent;
+pub(crate) use source::Source;
 
 use crate::format::file;
 use std::fmt::Debug;
@@ -41,11 +43,10 @@ impl Entry {
     }
 
     pub fn read<T: Flat>(&self) -> Option<T> {
-        let path = self.0.as_ref()?;
-        let bytes = file::read(path).ok()?;
-        let (mut content, checksum) = bytes.split_last_chunk::<4>()?;
+        let path = self.0.as_ref().filter(|path| path.is_file())?;
+        let mut source = Source::new(File::open(path).ok()?)?;
         let _ = File::options().write(true).open(path).and_then(|own| own.set_modified(SystemTime::now()));
-        (crc32fast::hash(content).to_le_bytes() == *checksum).then(|| T::take(&mut content))?
+        T::take(&mut source).filter(|_| source.was_whole())
     }
 
     pub fn write(&self, value: &impl Flat) {
@@ -104,12 +105,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("entry");
         let (entry, value): (_, Sample) =
-            (Entry(Some(path.clone())), ("é".into(), vec![contorted(1.0); 3], Some([true, false])));
+            (Entry(Some(path.clone())), ("é".into(), vec![contorted(1.0); 300], Some([true, false])));
         assert_eq!(entry.read_or(|| value.clone()), value);
         assert_eq!(entry.read_or::<Sample>(|| unreachable!()), value);
         let mut bytes = std::fs::read(&path).unwrap();
+        let wild_count = [&bytes[..10], &[0xFF; 8], &bytes[18..]].concat();
         bytes[100] ^= 1;
-        for damaged in [&bytes[..], &bytes[..20], &[]] {
+        for damaged in [&bytes[..], &bytes[..20], &wild_count, &[]] {
             std::fs::write(&path, damaged).unwrap();
             assert!(entry.read::<Sample>().is_none());
         }

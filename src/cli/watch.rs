@@ -52,8 +52,9 @@ pub(super) fn forever(cues: &Path, inputs: &[&Path], make: impl Fn(&mut Kept) ->
             Err(error) => note(format!("error: {error}\nwatching")),
         }
         let now = next_change(&seen);
-        if now.iter().any(|(path, stamp)| path != cues && seen[path] != *stamp) {
-            kept = Kept::with_checkpoints();
+        let changed = Vec::from_iter(now.keys().filter(|path| *path != cues && seen[*path] != now[*path]));
+        if !changed.is_empty() {
+            kept.forget(&changed);
         }
         seen = now;
     }

@@ -2,19 +2,31 @@
 
 use super::task::Task;
 use crate::anim::curve::between;
-use crate::anim::placement::wrap;
+use crate::anim::placement::{heading_of, wrap};
 use crate::anim::{FPS, Vec3, raised};
 use crate::matcher::SEARCH_INTERVAL;
-use crate::scene::field::Field;
+use crate::matcher::ending::Ending;
+use crate::scene::field::{Field, slowness};
 use crate::scene::route::Route;
 use crate::scene::walkable::STANDING_ROOM;
 use rayon::prelude::*;
 
-/// How many approaches share the episodes. No estimate says for sure which will look best.
-const TRIED: usize = 4;
-/// How many are smoothed and judged in full, and how many of those one ending may have.
-pub(super) const WIDE: [usize; 2] = [32, 4];
-pub(super) const NARROW: [usize; 2] = [12, 2];
+/// How many approaches are left after each sifting, each of which costs more than the one before.
+#[derive(Clone, Copy)]
+pub(super) struct Breadth {
+    /// Those that get a route, and those of these that are smoothed and judged in full: in all, and for one ending.
+    sketched: [usize; 2],
+    smoothed: [usize; 2],
+    /// Those that share the episodes. No estimate says for sure which will look best.
+    tried: usize,
+}
+
+impl Breadth {
+    pub const WIDE: Self = Self { sketched: [usize::MAX; 2], smoothed: [32, 4], tried: 4 };
+    pub const USUAL: Self = Self { sketched: [240, 8], smoothed: [12, 2], tried: 4 };
+    pub const NARROW: Self = Self { sketched: [160, 6], smoothed: [10, 2], tried: 3 };
+}
+
 /// Lengths of the straight line before an entry, to scale.
 const LEAD_INS: [f32; 3] = [0.6, 0.3, 0.0];
 /// Frames between the entries that are tried.
@@ -52,31 +64,72 @@ impl Approach {
     /// In metres of open floor.
     fn estimate(&self, task: &Task) -> f32 {
         let (ending, route) = (&task.endings[self.ending], &self.route);
-        let (start, entry) = (task.start[1].pose.placement().heading, ending.track.roots[self.entry].heading);
+        let (start, entry) = (task.start[1].pose.placement().heading, ending.trail.roots[self.entry].heading);
         let (first_turn, last_turn) = if route.length < 0.25 * task.scale() {
             (0.0, entry - start)
         } else {
             (route.heading(0.0) - start, entry - route.heading(route.length))
         };
-        let in_ending = (ending.frames.len() - self.entry) as f32 / FPS;
-        // The later the entry, the fewer steps are left to make up for a miss.
-        let haste = HASTE * (-((ending.entries.end - self.entry) as f32) / 12.0).exp();
         route.cost(&task.world.walkable) / task.scale()
             + BENDING * route.bending()
             + FIRST_TURN * wrap(first_turn).abs()
             + LAST_TURN * wrap(last_turn).powi(2)
-            + TIME_IN_ENDING * in_ending
-            + haste
-            + ending.cost
+            + cost_of_entering(ending, self.entry)
     }
+}
+
+fn cost_of_entering(ending: &Ending, entry: usize) -> f32 {
+    // The later the entry, the fewer steps are left to make up for a miss.
+    let haste = HASTE * (-((ending.entries.end - entry) as f32) / 12.0).exp();
+    TIME_IN_ENDING * (ending.frames.len() - entry) as f32 / FPS + haste + ending.cost
+}
+
+/// A straight line into an entry, and a guess at the cost of an approach by it. It has no route yet.
+struct LeadIn {
+    ending: usize,
+    entry: usize,
+    ends: [Vec3; 2],
+    cost: f32,
+}
+
+impl LeadIn {
+    /// `length` is to scale. `None` if there is no room for it, or no way to it.
+    fn new(task: &Task, field: &Field, number: usize, entry: usize, length: f32) -> Option<Self> {
+        let (ending, walkable) = (&task.endings[number], &task.world.walkable);
+        let root = ending.trail.roots[entry];
+        let (end, back) =
+            (raised(root.position, ending.frames[entry].floor), raised(-root.forward() * length * task.scale(), 0.0));
+        let clearance = |quarters: u8| walkable.clearance(end + back * f32::from(quarters) / 4.0);
+        (length == 0.0 || (1..=4).all(|quarters| clearance(quarters) >= STANDING_ROOM)).then_some(())?;
+        let walk = field.cost(end + back)? / task.scale() + length * slowness(clearance(2));
+        let heading = field.arrival(end + back).map_or_else(|| task.start[1].pose.placement().heading, heading_of);
+        let turn = if length == 0.0 { LAST_TURN } else { BENDING } * wrap(root.heading - heading).powi(2);
+        Some(Self {
+            ending: number,
+            entry,
+            ends: [end + back, end],
+            cost: walk + turn + cost_of_entering(ending, entry),
+        })
+    }
+}
+
+/// The cheapest, cheapest first, of some things that each have a cost and an ending's number.
+fn sifted<T>(mut all: Vec<T>, [most, from_each]: [usize; 2], about: impl Fn(&T) -> (f32, usize)) -> Vec<T> {
+    all.sort_by(|a, b| about(a).0.total_cmp(&about(b).0));
+    let mut counts = vec![0; all.iter().map(|own| about(own).1 + 1).max().unwrap_or(0)];
+    let has_room = |own: &T| {
+        counts[about(own).1] += 1;
+        counts[about(own).1] <= from_each
+    };
+    all.into_iter().filter(has_room).take(most).collect()
 }
 
 /// The most promising approaches, each to another ending, best first.
 pub(super) fn best(task: &Task) -> Vec<Approach> {
-    best_of(task, WIDE)
+    best_of(task, Breadth::WIDE)
 }
 
-pub(super) fn best_of(task: &Task, [shortlist, from_each]: [usize; 2]) -> Vec<Approach> {
+pub(super) fn best_of(task: &Task, breadth: Breadth) -> Vec<Approach> {
     let walkable = &task.world.walkable;
     let (mut field, mut through_via) = (Field::from(walkable, task.start[1].ground()), Vec::new());
     for via in task.via {
@@ -84,40 +137,23 @@ pub(super) fn best_of(task: &Task, [shortlist, from_each]: [usize; 2]) -> Vec<Ap
         field = Field::from(walkable, *via);
     }
     let via_length = if through_via.is_empty() { 0.0 } else { Route::through(&through_via).length };
-    let sketch = |number: usize, entry: usize, lead_in: f32| {
-        let ending = &task.endings[number];
-        let root = ending.track.roots[entry];
-        let (end, back) =
-            (raised(root.position, ending.frames[entry].floor), raised(-root.forward() * lead_in * task.scale(), 0.0));
-        let is_free =
-            (1..=4).all(|step| lead_in == 0.0 || walkable.clearance(end + back * step as f32 / 4.0) >= STANDING_ROOM);
-        let corners: Vec<Vec3> =
-            [through_via.as_slice(), &field.path_to(end + back).filter(|_| is_free)?, &[end]].concat();
-        let approach = Approach {
-            route: Route::through(&corners),
-            ending: number,
-            entry,
-            last_via: via_length,
-            slopes: Vec::new(),
-            cost: 0.0,
-        };
+    let lead_ins = |number: usize| {
+        let (field, entries) = (&field, task.endings[number].entries.clone().skip(1).step_by(ENTRY_SPACING));
+        entries.flat_map(move |entry| LEAD_INS.map(|length| LeadIn::new(task, field, number, entry, length))).flatten()
+    };
+    let sketch = |LeadIn { ending, entry, ends: [from, end], .. }: LeadIn| {
+        let route = Route::through(&[through_via.as_slice(), &field.path_to(from)?, &[end]].concat());
+        let approach = Approach { route, ending, entry, last_via: via_length, slopes: Vec::new(), cost: 0.0 };
         Some(Approach { cost: approach.estimate(task), ..approach })
     };
-    let sketches = |number: usize| {
-        let entries = task.endings[number].entries.clone().skip(1).step_by(ENTRY_SPACING);
-        let mut own: Vec<Approach> =
-            entries.flat_map(|entry| LEAD_INS.map(|lead_in| sketch(number, entry, lead_in))).flatten().collect();
-        own.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        own.into_iter().take(from_each)
-    };
-    let mut approaches: Vec<Approach> = (0..task.endings.len()).into_par_iter().flat_map_iter(sketches).collect();
-    approaches.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    approaches.truncate(shortlist);
+    let lead_ins = (0..task.endings.len()).into_par_iter().flat_map_iter(lead_ins).collect();
+    let sketches = sifted(lead_ins, breadth.sketched, |own| (own.cost, own.ending)).into_par_iter().filter_map(sketch);
+    let mut approaches = sifted(sketches.collect(), breadth.smoothed, |own| (own.cost, own.ending));
     approaches.par_iter_mut().for_each(|approach| {
         let (rough, end) = (&approach.route, approach.route.length);
         // Holding the point before the end keeps the heading of arrival.
         let lead_in = Some(rough.point(end - 0.1)).filter(|_| {
-            wrap(rough.heading(end) - task.endings[approach.ending].track.roots[approach.entry].heading).abs() < 0.3
+            wrap(rough.heading(end) - task.endings[approach.ending].trail.roots[approach.entry].heading).abs() < 0.3
         });
         approach.route = rough.clone().relaxed(walkable, &[task.via, lead_in.as_slice()].concat());
         approach.last_via *= approach.route.length / end.max(1e-3);
@@ -127,7 +163,7 @@ pub(super) fn best_of(task: &Task, [shortlist, from_each]: [usize; 2]) -> Vec<Ap
     let mut kept: Vec<Approach> = Vec::new();
     for approach in approaches {
         let is_close = kept.first().is_none_or(|best| approach.cost < best.cost + HOPELESS);
-        if kept.len() < TRIED && is_close && kept.iter().all(|other| other.ending != approach.ending) {
+        if kept.len() < breadth.tried && is_close && kept.iter().all(|other| other.ending != approach.ending) {
             let slopes = approach.route.points().iter().map(|point| walkable.slope(*point).length()).collect();
             kept.push(Approach { slopes, ..approach });
         }

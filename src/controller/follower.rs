@@ -45,13 +45,13 @@ pub(super) struct Walker {
 /// The trajectory to ask the matcher for.
 pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &Decision) -> Future {
     let (route, ending, scale) = (&approach.route, &task.endings[approach.ending], task.scale());
-    let entry_speed = ending.track.speed(approach.entry).max(SLOWEST_ENTRY * scale);
+    let entry_speed = ending.trail.speed(approach.entry).max(SLOWEST_ENTRY * scale);
     let haste = task.speed.map_or(1.0, |speed| (speed / (BRISK * scale)).max(1.0));
     let (mut walker, mut future) = (now, Future::default());
     // Past the route's end, the frame of the ending that the walker follows.
     let nearest = |position: Vec2| {
         let distance = |frame: &usize| {
-            ending.track.roots[*frame].position.distance(position) + 0.004 * scale * (frame - approach.entry) as f32
+            ending.trail.roots[*frame].position.distance(position) + 0.004 * scale * (frame - approach.entry) as f32
         };
         (approach.entry..ending.entries.end)
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
@@ -62,9 +62,9 @@ pub(super) fn future(task: &Task, approach: &Approach, now: Walker, decision: &D
         let left = route.length - walker.along;
         if left < ARRIVED * scale {
             let at = followed.map_or_else(|| nearest(walker.root.position), |at| (at + 1).min(ending.entries.end));
-            let (goal, own) = (ending.track.roots[at], walker.root);
-            let step = if followed == Some(at) { Placement::default() } else { ending.track.step(at) };
-            let drift = goal.position - ending.track.roots[at].then(step.inverse()).position;
+            let (goal, own) = (ending.trail.roots[at], walker.root);
+            let step = if followed == Some(at) { Placement::default() } else { ending.trail.step(at) };
+            let drift = goal.position - ending.trail.roots[at].then(step.inverse()).position;
             walker.root.position += drift + ((goal.position - own.position) * 0.06).clamp_length_max(0.5 * scale / FPS);
             walker.root.heading +=
                 (step.heading + 0.1 * wrap(goal.heading - own.heading)).clamp(-TURNING / FPS, TURNING / FPS);

@@ -1,6 +1,6 @@
 //! PPO on one task, keeping the best episodes of the whole run.
 
-use super::approach::{self, Approach};
+use super::approach::{self, Approach, Breadth};
 use super::budget::Budget;
 use super::rollout::{self, Rollout};
 use super::task::Task;
@@ -83,11 +83,18 @@ pub(crate) fn optimise(
 ) -> Option<(Vec<Rollout>, Training)> {
     /// The share of its cost by which an episode must be better to count as an improvement.
     const GAIN: f32 = 0.04;
-    let approaches = approach::best_of(task, if budget.is_thorough() { approach::WIDE } else { approach::NARROW });
+    let breadth = match () {
+        () if budget.is_thorough() => Breadth::WIDE,
+        () if budget.is_quick() => Breadth::NARROW,
+        () => Breadth::USUAL,
+    };
+    let approaches = approach::best_of(task, breadth);
     let steps_per_episode = approaches.first()?.expected_steps(task);
     let fewest = if budget.is_thorough() { FEWEST_EPISODES } else { 1 };
-    let mut learner = Learner::new(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
-    budget.policy.or(budget.warm_start).inspect(|networks| learner.load(networks));
+    let networks = budget.policy.or(budget.warm_start);
+    let learner = if networks.is_some() { Learner::blank } else { Learner::new };
+    let mut learner = learner(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
+    networks.inspect(|networks| learner.load(networks));
     if !budget.is_ready() {
         // What was settled in other rooms must not narrow the search in this one.
         learner.explore_afresh();

@@ -40,7 +40,7 @@ pub(super) fn observe(
             .iter()
             .flat_map(|ahead| (root.local_point(route.point(walker.along + ahead * scale).xz()) / scale).to_array()),
     );
-    let entry = root.to(task.endings[approach.ending].track.roots[approach.entry]);
+    let entry = root.to(task.endings[approach.ending].trail.roots[approach.entry]);
     state.extend(((entry.position / scale).clamp_length_max(2.0) * 0.7).to_array());
     state.extend(direction_of(entry.heading).to_array());
     let left = (route.length - walker.along) / scale;

@@ -39,7 +39,7 @@ pub(super) fn roll_off(body: &Body, feet: &mut [Foot], frames: &[Frame], side: S
     /// In frames: the filter over the leg's span, and the distances from a lift-off over which it fades.
     const SMOOTHING: f32 = 1.5;
     const NEAR: [f32; 2] = [5.0, 2.0];
-    let span = |(foot, frame): (&Foot, &Frame)| foot.ankle.distance(body.global(&frame.pose).positions[side.hip()]);
+    let span = |(foot, frame): (&Foot, &Frame)| foot.ankle.distance(body.hip_joints(&frame.pose)[side as usize]);
     let spans: Vec<f32> = feet.iter().zip(frames).map(span).collect();
     let rounded = smooth(&spans, SMOOTHING);
     let stances = runs(frames.iter().map(|frame| frame.contacts[side as usize]));

@@ -227,7 +227,7 @@ pub(super) fn keep_feet(frames: &mut [Frame], planted: &[GlobalPose]) {
     const KNEES_OUT: f32 = 0.2;
     const SQUAT: f32 = 0.3;
     let body = planted[0].body;
-    let hips: Vec<[Vec3; 2]> = frames.iter().map(|frame| body.global(&frame.pose).pair(Side::hip)).collect();
+    let hips: Vec<[Vec3; 2]> = frames.iter().map(|frame| body.hip_joints(&frame.pose)).collect();
     let drops = hip_drops(frames.len(), |at, side| {
         let (hip, ankle) = (planted[at].positions[side.hip()], planted[at].positions[side.ankle()]);
         Some((hips[at][side as usize] - ankle, hip.distance(ankle).max(EASY_STRETCH * body.leg_length(side))))

@@ -6,8 +6,8 @@ use super::Context;
 use crate::anim::Quat;
 use crate::anim::curve::{envelope, ramp};
 use crate::anim::{Frame, Side, Vec3};
-use crate::body::Body;
 use crate::body::volume::Part;
+use crate::body::{Body, GlobalPose};
 use crate::error::Result;
 use crate::scene::collision::Obstacles;
 use crate::timeline::Candidate;
@@ -20,33 +20,39 @@ const SPARE: f32 = 0.004;
 const EASING: usize = 8;
 const JOINING: f32 = 4.0;
 
-fn give_way(body: &Body, frame: &mut Frame, side: Side, metres: f32) {
-    let global = body.global(&frame.pose);
+/// `global` is the frame's.
+fn give_way(frame: &mut Frame, global: &GlobalPose, side: Side, metres: f32) {
+    let body = global.body;
     let (thigh, shoulder) = (global.rotations[side.hip()], global.positions[side.shoulder()]);
     // Over a level thigh a hand is lifted, and beside an upright one it swings out.
     let level = (thigh * Vec3::Z).y.clamp(0.0, 1.0);
     let way = thigh * Vec3::new((1.0 - 0.6 * level) * side.sign(), 0.0, 0.35 + 0.65 * level).normalize();
     let span = global.positions[side.wrist()] - shoulder;
     let moved = (span + way * metres).clamp_length_max(span.length().max(0.95 * body.arm_length(side)));
-    body.arm(side).reach(&mut frame.pose, &global, shoulder + moved, global.rotations[side.wrist()]);
+    body.arm(side).reach(&mut frame.pose, global, shoulder + moved, global.rotations[side.wrist()]);
 }
 
 pub(super) fn clear_arms(body: &Body, frames: &mut [Frame]) {
     for side in Side::BOTH {
         let freedom = |frame: &Frame| ramp(frame.grips[side as usize], 0.98, 0.8);
         let needed = |frame: &Frame| {
-            let is_clear = |metres: &f32| {
+            let (global, is_clear) =
+                (body.global(&frame.pose), |own: &GlobalPose| own.arm_depth(side) < -body.scaled(SPARE));
+            if freedom(frame) == 0.0 || is_clear(&global) {
+                return 0.0;
+            }
+            let clears = |metres: &f32| {
                 let mut frame = *frame;
-                (*metres > 0.0).then(|| give_way(body, &mut frame, side, *metres));
-                body.global(&frame.pose).arm_depth(side) < -body.scaled(SPARE)
+                give_way(&mut frame, &global, side, *metres);
+                is_clear(&body.global(&frame.pose))
             };
-            let tried = (0..=STEPS).map(|step| body.scaled(STEP) * f32::from(step));
-            tried.take_while(|_| freedom(frame) > 0.0).find(is_clear).unwrap_or(0.0)
+            (1..=STEPS).map(|step| body.scaled(STEP) * f32::from(step)).find(clears).unwrap_or(0.0)
         };
         let shifts = envelope(&frames.iter().map(needed).collect::<Vec<f32>>(), EASING);
         for (index, (frame, shift)) in frames.iter_mut().zip(shifts).enumerate().filter(|(_, (_, shift))| *shift > 0.0)
         {
-            give_way(body, frame, side, shift * freedom(frame) * ramp(index as f32, -1.0, JOINING));
+            let metres = shift * freedom(frame) * ramp(index as f32, -1.0, JOINING);
+            give_way(frame, &body.global(&frame.pose), side, metres);
         }
     }
 }

@@ -21,7 +21,7 @@ const UNEVEN: f32 = 0.05;
 /// For each frame: the height for the hips, and how far it counts. `ankle` gives where a planted ankle is.
 pub(super) fn walking_heights(body: &Body, frames: &[Frame], ankle: impl Fn(usize, Side) -> Vec3) -> Vec<(f32, f32)> {
     let highest = |(at, frame): (usize, &Frame)| {
-        let hips = body.global(&frame.pose).pair(Side::hip);
+        let hips = body.hip_joints(&frame.pose);
         let slack = |side: Side| {
             let span = hips[side as usize] - ankle(at, side);
             ((SUPPORTING * body.leg_length(side)).powi(2) - span.xz().length_squared()).max(0.0).sqrt() - span.y

@@ -35,14 +35,18 @@ pub(crate) fn write(BakedMotion { bones, frames, fps, .. }: &BakedMotion, scale:
 
 /// After a space, to four decimals. Digit by digit is several times quicker than any formatting.
 fn push_degrees(text: &mut String, radians: f32) {
-    let parts = (f64::from(radians).to_degrees() * 1e4).round() as i64;
-    let (mut digits, mut first, mut left) = ([b'.'; 21], 21, parts.unsigned_abs());
-    while left > 0 || first > 15 {
-        first -= if first == 17 { 2 } else { 1 };
-        (digits[first], left) = (b'0' + (left % 10) as u8, left / 10);
+    let parts = (f64::from(radians).to_degrees() * 1e4 + 0.5_f64.copysign(radians.into())) as i64;
+    let (size, digit) = (parts.unsigned_abs(), |number: u64| char::from(b'0' + (number % 10) as u8));
+    text.push(' ');
+    if parts < 0 {
+        text.push('-');
     }
-    text.push_str(if parts < 0 { " -" } else { " " });
-    text.extend(digits[first..].iter().map(|digit| char::from(*digit)));
+    match size / 10_000 {
+        whole @ 0..10 => text.push(digit(whole)),
+        whole @ 10..100 => text.extend([digit(whole / 10), digit(whole)]),
+        whole => *text += &whole.to_string(),
+    }
+    text.extend(['.', digit(size / 1000), digit(size / 100), digit(size / 10), digit(size)]);
 }
 
 fn lengths(metres: Wide, scale: f32) -> String {

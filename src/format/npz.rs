@@ -13,7 +13,7 @@ impl Archive {
         Self(ZipWriter::new(Cursor::default()))
     }
 
-    fn add(&mut self, name: &str, kind: &str, shape: &[usize], data: impl Iterator<Item = u8>) {
+    fn add<const N: usize>(&mut self, name: &str, kind: &str, shape: &[usize], data: impl Iterator<Item = [u8; N]>) {
         let shape: String = shape.iter().map(|size| format!("{size}, ")).collect();
         let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape})}}");
         // The data begins at a multiple of 64 bytes.
@@ -24,7 +24,7 @@ impl Archive {
             format!("{header:0$}\n", length - 1).as_bytes(),
         ]
         .concat();
-        npy.extend(data);
+        data.for_each(|bytes| npy.extend_from_slice(&bytes));
 
         // The system is fixed too, or Windows would write other bytes.
         let options = SimpleFileOptions::DEFAULT
@@ -36,26 +36,21 @@ impl Archive {
     }
 
     pub fn floats(&mut self, name: &str, shape: &[usize], values: impl IntoIterator<Item = f32>) {
-        self.add(name, "<f4", shape, values.into_iter().flat_map(f32::to_le_bytes));
+        self.add(name, "<f4", shape, values.into_iter().map(f32::to_le_bytes));
     }
 
     pub fn integers(&mut self, name: &str, shape: &[usize], values: impl IntoIterator<Item = i32>) {
-        self.add(name, "<i4", shape, values.into_iter().flat_map(i32::to_le_bytes));
+        self.add(name, "<i4", shape, values.into_iter().map(i32::to_le_bytes));
     }
 
     pub fn flags(&mut self, name: &str, shape: &[usize], values: impl IntoIterator<Item = bool>) {
-        self.add(name, "|b1", shape, values.into_iter().map(u8::from));
+        self.add(name, "|b1", shape, values.into_iter().map(|flag| [u8::from(flag)]));
     }
 
     pub fn names(&mut self, name: &str, names: &[&str]) {
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(1);
         let letters = names.iter().flat_map(|name| name.chars().chain(std::iter::repeat('\0')).take(width));
-        self.add(
-            name,
-            &format!("<U{width}"),
-            &[names.len()],
-            letters.flat_map(|letter| u32::from(letter).to_le_bytes()),
-        );
+        self.add(name, &format!("<U{width}"), &[names.len()], letters.map(|letter| u32::from(letter).to_le_bytes()));
     }
 
     pub fn finish(self) -> Vec<u8> {

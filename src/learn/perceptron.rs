@@ -47,6 +47,13 @@ impl Perceptron {
         Self { layers, parameters: Parameters::new(&Cpu, &values), mirrors: None }
     }
 
+    /// With every weight 0.
+    pub fn blank(widths: Widths, activation: Activation) -> Self {
+        let layers = layers(widths, activation);
+        let values = Vec::from_iter(layers.iter().flat_map(|layer| layer.sizes()).map(|size| vec![0.0; size]));
+        Self { layers, parameters: Parameters::new(&Cpu, &values), mirrors: None }
+    }
+
     pub fn evaluate(&self, inputs: &Vec<f32>) -> Vec<f32> {
         let plain = |inputs: &Vec<f32>| evaluate(&self.layers, &self.parameters.values, inputs);
         self.mirrors.map_or_else(|| plain(inputs), |[input, output]| output.folded(&plain(&input.doubled(inputs, 1.0))))

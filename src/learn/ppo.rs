@@ -5,7 +5,7 @@
 use super::adam::Parameters;
 use super::backend::{Activation, Cpu};
 use super::mirror::Mirror;
-use super::perceptron::{Perceptron, descend};
+use super::perceptron::{Perceptron, Widths, descend};
 use super::random::Random;
 
 /// It keeps the probability ratio finite.
@@ -157,20 +157,36 @@ fn advantages(rewards: &[f32], values: &[f32], hyperparameters: &Hyperparameters
 
 impl Learner {
     /// The untrained policy's mean action is zero in every state.
-    pub fn new(observations: usize, actions: usize, hyperparameters: Hyperparameters, mut random: Random) -> Self {
+    pub fn new(observations: usize, actions: usize, hyperparameters: Hyperparameters, random: Random) -> Self {
+        let perceptron = |widths, gain, random: &mut Random| Perceptron::new(widths, Activation::Relu, gain, random);
+        Self::made_of(perceptron, [observations, actions], hyperparameters, random)
+    }
+
+    /// With every weight 0, for one that is to be loaded: random ones would take longer than that.
+    pub fn blank(observations: usize, actions: usize, hyperparameters: Hyperparameters, random: Random) -> Self {
+        let perceptron = |widths, _, _: &mut Random| Perceptron::blank(widths, Activation::Relu);
+        Self::made_of(perceptron, [observations, actions], hyperparameters, random)
+    }
+
+    /// `perceptron` is given the gain of its output.
+    fn made_of(
+        perceptron: impl Fn(Widths, f32, &mut Random) -> Perceptron,
+        [observations, actions]: [usize; 2],
+        hyperparameters: Hyperparameters,
+        mut random: Random,
+    ) -> Self {
         let [first, second] = hyperparameters.hidden;
-        let means = Perceptron::new([observations, first, second, actions], Activation::Relu, 0.0, &mut random);
-        let values = Perceptron::new([observations, first, second, 1], Activation::Relu, 0.1, &mut random);
+        let means = perceptron([observations, first, second, actions], 0.0, &mut random);
+        let values = perceptron([observations, first, second, 1], 0.1, &mut random);
         let log_deviations = Parameters::new(&Cpu, &[vec![hyperparameters.exploration.ln(); actions]]);
         Self { policy: Policy { means, log_deviations }, values, hyperparameters, random }
     }
 
     /// For a task that is the same in a mirror.
-    pub fn symmetric(observation: Mirror, action: Mirror, hyperparameters: Hyperparameters, random: Random) -> Self {
-        let mut own = Self::new(observation.width(), action.width(), hyperparameters, random);
-        own.policy.means.mirrors = Some([observation, action]);
-        own.values.mirrors = Some([observation, Mirror::SCALAR]);
-        own
+    pub fn symmetric(mut self, observation: Mirror, action: Mirror) -> Self {
+        self.policy.means.mirrors = Some([observation, action]);
+        self.values.mirrors = Some([observation, Mirror::SCALAR]);
+        self
     }
 
     /// The parameters of the means, the deviations and the values, each as one list.

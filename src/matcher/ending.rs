@@ -6,7 +6,7 @@
 use super::database::Database;
 use super::features::{PoseFeatures, distance};
 use super::gates::Gates;
-use super::track::Track;
+use super::track::{Track, Trail};
 use crate::anim::Contacts;
 use crate::anim::blend::Blend;
 use crate::anim::curve::smooth;
@@ -37,19 +37,26 @@ fn hidden([least, for_each_metre, most]: [f32; 3], travel: f32) -> f32 {
     (least + for_each_metre * travel).min(most)
 }
 
+/// What a world leaves of an ending, and adds to its cost.
+#[derive(Clone, Copy)]
+pub(crate) struct Vetting {
+    first_entry: usize,
+    cost: f32,
+}
+
 /// Copies share their motion.
 #[derive(Clone)]
 pub(crate) struct Ending {
     /// In world space.
     pub frames: Arc<[Frame]>,
-    /// The same motion, with its roots in world space.
-    pub track: Arc<Track>,
+    /// Of those frames, in world space too.
+    pub trail: Arc<Trail>,
     /// The frames at which it may be entered.
     pub entries: Range<usize>,
     /// What speaks against it, whatever the entry; 1 is as bad as a metre's detour.
     pub cost: f32,
     /// At each frame, how far the feet have yet to move, to scale.
-    travel: Vec<f32>,
+    travel: Arc<[f32]>,
     gates: Arc<Gates>,
 }
 
@@ -58,7 +65,8 @@ impl Ending {
     pub fn new(body: &Body, frames: Vec<Frame>, cost: f32) -> Option<Self> {
         let (poses, contacts): (Vec<Pose>, Vec<Contacts>) =
             frames.iter().map(|frame| (frame.pose, frame.contacts)).unzip();
-        let (track, globals) = (Track::new(body, &poses, &contacts, frames.first()?.floor), body.globals(&poses));
+        let globals = body.globals(&poses);
+        let trail = Trail::new(&poses, &globals, &contacts, frames.first()?.floor);
         let mut travel = vec![0.0; frames.len()];
         for frame in (1..frames.len()).rev() {
             let moved = |side: Side| {
@@ -70,7 +78,7 @@ impl Ending {
             // Once the seat bears the weight, the hips must be where they will stay.
             let lowering = LOWERING * (frames[frame].seated - frames[frame - 1].seated).max(0.0);
             travel[frame - 1] = travel[frame]
-                + (stepped + TURNING * track.step(frame).heading.abs()) * (1.0 - frames[frame].seated)
+                + (stepped + TURNING * trail.step(frame).heading.abs()) * (1.0 - frames[frame].seated)
                 + lowering;
         }
         let entries = 1..(0..frames.len() - 1)
@@ -79,13 +87,13 @@ impl Ending {
         let travel = smooth(&travel, 3.0);
         // The more steps are left, the wider a gap they can hide.
         let gate = |(root, left): (&Placement, &f32)| (root.position, body.scaled(hidden(SHIFT, *left)).powi(-2));
-        let gates = Arc::new(Gates::new(track.roots.iter().zip(&travel).take(entries.end).map(gate)));
+        let gates = Arc::new(Gates::new(trail.roots.iter().zip(&travel).take(entries.end).map(gate)));
         (!entries.is_empty()).then_some(Self {
             frames: frames.into(),
-            track: Arc::new(track),
+            trail: Arc::new(trail),
             entries,
             cost,
-            travel,
+            travel: travel.into(),
             gates,
         })
     }
@@ -94,10 +102,10 @@ impl Ending {
     pub fn best_entry(&self, root: Placement, pose_features: &PoseFeatures, mut limit: f32) -> Option<(usize, f32)> {
         let mut best = None;
         self.gates.visit(self.entries.clone(), root.position, limit - self.cost, |frame, gap_cost| {
-            let turn = wrap(root.heading - self.track.roots[frame].heading) / hidden(TURN, self.travel[frame]);
+            let turn = wrap(root.heading - self.trail.roots[frame].heading) / hidden(TURN, self.travel[frame]);
             let mut cost = self.cost + gap_cost + turn.powi(2);
             if cost < limit {
-                cost += POSE_WEIGHT * distance(pose_features, &self.track.pose_features[frame]);
+                cost += POSE_WEIGHT * distance(pose_features, &self.trail.pose_features[frame]);
             }
             if cost < limit {
                 (best, limit) = (Some((frame, cost)), cost);
@@ -109,15 +117,15 @@ impl Ending {
 
     /// The frames that follow `shown`, for a character that enters at `entry`. The last is exactly on the goal.
     pub fn play(&self, entry: usize, root: Placement, shown: &[Frame; 2]) -> Vec<Frame> {
-        let there = self.track.roots[entry];
+        let there = self.trail.roots[entry];
         let (shift, turn) = (root.position - there.position, wrap(root.heading - there.heading));
         let rise = shown[1].floor - self.frames[entry].floor;
         let warped = |frame: usize| {
             let left = (self.travel[frame.max(entry)] / self.travel[entry]).clamp(0.0, 1.0);
-            let (own, floor) = (self.track.roots[frame], self.frames[frame].floor + rise * left);
-            let mut pose =
-                self.track.poses[frame].placed(Placement::new(own.position + shift * left, own.heading + turn * left));
-            pose.hips.y += floor;
+            let (own, floor) = (self.trail.roots[frame], self.frames[frame].floor + rise * left);
+            let root = Placement::new(own.position + shift * left, own.heading + turn * left);
+            let mut pose = self.frames[frame].pose.placed(root.then(own.inverse()));
+            pose.hips.y += floor - self.frames[0].floor;
             Frame { pose, floor, ..self.frames[frame] }
         };
         let mut blend =
@@ -128,23 +136,36 @@ impl Ending {
             .collect()
     }
 
-    /// Leaves it only the entries after its last collision, and charges it for what the editor will have to mend.
-    pub fn vetted(mut self, world: &World) -> Option<Self> {
+    /// Finds the entries after its last collision, and what the editor will have to mend.
+    pub fn vet(&self, world: &World) -> Vetting {
         /// For each volume that is clipped, or brushed on foot, in every second frame.
         const CLIPPED: f32 = 0.3;
         const BRUSHED: f32 = 0.02;
+        let mut vetting = Vetting { first_entry: self.entries.start, cost: 0.0 };
         for index in (0..self.frames.len()).step_by(2).rev() {
             let (frame, global) = (&self.frames[index], world.body.global(&self.frames[index].pose));
             let overlap = world.obstacles().overlap(0, frame, &global, |part| !matches!(part, Part::Arm(_)));
             let is_astray = frame.seated == 0.0 && world.walkable.floor(frame.ground()).is_none();
             if index + 4 >= self.entries.end {
-                self.cost += CLIPPED * overlap.clipped as f32 + BRUSHED * overlap.brushed as f32 * (1.0 - frame.seated);
+                vetting.cost +=
+                    CLIPPED * overlap.clipped as f32 + BRUSHED * overlap.brushed as f32 * (1.0 - frame.seated);
             } else if overlap.clipped > 0 || is_astray {
-                self.entries.start = index + 2;
+                vetting.first_entry = index + 2;
                 break;
             }
         }
+        vetting
+    }
+
+    /// `None` if that leaves it no entry.
+    pub fn held_to(mut self, vetting: Vetting) -> Option<Self> {
+        (self.entries.start, self.cost) = (vetting.first_entry, self.cost + vetting.cost);
         (!self.entries.is_empty()).then_some(self)
+    }
+
+    pub fn vetted(self, world: &World) -> Option<Self> {
+        let vetting = self.vet(world);
+        self.held_to(vetting)
     }
 }
 

@@ -5,39 +5,46 @@ use super::features::{Future, PoseFeatures, pose_features};
 use crate::anim::Contacts;
 use crate::anim::pose::roots;
 use crate::anim::{FPS, Placement, Pose};
-use crate::body::Body;
+use crate::body::{Body, GlobalPose};
 use crate::cache::flat;
 use crate::library::Clip;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
-/// At least two frames.
+/// What a motion is matched by. At least two frames.
 #[derive(Debug, Clone)]
-pub(crate) struct Track {
-    /// Each in its root's frame.
-    pub poses: Vec<Pose>,
+pub(crate) struct Trail {
     pub roots: Vec<Placement>,
-    pub contacts: Vec<Contacts>,
     pub pose_features: Vec<PoseFeatures>,
 }
 
-flat!(Track: poses, roots, contacts, pose_features);
+/// A trail, and what is played along it.
+#[derive(Debug, Clone)]
+pub(crate) struct Track {
+    trail: Trail,
+    /// Each in its root's frame.
+    pub poses: Vec<Pose>,
+    pub contacts: Vec<Contacts>,
+}
+
+flat!(Trail: roots, pose_features);
+flat!(Track: trail, poses, contacts);
+
+impl Deref for Track {
+    type Target = Trail;
+
+    fn deref(&self) -> &Trail {
+        &self.trail
+    }
+}
 
 impl Track {
     /// `floor` is the height that the poses stand on; the track's stand on 0.
     pub fn new(body: &Body, poses: &[Pose], contacts: &[Contacts], floor: f32) -> Self {
-        let roots = roots(poses);
-        let globals = body.globals(poses);
-        let at =
-            |frame: usize| pose_features([&globals[frame - 1], &globals[frame]], roots[frame], floor, contacts[frame]);
+        let trail = Trail::new(poses, &body.globals(poses), contacts, floor);
         let local = |(pose, root): (&Pose, &Placement)| {
             Pose { hips: pose.hips.with_y(pose.hips.y - floor), ..*pose }.placed(root.inverse())
         };
-        Self {
-            poses: poses.iter().zip(&roots).map(local).collect(),
-            pose_features: (0..poses.len()).map(|frame| at(frame.max(1))).collect(),
-            contacts: contacts.to_vec(),
-            roots,
-        }
+        Self { poses: poses.iter().zip(&trail.roots).map(local).collect(), contacts: contacts.to_vec(), trail }
     }
 
     /// Frames of a clip on a body, as they are and mirrored.
@@ -48,13 +55,23 @@ impl Track {
         })
     }
 
-    pub fn len(&self) -> usize {
-        self.poses.len()
-    }
-
     /// In the track's own space.
     pub fn pose(&self, frame: usize) -> Pose {
         self.poses[frame].placed(self.roots[frame])
+    }
+}
+
+impl Trail {
+    /// `globals` are those of the poses, which stand on the height `floor`.
+    pub fn new(poses: &[Pose], globals: &[GlobalPose], contacts: &[Contacts], floor: f32) -> Self {
+        let roots = roots(poses);
+        let at =
+            |frame: usize| pose_features([&globals[frame - 1], &globals[frame]], roots[frame], floor, contacts[frame]);
+        Self { pose_features: (0..poses.len()).map(|frame| at(frame.max(1))).collect(), roots }
+    }
+
+    pub fn len(&self) -> usize {
+        self.roots.len()
     }
 
     /// How the root moved to reach this frame, in its frame before.

@@ -27,6 +27,15 @@ pub(crate) struct Policy {
 impl Policy {
     /// It leaves all to the servo.
     pub fn untrained(random: &Random) -> Self {
+        Self::with(Learner::new, random)
+    }
+
+    /// One that is to be loaded.
+    pub fn blank() -> Self {
+        Self::with(Learner::blank, &Random::new(0))
+    }
+
+    fn with(learner: fn(usize, usize, Hyperparameters, Random) -> Learner, random: &Random) -> Self {
         let hyperparameters = Hyperparameters {
             hidden: [256, 128],
             exploration: EXPLORATION[0],
@@ -40,8 +49,9 @@ impl Policy {
             value_rate: RATES[1],
             most_divergence: 0.05,
         };
+        let learner = learner(observation::LAYOUT.width(), action::LAYOUT.width(), hyperparameters, random.stream(0));
         Self {
-            learner: Learner::symmetric(observation::LAYOUT, action::LAYOUT, hyperparameters, random.stream(0)),
+            learner: learner.symmetric(observation::LAYOUT, action::LAYOUT),
             discriminator: Discriminator::new(observation::STYLE_LAYOUT.width(), &mut random.stream(1)),
             frames: 0,
             without: None,

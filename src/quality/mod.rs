@@ -5,13 +5,14 @@ mod footing;
 
 use crate::anim::curve::mean;
 use crate::anim::skeleton::{HEAD, HIPS};
-use crate::anim::{FPS, Side};
+use crate::anim::{FPS, Mat3A, Side, Vec3A};
 use crate::body::GlobalPose;
-use crate::body::volume::{Depth, Volume};
+use crate::body::volume::{Depth, Part, Volume};
 use crate::scene::Scene;
 use crate::timeline::Timeline;
 pub(crate) use footing::is_upright;
 use serde::Serialize;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// The share of frames, in percent, in which something may be under the skin: a glimpse in a shot of ten seconds.
@@ -74,7 +75,21 @@ fn clipped_volumes<'a>(
     };
     let is_clipped =
         move |volume: &&Volume| touches(volume, Depth::Inside) && (touches(volume, Depth::Pressed) || !gives(volume));
-    global.body.volumes.iter().filter(is_clipped).map(Volume::label)
+    let is_low = |volume: &Volume| matches!(volume.part, Part::Leg(side) if volume.from != side.hip());
+    // Most of the time, one test clears all that is above the knees.
+    let is_clear = is_clear_around(scene, global, global.body.volumes.iter().filter(|volume| !is_low(volume)));
+    global.body.volumes.iter().filter(move |volume| !is_clear || is_low(volume)).filter(is_clipped).map(Volume::label)
+}
+
+/// Whether nothing is in one upright box around some volumes.
+fn is_clear_around<'a>(scene: &Scene, global: &GlobalPose, volumes: impl Iterator<Item = &'a Volume>) -> bool {
+    let (low, high) = volumes.fold((Vec3A::MAX, Vec3A::MIN), |(low, high), volume| {
+        let (from, to) = (Vec3A::from(global.positions[volume.from]), Vec3A::from(global.positions[volume.to]));
+        let (shift, [width, thickness]) = volume.section(Depth::Inside);
+        let margin = width + thickness + shift.abs().element_sum();
+        (low.min(from.min(to) - margin), high.max(from.max(to) + margin))
+    });
+    !scene.touches_oriented((low.midpoint(high), Mat3A::IDENTITY, (high - low) / 2.0), f32::MIN)
 }
 
 impl Metrics {
@@ -86,16 +101,19 @@ impl Metrics {
     /// which the scene is not as that shows it counts for the jolts alone.
     fn among_props(timeline: &Timeline, is_simulated: bool, is_as_shown: impl Fn(usize) -> bool) -> Self {
         let globals = timeline.body().globals(timeline.frames());
+        let floor =
+            timeline.moved_props().into_iter().fold(timeline.scene_at(0), |scene, prop| scene.moving(prop, None));
+        let scene_at = |frame: usize| {
+            if floor.props.is_empty() { Cow::Borrowed(&floor) } else { Cow::Owned(timeline.scene_at(frame)) }
+        };
         let clipped = |frame: usize| {
-            let scene = timeline.scene_at(frame);
+            let scene = scene_at(frame);
             let is_through = |prop: usize| scene.is_through(prop, LOAD_GIVE);
             let load = timeline.attachments(frame).iter().any(|held| is_through(held.prop)).then(|| "load".to_owned());
             clipped_volumes(&scene, &globals[frame], is_simulated).chain(load).filter(|_| is_as_shown(frame)).collect()
         };
-        let floor =
-            timeline.moved_props().into_iter().fold(timeline.scene_at(0), |scene, prop| scene.moving(prop, None));
         Self::with(&floor, &globals, clipped, |frame| {
-            is_as_shown(frame) && is_upright(&timeline.scene_at(frame), &globals[frame])
+            is_as_shown(frame) && is_upright(&scene_at(frame), &globals[frame])
         })
     }
 

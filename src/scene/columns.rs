@@ -41,8 +41,8 @@ impl Grid {
     #[inline]
     pub fn index(self, point: Vec2) -> Option<usize> {
         let at = (point - self.origin) / self.cell;
-        (at.x >= 0.0 && at.y >= 0.0 && at.x < self.width as f32 && at.y < self.depth as f32)
-            .then(|| at.y as u32 as usize * self.width + at.x as u32 as usize)
+        let (x, z) = (at.x as i32 as usize, at.y as i32 as usize);
+        (at.x >= 0.0 && at.y >= 0.0 && x < self.width && z < self.depth).then(|| z * self.width + x)
     }
 
     pub fn centre(self, index: usize) -> Vec2 {

@@ -4,8 +4,6 @@ use super::walkable::{CELL, NARROWEST, Walkable};
 use crate::anim::curve::ramp;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
 use crate::cache::Recent;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 /// Each is a cost that is added to every metre, and the clearances over which it sets in. People keep away from things,
@@ -27,7 +25,7 @@ fn penalty((cost, [from, to]): (f32, [f32; 2]), distance: f32) -> f32 {
 
 /// Cost per metre.
 #[inline]
-pub(super) fn slowness(clearance: f32) -> f32 {
+pub(crate) fn slowness(clearance: f32) -> f32 {
     1.0 + penalty(KEEPING_AWAY, clearance) + penalty(SQUEEZING, clearance) + WEDGED * f32::from(clearance < NARROWEST)
 }
 
@@ -44,18 +42,52 @@ pub(crate) struct Field {
     costs: Costs,
 }
 
+/// The tiles that are next, in a ring of buckets by their cost. Those in one bucket are taken in any order, which is
+/// several times as quick as a heap and changes a cost by very little (Yatziv and others, 2006).
+struct Front {
+    buckets: Vec<Vec<u32>>,
+    /// The bucket that is being emptied, counted from a cost of 0, and the tiles in all of them.
+    lowest: usize,
+    count: usize,
+}
+
+impl Front {
+    /// The cost that a bucket spans.
+    const WIDTH: f32 = CELL / 8.0;
+    /// The ring spans more than the dearest step.
+    const BUCKETS: usize = 256;
+
+    fn push(&mut self, tile: usize, cost: f32) {
+        let bucket = ((cost / Self::WIDTH) as usize).clamp(self.lowest, self.lowest + Self::BUCKETS - 1);
+        self.buckets[bucket % Self::BUCKETS].push(tile as u32);
+        self.count += 1;
+    }
+
+    fn pop(&mut self) -> Option<usize> {
+        self.count = self.count.checked_sub(1)?;
+        loop {
+            match self.buckets[self.lowest % Self::BUCKETS].pop() {
+                Some(tile) => return Some(tile as usize),
+                None => self.lowest += 1,
+            }
+        }
+    }
+}
+
 fn march(walkable: &Walkable, (first, source): Origin) -> Costs {
     let tiles = &walkable.tiles;
     // Those that are final, and those that have been offered.
     let (mut costs, mut offers) = (vec![f32::INFINITY; tiles.len()], vec![f32::INFINITY; tiles.len()]);
-    // Costs are not negative, so their bits sort as they do. The tile is in the low half.
-    let mut front = BinaryHeap::from_iter(first.map(|tile| Reverse(tile as u64)));
-    while let Some(Reverse(packed)) = front.pop() {
-        let tile = packed as u32 as usize;
+    let mut front = Front { buckets: vec![Vec::new(); Front::BUCKETS], lowest: 0, count: 0 };
+    if let Some(tile) = first {
+        offers[tile] = 0.0;
+        front.push(tile, 0.0);
+    }
+    while let Some(tile) = front.pop() {
         if costs[tile].is_finite() {
             continue;
         }
-        costs[tile] = f32::from_bits((packed >> 32) as u32);
+        costs[tile] = offers[tile];
         // A slot too narrow to pass may be entered from the side, to stand by a seat, but never gone through.
         let is_dead_end =
             tiles[tile].clearance < NARROWEST && walkable.position(tile).xz().distance(source) > LEAVING_A_SLOT;
@@ -74,7 +106,7 @@ fn march(walkable: &Walkable, (first, source): Origin) -> Costs {
             };
             if cost < offers[other] {
                 offers[other] = cost;
-                front.push(Reverse(u64::from(cost.to_bits()) << 32 | other as u64));
+                front.push(other, cost);
             }
         }
     }
@@ -114,20 +146,38 @@ impl Field {
         self.walkable.nearest_tile(point, reach, is_usable).map(|tile| self.walkable.position(tile))
     }
 
+    /// The tiles from the one under `goal` back to the source, by the cheapest way.
+    fn descent(&self, goal: Vec3) -> Option<impl Iterator<Item = usize>> {
+        let walkable = &self.walkable;
+        let downhill = move |&tile: &usize| {
+            let mut best = (None, 0.0);
+            let mut offer = |other: Option<usize>, per_length: f32| {
+                let descent = other.map_or(0.0, |other| (self.costs[tile] - self.costs[other]) * per_length);
+                best = if descent > 0.0 && descent >= best.1 { (other, descent) } else { best };
+            };
+            (0..4).for_each(|direction| offer(walkable.next(tile, direction), 1.0));
+            for (x, z) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+                offer(
+                    walkable.next(tile, x).and_then(|beside| walkable.next(beside, z)),
+                    std::f32::consts::FRAC_1_SQRT_2,
+                );
+            }
+            best.0
+        };
+        let last = walkable.tile_at(goal).filter(|tile| self.costs[*tile].is_finite())?;
+        Some(std::iter::successors(Some(last), downhill))
+    }
+
+    /// The way in which the cheapest path goes as it comes to `goal`. `None` with no path, or right by the source.
+    pub fn arrival(&self, goal: Vec3) -> Option<Vec2> {
+        /// In tiles.
+        const BEFORE: usize = 3;
+        Some((goal - self.walkable.position(self.descent(goal)?.nth(BEFORE)?)).xz())
+    }
+
     /// The cheapest way from the source to `goal`, tile by tile.
     pub fn path_to(&self, goal: Vec3) -> Option<Vec<Vec3>> {
-        let walkable = &self.walkable;
-        let downhill = |&tile: &usize| {
-            let straight = (0..4).filter_map(|direction| Some((walkable.next(tile, direction)?, 1.0)));
-            let corner =
-                |(x, z): (usize, usize)| Some((walkable.next(walkable.next(tile, x)?, z)?, std::f32::consts::SQRT_2));
-            let steps = straight.chain([(0, 2), (0, 3), (1, 2), (1, 3)].into_iter().filter_map(corner));
-            let descents = steps.map(|(other, length)| (other, (self.costs[tile] - self.costs[other]) / length));
-            descents.filter(|(_, descent)| *descent > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(other, _)| other)
-        };
-        self.cost(goal)?;
-        let mut path: Vec<Vec3> =
-            std::iter::successors(walkable.tile_at(goal), downhill).map(|tile| walkable.position(tile)).collect();
+        let mut path = Vec::from_iter(self.descent(goal)?.map(|tile| self.walkable.position(tile)));
         path[0] = goal.with_y(path[0].y);
         path.push(self.source);
         path.reverse();

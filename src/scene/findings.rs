@@ -1,6 +1,6 @@
 //! What has been found out about a scene's furniture. A data set, or a shot that is watched, asks the same over and over.
 
-use super::Scene;
+use super::{Scene, World};
 use crate::cache::Recent;
 use std::any::Any;
 use std::fmt::Debug;
@@ -22,6 +22,16 @@ impl Scene {
         let key = blake3::hash(format!("{:?}", (std::any::type_name::<T>(), question, state)).as_bytes());
         let found = self.findings.recall(key, MOST, || Arc::new(find()));
         found.downcast_ref::<T>().expect("its type is part of its key").clone()
+    }
+}
+
+impl World {
+    /// As for a scene, and `find` may also depend on the body, its load and its surface. In traffic, nothing is kept.
+    pub fn recall<T: Any + Clone + Send + Sync>(&self, question: impl Debug, find: impl FnOnce() -> T) -> T {
+        if !self.traffic.is_empty() {
+            return find();
+        }
+        self.scene.recall((question, self.region(), self.squeezes(), self.load, self.body.identity()), find)
     }
 }
 

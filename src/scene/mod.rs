@@ -9,6 +9,7 @@ mod columns;
 pub(crate) mod field;
 mod findings;
 pub(crate) mod flight;
+mod hierarchy;
 pub(crate) mod leaf;
 mod leaves;
 pub(crate) mod listing;

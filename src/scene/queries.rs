@@ -1,17 +1,18 @@
 //! Rays, boxes and nearest points against the scene's triangles, with each prop where it now is.
 
 use super::Scene;
+use super::hierarchy::Bounds;
 use super::prop::Block;
-use super::tree::{Bounds, Tree};
+use super::tree::{Boxes, Tree};
 use crate::anim::take::Transform;
-use crate::anim::{Mat3, Mat3A, Quat, Vec3, Vec3A};
+use crate::anim::{Mat3A, Quat, Vec3, Vec3A, Vec4};
 use parry3d::bounding_volume::Aabb;
 use parry3d::query::details::intersection_test_aabb_triangle;
 use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::Triangle;
 
 /// A box as its centre, its axes and its half sizes: what a query needs, with no quaternion to convert.
-type Oriented = (Vec3, Mat3, Vec3);
+type Oriented = (Vec3A, Mat3A, Vec3A);
 
 /// Triangles that move as one. Its tree is in the file's space.
 #[derive(Clone, Copy)]
@@ -42,16 +43,27 @@ impl Piece<'_> {
 
     /// The first triangle that a box touches and that `counts`.
     fn touched(self, (centre, axes, half): Oriented, above: f32, counts: &impl Fn(usize) -> bool) -> Option<usize> {
-        let axes = if self.transform.is_some() { Mat3::from_quat(self.unturn()) * axes } else { axes };
-        let (centre, half, axes) = (Vec3A::from(self.to_file(centre)), Vec3A::from(half), Mat3A::from(axes));
+        let (centre, axes) = match self.transform {
+            Some(_) => (self.to_file(centre.into()).into(), Mat3A::from_quat(self.unturn()) * axes),
+            None => (centre, axes),
+        };
         let (reach, above) = (axes.abs() * half, if self.transform.is_none() { above } else { f32::MIN });
         let region = Bounds { low: (centre - reach).max(Vec3A::new(f32::MIN, above, f32::MIN)), high: centre + reach };
         let (local, to_block) = (Aabb::new((-half).into(), half.into()), axes.transpose());
-        let spread = to_block.abs();
-        // A slanted limb fills little of its upright box, so nodes are held against its own axes too.
-        let is_near = |own: Bounds| {
-            let apart = || (to_block * (own.low + own.high - 2.0 * centre)).abs() - spread * (own.high - own.low);
-            own.meets(region) && apart().cmple(2.0 * half).all()
+        // A slanted limb fills little of its upright box, so boxes are held against its own axes too.
+        let near = |own: &Boxes| {
+            let meeting = own.meeting(region);
+            if meeting == 0 {
+                return 0;
+            }
+            let middle = |axis: usize| 0.5 * (own.low[axis] + own.high[axis]) - centre[axis];
+            let size = |axis: usize| 0.5 * (own.high[axis] - own.low[axis]);
+            let (middle, size) = ([middle(0), middle(1), middle(2)], [size(0), size(1), size(2)]);
+            let along = |[x, y, z]: [Vec4; 3], axis: Vec3A| x * axis.x + y * axis.y + z * axis.z;
+            let overlaps = |axis: Vec3A, half: f32| along(middle, axis).abs().cmple(along(size, axis.abs()) + half);
+            meeting
+                & (overlaps(axes.x_axis, half.x) & overlaps(axes.y_axis, half.y) & overlaps(axes.z_axis, half.z))
+                    .bitmask()
         };
         let touches = |index: &usize| {
             let corners = &self.scene.mesh.triangles[*index];
@@ -66,7 +78,7 @@ impl Piece<'_> {
                 && self.owns(*index)
                 && counts(*index)
         };
-        self.tree.leaves(is_near).find_map(|mut leaf| leaf.find(touches))
+        self.tree.find(near, touches)
     }
 }
 
@@ -92,10 +104,14 @@ impl Scene {
             // Not infinite, which times 0 is no number.
             let (from, slowness) =
                 (Vec3A::from(ray.origin), Vec3A::from(ray.dir).recip().clamp(-Vec3A::splat(1e30), Vec3A::splat(1e30)));
-            let entry = |own: Bounds| {
-                let (low, high) = ((own.low - from - MARGIN) * slowness, (own.high - from + MARGIN) * slowness);
-                let enters = low.min(high).max(Vec3A::ZERO).max_element();
-                if enters <= low.max(high).min_element() { enters } else { f32::INFINITY }
+            let entry = |own: &Boxes| {
+                let (mut enters, mut leaves) = (Vec4::ZERO, Vec4::INFINITY);
+                for axis in 0..3 {
+                    let low = (own.low[axis] - from[axis] - MARGIN) * slowness[axis];
+                    let high = (own.high[axis] - from[axis] + MARGIN) * slowness[axis];
+                    (enters, leaves) = (enters.max(low.min(high)), leaves.min(low.max(high)));
+                }
+                Vec4::select(enters.cmple(leaves), enters, Vec4::INFINITY)
             };
             piece.tree.cheapest(reach.min(f32::MAX), entry, |index, nearest| {
                 Triangle::from(self.mesh.triangles[index])
@@ -124,7 +140,7 @@ impl Scene {
         let nearest = |piece: Piece| {
             let local = piece.to_file(point);
             let on = |index: usize| Triangle::from(self.mesh.triangles[index]).project_local_point(local, true).point;
-            let gap = |own: Bounds| Vec3A::from(local).max(own.low).min(own.high).distance_squared(local.into());
+            let gap = |own: &Boxes| own.squared_distances(local);
             let found = piece.tree.cheapest((reach * reach).min(f32::MAX), gap, |index, nearest| {
                 let own = on(index);
                 let square = own.distance_squared(local);
@@ -144,7 +160,7 @@ impl Scene {
 
     /// A triangle that a block touches, of those that rise above the height `above` and that `counts`.
     pub fn touched(&self, block: Block, above: f32, counts: impl Fn(usize) -> bool) -> Option<usize> {
-        let oriented = (block.centre, Mat3::from_quat(block.rotation), block.half);
+        let oriented = (block.centre.into(), Mat3A::from_quat(block.rotation), block.half.into());
         self.pieces().find_map(|piece| piece.touched(oriented, above, &counts))
     }
 

@@ -1,213 +1,179 @@
-//! A bounding-volume tree over triangles, in one flat list. Small ones that lie together share a leaf, which makes dense
-//! meshes quick to index.
+//! A bounding-volume tree over triangles. Each branch has four children, whose boxes are tested at once.
 
-use crate::anim::{Vec3, Vec3A};
+use super::hierarchy::{self, Bounds, Node};
+use crate::anim::{Vec3, Vec4};
 use crate::cache::flat;
 use parry3d::bounding_volume::Aabb;
 use std::ops::Range;
 
-/// The most triangles in a leaf, and the largest that it may grow to hold more than one, in metres.
-const LEAF: u32 = 12;
-const LEAF_SIZE: f32 = 0.09;
+/// Four boxes: for each axis, where each begins and ends. One that is not there ends before it begins.
+#[derive(Clone, Copy)]
+pub(super) struct Boxes {
+    pub low: [Vec4; 3],
+    pub high: [Vec4; 3],
+}
+
+impl Boxes {
+    /// A bit for each.
+    #[inline]
+    pub fn meeting(&self, region: Bounds) -> u32 {
+        let along = |axis: usize| {
+            self.low[axis].cmple(Vec4::splat(region.high[axis])) & self.high[axis].cmpge(Vec4::splat(region.low[axis]))
+        };
+        (along(0) & along(1) & along(2)).bitmask()
+    }
+
+    #[inline]
+    pub fn squared_distances(&self, point: Vec3) -> Vec4 {
+        let gap = |axis: usize| (self.low[axis] - point[axis]).max(point[axis] - self.high[axis]).max(Vec4::ZERO);
+        let (x, y, z) = (gap(0), gap(1), gap(2));
+        x * x + y * y + z * z
+    }
+}
+
+/// The triangles of a leaf; or, if there are none, the start is the index of a branch.
+type Child = [u32; 2];
 
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
-    pub low: Vec3A,
-    pub high: Vec3A,
+struct Branch {
+    boxes: Boxes,
+    children: [Child; 4],
 }
 
-impl Bounds {
-    const NONE: Self = Self { low: Vec3A::MAX, high: Vec3A::MIN };
-
-    fn with(self, other: Self) -> Self {
-        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+impl Branch {
+    /// A bit for each child that is there.
+    #[inline]
+    fn present(&self) -> u32 {
+        self.boxes.low[0].cmple(self.boxes.high[0]).bitmask()
     }
-
-    pub fn meets(self, other: Self) -> bool {
-        (self.low.cmple(other.high) & self.high.cmpge(other.low)).all()
-    }
-
-    /// Half that of its surface.
-    fn area(self) -> f32 {
-        let size = (self.high - self.low).max(Vec3A::ZERO);
-        size.dot(Vec3A::new(size.y, size.z, size.x))
-    }
-}
-
-impl From<&Aabb> for Bounds {
-    fn from(aabb: &Aabb) -> Self {
-        Self { low: aabb.mins.into(), high: aabb.maxs.into() }
-    }
-}
-
-/// Nodes are in depth-first order, so its first child comes next, and its second after all that is below that.
-#[derive(Clone, Copy)]
-struct Node {
-    bounds: Bounds,
-    /// Itself and the nodes below it.
-    size: u32,
-    /// Of a leaf: its first triangle, and the one after its last.
-    triangles: [u32; 2],
 }
 
 pub(super) struct Tree {
-    nodes: Vec<Node>,
+    bounds: Bounds,
+    /// The root is the first; none if there are no triangles.
+    branches: Vec<Branch>,
 }
 
-flat!(Bounds: low, high);
-flat!(Node: bounds, size, triangles);
-flat!(Tree: nodes);
+flat!(Boxes: low, high);
+flat!(Branch: boxes, children);
+flat!(Tree: bounds, branches);
 
-impl Node {
-    fn triangles(&self) -> Range<usize> {
-        self.triangles[0] as usize..self.triangles[1] as usize
-    }
-
-    /// Twice its middle.
-    fn place(&self) -> Vec3A {
-        self.bounds.low + self.bounds.high
-    }
+/// The places of the bits that are set, from the lowest up.
+fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % 4);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
 }
 
-/// Sorts some leaves into two groups by the surface-area heuristic, and returns the size of the first.
-fn divide(leaves: &mut [Node], is_deep: bool) -> usize {
-    const BINS: usize = 8;
-    let places = leaves.iter().fold(Bounds::NONE, |all, own| all.with(Bounds { low: own.place(), high: own.place() }));
-    let axis = (places.high - places.low).max_position();
-    let (least, width) = (places.low[axis], places.high[axis] - places.low[axis]);
-    if is_deep || width < 1e-6 || leaves.len() == 2 {
-        leaves.select_nth_unstable_by(leaves.len() / 2, |a, b| a.place()[axis].total_cmp(&b.place()[axis]));
-        return leaves.len() / 2;
+/// Adds a branch for the node `at`, and all that are below it. The largest of its children are replaced by their own.
+fn collapse(nodes: &[Node], at: usize, branches: &mut Vec<Branch>) -> u32 {
+    let (mut members, mut count) = ([at; 4], 1);
+    while count < 4 {
+        let inner = (0..count).filter(|lane| nodes[members[*lane]].size > 1);
+        let Some(lane) = inner.max_by_key(|lane| nodes[members[*lane]].bounds.area().to_bits()) else { break };
+        members.copy_within(lane..count, lane + 1);
+        members[lane] += 1;
+        members[lane + 1] = members[lane] + nodes[members[lane]].size as usize;
+        count += 1;
     }
-    let scale = BINS as f32 / width;
-    let (bin, mut bins) = (
-        |leaf: &Node| (((leaf.place()[axis] - least) * scale) as u32 as usize).min(BINS - 1),
-        [(Bounds::NONE, 0); BINS],
-    );
-    let both = |a: (Bounds, u32), b: (Bounds, u32)| (a.0.with(b.0), a.1 + b.1);
-    leaves.iter().for_each(|leaf| bins[bin(leaf)] = both(bins[bin(leaf)], (leaf.bounds, 1)));
-    let (mut below, mut above) = (bins, bins);
-    for at in 1..BINS {
-        below[at] = both(below[at], below[at - 1]);
-        above[BINS - 1 - at] = both(above[BINS - 1 - at], above[BINS - at]);
-    }
-    let cost = |at: &usize| {
-        [below[at - 1], above[*at]].map(|(bounds, count)| bounds.area() * count as f32).iter().sum::<f32>()
+    let bounds = [0, 1, 2, 3].map(|lane| if lane < count { nodes[members[lane]].bounds } else { Bounds::NONE });
+    let boxes = Boxes {
+        low: [0, 1, 2].map(|axis| bounds.map(|own| own.low[axis]).into()),
+        high: [0, 1, 2].map(|axis| bounds.map(|own| own.high[axis]).into()),
     };
-    let (cut, mut count) = ((1..BINS).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(1), 0);
-    for at in 0..leaves.len() {
-        if bin(&leaves[at]) < cut {
-            leaves.swap(count, at);
-            count += 1;
-        }
+    let index = branches.len();
+    branches.push(Branch { boxes, children: Default::default() });
+    for (lane, member) in members.into_iter().enumerate().take(count) {
+        branches[index].children[lane] =
+            if nodes[member].size == 1 { nodes[member].triangles } else { [collapse(nodes, member, branches); 2] };
     }
-    count.clamp(1, leaves.len() - 1)
-}
-
-/// `nodes` has room for twice as many as the leaves, less one.
-fn grow(nodes: &mut [Node], leaves: &mut [Node], depth: usize) {
-    /// Leaves that are worth another thread, and the depth from which they are halved so that the stack stays small.
-    const MANY: usize = 2048;
-    const DEEP: usize = 48;
-    if let [leaf] = leaves {
-        return nodes[0] = *leaf;
-    }
-    let (count, is_large) = (divide(leaves, depth > DEEP), leaves.len() > MANY);
-    let (leaves, below) = (leaves.split_at_mut(count), nodes[1..].split_at_mut(2 * count - 1));
-    let (mut first, mut second) = (|| grow(below.0, leaves.0, depth + 1), || grow(below.1, leaves.1, depth + 1));
-    if is_large {
-        rayon::join(first, second);
-    } else {
-        first();
-        second();
-    }
-    nodes[0] =
-        Node { bounds: nodes[1].bounds.with(nodes[2 * count].bounds), size: nodes.len() as u32, triangles: [0; 2] };
+    index as u32
 }
 
 impl Tree {
     /// `indices` are in order.
     pub fn new(triangles: &[[Vec3; 3]], indices: impl Iterator<Item = usize>) -> Self {
-        let mut leaves = Vec::<Node>::new();
-        for index in indices {
-            let [a, b, c] = triangles[index].map(Vec3A::from);
-            let (own, index) = (Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }, index as u32);
-            let fits = |leaf: &&mut Node| {
-                let Bounds { low, high } = leaf.bounds.with(own);
-                leaf.triangles[1] == index && index < leaf.triangles[0] + LEAF && (high - low).max_element() < LEAF_SIZE
-            };
-            match leaves.last_mut().filter(fits) {
-                Some(leaf) => (leaf.bounds, leaf.triangles[1]) = (leaf.bounds.with(own), index + 1),
-                None => leaves.push(Node { bounds: own, size: 1, triangles: [index, index + 1] }),
-            }
+        let (nodes, mut branches) = (hierarchy::nodes(triangles, indices), Vec::new());
+        if !nodes.is_empty() {
+            collapse(&nodes, 0, &mut branches);
         }
-        let mut nodes = leaves.first().map_or(Vec::new(), |first| vec![*first; 2 * leaves.len() - 1]);
-        if !leaves.is_empty() {
-            grow(&mut nodes, &mut leaves, 0);
-        }
-        Self { nodes }
+        branches.shrink_to_fit();
+        Self { bounds: nodes.first().map_or(Bounds::NONE, |root| root.bounds), branches }
     }
 
     pub fn bounds(&self) -> Aabb {
-        let Bounds { low, high } = self.nodes.first().map_or(Bounds::NONE, |root| root.bounds);
-        Aabb::new(low.into(), high.into())
+        Aabb::new(self.bounds.low.into(), self.bounds.high.into())
     }
 
-    /// The triangles of each leaf that `is_near`, as is every node above it.
-    pub fn leaves(&self, is_near: impl Fn(Bounds) -> bool) -> impl Iterator<Item = Range<usize>> {
-        let mut at = 0;
-        std::iter::from_fn(move || {
-            loop {
-                let node = self.nodes.get(at)?;
-                let is_near = is_near(node.bounds);
-                at += if is_near { 1 } else { node.size as usize };
-                if is_near && node.size == 1 {
-                    return Some(node.triangles());
-                }
-            }
+    /// The first triangle that is `wanted`, of the leaves that are `near`, as is every box above them.
+    pub fn find(&self, near: impl Fn(&Boxes) -> u32, wanted: impl Fn(&usize) -> bool) -> Option<usize> {
+        self.find_in(self.branches.first()?, &near, &wanted)
+    }
+
+    fn find_in(
+        &self,
+        branch: &Branch,
+        near: &impl Fn(&Boxes) -> u32,
+        wanted: &impl Fn(&usize) -> bool,
+    ) -> Option<usize> {
+        lanes(near(&branch.boxes) & branch.present()).find_map(|lane| match branch.children[lane] {
+            [first, end] if first == end => self.find_in(&self.branches[first as usize], near, wanted),
+            [first, end] => (first as usize..end as usize).find(wanted),
         })
     }
 
     /// Some that are not in the region are among them.
     pub fn triangles_near(&self, region: &Aabb) -> impl Iterator<Item = usize> + use<'_> {
-        let region = Bounds::from(region);
-        self.leaves(move |own| own.meets(region)).flatten()
+        let (region, mut left) = (Bounds::from(region), Vec::from_iter(self.branches.first().map(|_| [0; 2])));
+        let next_leaf = move || -> Option<Range<usize>> {
+            loop {
+                let [first, end]: Child = left.pop()?;
+                if first < end {
+                    return Some(first as usize..end as usize);
+                }
+                let branch = &self.branches[first as usize];
+                let near = branch.boxes.meeting(region) & branch.present();
+                left.extend((0..4).rev().filter(|lane| near >> lane & 1 == 1).map(|lane| branch.children[lane]));
+            }
+        };
+        std::iter::from_fn(next_leaf).flatten()
     }
 
-    /// The triangle of least cost, if that is at most `limit`. `least` is a cost that nothing in a box is below, and
-    /// `cost` is also told the limit so far.
+    /// The triangle of least cost, if that is at most `limit`. `least` is for each box a cost that nothing in it is
+    /// below, and `cost` is also told the limit so far.
     pub fn cheapest(
         &self,
         limit: f32,
-        least: impl Fn(Bounds) -> f32,
+        least: impl Fn(&Boxes) -> Vec4,
         cost: impl Fn(usize, f32) -> Option<f32>,
     ) -> Option<(usize, f32)> {
         let mut best = (None, limit);
-        if self.nodes.first().is_some_and(|root| least(root.bounds) <= limit) {
-            self.descend(0, &least, &cost, &mut best);
-        }
+        self.descend(self.branches.first()?, &least, &cost, &mut best);
         Some((best.0?, best.1))
     }
 
     fn descend(
         &self,
-        at: usize,
-        least: &impl Fn(Bounds) -> f32,
+        branch: &Branch,
+        least: &impl Fn(&Boxes) -> Vec4,
         cost: &impl Fn(usize, f32) -> Option<f32>,
         best: &mut (Option<usize>, f32),
     ) {
-        if self.nodes[at].size == 1 {
-            for triangle in self.nodes[at].triangles() {
+        let bounds = least(&branch.boxes);
+        let (mut left, bounds) = (bounds.cmple(Vec4::splat(best.1)).bitmask() & branch.present(), bounds.to_array());
+        while let Some(lane) = lanes(left).reduce(|a, b| if bounds[b] < bounds[a] { b } else { a }) {
+            left &= !(1 << lane);
+            let [first, end] = branch.children[lane].map(|own| own as usize);
+            if bounds[lane] > best.1 {
+                return;
+            } else if first == end {
+                self.descend(&self.branches[first], least, cost, best);
+            }
+            for triangle in first..end {
                 let is_better = |own: &f32| *own < best.1 || (*own == best.1 && best.0.is_none_or(|at| triangle < at));
                 *best = cost(triangle, best.1).filter(is_better).map_or(*best, |own| (Some(triangle), own));
-            }
-            return;
-        }
-        let other = at + 1 + self.nodes[at + 1].size as usize;
-        let (first, second) = ((least(self.nodes[at + 1].bounds), at + 1), (least(self.nodes[other].bounds), other));
-        for (bound, child) in if first.0 <= second.0 { [first, second] } else { [second, first] } {
-            if bound <= best.1 {
-                self.descend(child, least, cost, best);
             }
         }
     }
@@ -227,12 +193,12 @@ mod tests {
         let tree = Tree::new(&triangles, 0..triangles.len());
         for query in (0..50).map(|_| point()) {
             let cost = |at: usize| triangles[at][0].distance(query);
-            let least = |own: Bounds| Vec3A::from(query).clamp(own.low, own.high).distance(query.into()) - 1e-6;
+            let least = |own: &Boxes| own.squared_distances(query).map(f32::sqrt) - 1e-6;
             let nearest = (0..triangles.len()).min_by(|a, b| cost(*a).total_cmp(&cost(*b))).unwrap();
             assert_eq!(tree.cheapest(9.0, least, |at, _| Some(cost(at))), Some((nearest, cost(nearest))));
             let near = Vec::from_iter(tree.triangles_near(&Aabb::new(query - 0.5, query + 0.5)));
             assert!(near.len() < 1500 && (0..triangles.len()).all(|at| cost(at) > 0.5 || near.contains(&at)));
         }
-        assert!(Tree::new(&triangles, 0..0).cheapest(9.0, |_| 0.0, |_, _| Some(0.0)).is_none());
+        assert!(Tree::new(&triangles, 0..0).cheapest(9.0, |_| Vec4::ZERO, |_, _| Some(0.0)).is_none());
     }
 }

@@ -72,8 +72,12 @@ impl Walkable {
     #[inline]
     pub(super) fn tile_at(&self, point: Vec3) -> Option<usize> {
         let cell = self.grid.index(point.xz())?;
-        let on_stairs = || self.tile_in(cell, point.y, ON_STAIRS).filter(|tile| self.tiles[*tile].to_step < 0.5);
-        self.tile_in(cell, point.y, ON_THE_LEVEL).or_else(on_stairs)
+        self.tile_in(cell, point.y, ON_THE_LEVEL).or_else(|| self.tile_on_stairs(cell, point.y))
+    }
+
+    #[inline(never)]
+    fn tile_on_stairs(&self, cell: usize, height: f32) -> Option<usize> {
+        self.tile_in(cell, height, ON_STAIRS).filter(|tile| self.tiles[*tile].to_step < 0.5)
     }
 
     /// The distance to the nearest step; 0 off the walkable surface.

@@ -44,6 +44,16 @@ impl Kept {
         Self { checkpoints: Some(Checkpoints::default()), ..Self::default() }
     }
 
+    /// Forgets what was made from some files. The library outlasts a change to the scene alone.
+    pub fn forget(&mut self, changed: &[&PathBuf]) {
+        let (of_the_scene, loaded) = (self.file.take().map_or(Vec::new(), |own| own.sources(None)), self.loaded.take());
+        let holds = |(own, _): &(Synthesizer, _)| {
+            let others = || own.sources.iter().chain(own.character.iter().flat_map(|own| &own.sources));
+            changed.iter().all(|path| of_the_scene.contains(path) && !others().any(|other| other == *path))
+        };
+        *self = Self { loaded: loaded.filter(holds), ..Self::with_checkpoints() };
+    }
+
     /// The files of the scene and of the library, as far as they have been read.
     pub fn sources(&self) -> Vec<PathBuf> {
         let character = self.loaded.as_ref().and_then(|own| own.0.character.as_deref());

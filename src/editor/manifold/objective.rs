@@ -182,8 +182,9 @@ impl<'a> Objective<'a> {
     }
 
     /// Finds what each ball is now nearest to. One that has gone through its plane keeps that, or it would be pushed on.
-    pub fn find_planes(&mut self, changes: &[Row]) {
-        /// How far a surface is looked for, to scale.
+    /// `sight` is how far past its skin it looks, to scale.
+    pub fn find_planes(&mut self, changes: &[Row], sight: f32) {
+        /// How far from its centre a ball looks at most, to scale.
         const REACH: f32 = 0.3;
         for (((index, frame), planes), (_, posed)) in
             self.edit.frames.iter().enumerate().zip(std::mem::take(&mut self.planes)).zip(self.posed(changes))
@@ -194,7 +195,7 @@ impl<'a> Objective<'a> {
                     .iter()
                     .any(|side| frame.grips[*side as usize] > 0.0 && (side.elbow()..=side.wrist()).contains(&point))
             };
-            let plane = |(&Ball { ends: [a, b], rests, .. }, old): (&Ball, Option<Plane>)| {
+            let plane = |(&Ball { ends: [a, b], rests, radius }, old): (&Ball, Option<Plane>)| {
                 let centre = posed.points[a].midpoint(posed.points[b]);
                 if is_held(a) || (rests && frame.seated > 0.2) {
                     return None;
@@ -202,7 +203,7 @@ impl<'a> Objective<'a> {
                 old.filter(|plane| (centre - plane.point).dot(plane.normal) < 0.01).or_else(|| {
                     let point = scene.nearest(
                         centre,
-                        self.body.scaled(REACH),
+                        self.body.scaled(REACH).min(radius + self.body.scaled(sight)),
                         frame.floor + frame.treads[0].max(frame.treads[1]) + LOW_STEP,
                     )?;
                     Some(Plane { point, normal: (centre - point).try_normalize()? })
@@ -328,7 +329,7 @@ mod tests {
         };
         let (mut objective, mut random) = (Objective::new(&edit), Random::new(1));
         let changes: Vec<Row> = (0..4).map(|_| std::array::from_fn(|_| 0.02 * random.normal())).collect();
-        objective.find_planes(&changes);
+        objective.find_planes(&changes, 1.0);
         assert!(objective.planes[1].iter().any(Option::is_some));
         for (at, derivative) in objective.gradient(&changes).1.as_flattened().iter().enumerate() {
             let [low, high] = [-2e-3, 2e-3].map(|shift| {

@@ -20,8 +20,12 @@ const FULL_SEARCH: f32 = 100.0;
 /// Steps for each reading of the loss, in each third of a search. The loss is on the CPU, so each reading waits for a
 /// GPU; and as the rate falls, a gradient holds for longer. Any sooner, and the search overshoots into a deeper crouch.
 const STEPS_A_READING: [usize; 3] = [1, 1, 2];
+/// In steps. A search that fits into this several times holds each reading and each look that many times as long.
+const SHORT_SEARCH: usize = 50;
 /// Steps between looks at the scene.
 const LOOKS_EVERY: usize = 12;
+/// To scale: how far past its skin a limb looks for the scene, in a full search.
+const SIGHT: f32 = 0.5;
 
 pub(super) trait Searcher: Send + Sync {
     fn search(&self, edit: &Edit) -> Result<Vec<Pose>>;
@@ -54,11 +58,13 @@ impl<B: Backend> Searcher for Loaded<B> {
         let mut network = Network::new(backend, &self.decoder, 1, frames / STRIDE);
         let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
-        let (mut done, mut next_look) = (0, 0);
+        // A short search goes only a little way, so it need not see far.
+        let (mut done, mut next_look, share) = (0, 0, (edit.steps as f32 / FULL_SEARCH).min(1.0));
+        let holds = (SHORT_SEARCH / edit.steps.max(1)).max(1);
         while done < edit.steps {
             if done >= next_look {
-                objective.find_planes(&changes);
-                next_look += LOOKS_EVERY;
+                objective.find_planes(&changes, SIGHT * share);
+                next_look += LOOKS_EVERY * holds;
             }
             for (gradient, scaled) in objective.gradient(&changes).1.iter().zip(scaled.chunks_mut(WIDTH)) {
                 scaled
@@ -68,12 +74,11 @@ impl<B: Backend> Searcher for Loaded<B> {
                     .for_each(|((scaled, derivative), size)| *scaled = derivative * size);
             }
             network.backward((decoder, &latent.values[0]), &scaled, None, Some(&mut latent.gradients[0]));
-            let steps = done..edit.steps.min(done + STEPS_A_READING[3 * done / edit.steps]);
+            let steps = done..edit.steps.min(done + holds * STEPS_A_READING[3 * done / edit.steps]);
             done = steps.end;
             for step in steps {
                 let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / edit.steps as f32);
-                let rate = rate * (edit.steps as f32 / FULL_SEARCH).min(1.0);
-                ADAM.step(backend, &mut latent, rate);
+                ADAM.step(backend, &mut latent, rate * share);
             }
             let decoded = network.forward(decoder, &latent.values[0])?;
             for ((change, now), then) in changes.iter_mut().zip(decoded.chunks(WIDTH)).zip(unedited.chunks(WIDTH)) {

@@ -43,7 +43,7 @@ fn sizes(tensors: &[Vec<f32>]) -> Vec<usize> {
 }
 
 fn general(bytes: &[u8]) -> Result<Policy> {
-    let mut policy = Policy::untrained(&Random::new(0));
+    let mut policy = Policy::blank();
     let (about, tensors): (About, _) = GENERAL.read(bytes, &sizes(&policy.tensors()))?;
     policy.load(&tensors);
     (policy.frames, policy.without) = (about.frames, about.without);
