@@ -98,6 +98,7 @@ impl<'a> Attempt<'a> {
             context: Context { world, previous: timeline.last_two(), manifold: self.resources.manifold },
             goal: Some(self.goal).filter(|_| stretch == Stretch::Final),
             batch: BATCHES[usize::from(!self.budget().is_quick()) + usize::from(self.budget().is_thorough())],
+            enough: if self.budget().is_quick() { 2 } else { usize::MAX },
         };
         selector.best(options, |option| make(timeline, option))
     }

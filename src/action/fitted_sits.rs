@@ -7,11 +7,12 @@ use crate::cache::Recent;
 use crate::editor::seating;
 use crate::error::Result;
 use crate::library::Activity;
-use crate::matcher::ending::{Ending, Vetting};
+use crate::matcher::ending::Ending;
 use crate::matcher::{Database, Track};
 use crate::scene::World;
 use crate::scene::seat::Seat;
 use rayon::prelude::*;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// About 50 MB.
@@ -26,7 +27,7 @@ pub(crate) struct FittedSits {
     /// No other has it. Scenes, which outlive it, know its sits by this.
     number: usize,
     /// Each with one entry for each track.
-    kept: Recent<Seat, Vec<Option<Ending>>>,
+    kept: Recent<Seat, Arc<[Option<Ending>]>>,
 }
 
 impl Default for FittedSits {
@@ -60,33 +61,33 @@ fn fit(body: &Body, track: &Track, seat: &Seat) -> Option<Ending> {
 }
 
 impl FittedSits {
-    fn of(&self, body: &Body, tracks: &[Track], seat: &Seat) -> Vec<Option<Ending>> {
+    fn of(&self, body: &Body, tracks: &[Track], seat: &Seat) -> Arc<[Option<Ending>]> {
         let most = KEPT_FRAMES / tracks.iter().map(|track| track.len()).sum::<usize>();
-        self.kept.recall(*seat, most, || tracks.par_iter().map(|track| fit(body, track, seat)).collect())
+        self.kept
+            .recall(*seat, most, || tracks.par_iter().map(|track| fit(body, track, seat)).collect::<Vec<_>>().into())
     }
 
     /// On one seat, whether or not there is room to walk up to it.
     pub fn fitted(&self, database: &Database, seat: &Seat) -> Result<Vec<Ending>> {
-        Ok(self.of(&database.body, database.tracks(Activity::SitDown)?, seat).into_iter().flatten().collect())
+        Ok(self.of(&database.body, database.tracks(Activity::SitDown)?, seat).iter().flatten().cloned().collect())
     }
 
     /// Those that have room to end on any of some seats.
     pub fn on(&self, database: &Database, world: &World, seats: &[Seat]) -> Result<Vec<Ending>> {
         let (tracks, best) =
             (database.tracks(Activity::SitDown)?, seats.iter().map(|seat| seat.comfort).fold(f32::MIN, f32::max));
-        let on_one = |seat: &Seat| {
+        let vetted = |seat: &Seat| {
             let fits = self.of(&database.body, tracks, seat);
-            let vettings = world.recall((self.number, seat), || {
-                fits.par_iter().map(|own| own.as_ref().map(|own| own.vet(world))).collect::<Vec<_>>()
-            });
-            let ending = |(ending, vetting): (Option<Ending>, Option<Vetting>)| {
-                let mut ending = ending?;
-                ending.cost += DISCOMFORT_COST * (best - seat.comfort);
-                ending.held_to(vetting?)
-            };
-            Vec::from_iter(fits.into_iter().zip(vettings).map(ending))
+            let vet = || fits.par_iter().map(|own| own.as_ref().map(|own| own.vet(world))).collect::<Vec<_>>();
+            (world.recall((self.number, seat), vet), fits)
         };
-        let endings = &Vec::from_iter(seats.iter().map(on_one));
-        Ok((0..tracks.len()).flat_map(|track| endings.iter().filter_map(move |own| own[track].clone())).collect())
+        let all = Vec::from_iter(seats.iter().map(vetted));
+        let ending = |track: usize, seat: usize| {
+            let (vettings, fits) = &all[seat];
+            let mut ending = fits[track].clone()?;
+            ending.cost += DISCOMFORT_COST * (best - seats[seat].comfort);
+            ending.held_to(vettings[track]?)
+        };
+        Ok((0..tracks.len()).flat_map(|track| (0..seats.len()).filter_map(move |seat| ending(track, seat))).collect())
     }
 }

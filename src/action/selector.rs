@@ -49,6 +49,8 @@ pub(super) struct Selector<'a> {
     pub goal: Option<Goal<'a>>,
     /// How many are made at a time. It does not depend on the threads, and so nor does the result.
     pub batch: usize,
+    /// Once so many have no fault, the best of them will do, though it is not quite clean.
+    pub enough: usize,
 }
 
 impl Selector<'_> {
@@ -97,7 +99,8 @@ impl Selector<'_> {
         let mut results: Vec<Result<Checked>> = Vec::new();
         for batch in options.chunks(self.batch) {
             results.par_extend(batch.par_iter().map(checked));
-            if results.iter().flatten().any(|checked| checked.is_clean) {
+            let faultless = results.iter().flatten().filter(|checked| !checked.has_faults);
+            if faultless.clone().any(|checked| checked.is_clean) || faultless.count() >= self.enough {
                 break;
             }
         }

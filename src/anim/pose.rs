@@ -2,7 +2,7 @@
 
 use super::placement::heading_of;
 use super::skeleton::{HIPS, JOINTS, PARENTS, opposite};
-use super::{Placement, Quat, Vec3, Vec3Swizzles, curve, mean_rotation};
+use super::{Placement, Quat, Vec3, Vec3Swizzles, Vec4, curve};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Pose {
@@ -66,13 +66,14 @@ pub(crate) fn roots(poses: &[Pose]) -> Vec<Placement> {
 /// Poses under a Gaussian filter, `sigma` frames wide. The first and last stay as they are.
 pub(crate) fn smoothed(poses: &[Pose], sigma: f32) -> Vec<Pose> {
     let smooth = |frame: usize| {
-        let taps: Vec<(usize, f32)> = curve::centred_taps(frame, poses.len(), sigma).collect();
-        Pose {
-            hips: taps.iter().map(|&(at, weight)| poses[at].hips * weight).sum(),
-            rotations: std::array::from_fn(|joint| {
-                mean_rotation(taps.iter().map(|&(at, weight)| (poses[at].rotations[joint], weight)))
-            }),
+        let (mut hips, mut sums) = (Vec3::ZERO, [Vec4::ZERO; JOINTS]);
+        for (at, weight) in curve::centred_taps(frame, poses.len(), sigma) {
+            hips += poses[at].hips * weight;
+            for ((sum, own), middle) in sums.iter_mut().zip(&poses[at].rotations).zip(&poses[frame].rotations) {
+                *sum += Vec4::from(*own) * weight.copysign(own.dot(*middle));
+            }
         }
+        Pose { hips, rotations: sums.map(|sum| Quat::from_vec4(sum.normalize())) }
     };
     (0..poses.len()).map(smooth).collect()
 }

@@ -1,11 +1,11 @@
-//! Forward kinematics.
+//! A pose on a body, and what is read off it.
 
 use super::Body;
 use super::volume::{Depth, Volume};
 use crate::anim::placement::heading_of;
-use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, JOINTS, NECK, POINTS, SPINE};
+use crate::anim::skeleton::{CHEST, HIPS, JOINTS, NECK, POINTS};
 use crate::anim::take::Transform;
-use crate::anim::{Mat3A, Mat4, Pose, Quat, Side, Vec3, Vec3A, Vec3Swizzles, Vec4, placement};
+use crate::anim::{Mat3A, Quat, Side, Vec3, Vec3A, Vec3Swizzles, placement};
 
 /// A pose on a body: every joint in the pose's space.
 #[derive(Debug, Clone)]
@@ -13,88 +13,6 @@ pub(crate) struct GlobalPose<'a> {
     pub body: &'a Body,
     pub positions: [Vec3; POINTS],
     pub rotations: [Quat; JOINTS],
-}
-
-/// Four limbs at once: a vector for X, Y, Z and W.
-type Lanes = [Vec4; 4];
-
-#[inline]
-fn transposed([a, b, c, d]: Lanes) -> Lanes {
-    let own = Mat4::from_cols(a, b, c, d).transpose();
-    [own.x_axis, own.y_axis, own.z_axis, own.w_axis]
-}
-
-#[inline]
-fn cross(a: Lanes, b: Lanes) -> Lanes {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], Vec4::ZERO]
-}
-
-#[inline]
-fn product(a: Lanes, b: Lanes) -> Lanes {
-    let part = |axis: usize| a[3] * b[axis] + b[3] * a[axis] + cross(a, b)[axis];
-    [part(0), part(1), part(2), a[3] * b[3] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2]]
-}
-
-/// `from`, and an offset that a unit quaternion turns.
-#[inline]
-fn offset_by(from: Lanes, turn: Lanes, offset: Lanes) -> Lanes {
-    let across = cross(turn, offset);
-    let part = |axis: usize| from[axis] + offset[axis] + 2.0 * (turn[3] * across[axis] + cross(turn, across)[axis]);
-    [part(0), part(1), part(2), Vec4::ZERO]
-}
-
-#[inline]
-fn gathered([a, b, c, d]: [usize; 4], of: impl Fn(usize) -> Vec4) -> Lanes {
-    transposed([of(a), of(b), of(c), of(d)])
-}
-
-/// From the trunk outwards, the points of both arms and both legs.
-const LIMBS: [[usize; 4]; 5] = {
-    let [left, right] = Side::BOTH;
-    [
-        [left.clavicle(), right.clavicle(), left.hip(), right.hip()],
-        [left.shoulder(), right.shoulder(), left.knee(), right.knee()],
-        [left.elbow(), right.elbow(), left.ankle(), right.ankle()],
-        [left.wrist(), right.wrist(), left.toe(), right.toe()],
-        [left.fingertip(), right.fingertip(), left.toe_tip(), right.toe_tip()],
-    ]
-};
-
-impl Body {
-    /// The hottest loop of all, so the four limbs share vector instructions.
-    pub fn global(&self, pose: &Pose) -> GlobalPose<'_> {
-        let mut own = GlobalPose { body: self, positions: [pose.hips; POINTS], rotations: pose.rotations };
-        let (mut position, mut rotation) = (Vec3A::from(pose.hips), pose.rotations[HIPS]);
-        for joint in SPINE..HEAD + 1 {
-            position += rotation * Vec3A::from(self.offsets[joint]);
-            rotation *= pose.rotations[joint];
-            (own.positions[joint], own.rotations[joint]) = (position.into(), rotation);
-        }
-        own.positions[HEAD_TOP] = (position + rotation * Vec3A::from(self.offsets[HEAD_TOP])).into();
-        let mut positions = gathered([CHEST, CHEST, HIPS, HIPS], |joint| own.positions[joint].extend(0.0));
-        let mut rotations = gathered([CHEST, CHEST, HIPS, HIPS], |joint| own.rotations[joint].into());
-        for points in &LIMBS {
-            positions = offset_by(positions, rotations, gathered(*points, |point| self.offsets[point].extend(0.0)));
-            let each = transposed(positions);
-            (0..4).for_each(|limb| own.positions[points[limb]] = each[limb].truncate());
-            if points[0] < JOINTS {
-                rotations = product(rotations, gathered(*points, |joint| pose.rotations[joint].into()));
-                let each = transposed(rotations);
-                (0..4).for_each(|limb| own.rotations[points[limb]] = Quat::from_vec4(each[limb]));
-            }
-        }
-        own
-    }
-
-    /// Where both hip joints are, at a fraction of the cost of `global`.
-    pub fn hip_joints(&self, pose: &Pose) -> [Vec3; 2] {
-        Side::BOTH.map(|side| pose.hips + pose.rotations[HIPS] * self.offsets[side.hip()])
-    }
-
-    /// Of poses or of frames.
-    pub fn globals(&self, poses: &[impl AsRef<Pose>]) -> Vec<GlobalPose<'_>> {
-        poses.iter().map(|pose| self.global(pose.as_ref())).collect()
-    }
 }
 
 impl GlobalPose<'_> {
@@ -141,8 +59,9 @@ impl GlobalPose<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::anim::Pose;
     use crate::anim::pose::tests::contorted;
-    use crate::anim::skeleton::{PARENTS, opposite};
+    use crate::anim::skeleton::{HEAD_TOP, PARENTS, opposite};
     use crate::body::MANNEQUIN;
 
     #[test]

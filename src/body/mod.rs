@@ -9,6 +9,7 @@ pub(crate) mod foot;
 mod global;
 pub(crate) mod hand;
 pub(crate) mod ik;
+mod kinematics;
 pub(crate) mod legs;
 pub(crate) mod mesh;
 mod proportions;

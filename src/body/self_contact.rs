@@ -8,11 +8,13 @@ use crate::anim::{Side, Vec3, Vec4};
 const PRESSED_LEGS: f32 = 0.72;
 
 /// The least from seven points along one bone to another. They are measured four at a time.
+#[inline]
 fn gap([from, to]: [Vec3; 2], [start, end]: [Vec3; 2]) -> f32 {
-    let (first, way, bone) = (from - start, to - from, end - start);
+    let (first, way, bone) = (from - start, (to - from) * (1.0 / 6.0), end - start);
+    let along = bone / bone.length_squared();
     let squares = |sixths: Vec4| {
-        let [x, y, z] = [0, 1, 2].map(|axis| first[axis] + sixths * (way[axis] / 6.0));
-        let share = ((x * bone.x + y * bone.y + z * bone.z) / bone.length_squared()).clamp(Vec4::ZERO, Vec4::ONE);
+        let (x, y, z) = (first.x + sixths * way.x, first.y + sixths * way.y, first.z + sixths * way.z);
+        let share = (x * along.x + y * along.y + z * along.z).clamp(Vec4::ZERO, Vec4::ONE);
         let (x, y, z) = (x - share * bone.x, y - share * bone.y, z - share * bone.z);
         x * x + y * y + z * z
     };

@@ -20,17 +20,20 @@ use std::time::SystemTime;
 
 /// Past this, the entries that were used longest ago are removed.
 const MOST_BYTES: u64 = 1 << 30;
-const KINDS: [&str; 5] = ["library", "database", "scene", "floor", "scale"];
 const DIGITS: usize = 32;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Kind {
-    Library,
-    Database,
-    Scene,
-    Floor,
-    Scale,
+macro_rules! kinds {
+    ($($kind:ident: $name:literal),+) => {
+        #[derive(Clone, Copy)]
+        pub(crate) enum Kind {
+            $($kind),+
+        }
+
+        /// How the name of each kind's files begins.
+        const KINDS: &[&str] = &[$($name),+];
+    };
 }
+kinds!(Library: "library", Database: "database", Scene: "scene", Floor: "floor", Scale: "scale", Seats: "seats");
 
 /// The place of one value. The default keeps nothing.
 #[derive(Default)]

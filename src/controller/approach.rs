@@ -24,7 +24,7 @@ pub(super) struct Breadth {
 impl Breadth {
     pub const WIDE: Self = Self { sketched: [usize::MAX; 2], smoothed: [32, 4], tried: 4 };
     pub const USUAL: Self = Self { sketched: [240, 8], smoothed: [12, 2], tried: 4 };
-    pub const NARROW: Self = Self { sketched: [160, 6], smoothed: [10, 2], tried: 3 };
+    pub const NARROW: Self = Self { sketched: [160, 6], smoothed: [8, 2], tried: 3 };
 }
 
 /// Lengths of the straight line before an entry, to scale.

@@ -6,7 +6,7 @@ use super::Rewards;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tuning {
     None,
-    /// One small update, or more patience: a few more episodes are mostly all that is missing.
+    /// At most one small update, or more patience: a few more episodes are mostly all that is missing.
     Short,
     Full,
 }
@@ -43,7 +43,7 @@ impl Budget<'_> {
             Tuning::None if is_ready => Self { updates: 0, steps_per_update: 0, patience: None, ..self },
             Tuning::None => self,
             Tuning::Short if is_ready => {
-                Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, patience: None, ..self }
+                Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, patience: Some(0), ..self }
             }
             Tuning::Short => Self { patience: self.patience.map(|own| own + MORE_PATIENCE), ..self },
             Tuning::Full => Self { patience: None, ..self },

@@ -91,6 +91,8 @@ pub(crate) fn optimise(
     let approaches = approach::best_of(task, breadth);
     let steps_per_episode = approaches.first()?.expected_steps(task);
     let fewest = if budget.is_thorough() { FEWEST_EPISODES } else { 1 };
+    // What is learnt from is shared out evenly.
+    let round = if budget.is_quick() { 1 } else { approaches.len() };
     let networks = budget.policy.or(budget.warm_start);
     let learner = if networks.is_some() { Learner::blank } else { Learner::new };
     let mut learner = learner(state::SIZE, decision::SIZE, HYPERPARAMETERS, random.stream(u64::MAX));
@@ -103,8 +105,7 @@ pub(crate) fn optimise(
     // The best cost at the last improvement, and the steps that had been taken by then.
     let mut record = (f32::MAX, 0);
     for update in 0..=budget.updates {
-        let sampled =
-            (budget.steps(update) / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(approaches.len());
+        let sampled = (budget.steps(update) / steps_per_episode).clamp(fewest, MOST_EPISODES).next_multiple_of(round);
         let mut rollouts = batch(task, &approaches, &learner.policy, sampled, budget, &random.stream(update as u64));
         training.after = score(&rollouts[..sampled], &rollouts[sampled..]);
         training.steps += rollouts.iter().map(|rollout| rollout.episode.rewards.len()).sum::<usize>();

@@ -49,7 +49,7 @@ pub(crate) struct Vetting {
 pub(crate) struct Ending {
     /// In world space.
     pub frames: Arc<[Frame]>,
-    /// Of those frames, in world space too.
+    /// Of those frames, in world space too. It has features only as far as the entries go.
     pub trail: Arc<Trail>,
     /// The frames at which it may be entered.
     pub entries: Range<usize>,
@@ -66,7 +66,7 @@ impl Ending {
         let (poses, contacts): (Vec<Pose>, Vec<Contacts>) =
             frames.iter().map(|frame| (frame.pose, frame.contacts)).unzip();
         let globals = body.globals(&poses);
-        let trail = Trail::new(&poses, &globals, &contacts, frames.first()?.floor);
+        let mut trail = Trail::new(&poses, &globals, &contacts, frames.first()?.floor);
         let mut travel = vec![0.0; frames.len()];
         for frame in (1..frames.len()).rev() {
             let moved = |side: Side| {
@@ -84,6 +84,7 @@ impl Ending {
         let entries = 1..(0..frames.len() - 1)
             .take_while(|frame| frames[*frame].seated < LATEST_SEATED && travel[*frame] > LEAST_TRAVEL)
             .count();
+        trail.pose_features = trail.pose_features[..entries.end].to_vec();
         let travel = smooth(&travel, 3.0);
         // The more steps are left, the wider a gap they can hide.
         let gate = |(root, left): (&Placement, &f32)| (root.position, body.scaled(hidden(SHIFT, *left)).powi(-2));

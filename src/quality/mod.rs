@@ -75,10 +75,16 @@ fn clipped_volumes<'a>(
     };
     let is_clipped =
         move |volume: &&Volume| touches(volume, Depth::Inside) && (touches(volume, Depth::Pressed) || !gives(volume));
-    let is_low = |volume: &Volume| matches!(volume.part, Part::Leg(side) if volume.from != side.hip());
-    // Most of the time, one test clears all that is above the knees.
-    let is_clear = is_clear_around(scene, global, global.body.volumes.iter().filter(|volume| !is_low(volume)));
-    global.body.volumes.iter().filter(move |volume| !is_clear || is_low(volume)).filter(is_clipped).map(Volume::label)
+    // Most of the time, one test clears all but the feet.
+    let is_a_foot = |volume: &Volume| matches!(volume.part, Part::Leg(side) if volume.from == side.ankle());
+    let is_clear = is_clear_around(scene, global, global.body.volumes.iter().filter(|volume| !is_a_foot(volume)));
+    global
+        .body
+        .volumes
+        .iter()
+        .filter(move |volume| !is_clear || is_a_foot(volume))
+        .filter(is_clipped)
+        .map(Volume::label)
 }
 
 /// Whether nothing is in one upright box around some volumes.
@@ -86,7 +92,7 @@ fn is_clear_around<'a>(scene: &Scene, global: &GlobalPose, volumes: impl Iterato
     let (low, high) = volumes.fold((Vec3A::MAX, Vec3A::MIN), |(low, high), volume| {
         let (from, to) = (Vec3A::from(global.positions[volume.from]), Vec3A::from(global.positions[volume.to]));
         let (shift, [width, thickness]) = volume.section(Depth::Inside);
-        let margin = width + thickness + shift.abs().element_sum();
+        let margin = (width * width + thickness * thickness).sqrt() + shift.abs().element_sum();
         (low.min(from.min(to) - margin), high.max(from.max(to) + margin))
     });
     !scene.touches_oriented((low.midpoint(high), Mat3A::IDENTITY, (high - low) / 2.0), f32::MIN)

@@ -80,9 +80,8 @@ impl Scene {
     pub fn chair_sized_under(&self, point: Vec3) -> Option<usize> {
         let triangle = self.triangle_under(point)?;
         let owners = (0..self.mesh.nodes.len()).filter(|node| self.mesh.nodes[*node].owns(triangle));
-        owners
-            .filter(|node| self.chair_sized(*node).is_some())
-            .max_by_key(|node| self.mesh.nodes[*node].triangle_count())
+        let chairs = owners.filter(|node| self.chair_sized(*node).is_some());
+        self.recall(("chair under", triangle), || chairs.max_by_key(|node| self.mesh.nodes[*node].triangle_count()))
     }
 
     pub(super) fn chair_sized(&self, node: usize) -> Option<Aabb> {

@@ -18,15 +18,17 @@ pub(crate) struct Route {
 impl Route {
     /// Straight lines between `corners`, of which there is at least one.
     pub fn through(corners: &[Vec3]) -> Self {
-        let mut reached = vec![0.0];
+        let mut reached = Vec::with_capacity(corners.len());
+        reached.push(0.0);
         corners
             .windows(2)
             .for_each(|pair| reached.push(reached[reached.len() - 1] + pair[0].xz().distance(pair[1].xz())));
         let length = reached[reached.len() - 1];
         let steps = ((length / SPACING).round() as usize).max(1);
+        let mut after = 0;
         let point = |step: usize| {
             let along = length * step as f32 / steps as f32;
-            let after = reached.partition_point(|at| *at < along).min(corners.len() - 1);
+            after += reached[after..corners.len() - 1].iter().take_while(|at| **at < along).count();
             let before = after.saturating_sub(1);
             corners[before].lerp(
                 corners[after],
@@ -82,7 +84,7 @@ impl Route {
     pub fn point(&self, along: f32) -> Vec3 {
         let steps = self.points.len() - 1;
         let at = (along / self.length.max(1e-6)).clamp(0.0, 1.0) * steps as f32;
-        let before = (at as usize).min(steps - 1);
+        let before = (at as i32 as usize).min(steps - 1);
         self.points[before].lerp(self.points[before + 1], at - before as f32)
     }
 
@@ -102,9 +104,8 @@ impl Route {
 
     /// The sum of the squares of its turns, each over 0.4 m: what makes a route awkward to walk.
     pub fn bending(&self) -> f32 {
-        let turn =
-            |step: usize| wrap(self.heading(step as f32 * SPACING + 0.2) - self.heading(step as f32 * SPACING - 0.2));
-        (0..self.points.len()).map(|step| turn(step).powi(2)).sum::<f32>() / 4.0
+        let headings = Vec::from_iter((0..self.points.len() + 4).map(|step| self.heading(step as f32 * SPACING - 0.2)));
+        headings.windows(5).map(|own| wrap(own[4] - own[0]).powi(2)).sum::<f32>() / 4.0
     }
 
     /// Its length, with each metre weighed as the geodesic field does.

@@ -7,6 +7,7 @@ use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
 use crate::anim::{Placement, Side, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
+use crate::cache::flat;
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use std::f32::consts::TAU;
 
@@ -77,6 +78,8 @@ pub(crate) struct Seat {
     /// That of the body that it was found for.
     scale: f32,
 }
+
+flat!(Seat: at, facing, floor, edge, profiles, comfort, scale);
 
 impl Seat {
     pub fn placement(&self) -> Placement {

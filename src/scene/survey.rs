@@ -10,6 +10,7 @@ use crate::anim::curve::percentile;
 use crate::anim::placement::wrap;
 use crate::anim::{Quat, Vec2, Vec3, Vec3Swizzles, raised};
 use crate::body::Body;
+use crate::cache::Kind;
 use crate::error::Result;
 use parry3d::bounding_volume::Aabb;
 use std::f32::consts::TAU;
@@ -197,7 +198,7 @@ impl Survey {
         surfaces.iter().flat_map(|surface| &surface.1).for_each(|tile| is_floor[*tile] = true);
         let floors = surfaces.into_iter().map(|surface| surface.0).collect();
         let mut survey = Self { walkable: Some((world, is_floor)), floors, ..Self::default() };
-        let seats = survey.reachable_seats(scene, body);
+        let seats = scene.cached(Kind::Seats, body.identity()).read_or(|| survey.reachable_seats(scene, body));
         for spot in lying_spots(scene, body, &seats, &|_| true)
             .0
             .into_iter()

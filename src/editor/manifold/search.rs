@@ -74,7 +74,9 @@ impl<B: Backend> Searcher for Loaded<B> {
                     .for_each(|((scaled, derivative), size)| *scaled = derivative * size);
             }
             network.backward((decoder, &latent.values[0]), &scaled, None, Some(&mut latent.gradients[0]));
-            let steps = done..edit.steps.min(done + holds * STEPS_A_READING[3 * done / edit.steps]);
+            // The last few steps are too short to be worth a reading.
+            let end = done + holds * STEPS_A_READING[3 * done / edit.steps];
+            let steps = done..if end + 2 * holds > edit.steps { edit.steps } else { end };
             done = steps.end;
             for step in steps {
                 let rate = RATE * ((step + 1) as f32 / WARM_UP).min(1.0) * (1.0 - step as f32 / edit.steps as f32);
