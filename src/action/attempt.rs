@@ -10,6 +10,8 @@ use crate::timeline::{Candidate, Constraint, Timeline};
 
 /// Candidates that are finished at a time: for a trained policy's few episodes, as a rule, and in a thorough search.
 const BATCHES: [usize; 3] = [1, 4, 6];
+/// Of a trained policy's episodes, the best of so many with no fault will do.
+const QUICK_CHOICE: usize = 2;
 
 /// How the walks of a strategy are made.
 #[derive(Debug, Clone, Copy)]
@@ -98,7 +100,7 @@ impl<'a> Attempt<'a> {
             context: Context { world, previous: timeline.last_two(), manifold: self.resources.manifold },
             goal: Some(self.goal).filter(|_| stretch == Stretch::Final),
             batch: BATCHES[usize::from(!self.budget().is_quick()) + usize::from(self.budget().is_thorough())],
-            enough: if self.budget().is_quick() { 2 } else { usize::MAX },
+            enough: if self.budget().is_quick() { QUICK_CHOICE } else { usize::MAX },
         };
         selector.best(options, |option| make(timeline, option))
     }

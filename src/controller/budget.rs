@@ -6,7 +6,7 @@ use super::Rewards;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tuning {
     None,
-    /// At most one small update, or more patience: a few more episodes are mostly all that is missing.
+    /// One small update, or more patience: a few more episodes are mostly all that is missing.
     Short,
     Full,
 }
@@ -43,7 +43,7 @@ impl Budget<'_> {
             Tuning::None if is_ready => Self { updates: 0, steps_per_update: 0, patience: None, ..self },
             Tuning::None => self,
             Tuning::Short if is_ready => {
-                Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, patience: Some(0), ..self }
+                Self { updates: self.updates.min(1), steps_per_update: SHORT_STEPS, patience: None, ..self }
             }
             Tuning::Short => Self { patience: self.patience.map(|own| own + MORE_PATIENCE), ..self },
             Tuning::Full => Self { patience: None, ..self },
@@ -65,7 +65,7 @@ impl Budget<'_> {
 
     /// Whether it is for a search that leaves nothing untried.
     pub fn is_thorough(self) -> bool {
-        self.patience.is_none() && !self.is_quick()
+        self.patience.is_none() && self.steps_per_update > SHORT_STEPS
     }
 
     /// Whether it only plays a few episodes of a policy as it is.

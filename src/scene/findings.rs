@@ -47,4 +47,11 @@ mod tests {
         assert_eq!([top(&scene), top(&scene.moving(0, None))], [Some(0.5), Some(0.0)]);
         assert_eq!(scene.clone().recall("top", || None::<f32>), Some(0.5));
     }
+
+    #[test]
+    fn a_world_s_finding_holds_only_for_the_same_load() {
+        let free = crate::scene::tests::world(&[FLOOR]);
+        let laden = free.with(free.scene.clone(), Some(crate::scene::prop::Block::along(Vec3::ZERO, Vec3::Z)));
+        assert_eq!([(&free, 1), (&laden, 2), (&free, 3)].map(|(own, answer)| own.recall("", || answer)), [1, 2, 1]);
+    }
 }

@@ -31,7 +31,7 @@ impl Boxes {
     }
 }
 
-/// The triangles of a leaf; or, if there are none, the start is the index of a branch.
+/// The first triangle of a leaf and the one after its last; or the index of a branch, twice.
 type Child = [u32; 2];
 
 #[derive(Clone, Copy)]

@@ -24,7 +24,7 @@ const STEPS_A_READING: [usize; 3] = [1, 1, 2];
 const SHORT_SEARCH: usize = 50;
 /// Steps between looks at the scene.
 const LOOKS_EVERY: usize = 12;
-/// To scale: how far past its skin a limb looks for the scene, in a full search.
+/// To scale: how far past its skin a limb looks for the scene, in a full search. A short one goes less far.
 const SIGHT: f32 = 0.5;
 
 pub(super) trait Searcher: Send + Sync {
@@ -58,7 +58,6 @@ impl<B: Backend> Searcher for Loaded<B> {
         let mut network = Network::new(backend, &self.decoder, 1, frames / STRIDE);
         let unedited = network.forward(decoder, &latent.values[0])?;
         let (mut changes, mut scaled): (Vec<Row>, _) = (vec![[0.0; WIDTH]; frames], vec![0.0; input.len()]);
-        // A short search goes only a little way, so it need not see far.
         let (mut done, mut next_look, share) = (0, 0, (edit.steps as f32 / FULL_SEARCH).min(1.0));
         let holds = (SHORT_SEARCH / edit.steps.max(1)).max(1);
         while done < edit.steps {
