@@ -14,10 +14,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from process import measure
+from process import cores, measure
 
-# The order in which the checker's `sit` takes them.
-ROOMS = ["living-room.glb", "scan-office.obj", "bedroom.glb", "house.glb", "scan-living-room.ply"]
+ROUNDS = 3
 # In the house.
 TEN_CUES = """{"start": {"at": [5.51, 0, 2.41]}, "cues": [{"do": "sit", "on": "SofaC_01_001"},
 {"do": "walk", "to": [1, 0, -1]}, {"do": "reach", "to": [1.57, 0.45, 1.78]}, {"do": "sit", "at": [-0.14, 0.49, 1.48]},
@@ -27,13 +26,15 @@ TEN_CUES = """{"start": {"at": [5.51, 0, 2.41]}, "cues": [{"do": "sit", "on": "S
 
 def shots(work: Path, builds: list[str], cases: Path, rooms: Path) -> None:
     cache = Path(os.environ["LAMA_CACHE"])
+    # The checker's `sit` takes these in turn, and saves no scene.
+    seats = json.loads((rooms / "seats.json").read_text())["sit"]
 
     def seconds(lama: str, cues: Path, forgets: str) -> float:
         scene = cues.with_suffix(".scene.glb")
-        scene = scene if scene.exists() else rooms / ROOMS[int(cues.stem.split("-")[-1]) % len(ROOMS)]
+        scene = scene if scene.exists() else rooms / seats[int(cues.stem.split("-")[-1]) % len(seats)]["room"]
         for entry in cache.glob(forgets):
             entry.unlink()
-        return measure(lama, "synth", scene, cues, "-o", work / "shot.bvh", "-o", work / "shot.glb")[0]
+        return measure(lama, "synth", scene, cues, "-o", work / "shot.bvh", "-o", work / "shot.glb", must_succeed=True)[0]
 
     for suite in ("sit", "reach", "open", "carry"):
         # What is taken out of the cache: all of it, what is made from the scene, or nothing.
@@ -54,13 +55,23 @@ def batches(work: Path, builds: list[str], room: Path) -> None:
         measure(lama, "train", room, "-o", work / f"{number}.policy", "--updates", 10)
         sampler = f"[sampler]\nscenes = [{json.dumps(str(room))}]\nactions = ['sit']\ncount = 300\nseed = 7\n"
         (work / f"{number}.toml").write_text(f"policy = '{number}.policy'\n{sampler}")
-    for threads in (1, 2):
-        for number, lama in enumerate(builds):
-            seconds, memory = measure(lama, "batch", work / f"{number}.toml", "-o", work / "set", "--threads", threads)
-            clips = [json.loads(line) for line in (work / "set/manifest.jsonl").read_text().splitlines()]
-            motion, clean = sum(own.get("frames", 0) for own in clips) / 30, sum(bool(own.get("clean")) for own in clips)
-            print(f"{lama}, {threads} threads: {motion / seconds:.0f} s a second, {memory:.0f} MB, {clean} clean")
-            shutil.rmtree(work / "set")
+
+    def run(number: int, threads: int) -> tuple[float, float, int]:
+        """Seconds of motion a second, MB, and the clips that are clean."""
+        # Or the writer of a batch on one thread would have a second core to itself.
+        with cores(threads):
+            recipe = work / f"{number}.toml"
+            seconds, memory = measure(builds[number], "batch", recipe, "-o", work / "set", "--threads", threads)
+        clips = [json.loads(line) for line in (work / "set/manifest.jsonl").read_text().splitlines()]
+        shutil.rmtree(work / "set")
+        motion, clean = sum(own.get("frames", 0) for own in clips) / 30, sum(bool(own.get("clean")) for own in clips)
+        return motion / seconds, memory, clean
+
+    jobs = [(number, threads) for threads in (1, 2) for number in range(len(builds))]
+    rounds = [[run(*job) for job in jobs] for _ in range(ROUNDS)]
+    for (number, threads), runs in zip(jobs, zip(*rounds, strict=True), strict=True):
+        speed, memory, clean = (statistics.median(column) for column in zip(*runs, strict=True))
+        print(f"{builds[number]}, {threads} threads: {speed:.0f} s a second, {memory:.0f} MB, {clean:.0f} clean", flush=True)
 
 
 def watch(work: Path, lama: str, house: Path) -> None:

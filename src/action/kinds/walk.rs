@@ -8,9 +8,9 @@ use crate::action::judging::{Fulfilment, SECONDS, check_facing, facing_error, fi
 use crate::action::kind::Kind;
 use crate::action::pacing::{ARRIVED, Pacing, SPEEDS, pace_and_way};
 use crate::action::start::standing_room;
+use crate::action::steered_walk::Way;
 use crate::action::stillness::idle;
 use crate::action::strategy::Strategy;
-use crate::action::steered_walk::Way;
 use crate::action::travel::go_to;
 use crate::action::walking_style::WalkingStyle;
 use crate::anim::skeleton::HIPS;
