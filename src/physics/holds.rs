@@ -60,8 +60,12 @@ impl Hold {
         let (half, palm) = (course.loads[load].half, placed(load, first).inverse().point(palm));
         if course.loads[load].is_guided() {
             let outward = Vec3::AXES[(palm.abs() - half).max_position()] * palm.signum();
-            let knob = palm + outward * PROUD;
-            return Some(Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (knob, Quat::IDENTITY)));
+            let grasp = Grasp::new(&course.anatomy, self.side, Grasped::Knob(load), KNOB, (palm, Quat::IDENTITY));
+            // The hollow is nearer the wrist than the palm's middle is. So is the knob, or the fingers would reach further
+            // along the leaf than the plan's, and into the jamb.
+            let wrist = placed(load, first).inverse().then(self.wrist(course, first));
+            let back = (wrist.point(Vec3::X * grasp.hollow.x) - palm).reject_from(outward);
+            return Some(Grasp { point: palm + back + outward * PROUD, ..grasp });
         }
         // A wrist bends as far one way where the thing is low as the other way where it is carried.
         let inward = |at: usize| (placed(load, at).rotation.inverse() * self.wrist(course, at).rotation, 1.0);

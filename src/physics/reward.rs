@@ -1,12 +1,15 @@
 //! How far a frame is from what was asked: its cost for learning and for search, and whether the try is lost.
 
 use super::anatomy::{PELVIS, SKULL, TORSO, arm, foot, hand, leg};
+use super::grasp::HELD;
 use super::key::Lead;
 use super::run::Run;
 use super::state::angle_between;
 use crate::anim::curve::ramp;
 use crate::anim::take::Transform;
 use crate::anim::{FPS, Quat, Side, Vec3, Vec3Swizzles};
+use parry3d::query::Ray;
+use parry3d::shape::SharedShape;
 
 /// Why a try cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +43,8 @@ pub(super) struct Faults {
     pub load: [f32; 3],
     /// In m/s, of a door or a drawer that no hand is at.
     pub bump: f32,
+    /// How far a hand that holds nothing is in the scene, or in a leaf or a chair.
+    pub dip: f32,
     /// From 0 to 1: whether the plan is at rest, where its place matters most.
     pub stillness: f32,
     pub lying: f32,
@@ -52,6 +57,23 @@ fn is_excused(run: &Run) -> bool {
     /// In frames.
     const RECOVERY: usize = 45;
     run.surprised.is_some_and(|frame| run.frame < frame + RECOVERY)
+}
+
+/// Contacts alone do not keep it out: a hand passes through a leaf, and fingers that give leave a rig's hand straight.
+fn dip(run: &Run, side: Side) -> f32 {
+    let Run { course, state, key, .. } = run;
+    if key.seated > 0.0 || key.lead != Lead::Everyday || key.grips[side as usize] >= HELD {
+        return 0.0;
+    }
+    let (wrist, bone) = (state.links[hand(side)].at, course.anatomy.body.offsets[side.fingertip()]);
+    let guided = course.loads.iter().zip(&state.loads).filter(|(load, _)| load.is_guided());
+    let shapes = guided.filter_map(|(load, own)| Some((load.surface.as_ref()?, own.at)));
+    let share_outside = |(shape, at): (&SharedShape, Transform)| {
+        let wrist = at.inverse().then(wrist);
+        shape.cast_local_ray(&Ray::new(wrist.position, wrist.rotation * bone), 1.0, false)
+    };
+    let outside = shapes.chain([(&course.solids, Transform::IDENTITY)]).filter_map(share_outside).fold(1.0, f32::min);
+    (1.0 - outside) * bone.length() / course.anatomy.body.scale
 }
 
 impl Faults {
@@ -114,6 +136,7 @@ impl Faults {
         let bumps = (0..course.loads.len()).filter(is_let_be).map(|load| state.loads[load].velocity.length());
         Self {
             bump: bumps.fold(0.0, f32::max),
+            dip: dip(run, Side::Left).max(dip(run, Side::Right)),
             place: (drift.position + run.detour.offset(key) * (1.0 - key.seated)).xz().length() / body.scale,
             height: drift.position.y.abs() / body.scale,
             velocity: drift.velocity.length() / body.scale,
@@ -163,6 +186,8 @@ impl Faults {
         const LOAD: [f32; 3] = [0.06, 0.45, 0.05];
         /// In m/s.
         const BUMP: f32 = 0.1;
+        /// To scale: any dip counts, and this one in full.
+        const DIP: f32 = 0.03;
         /// For each metre by which a waypoint is missed, which no blow excuses.
         const MISSED: f32 = 8.0;
         /// Times the jolts' limits, in a feat. That has no others, as a body on a rope swings far from its plan.
@@ -183,13 +208,14 @@ impl Faults {
             self.load[1] / LOAD[1],
             self.load[2] / LOAD[2],
             self.bump / BUMP,
+            1.0 + self.dip / DIP,
         ];
         let missed = MISSED * run.passing.miss(&run.key);
         missed + if is_excused(run) { 0.0 } else { shares.map(|share| (share - 1.0).clamp(0.0, 1.0)).iter().sum() }
     }
 
-    /// A blemish that would spoil the shot: a hard knock, legs in the air in bed, a load that is let fall or slips, or a
-    /// waypoint that is missed.
+    /// A blemish that would spoil the shot: a hard knock, a hand in the scene, legs in the air in bed, a load that is let
+    /// fall or slips, or a waypoint that is missed.
     pub fn is_glaring(&self, run: &Run) -> bool {
         /// In m/s²; and to scale.
         const JOLTS: [f32; 2] = [26.0, 108.0];
@@ -197,7 +223,7 @@ impl Faults {
         const UNRESTED: f32 = 0.11;
         /// In m/s.
         const BUMP: f32 = 0.25;
-        let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1] || self.bump > BUMP;
+        let is_knocked = self.jolts[0] > JOLTS[0] || self.jolts[1] > JOLTS[1] || self.bump > BUMP || self.dip > 0.0;
         let is_spoilt = is_knocked || self.unrested > UNRESTED || self.load[0] > LOAD[0] || self.load[2] > LOAD[1];
         (is_spoilt && !is_excused(run) && run.key.lead != Lead::Feat) || run.passing.miss(&run.key) > 0.0
     }
