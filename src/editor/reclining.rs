@@ -88,13 +88,19 @@ impl Recline<'_> {
 
     /// The arm that bears the body as it leans.
     fn propping(&self, global: &GlobalPose, side: Side) -> Arm {
+        /// The sine of the hand's slope.
+        const STEEPEST: f32 = 0.6;
         let (keys, Bed { body, spot, .. }) = (&KEYS.arm, self.bed);
         let at = keyed(body, side, keys.prop) + keyed(body, side, [-0.5 * self.prop, 0.0, self.prop]);
         let palm = self
             .bed
             .on_surface(Placement::new(spot.seat.at.xz(), spot.heading).point(at.xz()), body.palm_depth() + at.y);
-        let hand = Quat::from_rotation_y(spot.heading - side.sign() * keys.prop_turn);
-        let wrist = palm - hand * Vec3::X * side.sign() * body.palm_offset(side);
+        let level = Quat::from_rotation_y(spot.heading - side.sign() * keys.prop_turn);
+        let wrist_of = |hand: Quat| palm - hand * Vec3::X * side.sign() * body.palm_offset(side);
+        // On a rounded rim the hand slopes with it, or the wrist would be in the mattress.
+        let rise = (self.bed.surface(wrist_of(level)) - self.bed.surface(palm)) / body.palm_offset(side);
+        let hand = level * Quat::from_rotation_z(-side.sign() * rise.clamp(0.0, STEEPEST).asin());
+        let wrist = wrist_of(hand);
         let span = (wrist - global.positions[side.shoulder()]).normalize_or(Vec3::NEG_Y);
         let swung = Quat::from_axis_angle(span, self.prop_swivel * side.sign());
         Arm { wrist, hand, hinge: swung * global.rotations[CHEST] * Vec3::NEG_X }
