@@ -6,6 +6,7 @@ use crate::scene::World;
 use crate::scene::route::Route;
 use crate::scene::traffic::{Berth, Course, Shape};
 use crate::scene::walkable::{NARROWEST, TURNING_ROOM};
+use rayon::prelude::*;
 
 /// In frames: what a walker loses in getting under way, and a wait that is less bother than any way round.
 const SETTING_OFF: usize = 14;
@@ -174,7 +175,7 @@ impl<'a> Sketch<'a> {
 pub(super) fn wait_for_a_gap(world: &World, now: usize, motions: &[(Vec<Frame>, f32)]) -> (usize, Vec<bool>) {
     /// Of a frame of waiting, against a motion's own.
     const COST: f32 = 0.015;
-    let shapes: Vec<Vec<Shape>> = motions.iter().map(|(frames, _)| Shape::of_frames(&world.body, frames)).collect();
+    let shapes: Vec<Vec<Shape>> = motions.par_iter().map(|(frames, _)| Shape::of_frames(&world.body, frames)).collect();
     let course = |number: usize, delay: usize| Course {
         shapes: &shapes[number],
         first: now + delay,
@@ -182,7 +183,9 @@ pub(super) fn wait_for_a_gap(world: &World, now: usize, motions: &[(Vec<Frame>, 
         berth: Berth::Polite,
     };
     let waits = (0..motions.len())
+        .into_par_iter()
         .filter_map(|number| Some((world.traffic.least_delay(course(number, 0))?, motions[number].1)));
-    let wait = waits.min_by_key(|(wait, cost)| (COST * *wait as f32 + cost).to_bits()).map_or(0, |best| best.0);
+    let wait =
+        waits.min_by_key(|(wait, cost)| ((COST * *wait as f32 + cost).to_bits(), *wait)).map_or(0, |best| best.0);
     (wait, (0..motions.len()).map(|number| world.traffic.bump(course(number, wait)).is_none()).collect())
 }

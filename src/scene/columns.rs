@@ -53,6 +53,16 @@ impl Grid {
         let (x, z) = ((index % self.width).checked_add_signed(x)?, (index / self.width).checked_add_signed(z)?);
         (x < self.width && z < self.depth).then_some(z * self.width + x)
     }
+
+    /// The cells up to `steps` from one along either axis, each with its centre.
+    pub fn square(self, middle: usize, steps: usize) -> impl Iterator<Item = (usize, Vec2)> {
+        let span = move |at: usize, count: usize| at.saturating_sub(steps)..count.min(at + steps + 1);
+        let cell = move |x: usize, z: usize| {
+            (z * self.width + x, self.origin + (Vec2::new(x as f32, z as f32) + 0.5) * self.cell)
+        };
+        let columns = span(middle % self.width, self.width);
+        span(middle / self.width, self.depth).flat_map(move |z| columns.clone().map(move |x| cell(x, z)))
+    }
 }
 
 pub(super) struct Columns {

@@ -196,11 +196,9 @@ impl Walkable {
         let mut own =
             Self { tiles: self.tiles.clone(), firsts: self.firsts.clone(), fields: Default::default(), ..*self };
         for Ball { centre, radius } in traffic.bystanders() {
-            let (steps, middle) = (((radius + PERSONAL + FELT) / CELL) as isize, self.grid.index(centre.xz()));
-            let offsets = (-steps..=steps).flat_map(|z| (-steps..=steps).map(move |x| [x, z]));
-            for cell in offsets.filter_map(|offset| self.grid.shifted(middle?, offset)) {
-                let room =
-                    (self.grid.centre(cell).distance(centre.xz()) - radius - PERSONAL).max(0.0) / self.width_scale;
+            let Some(middle) = self.grid.index(centre.xz()) else { continue };
+            for (cell, at) in self.grid.square(middle, ((radius + PERSONAL + FELT) / CELL) as usize) {
+                let room = (at.distance(centre.xz()) - radius - PERSONAL).max(0.0) / self.width_scale;
                 let tiles = &mut own.tiles[self.firsts[cell] as usize..self.firsts[cell + 1] as usize];
                 for tile in tiles.iter_mut().filter(|tile| HEIGHTS.contains(&(centre.y - tile.height))) {
                     tile.clearance = tile.clearance.min(room);

@@ -4,6 +4,7 @@ use super::prop::Block;
 use crate::anim::skeleton::{CHEST, HEAD, HEAD_TOP, HIPS, SPINE1};
 use crate::anim::{Frame, Side, Vec3};
 use crate::body::{Body, GlobalPose};
+use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use std::sync::Arc;
 
 #[derive(Debug, Clone, Copy)]
@@ -12,13 +13,21 @@ pub(crate) struct Ball {
     pub radius: f32,
 }
 
+impl Ball {
+    fn bounds(&self) -> Aabb {
+        Aabb::from_half_extents(self.centre, Vec3::splat(self.radius))
+    }
+}
+
 /// The room that something takes in one frame: balls for a body, and blocks for things.
 #[derive(Debug, Clone)]
 pub(crate) struct Shape {
     balls: Vec<Ball>,
     blocks: Vec<Block>,
-    /// Around all of them, about the first.
-    bound: Ball,
+    /// That of the first.
+    centre: Vec3,
+    /// Around all of them.
+    bounds: Aabb,
 }
 
 impl Shape {
@@ -26,8 +35,8 @@ impl Shape {
         let around = blocks.iter().map(|block| Ball { centre: block.centre, radius: block.half.length() });
         let all: Vec<Ball> = balls.iter().copied().chain(around).collect();
         let centre = all.first().map_or(Vec3::ZERO, |first| first.centre);
-        let radius = all.iter().map(|ball| ball.centre.distance(centre) + ball.radius).fold(0.0, f32::max);
-        Self { balls, blocks, bound: Ball { centre, radius } }
+        let bounds = all.iter().fold(Aabb::new_invalid(), |so_far, ball| so_far.merged(&ball.bounds()));
+        Self { balls, blocks, centre, bounds }
     }
 
     pub fn of_body(global: &GlobalPose) -> Self {
@@ -66,17 +75,20 @@ impl Shape {
     }
 
     pub fn centre(&self) -> Vec3 {
-        self.bound.centre
+        self.centre
     }
 
     /// Whether they come within `margin`, in metres. Blocks are not held against blocks: a thing may stand on another.
     pub fn touches(&self, other: &Self, margin: f32) -> bool {
+        let is_near =
+            |own: Aabb| (own.mins - other.bounds.maxs).max(other.bounds.mins - own.maxs).max_element() < margin;
         let meet = |a: &Ball, b: &Ball| a.centre.distance(b.centre) < a.radius + b.radius + margin;
+        let mut near = self.balls.iter().filter(|own| is_near(own.bounds()));
         let hits = |balls: &[Ball], blocks: &[Block]| {
             balls.iter().any(|ball| blocks.iter().any(|block| block.distance(ball.centre) < ball.radius + margin))
         };
-        meet(&self.bound, &other.bound)
-            && (self.balls.iter().any(|own| other.balls.iter().any(|ball| meet(own, ball)))
+        is_near(self.bounds)
+            && (near.any(|own| other.balls.iter().any(|ball| meet(own, ball)))
                 || hits(&self.balls, &other.blocks)
                 || hits(&other.balls, &self.blocks))
     }
@@ -188,6 +200,21 @@ mod tests {
 
     fn walk(from: Vec3, to: Vec3) -> Vec<Shape> {
         (0..=120_u8).map(|at| Shape::of_walker(&MANNEQUIN, from.lerp(to, f32::from(at) / 120.0))).collect()
+    }
+
+    #[test]
+    fn shapes_touch_just_when_two_of_their_balls_come_within_the_margin() {
+        let mut random = crate::learn::random::Random::new(4);
+        let mut ball =
+            || Ball { centre: 0.4 * Vec3::new(random.normal(), random.normal(), random.normal()), radius: 0.1 };
+        let mut touching = 0;
+        for margin in [-0.05, 0.0, 0.13].repeat(200) {
+            let [a, b] = [(); 2].map(|()| Shape::new(vec![ball(), ball(), ball()], Vec::new()));
+            let gaps = a.balls.iter().flat_map(|a| b.balls.iter().map(|b| a.centre.distance(b.centre) - 0.2));
+            assert_eq!(a.touches(&b, margin), gaps.fold(f32::MAX, f32::min) < margin);
+            touching += usize::from(a.touches(&b, margin));
+        }
+        assert!((30..570).contains(&touching));
     }
 
     #[test]
