@@ -80,6 +80,21 @@ fn lies_with_its_head_on_the_pillow_and_gets_up() {
 }
 
 #[test]
+fn the_hand_that_it_leans_on_slopes_with_a_rounded_mattress() {
+    let layer = |at: f32| ("Bed", [-1.0, 0.0, -1.9 + 0.03 * at], [1.0, 0.425 + 0.015 * at, -0.5 - 0.03 * at]);
+    let bed = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(layer);
+    let motion = Sandbox::furnished(bed, r#"{"do": "lie", "on": "Bed"}"#).clean_shot("");
+    let wrists = (0..motion.len()).flat_map(|frame| ["LeftHand", "RightHand"].map(|wrist| motion.at(frame, wrist)));
+    let gaps = wrists.flat_map(|wrist| {
+        let under =
+            bed.iter().filter(move |(_, low, high)| [0, 2].iter().all(|&at| (low[at]..high[at]).contains(&wrist[at])));
+        under.map(move |(_, _, high)| wrist[1] - high[1])
+    });
+    let least = gaps.fold(f32::MAX, f32::min);
+    assert!((0.035..0.08).contains(&least), "{least}");
+}
+
+#[test]
 fn lies_on_a_sofa_with_its_arm_clear_of_the_back() {
     let sofa = [("Sofa", [-1.0, 0.0, -1.06], [1.0, 0.45, -0.5]), ("Sofa", [-1.0, 0.0, -1.3], [1.0, 0.9, -1.06])];
     let motion = Sandbox::furnished(sofa, r#"{"do": "lie", "on": "Sofa", "look_at": [0, 1.2, 3]}"#).clean_shot("");
