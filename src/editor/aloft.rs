@@ -1,7 +1,8 @@
 //! What hanging and climbing share: a body that its hands bear, posed from a few numbers.
 
-use super::clasping::{SHRUG, bow, clasp};
+use super::clasping::{SHRUG, clasp};
 use super::gaze::look;
+use super::stooping::bow;
 use crate::anim::skeleton::HIPS;
 use crate::anim::{Frame, Quat, Side, Vec3};
 use crate::body::Body;

@@ -5,8 +5,8 @@ use super::gaze::look;
 use super::planting::keep_feet;
 use super::stooping::{depth_for, eased, stooped};
 use crate::anim::curve::{ease, ramp};
-use crate::anim::skeleton::{CHEST, HEAD, HIPS, NECK, SPINE};
-use crate::anim::{Frame, Pose, Quat, Side, Vec3};
+use crate::anim::skeleton::{CHEST, HEAD};
+use crate::anim::{Frame, Quat, Side, Vec3};
 use crate::body::Body;
 use crate::body::clasp::Hold;
 use crate::body::hand::{Arm, ELBOW_OUT};
@@ -16,17 +16,6 @@ use std::f32::consts::PI;
 
 /// In radians: how far a collar bone rises for a hand that is overhead.
 pub(super) const SHRUG: f32 = 0.35;
-
-/// Bows the trunk ahead by an angle, most of it at the hips. The neck undoes some of it.
-pub(super) fn bow(pose: &mut Pose, angle: f32) {
-    /// The shares of the pelvis, of each joint of the back, and of each of the neck.
-    const SHARES: [f32; 3] = [0.73, 0.09, -0.2];
-    pose.rotations[HIPS] =
-        Quat::from_axis_angle(pose.placement().rotation() * Vec3::X, SHARES[0] * angle) * pose.rotations[HIPS];
-    for joint in SPINE..=HEAD {
-        pose.rotations[joint] *= Quat::from_rotation_x(SHARES[1 + usize::from(joint >= NECK)] * angle);
-    }
-}
 
 /// Takes one arm as far towards a hold as the frame's grip says.
 pub(super) fn clasp(body: &Body, frame: &mut Frame, side: Side, hold: Hold) {

@@ -1,10 +1,21 @@
 //! A stoop by rule, with no manifold: the back, the knees and the hips all follow one depth.
 
-use super::clasping::bow;
 use super::manifold::{GOAL, Goal};
 use crate::anim::curve::{envelope, smooth};
-use crate::anim::{Frame, Pose, Vec3};
+use crate::anim::skeleton::{HEAD, HIPS, NECK, SPINE};
+use crate::anim::{Frame, Pose, Quat, Vec3};
 use crate::body::{Body, GlobalPose};
+
+/// Bows the trunk ahead by an angle, most of it at the hips. The neck undoes some of it.
+pub(super) fn bow(pose: &mut Pose, angle: f32) {
+    /// The shares of the pelvis, of each joint of the back, and of each of the neck.
+    const SHARES: [f32; 3] = [0.73, 0.09, -0.2];
+    pose.rotations[HIPS] =
+        Quat::from_axis_angle(pose.placement().rotation() * Vec3::X, SHARES[0] * angle) * pose.rotations[HIPS];
+    for joint in SPINE..=HEAD {
+        pose.rotations[joint] *= Quat::from_rotation_x(SHARES[1 + usize::from(joint >= NECK)] * angle);
+    }
+}
 
 /// The centre of mass.
 fn centre(global: &GlobalPose) -> Vec3 {

@@ -1,9 +1,8 @@
 //! The geodesic field: the cost of walking from one point to every other, by fast marching.
 
-use super::walkable::{CELL, NARROWEST, Walkable};
+use super::walkable::{CELL, Costs, NARROWEST, Origin, Walkable};
 use crate::anim::curve::ramp;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles};
-use crate::cache::Recent;
 use std::sync::Arc;
 
 /// Each is a cost that is added to every metre, and the clearances over which it sets in. People keep away from things,
@@ -28,13 +27,6 @@ fn penalty((cost, [from, to]): (f32, [f32; 2]), distance: f32) -> f32 {
 pub(crate) fn slowness(clearance: f32) -> f32 {
     1.0 + penalty(KEEPING_AWAY, clearance) + penalty(SQUEEZING, clearance) + WEDGED * f32::from(clearance < NARROWEST)
 }
-
-/// For each tile; infinite where there is no way.
-type Costs = Arc<[f32]>;
-/// The first free tile, and the middle of the source's own cell.
-type Origin = (Option<usize>, Vec2);
-/// A plan and its performance march from the same few places.
-pub(super) type RecentFields = Recent<Origin, Costs>;
 
 pub(crate) struct Field {
     pub walkable: Arc<Walkable>,

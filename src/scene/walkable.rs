@@ -1,9 +1,9 @@
 //! Where a person can stand: tiles of surface with head room, on any number of levels, and their clearance.
 
 use super::columns::Grid;
-use super::field::RecentFields;
 use crate::anim::{Vec2, Vec3, Vec3Swizzles, raised};
-use crate::cache::flat;
+use crate::cache::{Recent, flat};
+use std::sync::Arc;
 
 /// The side of a tile, in metres.
 pub(super) const CELL: f32 = 0.05;
@@ -32,6 +32,11 @@ pub(super) struct Tile {
     pub links: [Option<u32>; 4],
 }
 
+/// Of walking to each tile; infinite where there is no way.
+pub(super) type Costs = Arc<[f32]>;
+/// Of a field: the first free tile, and the middle of the source's own cell.
+pub(super) type Origin = (Option<usize>, Vec2);
+
 pub(crate) struct Walkable {
     pub(super) grid: Grid,
     /// In order of cell.
@@ -40,7 +45,8 @@ pub(crate) struct Walkable {
     pub(super) firsts: Vec<u32>,
     pub has_steps: bool,
     pub(super) width_scale: f32,
-    pub(super) fields: RecentFields,
+    /// A plan and its performance march from the same few places.
+    pub(super) fields: Recent<Origin, Costs>,
 }
 
 flat!(Tile: cell, height, clearance, to_step, links);
