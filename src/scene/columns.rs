@@ -46,7 +46,11 @@ impl Grid {
     }
 
     pub fn centre(self, index: usize) -> Vec2 {
-        self.origin + (Vec2::new((index % self.width) as f32, (index / self.width) as f32) + 0.5) * self.cell
+        self.centre_at(index % self.width, index / self.width)
+    }
+
+    fn centre_at(self, x: usize, z: usize) -> Vec2 {
+        self.origin + (Vec2::new(x as f32, z as f32) + 0.5) * self.cell
     }
 
     pub fn shifted(self, index: usize, [x, z]: [isize; 2]) -> Option<usize> {
@@ -57,9 +61,7 @@ impl Grid {
     /// The cells up to `steps` from one along either axis, each with its centre.
     pub fn square(self, middle: usize, steps: usize) -> impl Iterator<Item = (usize, Vec2)> {
         let span = move |at: usize, count: usize| at.saturating_sub(steps)..count.min(at + steps + 1);
-        let cell = move |x: usize, z: usize| {
-            (z * self.width + x, self.origin + (Vec2::new(x as f32, z as f32) + 0.5) * self.cell)
-        };
+        let cell = move |x: usize, z: usize| (z * self.width + x, self.centre_at(x, z));
         let columns = span(middle % self.width, self.width);
         span(middle / self.width, self.depth).flat_map(move |z| columns.clone().map(move |x| cell(x, z)))
     }
